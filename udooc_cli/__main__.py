@@ -1,0 +1,3 @@
+from udooc_cli.cli.main import udz
+
+udz()

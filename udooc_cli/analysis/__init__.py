@@ -1,0 +1,1 @@
+"""Measurements: benchmarks, baseline codecs and the paper's rate tables."""

@@ -1,0 +1,1 @@
+"""The command line: a gzip-style filter and typer subcommands over one implementation."""

@@ -1,0 +1,1 @@
+"""One module per typer subcommand. Each imports its machinery only when it runs."""
