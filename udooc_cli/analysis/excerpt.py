@@ -1,0 +1,46 @@
+"""As much of a file as a rate table is computed from."""
+
+import os
+import stat
+from dataclasses import dataclass
+from typing import BinaryIO
+
+# The compressor's default block, so that the ranking weighs as much here as it would there.
+EXCERPT_BYTES = 4 << 20
+SLICES = 16
+# Every group size from 1 to 8 divides this, so slices keep the file's own group boundaries.
+_ALIGNMENT = 840
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    data: bytes
+    # None for a stream that was not read to its end.
+    input_bytes: int | None
+
+    @property
+    def sampled(self) -> bool:
+        return self.input_bytes != len(self.data)
+
+
+def read_excerpt(file: BinaryIO) -> Excerpt:
+    """A small input whole, evenly spaced slices of a large file, or the start of a long stream."""
+    status = os.fstat(file.fileno())
+    if stat.S_ISREG(status.st_mode) and (size := status.st_size - file.tell()) > EXCERPT_BYTES:
+        return Excerpt(_slices(file, size), size)
+    data = file.read(EXCERPT_BYTES)
+    ended = len(data) < EXCERPT_BYTES or not file.read(1)
+    return Excerpt(data, len(data) if ended else None)
+
+
+def _slices(file: BinaryIO, size: int) -> bytes:
+    start, length = file.tell(), _aligned(EXCERPT_BYTES // SLICES)
+    slices = []
+    for number in range(SLICES):
+        file.seek(start + _aligned(number * (size - length) // (SLICES - 1)))
+        slices.append(file.read(length))
+    return b"".join(slices)
+
+
+def _aligned(offset: int) -> int:
+    return offset - offset % _ALIGNMENT

@@ -1,0 +1,1 @@
+"""The paper's figures, recomputed. `python -m udooc_cli.analysis.paper` writes them up."""
