@@ -1,0 +1,72 @@
+"""The findings of `udz analyze`, as the object that --json prints."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from udooc_cli.analysis import lempel_ziv
+from udooc_cli.analysis.excerpt import Excerpt, read_excerpt
+from udooc_cli.analysis.rate_table import RateRow, best_row, rate_rows
+from udooc_cli.analysis.sources import fold_letters
+from udooc_cli.cli.messages import Failure, UsageError, printable, reason
+from udooc_cli.code import Code
+
+Report = dict[str, Any]
+
+
+def build(
+    file: str,
+    groups: Sequence[int],
+    codes: Sequence[Code],
+    *,
+    letters: bool,
+    sliding: bool,
+    lz: bool,
+) -> Report:
+    name = "stdin" if file == "-" else printable(file)
+    try:
+        excerpt = _read(file)
+    except OSError as error:
+        raise Failure(f"{name}: {reason(error)}") from None
+    data = fold_letters(excerpt.data) if letters else excerpt.data
+    rows = [row for t in groups for row in rate_rows(data, t, codes, sliding=sliding)]
+    return {
+        "file": name,
+        "input_bytes": excerpt.input_bytes,
+        "analyzed_bytes": len(excerpt.data),
+        "sampled": excerpt.sampled,
+        "symbols": len(data),
+        "letters": letters,
+        "sliding": sliding,
+        "rows": [asdict(row) for row in rows],
+        "best": _choice(best_row(rows)),
+        "baselines": _baselines(data) if lz and data else [],
+    }
+
+
+def _read(file: str) -> Excerpt:
+    if file != "-":
+        with open(file, "rb") as stream:
+            return read_excerpt(stream)
+    if sys.stdin is None or sys.stdin.isatty():
+        raise UsageError("name a file to analyze, or pipe one in")
+    return read_excerpt(sys.stdin.buffer)
+
+
+def _choice(row: RateRow | None) -> Report | None:
+    if row is None:
+        return None
+    return {
+        "t": row.t,
+        "uw": row.uw,
+        "rate_with_ranking": row.rate_with_ranking,
+        "flags": f"--group {row.t} --uw {row.uw}",
+    }
+
+
+def _baselines(data: bytes) -> list[Report]:
+    return [
+        {"codec": "LZ77", "rate": lempel_ziv.lz77_rate(data), "tokens": lempel_ziv.LZ77_FORMAT},
+        {"codec": "LZ78", "rate": lempel_ziv.lz78_rate(data), "tokens": lempel_ziv.LZ78_FORMAT},
+    ]
