@@ -49,6 +49,7 @@ def h_polynomial(overlap: Overlap) -> tuple[int, ...]:
     return tuple(high - 2 * low for high, low in zip((*overlap, 1), (0, *overlap), strict=True))
 
 
+@cache
 def growth_rate(overlap: Overlap) -> float:
     """The reciprocal of the smallest positive root of h(z), found by bisection."""
     if overlap == (1, 0):
