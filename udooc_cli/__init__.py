@@ -1,1 +1,43 @@
+"""udz: compression with the uniquely decodable one-to-one code, shaped like `lzma`."""
+
+from udooc_cli.errors import (
+    DamageError,
+    DamageWarning,
+    FormatError,
+    OutputLimitError,
+    TruncatedError,
+    UdzError,
+)
+
 __version__ = "1.0.0"
+__all__ = [
+    "Compressor",
+    "DamageError",
+    "DamageWarning",
+    "Decompressor",
+    "FormatError",
+    "OutputLimitError",
+    "TruncatedError",
+    "UdzError",
+    "UdzFile",
+    "compress",
+    "decompress",
+    "open",
+]
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from udooc_cli.api.file import UdzFile, open
+    from udooc_cli.api.memory import Compressor, Decompressor, compress, decompress
+else:
+    # Loaded on first use, because the command line passes through here on every start.
+    def __getattr__(name):
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from udooc_cli.api import file, memory
+
+        globals()[name] = getattr(memory, name, None) or getattr(file, name)
+        return globals()[name]
+
+    def __dir__():
+        return sorted({*globals(), *__all__})

@@ -1,0 +1,24 @@
+"""The paper's alphabet: every t bytes are a symbol."""
+
+from __future__ import annotations
+
+import os
+
+from udooc_cli.kernels import _native
+
+
+def hash_key() -> int:
+    """Secret, so that no input can be built to collide. The output does not depend on it."""
+    return int.from_bytes(os.urandom(8), "little")
+
+
+def cut_groups(data: bytes | memoryview, group: int) -> _native.Grammar:
+    return _native.groups(data, hash_key(), group)
+
+
+def ranking_size(data: bytes, group: int, uw: str) -> int | None:
+    """Bytes of the table that ranks the groups of `data`; None if the format cannot hold it."""
+    try:
+        return _native.measure(cut_groups(data, group), uw)[0]
+    except OverflowError:
+        return None

@@ -1,0 +1,55 @@
+"""The ways to cut a block into its first symbols, and which are worth trying on it."""
+
+from __future__ import annotations
+
+from udooc_cli.alphabet.groups import cut_groups, hash_key
+from udooc_cli.kernels import _native
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    Seeding = Callable[[bytes | memoryview], _native.Grammar]
+
+_SAMPLE_PIECES = 4
+_ASCII = bytes(range(128))
+
+
+def _words(unit: int = 1, high_byte: int = 0, *, wide: bool = False, digits: int = 3) -> Seeding:
+    return lambda data: _native.words(data, hash_key(), unit, high_byte, wide, digits)
+
+
+def _groups(group: int) -> Seeding:
+    return lambda data: cut_groups(data, group)
+
+
+# In WORDS a Chinese or Thai character is a word. WIDE_WORDS suits scripts that use spaces.
+WORDS = _words()
+WIDE_WORDS = _words(wide=True)
+UTF16_WORDS = [_words(2, high_byte=1), _words(2, high_byte=0)]
+OTHER_DIGIT_RUNS = [_words(digits=digits) for digits in (1, 2, 4)]
+BYTES = _groups(1)
+SHORT_GROUPS = [_groups(2), _groups(4)]
+
+
+def take_sample(data: memoryview, size: int) -> bytes:
+    """About `size` bytes from all over the block, cut so that UTF-16 keeps its phase."""
+    if size >= len(data):
+        return bytes(data)
+    stride, piece = (len(data) // _SAMPLE_PIECES) & ~3, (size // _SAMPLE_PIECES) & ~3
+    return b"".join(data[i * stride : i * stride + piece] for i in range(_SAMPLE_PIECES))
+
+
+def plausible_seedings(sample: bytes, *, thorough: bool) -> list[Seeding]:
+    """The likeliest first. Ordinary ASCII text has only one, and so needs no trial."""
+    size, seedings = len(sample), [WORDS]
+    high_bytes = len(sample.translate(None, _ASCII))
+    if 10 * high_bytes > size:
+        seedings.append(WIDE_WORDS)
+    if 10 * sample.count(0) > size or 50 * sample.decode(errors="replace").count("\ufffd") > size:
+        seedings += [*UTF16_WORDS, BYTES]
+    elif 30 * sample.count(b" ") < size and 10 * high_bytes <= size:
+        seedings += [BYTES, *SHORT_GROUPS]
+    if thorough and 10 * len(sample.translate(None, b"0123456789")) < 9 * size:
+        seedings += OTHER_DIGIT_RUNS
+    return seedings

@@ -1,0 +1,142 @@
+"""Compressing and decompressing in memory, at once or piece by piece."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING
+
+from udooc_cli.api.common import flat_bytes, warn_of_repair
+from udooc_cli.stream.pool import Pool
+from udooc_cli.stream.reader import Reader, decode_all
+from udooc_cli.stream.settings import DEFAULT_LEVEL, Settings
+from udooc_cli.stream.sources import PipeSource, Starved
+from udooc_cli.stream.writer import Writer
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+
+def compress(
+    data: ReadableBuffer,
+    level: int = DEFAULT_LEVEL,
+    *,
+    threads: int | None = None,
+    group: int | None = None,
+    uw: str | None = None,
+    block_size: int | None = None,
+) -> bytes:
+    """Compress `data` into one stream. The result does not depend on `threads`."""
+    records: list[bytes] = []
+    writer = Writer(records.append, Settings(level, group, uw, block_size), Pool(threads))
+    writer.write(flat_bytes(data))
+    writer.finish()
+    return b"".join(records)
+
+
+def decompress(
+    data: ReadableBuffer, *, threads: int | None = None, max_output: int | None = None
+) -> bytes:
+    """Decompress one or more streams, refusing before any work to pass `max_output` bytes."""
+    if max_output is not None and max_output < 0:
+        raise ValueError(f"max_output must be None, 0 or more, not {max_output}")
+    return decode_all(flat_bytes(data), Pool(threads), warn_of_repair, max_output)
+
+
+class Compressor:
+    """Compresses one stream piece by piece, into the bytes that `compress` would give."""
+
+    def __init__(
+        self,
+        level: int = DEFAULT_LEVEL,
+        *,
+        threads: int | None = None,
+        group: int | None = None,
+        uw: str | None = None,
+        block_size: int | None = None,
+    ) -> None:
+        self._records: list[bytes] = []
+        settings = Settings(level, group, uw, block_size)
+        self._writer: Writer | None = Writer(self._records.append, settings, Pool(threads))
+
+    def compress(self, data: ReadableBuffer) -> bytes:
+        """Take more input, and return whatever output is ready."""
+        self._open_writer().write(flat_bytes(data))
+        return self._take_output()
+
+    def flush(self) -> bytes:
+        """End the stream and return the rest of it. The compressor cannot be used again."""
+        writer, self._writer = self._open_writer(), None
+        writer.finish()
+        return self._take_output()
+
+    def _open_writer(self) -> Writer:
+        if self._writer is None:
+            raise ValueError("the compressor has been flushed")
+        return self._writer
+
+    def _take_output(self) -> bytes:
+        output = b"".join(self._records)
+        self._records.clear()
+        return output
+
+
+class _Backlog:
+    """Input that has been handed in and not yet read."""
+
+    def __init__(self) -> None:
+        self.data = bytearray()
+
+    def read(self, size: int) -> bytes | None:
+        piece = bytes(self.data[:size])
+        del self.data[:size]
+        return piece or None
+
+
+class Decompressor:
+    """Decompresses one stream piece by piece, as `lzma.LZMADecompressor` does."""
+
+    def __init__(self, *, threads: int | None = None) -> None:
+        self._backlog = _Backlog()
+        self._source = PipeSource(self._backlog.read)
+        self._reader = Reader(self._source, Pool(threads), warn_of_repair, one_stream=True)
+        self._decoded = memoryview(b"")
+        self._eof, self._needs_input = False, True
+
+    @property
+    def eof(self) -> bool:
+        """Whether the stream has ended and all of its data has been returned."""
+        return self._eof
+
+    @property
+    def needs_input(self) -> bool:
+        """False while `decompress(b"")` would give more."""
+        return self._needs_input
+
+    @property
+    def unused_data(self) -> bytes:
+        """What followed the end of the stream."""
+        if not self._eof:
+            return b""
+        return bytes(self._source.held_from(self._reader.parsed_position)) + self._backlog.data
+
+    def decompress(self, data: ReadableBuffer, max_length: int = -1) -> bytes:
+        """Take more input, and return what is ready, up to `max_length` bytes unless negative."""
+        if self._eof:
+            raise EOFError("the end of the stream has already been reached")
+        self._backlog.data += flat_bytes(data)
+        pieces: list[memoryview] = []
+        room = max_length if max_length >= 0 else sys.maxsize
+        while self._has_data() and room:
+            pieces.append(self._decoded[:room])
+            self._decoded, room = self._decoded[room:], room - len(pieces[-1])
+        return b"".join(pieces)
+
+    def _has_data(self) -> bool:
+        self._needs_input = False
+        if not self._decoded:
+            try:
+                self._decoded = memoryview(self._reader.next_data())
+                self._eof = not self._decoded
+            except Starved:
+                self._needs_input = True
+        return bool(self._decoded)

@@ -1,0 +1,1 @@
+"""The file format of docs/format.md: bytes in, values out, no I/O."""

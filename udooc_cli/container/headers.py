@@ -1,0 +1,116 @@
+"""The stream header, and the header that opens and, reversed, closes every record."""
+
+from __future__ import annotations
+
+import struct
+
+from udooc_cli.container.protection import PARITY_ROWS, SEAL_SIZE, parity_lanes, seal, unseal
+from udooc_cli.errors import FormatError
+
+MAGIC = b"\x89UDZ"
+VERSION = 1
+STREAM_HEADER = seal(MAGIC + bytes([VERSION, 0]))
+
+# It reads the same backwards, so one search finds both ends of a record. It is never valid UTF-8.
+MARKER = b"\xc1\xf8\xf8\xc1"
+_FIELDS = struct.Struct("<4sBBBBHQIIIIII")
+HEADER_SIZE = _FIELDS.size + SEAL_SIZE
+
+STORED, GROUPS, PHRASES, END = range(4)
+KIND_NAMES = ("stored", "groups", "phrases", "end")
+
+SPAN_SIZE = 4096
+# A span's last symbol ends within this many bytes of the next span.
+SPAN_REACH = 36
+MAX_BLOCK_SIZE = 64 << 20
+MAX_INDEX_SIZE = 8 << 20
+MAX_SYMBOL_SIZE = 255
+_MAX_GROWTH = 4096
+# A bound on any record: its sections, with span list and parity.
+MAX_RECORD_SIZE = MAX_BLOCK_SIZE + MAX_BLOCK_SIZE // 16
+
+
+def is_stream_header(raw: bytes) -> bool:
+    """True also for one that parity mends. Raises for one that this version cannot read."""
+    fields = unseal(raw) if len(raw) == len(STREAM_HEADER) else None
+    if fields is None or not fields.startswith(MAGIC):
+        return False
+    version, flags = fields[len(MAGIC) :]
+    if version != VERSION:
+        raise FormatError(f"format version {version} is unknown; a newer udz may read it")
+    if flags:
+        raise FormatError(f"stream flags {flags:#04x} are unknown; a newer udz may read them")
+    return True
+
+
+class Header:
+    """Fields as docs/format.md names them, and the layout of the record that they imply."""
+
+    def __init__(
+        self,
+        kind: int,
+        parameter: int = 0,
+        uw: str = "",
+        offset: int = 0,
+        data_size: int = 0,
+        table_size: int = 0,
+        payload_size: int = 0,
+        tag: int = 0,
+        data_crc: int = 0,
+        metadata_crc: int = 0,
+    ) -> None:
+        self.kind, self.parameter, self.uw = kind, parameter, uw
+        self.offset, self.data_size = offset, data_size
+        self.table_size, self.payload_size = table_size, payload_size
+        self.tag, self.data_crc, self.metadata_crc = tag, data_crc, metadata_crc
+        self.span_count = -(-payload_size // SPAN_SIZE)
+        self.metadata_size = table_size + self.span_count * (4 if kind == STORED else 8)
+        self.lanes = parity_lanes(self.metadata_size, payload_size)
+        # These count from the end of the opening header.
+        self.parity_start = self.metadata_size + payload_size
+        self.tail_start = self.parity_start + self.lanes * PARITY_ROWS
+        self.record_size = self.tail_start + 2 * HEADER_SIZE
+
+    def pack(self) -> bytes:
+        code = (self.kind, 0, self.parameter, len(self.uw), int(self.uw or "0", 2))
+        sizes = (self.offset, self.data_size, self.table_size, self.payload_size)
+        return seal(_FIELDS.pack(MARKER, *code, *sizes, self.tag, self.data_crc, self.metadata_crc))
+
+    def same_as(self, other: Header | None) -> bool:
+        return other is not None and vars(self) == vars(other)
+
+
+def parse_header(raw: bytes, *, repair: bool = True) -> Header | None:
+    """None unless `raw` verifies as a header. Raises for a verified one that breaks the rules."""
+    fields = unseal(raw, repair=repair) if len(raw) == HEADER_SIZE else None
+    if fields is None or not fields.startswith(MARKER):
+        return None
+    _, kind, flags, parameter, uw_bits, uw, *rest = _FIELDS.unpack(fields)
+    if kind > END:
+        raise FormatError(f"record kind {kind} is unknown; a newer udz may read it")
+    if flags:
+        raise FormatError(f"record flags {flags:#04x} are unknown; a newer udz may read them")
+    if uw >> uw_bits or uw_bits not in (range(2, 17) if kind in (GROUPS, PHRASES) else [0]):
+        raise FormatError("a header has an invalid unique word")
+    header = Header(kind, parameter, f"{uw:0{uw_bits}b}" if uw_bits else "", *rest)
+    if not _has_valid_sizes(header):
+        raise FormatError("a header states sizes that the format does not allow")
+    return header
+
+
+def _has_valid_sizes(header: Header) -> bool:
+    data, table, payload = header.data_size, header.table_size, header.payload_size
+    if header.offset + data >= 1 << 63:
+        return False
+    if header.kind == END:
+        return data == payload == header.parameter == table % 8 == 0 and table <= MAX_INDEX_SIZE
+    if not 1 <= data <= MAX_BLOCK_SIZE:
+        return False
+    if header.kind == STORED:
+        return table == 0 and payload == data
+    return (
+        header.parameter in (range(1, 9) if header.kind == GROUPS else [0])
+        and table > 0
+        and table + payload <= data + _MAX_GROWTH
+        and data <= 8 * payload // len(header.uw) * MAX_SYMBOL_SIZE
+    )

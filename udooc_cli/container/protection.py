@@ -1,0 +1,63 @@
+"""Checksums and parity for the bytes that everything else depends on."""
+
+from __future__ import annotations
+
+from udooc_cli.kernels import _native
+
+_SEAL_ROWS = 4
+SEAL_SIZE = 4 + _SEAL_ROWS
+
+PARITY_ROWS = 8
+_LANE_DATA = 255 - PARITY_ROWS
+# Records this large spread their metadata over enough lanes to outlive a dead sector.
+_SECTOR_PROOF_SIZE = 500_000
+_SECTOR = 4096
+
+
+def seal(fields: bytes) -> bytes:
+    """A header's fields with their checksum and parity."""
+    checked = fields + _native.crc32c(fields).to_bytes(4, "little")
+    return checked + _native.parity(checked, 1, _SEAL_ROWS)
+
+
+def unseal(sealed: bytes, *, repair: bool = True) -> bytes | None:
+    """The fields, with up to two bad bytes mended; None if they cannot be verified."""
+    fields = sealed[:-SEAL_SIZE]
+    if _native.crc32c(fields) == int.from_bytes(sealed[-SEAL_SIZE:-_SEAL_ROWS], "little"):
+        return fields
+    mended = _correct(sealed, 1, _SEAL_ROWS) if repair else None
+    return mended and unseal(mended, repair=False)
+
+
+def parity_lanes(metadata_size: int, payload_size: int) -> int:
+    lanes = -(-metadata_size // _LANE_DATA)
+    if metadata_size + payload_size < _SECTOR_PROOF_SIZE:
+        return lanes
+    return max(lanes, -(-min(metadata_size, _SECTOR) // (PARITY_ROWS // 2)))
+
+
+def protect(metadata: bytes | memoryview, lanes: int) -> tuple[bytes, int]:
+    """The metadata's parity, and the checksum of both."""
+    parity = _native.parity(metadata, lanes, PARITY_ROWS) if lanes else b""
+    return parity, metadata_crc(metadata, parity)
+
+
+def metadata_crc(metadata: bytes | memoryview, parity: bytes | memoryview) -> int:
+    return _native.crc32c(parity, _native.crc32c(metadata))
+
+
+def mend_metadata(metadata: memoryview, parity: memoryview, crc: int) -> memoryview | None:
+    """For when `metadata_crc` has failed. None if the metadata is beyond repair."""
+    lanes = len(parity) // PARITY_ROWS
+    if protect(metadata, lanes)[1] == crc:
+        return metadata
+    mended = _correct(b"".join((metadata, parity)), lanes, PARITY_ROWS) if lanes else None
+    if mended is None or _native.crc32c(mended) != crc:
+        return None
+    return memoryview(mended)[: len(metadata)]
+
+
+def _correct(received: bytes, lanes: int, rows: int) -> bytes | None:
+    from udooc_cli.container.reed_solomon import correct
+
+    return correct(received, lanes, rows)

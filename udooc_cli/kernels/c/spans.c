@@ -1,0 +1,112 @@
+#include "spans.h"
+#include "crc.h"
+
+#define BATCH 256u
+
+/* `*out` is at most `out_end`, before and after. */
+static Status copy_symbols(const Table *table, const uint32_t *ranks, size_t count, uint8_t **out,
+                           uint8_t *out_end) {
+    const Slot *slots = table->slots;
+    uint32_t size = table->ranker.book.size, worst = 0;
+    for (size_t i = 0; i < count; i++)
+        worst = MAX(worst, ranks[i]);
+    if (worst >= size)
+        return BAD_CODEWORD;
+    uint8_t *to = *out;
+    for (size_t i = 0; i < count;) {
+        /* So many short symbols fit, slack and all, that this loop need not look for the end. */
+        size_t unchecked = i + MIN(count - i, (size_t)(out_end - to) / sizeof(Slot));
+        for (; i < unchecked; i++) {
+            const Slot *slot = &slots[ranks[i]];
+            size_t length = slot->length;
+            if (UNLIKELY(length > INLINE_BYTES))
+                break;
+            memcpy(to, slot, sizeof *slot);
+            to += length;
+        }
+        if (i == count)
+            break;
+        const Slot *slot = &slots[ranks[i++]];
+        size_t room = (size_t)(out_end - to);
+        if (room >= slot->length + COPY_SLACK_BYTES)
+            copy_symbol(table, slot, to);
+        else if (room >= slot->length)
+            memcpy(to, symbol_text(table, slot), slot->length);
+        else
+            return BAD_SPAN_LENGTH;
+        to += slot->length;
+    }
+    *out = to;
+    return DONE;
+}
+
+static Status decode_scanned(const Table *table, const Scan *scan, uint8_t **out,
+                             uint8_t *out_end) {
+    uint32_t ranks[BATCH];
+    for (size_t first = 0; first < scan->codeword_count; first += BATCH) {
+        size_t count = MIN(BATCH, scan->codeword_count - first);
+        rank_codewords(&table->ranker, scan, first, count, ranks);
+        TRY(copy_symbols(table, ranks, count, out, out_end));
+    }
+    return DONE;
+}
+
+Status decode_spans(const Table *table, const uint8_t *payload, size_t payload_bytes,
+                    const uint8_t *extents, size_t count, uint8_t *out, size_t out_bytes,
+                    uint32_t *crc) {
+    Scan scan;
+    uint8_t *out_end = out + out_bytes;
+    *crc = 0;
+    for (size_t span = 0; span < count; span++) {
+        const uint8_t *extent = extents + span * EXTENT_BYTES;
+        size_t start = span * SPAN_BYTES, length = extent_length(extent);
+        uint8_t *span_out = out;
+        if (start >= payload_bytes || length > (size_t)(out_end - out))
+            return BAD_SPAN_LENGTH;
+        scan_span(&scan, table->ranker.book.uw, payload + start, payload_bytes - start, extent[3]);
+        TRY(decode_scanned(table, &scan, &out, out_end));
+        if (out != span_out + length)
+            return BAD_SPAN_LENGTH;
+        *crc = crc_update(&data_crc, *crc, span_out, length);
+    }
+    return out == out_end ? DONE : BAD_SPAN_LENGTH;
+}
+
+#define CERTAIN SIZE_MAX
+
+static void suspect(Salvage *salvage, size_t suspicion, size_t *worst) {
+    salvage->faults += suspicion == CERTAIN;
+    if (suspicion > *worst) {
+        *worst = suspicion;
+        salvage->suspect_offset = salvage->text_bytes;
+    }
+}
+
+Status salvage_span(const Table *table, const uint8_t *payload, size_t payload_bytes, uint8_t phase,
+                    Salvage *salvage) {
+    const Codebook *book = &table->ranker.book;
+    Scan scan;
+    scan_span(&scan, book->uw, payload, payload_bytes, phase);
+    size_t count = scan.codeword_count, worst = 0;
+    *salvage = (Salvage){.text = malloc(count * MAX_SYMBOL_BYTES + COPY_SLACK_BYTES)};
+    if (!salvage->text)
+        return NO_MEMORY;
+    size_t longest_gap = book->longest + 2 * book->uw.length + 8;
+    if (count && scan.ends[0] > longest_gap)
+        suspect(salvage, CERTAIN, &worst);
+    uint32_t ranks[BATCH];
+    for (size_t i = 0; i < count; i++) {
+        if (i % BATCH == 0)
+            rank_codewords(&table->ranker, &scan, i, MIN(BATCH, count - i), ranks);
+        uint32_t rank = ranks[i % BATCH];
+        suspect(salvage, rank < book->size ? (size_t)(scan.ends[i + 1] - scan.ends[i]) : CERTAIN,
+                &worst);
+        if (rank < book->size) {
+            copy_symbol(table, &table->slots[rank], salvage->text + salvage->text_bytes);
+            salvage->text_bytes += table->slots[rank].length;
+        }
+    }
+    if (count && scan.ends[count] + longest_gap < 8 * MIN(payload_bytes, SPAN_BYTES))
+        suspect(salvage, CERTAIN, &worst);
+    return DONE;
+}

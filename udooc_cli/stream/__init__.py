@@ -1,0 +1,1 @@
+"""Whole streams: writing, reading, range reads and recovery, on worker threads."""

@@ -1,0 +1,42 @@
+"""The choices that decide a compressed stream's bytes."""
+
+from __future__ import annotations
+
+from udooc_cli.container.headers import MAX_BLOCK_SIZE
+
+DEFAULT_LEVEL = 6
+_MAX_GROUP = 8
+_BLOCK_SIZE = 4 << 20
+# The top levels spread one table over more text.
+_LARGE_BLOCK_SIZE = 16 << 20
+_LARGE_BLOCK_LEVEL = 8
+
+
+class Settings:
+    def __init__(
+        self,
+        level: int = DEFAULT_LEVEL,
+        group: int | None = None,
+        uw: str | None = None,
+        block_size: int | None = None,
+    ) -> None:
+        _check_range("level", level, 9)
+        if group is not None:
+            _check_range("group", group, _MAX_GROUP)
+        if uw is not None and not (isinstance(uw, str) and 2 <= len(uw) <= 16 and _is_bits(uw)):
+            raise ValueError(f"the unique word must be 2 to 16 bits, such as 0001, not {uw!r}")
+        if block_size is None:
+            block_size = _LARGE_BLOCK_SIZE if level >= _LARGE_BLOCK_LEVEL else _BLOCK_SIZE
+        _check_range("block size", block_size, MAX_BLOCK_SIZE)
+        self.level, self.group, self.uw, self.block_size = level, group, uw, block_size
+
+
+def _is_bits(text: str) -> bool:
+    return not text.strip("01")
+
+
+def _check_range(name: str, value: int, most: int) -> None:
+    if not isinstance(value, int):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if not 1 <= value <= most:
+        raise ValueError(f"{name} must be 1 to {most}, not {value}")

@@ -1,0 +1,76 @@
+"""Where compressed bytes come from: memory, a file that can seek, or one that cannot."""
+
+from __future__ import annotations
+
+from udooc_cli.container.parser import Source
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import IO
+
+_MOST_PER_READ = 8 << 20
+
+
+class Starved(Exception):
+    """The bytes asked for have not arrived yet. Ask again later."""
+
+
+class MemorySource(Source):
+    def __init__(self, data: memoryview) -> None:
+        self._data = data
+
+    def read_at(self, position: int, size: int) -> memoryview:
+        return self._data[position : position + size]
+
+
+class FileSource(Source):
+    """Position 0 is where the file stood when it was handed over."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._origin = file.tell()
+
+    def size(self) -> int:
+        self._file.seek(0, 2)
+        return self._file.tell() - self._origin
+
+    def read_at(self, position: int, size: int) -> memoryview:
+        self._file.seek(self._origin + position)
+        pieces = []
+        while size and (piece := self._file.read(min(size, _MOST_PER_READ))):
+            pieces.append(piece)
+            size -= len(piece)
+        return memoryview(b"".join(pieces))
+
+
+class PipeSource(Source):
+    """Forward only: a read forgets all that lies before it, and takes no more than it needs."""
+
+    at_rest = False
+
+    def __init__(self, read: Callable[[int], bytes | memoryview | None]) -> None:
+        """`read` returns nothing at the end of the input, and None when it has nothing yet."""
+        self._read = read
+        self._pieces: list[bytes | memoryview] = []
+        self._start = self._end = 0
+
+    def read_at(self, position: int, size: int) -> memoryview:
+        while self._end < position + size:
+            if self._end <= position:
+                self._pieces, self._start = [], self._end
+            wanted = position - self._end if self._end < position else position + size - self._end
+            piece = self._read(min(wanted, _MOST_PER_READ))
+            if piece is None:
+                raise Starved
+            if not piece:
+                break
+            self._pieces.append(piece)
+            self._end += len(piece)
+        return self.held_from(position)[:size]
+
+    def held_from(self, position: int) -> memoryview:
+        whole = self._pieces[0] if len(self._pieces) == 1 else b"".join(self._pieces)
+        held = memoryview(whole)[position - self._start :]
+        self._pieces, self._start = [held], min(position, self._end)
+        return held

@@ -1,0 +1,101 @@
+"""Writing a stream: input is cut into blocks, coded in parallel and emitted in order."""
+
+from __future__ import annotations
+
+from udooc_cli.container.headers import STREAM_HEADER
+from udooc_cli.container.index import Ledger
+from udooc_cli.stream.encode import encode_blocks
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from udooc_cli.container.block import Draft
+    from udooc_cli.stream.pool import Job, Pool
+    from udooc_cli.stream.settings import Settings
+
+_QUICK_SIZE = 1 << 15
+
+
+class Writer:
+    """Calls `emit` on the caller's thread only, so a failed write is never missed."""
+
+    def __init__(self, emit: Callable[[bytes], object], settings: Settings, pool: Pool) -> None:
+        self._emit, self._settings, self._pool = emit, settings, pool
+        self._ledger = Ledger()
+        self._unsent_header = STREAM_HEADER
+        self._partial = bytearray()
+        self._jobs: list[Job[list[Draft]]] = []
+        self.broken = False
+
+    @property
+    def room(self) -> int:
+        """How much more the block being filled takes."""
+        return self._settings.block_size - len(self._partial)
+
+    @property
+    def is_coding(self) -> bool:
+        return bool(self._jobs)
+
+    @property
+    def coded_size(self) -> int:
+        """How much of the input has been emitted."""
+        return self._ledger.data_size
+
+    def write(self, data: memoryview) -> None:
+        """`data` is flat bytes. The caller may change it afterwards."""
+        self._check_unbroken()
+        while len(data) >= self.room:
+            piece, data = data[: self.room], data[self.room :]
+            if self._partial or not isinstance(piece.obj, bytes):
+                self._partial += piece
+                self.end_block()
+            else:
+                self._submit(piece)
+        self._partial += data
+
+    def end_block(self) -> None:
+        if self._partial:
+            block, self._partial = self._partial, bytearray()
+            self._submit(memoryview(block))
+
+    def emit_finished(self) -> None:
+        while self._jobs and self._jobs[0].done:
+            self._emit_oldest()
+
+    def flush(self) -> None:
+        """Emit all input so far, in blocks that a reader can decode at once."""
+        self._check_unbroken()
+        self.end_block()
+        while self._jobs:
+            self._emit_oldest()
+
+    def finish(self) -> None:
+        self.flush()
+        self._send(self._ledger.end_draft().pack(self._ledger.data_size, self._ledger.tag))
+
+    def _check_unbroken(self) -> None:
+        """Once a block is lost there must be no end record, so that the stream reads as cut."""
+        if self.broken:
+            raise ValueError("the stream is broken by an earlier error")
+
+    def _submit(self, block: memoryview) -> None:
+        settings = self._settings
+        quick = len(block) <= _QUICK_SIZE
+        self._jobs.append(self._pool.submit(lambda: encode_blocks(block, settings), quick=quick))
+        if len(self._jobs) >= self._pool.window:
+            self._emit_oldest()
+        self.emit_finished()
+
+    def _emit_oldest(self) -> None:
+        try:
+            for draft in self._jobs.pop(0).result():
+                self._send(self._ledger.pack_block(draft))
+        except BaseException:
+            self.broken = True
+            self._jobs.clear()
+            raise
+
+    def _send(self, record: bytes) -> None:
+        header, self._unsent_header = self._unsent_header, b""
+        self._emit(header + record)
