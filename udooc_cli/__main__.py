@@ -1,3 +1,3 @@
 from udooc_cli.cli.main import udz
 
-udz()
+raise SystemExit(udz())

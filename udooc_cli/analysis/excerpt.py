@@ -1,4 +1,4 @@
-"""As much of a file as a rate table is computed from."""
+"""As much of a file as a measurement is made on."""
 
 import os
 import stat
@@ -23,21 +23,21 @@ class Excerpt:
         return self.input_bytes != len(self.data)
 
 
-def read_excerpt(file: BinaryIO) -> Excerpt:
+def read_excerpt(file: BinaryIO, most: int = EXCERPT_BYTES, slices: int = SLICES) -> Excerpt:
     """A small input whole, evenly spaced slices of a large file, or the start of a long stream."""
     status = os.fstat(file.fileno())
-    if stat.S_ISREG(status.st_mode) and (size := status.st_size - file.tell()) > EXCERPT_BYTES:
-        return Excerpt(_slices(file, size), size)
-    data = file.read(EXCERPT_BYTES)
-    ended = len(data) < EXCERPT_BYTES or not file.read(1)
+    if stat.S_ISREG(status.st_mode) and (size := status.st_size - file.tell()) > most:
+        return Excerpt(_slices(file, size, most // slices, slices), size)
+    data = file.read(most)
+    ended = len(data) < most or not file.read(1)
     return Excerpt(data, len(data) if ended else None)
 
 
-def _slices(file: BinaryIO, size: int) -> bytes:
-    start, length = file.tell(), _aligned(EXCERPT_BYTES // SLICES)
+def _slices(file: BinaryIO, size: int, length: int, count: int) -> bytes:
+    start, length = file.tell(), _aligned(length)
     slices = []
-    for number in range(SLICES):
-        file.seek(start + _aligned(number * (size - length) // (SLICES - 1)))
+    for number in range(count):
+        file.seek(start + _aligned(number * (size - length) // (count - 1)))
         slices.append(file.read(length))
     return b"".join(slices)
 

@@ -6,10 +6,9 @@ from bisect import bisect_left, bisect_right
 
 from udooc_cli.container.headers import SPAN_SIZE, STORED
 from udooc_cli.errors import FormatError
-from udooc_cli.kernels import _native
 from udooc_cli.stream.catalog import Catalog
 from udooc_cli.stream.decode import invalid, open_metadata
-from udooc_cli.stream.reader import submit_block
+from udooc_cli.stream.reader import read_block
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -87,8 +86,4 @@ class RangeReader:
             raise invalid(record, error) from None
 
     def _read_block(self, record: Record) -> bytes:
-        out = _native.blank(record.header.data_size)
-        body = record.read_body(self._source)
-        for repair in submit_block(record, body, out, 0, self._pool).result():
-            self._on_repair(repair)
-        return out
+        return read_block(record, record.read_body(self._source), self._pool, self._on_repair)

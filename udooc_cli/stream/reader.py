@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from udooc_cli.stream.pool import Job, Pool
 
 
+EVERYTHING = range(1 << 63)
+
+
 class Reader:
     def __init__(
         self,
@@ -26,7 +29,7 @@ class Reader:
         max_output: int | None = None,
         read_ahead: bool = True,
         one_stream: bool = False,
-        wanted: range = range(1 << 63),
+        wanted: range = EVERYTHING,
     ) -> None:
         """Blocks outside `wanted` are skipped, and reading ends with it."""
         self._source, self._pool, self._on_repair = source, pool, on_repair
@@ -92,6 +95,15 @@ def submit_block(
 ) -> Job[list[str]]:
     quick = record.header.data_size < QUICK_SIZE
     return pool.submit(lambda: decode_block(record, body, out, offset, pool), quick=quick)
+
+
+def read_block(
+    record: Record, body: memoryview, pool: Pool, on_repair: Callable[[str], None]
+) -> bytes:
+    out = _native.blank(record.header.data_size)
+    for repair in submit_block(record, body, out, 0, pool).result():
+        on_repair(repair)
+    return out
 
 
 def decode_all(

@@ -50,7 +50,8 @@ def analyze(
       udz analyze book.txt -g 3 -g 4 --uw 001 --uw 0001
       udz analyze alice29.txt --letters --sliding --lz   # the paper's table
     """
-    from udooc_cli.cli import analyze_report, analyze_view, display
+    from udooc_cli.cli import display
+    from udooc_cli.cli.reports import analyze_report, analyze_view
     from udooc_cli.code import Code
 
     if not all(1 <= t <= LARGEST_GROUP for t in groups or ()):

@@ -66,7 +66,8 @@ def code(
       udz code 010 --tree --depth 5 | dot -Tsvg > tree.svg
       udz code --classes 4
     """
-    from udooc_cli.cli import code_report, code_view, display
+    from udooc_cli.cli import display
+    from udooc_cli.cli.reports import code_report, code_view
 
     asks_of_uw = [bool(encode), bool(decode), split is not None, digraph, tree, count is not None]
     asks = sum(asks_of_uw) + (classes is not None)

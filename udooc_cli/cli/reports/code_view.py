@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from udooc_cli.cli import display
-from udooc_cli.cli.code_report import NULL, Report
+from udooc_cli.cli.reports.code_report import NULL, Report
 
 _WIDTH = 79
 _LABEL_WIDTH = 16

@@ -8,17 +8,18 @@ from rich.table import Table
 
 from udooc_cli.analysis.excerpt import SLICES
 from udooc_cli.cli import display
-from udooc_cli.cli.analyze_report import Report
+from udooc_cli.cli.messages import printable
+from udooc_cli.cli.reports.analyze_report import Report
 
 _HEADINGS = ("t", "UW", "rate", "+ranking", "bound 1", "bound 2", "bound 3")
 
 
 def show(report: Report) -> None:
     if not report["rows"]:
-        print(f"{report['file']}: no symbols to analyze")
+        print(f"{printable(report['file'])}: no symbols to analyze")
         return
     console = display.console()
-    print(f"{report['file']}: {_size(report)}")
+    print(f"{printable(report['file'])}: {_size(report)}")
     _print_wrapped(_method(report), console.width)
     print()
     for table in (_source_table(report), _code_table(report)):

@@ -1,15 +1,15 @@
 """The findings of `udz analyze`, as the object that --json prints."""
 
-import sys
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from udooc_cli.analysis import lempel_ziv
-from udooc_cli.analysis.excerpt import Excerpt, read_excerpt
+from udooc_cli.analysis.excerpt import read_excerpt
 from udooc_cli.analysis.rate_table import RateRow, best_row, rate_rows
 from udooc_cli.analysis.sources import fold_letters
-from udooc_cli.cli.messages import Failure, UsageError, printable, reason
+from udooc_cli.cli.inputs import display_name
+from udooc_cli.cli.reports.reading import read_input
 from udooc_cli.code import Code
 
 Report = dict[str, Any]
@@ -24,15 +24,11 @@ def build(
     sliding: bool,
     lz: bool,
 ) -> Report:
-    name = "stdin" if file == "-" else printable(file)
-    try:
-        excerpt = _read(file)
-    except OSError as error:
-        raise Failure(f"{name}: {reason(error)}") from None
+    excerpt = read_input(file, read_excerpt)
     data = fold_letters(excerpt.data) if letters else excerpt.data
     rows = [row for t in groups for row in rate_rows(data, t, codes, sliding=sliding)]
     return {
-        "file": name,
+        "file": display_name(file),
         "input_bytes": excerpt.input_bytes,
         "analyzed_bytes": len(excerpt.data),
         "sampled": excerpt.sampled,
@@ -43,15 +39,6 @@ def build(
         "best": _choice(best_row(rows)),
         "baselines": _baselines(data) if lz and data else [],
     }
-
-
-def _read(file: str) -> Excerpt:
-    if file != "-":
-        with open(file, "rb") as stream:
-            return read_excerpt(stream)
-    if sys.stdin is None or sys.stdin.isatty():
-        raise UsageError("name a file to analyze, or pipe one in")
-    return read_excerpt(sys.stdin.buffer)
 
 
 def _choice(row: RateRow | None) -> Report | None:

@@ -1,0 +1,1 @@
+"""udz beside other codecs: size, speed, and what survives damage."""

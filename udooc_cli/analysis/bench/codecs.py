@@ -1,0 +1,133 @@
+"""The codecs that a benchmark can run, each behind the same three functions."""
+
+import bz2
+import io
+import lzma
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+from typing import Any
+
+from udooc_cli.analysis.bench import huffman
+from udooc_cli.api.memory import compress, decompress
+from udooc_cli.errors import UdzError
+from udooc_cli.stream.recovery.recover import Recovery
+from udooc_cli.stream.sources import FileSource
+
+_GZIP_WBITS = 31
+# A decoder drops the output of the call that fails, so salvage feeds and drains it in small steps.
+_SALVAGE_INPUT_STEP, _SALVAGE_OUTPUT_STEP = 128, 4096
+
+
+@dataclass(frozen=True)
+class Codec:
+    name: str
+    compress: Callable[[bytes], bytes]
+    decompress: Callable[[bytes], bytes]
+    # All the output that can be had from damaged input.
+    salvage: Callable[[bytes], bytes] | None = None
+    threads: int = 1
+
+
+def _udz(name: str, threads: int, **settings: Any) -> Codec:
+    pack = partial(compress, threads=threads, **settings)
+    return Codec(name, pack, partial(decompress, threads=threads), _recover, threads)
+
+
+def _recover(packed: bytes) -> bytes:
+    pieces: list[bytes] = []
+    with suppress(UdzError):
+        Recovery(FileSource(io.BytesIO(packed))).run(pieces.append)
+    return b"".join(pieces)
+
+
+def _huffman(name: str, group: int) -> Codec:
+    pack, unpack = partial(huffman.compress, group=group), partial(huffman.decompress, group=group)
+    return Codec(name, pack, unpack)
+
+
+def _gzip(name: str, level: int) -> Codec:
+    def pack(data: bytes) -> bytes:
+        deflater = zlib.compressobj(level, wbits=_GZIP_WBITS)
+        return deflater.compress(data) + deflater.flush()
+
+    salvage = partial(_until_error, partial(zlib.decompressobj, _GZIP_WBITS), zlib.error)
+    return Codec(name, pack, partial(zlib.decompress, wbits=_GZIP_WBITS), salvage)
+
+
+def _bzip2(name: str, level: int) -> Codec:
+    salvage = partial(_until_error, bz2.BZ2Decompressor, OSError)
+    return Codec(name, partial(bz2.compress, compresslevel=level), bz2.decompress, salvage)
+
+
+def _xz(name: str, level: int) -> Codec:
+    salvage = partial(_until_error, lzma.LZMADecompressor, lzma.LZMAError)
+    return Codec(name, partial(lzma.compress, preset=level), lzma.decompress, salvage)
+
+
+def _zstd(name: str, level: int) -> Codec:
+    import zstandard
+
+    # With a checksum, as the zstd command writes by default.
+    packer = zstandard.ZstdCompressor(level, write_checksum=True)
+    unpacker = zstandard.ZstdDecompressor()
+    salvage = partial(_until_error, unpacker.decompressobj, zstandard.ZstdError)
+    return Codec(name, packer.compress, unpacker.decompress, salvage)
+
+
+def _until_error(start: Callable[[], Any], error: type[Exception], packed: bytes) -> bytes:
+    decoder, pieces = start(), []
+    capped = (_SALVAGE_OUTPUT_STEP,) if hasattr(decoder, "needs_input") else ()
+    with suppress(error, EOFError):
+        for at in range(0, len(packed), _SALVAGE_INPUT_STEP):
+            pieces.append(decoder.decompress(packed[at : at + _SALVAGE_INPUT_STEP], *capped))
+            while capped and pieces[-1]:
+                pieces.append(decoder.decompress(b"", *capped))
+    return b"".join(pieces)
+
+
+# Each family's possible settings, and those that run by default.
+_FAMILIES = {
+    "udz-": (range(1, 10), (1, 6, 9)),
+    "udz-g": (range(1, 9), (1, 2, 3)),
+    "huffman-g": (range(1, 9), (1, 2, 3)),
+    "gzip-": (range(1, 10), (1, 6, 9)),
+    "bzip2-": (range(1, 10), (9,)),
+    "xz-": (range(10), (9,)),
+    "zstd-": (range(1, 20), (3, 19)),
+}
+_DAMAGE_DEFAULTS = ("udz-6", "gzip-6", "bzip2-9", "xz-6", "zstd-3")
+
+
+def default_names(*, damage: bool) -> list[str]:
+    every = [f"{family}{n}" for family, (_, usual) in _FAMILIES.items() for n in usual]
+    names = _DAMAGE_DEFAULTS if damage else every
+    return [name for name in names if not name.startswith("zstd") or find_spec("zstandard")]
+
+
+def expand_name(word: str) -> list[str]:
+    """A codec's name, or a family's, such as gzip, for all of its usual settings."""
+    names = []
+    for family, (possible, usual) in _FAMILIES.items():
+        if word == family.partition("-")[0]:
+            names += [f"{family}{n}" for n in usual]
+        names += [word for n in possible if word == f"{family}{n}"]
+    if not names:
+        known = ", ".join(f"{family}{usual[0]}" for family, (_, usual) in _FAMILIES.items())
+        raise ValueError(f"no codec '{word}'; names are like {known}")
+    if word.startswith("zstd") and not find_spec("zstandard"):
+        raise ValueError("zstd needs the zstandard package, which the extra [zstd] installs")
+    return names
+
+
+def make_codec(name: str, threads: int = 1) -> Codec:
+    """Only udz takes `threads`: the peers' libraries code one stream on one thread."""
+    family = name.rstrip("0123456789")
+    number = int(name[len(family) :])
+    if family.startswith("udz"):
+        return _udz(name, threads, **{"group" if family == "udz-g" else "level": number})
+    makers = {"huffman-g": _huffman, "gzip-": _gzip, "bzip2-": _bzip2, "xz-": _xz, "zstd-": _zstd}
+    return makers[family](name, number)

@@ -1,0 +1,116 @@
+"""Running `udz bench` over its inputs."""
+
+import os
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import asdict, dataclass, field
+from functools import partial
+
+from udooc_cli.analysis.bench.codecs import Codec, default_names, expand_name, make_codec
+from udooc_cli.analysis.bench.damage import survival
+from udooc_cli.analysis.bench.plot import plot
+from udooc_cli.analysis.bench.speed import RoundTripError, SpeedRow, measure
+from udooc_cli.analysis.excerpt import Excerpt, read_excerpt
+from udooc_cli.cli import display
+from udooc_cli.cli.inputs import display_name
+from udooc_cli.cli.messages import EXIT_FAILED, Failure, UsageError, printable, succeeds
+from udooc_cli.cli.outputs import STDOUT, identity, open_output
+from udooc_cli.cli.progress import ProgressBar
+from udooc_cli.cli.reports import bench_view
+from udooc_cli.cli.reports.reading import read_input
+from udooc_cli.stream.pool import thread_count
+
+BUILT_IN = "pydoc_data.topics"
+# Three slices of a default block each, so that a sample compresses as the whole file would.
+_read_sample = partial(read_excerpt, most=12 << 20, slices=3)
+
+
+@dataclass
+class _Result:
+    name: str
+    excerpt: Excerpt
+    rows: list[SpeedRow] = field(default_factory=list)
+    survivals: list[dict[str, float] | None] = field(default_factory=list)
+
+
+def run_bench(
+    paths: list[str],
+    words: list[str],
+    threads: int,
+    plot_path: str | None,
+    *,
+    damage: bool,
+    force: bool,
+    as_json: bool,
+) -> int:
+    codecs = _choose_codecs(words, threads, damage)
+    if plot_path in ("", STDOUT):
+        raise UsageError("--plot needs a file name")
+    inputs = {identity(os.stat(path)) for path in paths if os.path.isfile(path)}
+    results: list[_Result] = []
+
+    def run(name: str, read: Callable[[], Excerpt]) -> None:
+        results.append(result := _measure(name, read(), codecs, damage))
+        if not as_json:
+            title = f"{name} (Python's help, since no file was named)" if not paths else name
+            bench_view.show(title, result.excerpt, result.rows, result.survivals)
+
+    readers: list[tuple[str, Callable[[], Excerpt]]] = [
+        (display_name(path), partial(read_input, path, _read_sample)) for path in paths
+    ] or [(BUILT_IN, _topics)]
+    with open_output(plot_path, inputs, force=force) if plot_path else nullcontext() as svg:
+        done = [succeeds(partial(run, *each), each[0]) for each in readers]
+        if svg and results:
+            svg.write(plot([(printable(each.name), each.rows) for each in results]).encode())
+            svg.commit()
+    if as_json:
+        display.print_json(_as_json(results))
+    return 0 if all(done) else EXIT_FAILED
+
+
+def _choose_codecs(words: list[str], threads: int, damage: bool) -> list[Codec]:
+    try:
+        names = [name for word in words for part in word.split(",") for name in expand_name(part)]
+        names = names or default_names(damage=damage)
+        return [make_codec(name, thread_count(threads)) for name in dict.fromkeys(names)]
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+
+
+def _topics() -> Excerpt:
+    from pydoc_data.topics import topics
+
+    data = "\n".join(topics.values()).encode()
+    return Excerpt(data, len(data))
+
+
+def _measure(name: str, excerpt: Excerpt, codecs: list[Codec], damage: bool) -> _Result:
+    result = _Result(name, excerpt)
+    with ProgressBar(name, len(codecs), wanted=True, in_bytes=False) as bar:
+        gzip_size = len(make_codec("gzip-9").compress(excerpt.data))
+        for done, codec in enumerate(codecs):
+            bar.update(done, codec.name)
+            try:
+                result.rows.append(measure(codec, excerpt.data, gzip_size))
+            except RoundTripError as error:
+                raise Failure(f"{name}: {error}") from None
+            result.survivals.append(survival(codec, excerpt.data) if damage else None)
+    return result
+
+
+def _as_json(results: list[_Result]) -> dict[str, object]:
+    files = [
+        {
+            "file": result.name,
+            "input_bytes": result.excerpt.input_bytes,
+            "measured_bytes": len(result.excerpt.data),
+            "sampled": result.excerpt.sampled,
+        }
+        for result in results
+    ]
+    rows = [
+        {"file": result.name, **asdict(row), "lines_surviving": shares}
+        for result in results
+        for row, shares in zip(result.rows, result.survivals, strict=True)
+    ]
+    return {"files": files, "rows": rows}

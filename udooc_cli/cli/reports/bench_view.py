@@ -1,0 +1,64 @@
+"""The tables of `udz bench`."""
+
+from rich.table import Table
+
+from udooc_cli.analysis.bench.damage import ERROR_RATE, SECTOR_BYTES, TRIALS
+from udooc_cli.analysis.bench.speed import SpeedRow
+from udooc_cli.analysis.excerpt import Excerpt
+from udooc_cli.cli import display
+from udooc_cli.cli.messages import printable
+
+_DAMAGE_NOTE = (
+    f"Lines intact, the median of {TRIALS} trials. udz uses `udz recover`; the others keep all "
+    "that their decoder gives before it stops. gzip often resynchronises after one bad bit, but "
+    "cannot say where the damage is. Tools such as bzip2recover are not tried."
+)
+
+
+def show(
+    name: str, excerpt: Excerpt, rows: list[SpeedRow], survivals: list[dict[str, float] | None]
+) -> None:
+    console = display.console()
+    size = f"{len(excerpt.data):,} bytes"
+    if excerpt.sampled:
+        whole = "a longer stream" if excerpt.input_bytes is None else f"{excerpt.input_bytes:,}"
+        size += f", sampled from {whole}"
+    console.print(f"{printable(name)}: {size}\n", soft_wrap=True)
+    console.print(_speed_table(rows))
+    if any(survivals):
+        console.print()
+        console.print(_damage_table(rows, survivals))
+        console.print(f"\n{_DAMAGE_NOTE}")
+    console.print()
+
+
+def _speed_table(rows: list[SpeedRow]) -> Table:
+    speeds = ("compress\nMB/s", "decompress\nMB/s")
+    table = display.table(
+        "codec", "size", "bits per\nbyte", "share of\ngzip -9", *speeds, "threads"
+    )
+    for row in rows:
+        table.add_row(
+            row.codec,
+            f"{row.size:,}",
+            "-" if row.bits_per_byte is None else f"{row.bits_per_byte:.3f}",
+            f"{row.share_of_gzip:.3f}",
+            f"{row.compress_mb_s:,.1f}",
+            f"{row.decompress_mb_s:,.1f}",
+            str(row.threads),
+            style="bold" if row.codec.startswith("udz") else None,
+        )
+    return table
+
+
+def _damage_table(rows: list[SpeedRow], survivals: list[dict[str, float] | None]) -> Table:
+    faults = (
+        "one bad bit",
+        f"{SECTOR_BYTES // 1024} KiB zeroed",
+        f"1 bit in {1 / ERROR_RATE:,.0f}",
+    )
+    table = display.table("codec", *faults)
+    for row, shares in zip(rows, survivals, strict=True):
+        if shares:
+            table.add_row(row.codec, *(f"{share:.3%}" for share in shares.values()))
+    return table

@@ -1,0 +1,105 @@
+"""Describing compressed files, as tables or JSON."""
+
+from __future__ import annotations
+
+import os
+from functools import partial
+from typing import Any
+
+from udooc_cli.cli import display, transfer
+from udooc_cli.cli.inputs import Input, display_name
+from udooc_cli.cli.messages import EXIT_FAILED, Failure, printable, say, succeeds
+from udooc_cli.container.headers import END, GROUPS, KIND_NAMES, VERSION
+from udooc_cli.container.parser import Parser, Record
+from udooc_cli.stream.decode import open_metadata
+
+_TOP_SYMBOLS = 10
+_SYMBOL_WIDTH = 14
+
+
+def run_info(paths: list[str], *, as_json: bool) -> int:
+    reports: list[dict[str, Any]] = []
+
+    def describe(path: str) -> None:
+        reports.append(_describe_file(path))
+
+    results = [succeeds(partial(describe, path), display_name(path)) for path in paths]
+    if as_json:
+        display.print_json({"files": reports})
+    else:
+        for report in reports:
+            _print_report(report)
+    return 0 if all(results) else EXIT_FAILED
+
+
+def _describe_file(path: str) -> dict[str, Any]:
+    name = display_name(path)
+
+    def on_repair(place: str) -> None:
+        say(f"{name}: warning: repaired damage in {place}")
+
+    with Input(path) as source:
+        if os.isatty(source.fd):
+            raise Failure(f"{name}: is a terminal, not compressed data")
+        pipe, blocks, streams, size = transfer.pipe_source(source), [], 0, 0
+        for record in iter(Parser(pipe, on_repair).next_record, None):
+            header, size = record.header, record.stop
+            if header.kind == END:
+                streams += 1
+                continue
+            body = record.read_body(pipe)
+            parity = body[header.parity_start : header.tail_start]
+            table = open_metadata(record, body[: header.metadata_size], parity, on_repair).table
+            top = table.most_frequent(_TOP_SYMBOLS) if table else []
+            blocks.append(_describe_block(record, len(table or ()), top))
+    return {
+        "file": name,
+        "format_version": VERSION,
+        "compressed_size": source.bytes_read,
+        "original_size": size,
+        "streams": streams,
+        "blocks": blocks,
+    }
+
+
+def _describe_block(record: Record, symbols: int, top: list[bytes]) -> dict[str, Any]:
+    header = record.header
+    return {
+        "position": record.position,
+        "offset": record.start,
+        "original_size": header.data_size,
+        "compressed_size": header.record_size,
+        "alphabet": KIND_NAMES[header.kind],
+        "group": header.parameter if header.kind == GROUPS else None,
+        "uw": header.uw or None,
+        "symbols": symbols,
+        "table_bytes": header.table_size,
+        "payload_bytes": header.payload_size,
+        "protection_bytes": header.record_size - header.table_size - header.payload_size,
+        "top_symbols": [symbol.decode(errors="backslashreplace") for symbol in top],
+    }
+
+
+def _print_report(report: dict[str, Any]) -> None:
+    console, blocks = display.console(), report["blocks"]
+    original, compressed = report["original_size"], report["compressed_size"]
+    share = f" ({compressed / original:.1%})" if original else ""
+    counts = f"{_counted(len(blocks), 'block')}, {_counted(report['streams'], 'stream')}"
+    summary = f"{printable(report['file'])}: {original:,} -> {compressed:,} bytes{share}, {counts}"
+    console.print(summary, soft_wrap=True)
+    table = display.table("alphabet", "UW", "original", "table", "payload", text_columns=2)
+    table.add_column("top symbols", no_wrap=True, max_width=max(console.width - 52, 12))
+    for block in blocks:
+        alphabet = f"{block['alphabet']} {block['group'] or ''}".strip()
+        sizes = (f"{block[key]:,}" for key in ("original_size", "table_bytes", "payload_bytes"))
+        table.add_row(alphabet, block["uw"], *sizes, " ".join(map(_quoted, block["top_symbols"])))
+    if blocks:
+        console.print(table)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _quoted(symbol: str) -> str:
+    return f'"{printable(symbol[:_SYMBOL_WIDTH])}{"..." * (len(symbol) > _SYMBOL_WIDTH)}"'

@@ -1,0 +1,80 @@
+"""Running a recovery and reporting it."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from contextlib import ExitStack
+from dataclasses import asdict
+
+from udooc_cli.cli.extract import file_source
+from udooc_cli.cli.inputs import Input, display_name
+from udooc_cli.cli.messages import EXIT_INEXACT, Failure, UsageError, blaming, say
+from udooc_cli.cli.options import optional_size
+from udooc_cli.cli.outputs import STDOUT, Output, identity, open_output
+from udooc_cli.cli.progress import ProgressBar
+from udooc_cli.errors import OutputLimitError
+from udooc_cli.stream.recovery.recover import MISSING, Damage, Recovery
+from udooc_cli.stream.sources import FileSource
+
+_RANGES_SHOWN = 10
+
+
+def run_recover(
+    path: str, target: str, force: bool, max_output: str | None, *, quiet: bool, as_json: bool
+) -> int:
+    if not target or (as_json and target == STDOUT):
+        raise UsageError("-o needs a file name")
+    limit, name = optional_size(max_output, "--max-output"), display_name(path)
+    with blaming(name), Input(path) as source, ExitStack() as stack:
+        if os.isatty(source.fd):
+            raise Failure(f"{name}: is a terminal, not compressed data")
+        output = stack.enter_context(open_output(target, {identity(source.status)}, force=force))
+        try:
+            recovery = Recovery(_seekable(source, stack), limit)
+        except OutputLimitError as error:
+            raise Failure(f"{name}: {error}; --max-output sets another") from None
+        damage = _write(recovery, output, name, quiet)
+        output.commit(source.status if source.is_regular and path != "-" else None)
+    if as_json:
+        from udooc_cli.cli.display import print_json
+
+        print_json({"exact": not damage, "size": recovery.size, "damaged": [*map(asdict, damage)]})
+    elif not quiet and (damage or os.isatty(2)):
+        _report(output.name, recovery.size, damage)
+    return EXIT_INEXACT if damage else 0
+
+
+def _seekable(source: Input, stack: ExitStack) -> FileSource:
+    if source.is_regular:
+        return file_source(source)
+    spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    while (data := source.read(1 << 20)) != b"":
+        spool.write(data or b"")
+    spool.seek(0)
+    return FileSource(spool)
+
+
+def _write(recovery: Recovery, output: Output, name: str, quiet: bool) -> list[Damage]:
+    with ProgressBar(name, recovery.size, wanted=not quiet and output.name != "stdout") as bar:
+
+        def write(data: bytes) -> None:
+            output.write(data)
+            bar.update(output.bytes_written)
+
+        return recovery.run(write)
+
+
+def _report(name: str, size: int, damage: list[Damage]) -> None:
+    if not damage:
+        say(f"{name}: all {size:,} bytes recovered exactly")
+        return
+    doubtful = sum(extent.length for extent in damage)
+    say(f"{name}: {size - doubtful:,} of {size:,} bytes are certain")
+    for extent in damage[:_RANGES_SHOWN]:
+        if extent.kind == MISSING:
+            say(f"  data may be missing at offset {extent.offset:,}")
+        else:
+            say(f"  {extent.kind}: {extent.length:,} bytes at offset {extent.offset:,}")
+    if len(damage) > _RANGES_SHOWN:
+        say(f"  and {len(damage) - _RANGES_SHOWN:,} more ranges, which --json lists")

@@ -1,0 +1,9 @@
+"""Importing this registers udz with fsspec, as "udz" and for names that end in .udz."""
+
+from fsspec.compression import register_compression
+
+from udooc_cli.api.file import UdzFile
+
+__all__: list[str] = []
+
+register_compression("udz", UdzFile, "udz", force=True)
