@@ -13,7 +13,7 @@ def compress(data: bytes, group: int) -> bytes:
     """The deflated table (counts by code length, then the symbols), and then the bits."""
     whole = len(data) - len(data) % group
     groups = [data[at : at + group] for at in range(0, whole, group)]
-    frequencies: dict[Any, int] = Counter(groups)
+    frequencies: Counter[Any] = Counter(groups)
     code = huffman_code(frequencies) if groups else {}
     ranked = sorted((len(bits), symbol) for symbol, bits in code.items())
     counts = sorted(Counter(length for length, _ in ranked).items())

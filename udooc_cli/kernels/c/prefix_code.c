@@ -58,7 +58,9 @@ void prefix_code_design(PrefixCode *code, const uint32_t counts[FIELD_VALUES]) {
     if (code->size == 0)
         return;
     sort_by_key(leaves, spare, code->size);
-    for (uint64_t floor = 1; huffman_lengths(code, leaves, floor) > MAX_PREFIX_BITS;)
+    /* Short limits cost little size, and keep the reader's look-up tables in its nearest cache. */
+    unsigned limit = MIN(MAX(bit_length(code->size) + 2, 7), MAX_PREFIX_BITS);
+    for (uint64_t floor = 1; huffman_lengths(code, leaves, floor) > limit;)
         floor *= 2;
     assign_bits(code);
 }

@@ -2,50 +2,72 @@
 #include "crc.h"
 
 #define BATCH 256u
+#define RANK_BATCH 2048u
+#define PREFETCH_DISTANCE 32u
+
+/* `to` has room for `count` symbols of any length. A branch on the length would mispredict, so
+ * every slot is copied as it is, and the long symbols are written over theirs afterwards. */
+ALWAYS_INLINE uint8_t *copy_unchecked(const Table *table, const uint32_t *ranks, size_t count,
+                                      uint8_t *to) {
+    const Slot *slots = table->slots;
+    uint8_t *long_places[BATCH];
+    size_t long_count = 0;
+    /* The output is fresh memory; ask for the part that the next batch is likely to fill. */
+    for (size_t at = 8 * count; at < 16 * count; at += 64)
+        PREFETCH(to + at);
+    for (size_t i = 0; i < count; i++) {
+        const Slot *slot = &slots[ranks[i]];
+        size_t length = slot->length;
+        PREFETCH(&slots[ranks[i + PREFETCH_DISTANCE]]);
+        memcpy(to, slot, sizeof *slot);
+        long_places[long_count] = to;
+        long_count += (length + 255 - INLINE_BYTES) >> 8;
+        to += length;
+    }
+    for (size_t i = 0; i < long_count; i++) {
+        uint8_t *place = long_places[i];
+        const uint8_t *text = table->long_bytes + load_le32(place);
+        size_t last = place[INLINE_BYTES] - sizeof(Slot);
+        for (size_t at = sizeof(Slot); UNLIKELY(at < last); at += sizeof(Slot))
+            memcpy(place + at, text + at, sizeof(Slot));
+        memcpy(place, text, sizeof(Slot));
+        memcpy(place + last, text + last, sizeof(Slot));
+    }
+    return to;
+}
 
 /* `*out` is at most `out_end`, before and after. */
 static Status copy_symbols(const Table *table, const uint32_t *ranks, size_t count, uint8_t **out,
                            uint8_t *out_end) {
-    const Slot *slots = table->slots;
-    uint32_t size = table->ranker.book.size, worst = 0;
-    for (size_t i = 0; i < count; i++)
-        worst = MAX(worst, ranks[i]);
-    if (worst >= size)
-        return BAD_CODEWORD;
-    uint8_t *to = *out;
-    for (size_t i = 0; i < count;) {
-        /* So many short symbols fit, slack and all, that this loop need not look for the end. */
-        size_t unchecked = i + MIN(count - i, (size_t)(out_end - to) / sizeof(Slot));
-        for (; i < unchecked; i++) {
-            const Slot *slot = &slots[ranks[i]];
-            size_t length = slot->length;
-            if (UNLIKELY(length > INLINE_BYTES))
-                break;
-            memcpy(to, slot, sizeof *slot);
-            to += length;
+    while (count > 0) {
+        size_t room = (size_t)(out_end - *out), safe = MIN(MIN(count, BATCH), room / 256);
+        if (safe) {
+            *out = copy_unchecked(table, ranks, safe, *out);
+        } else {
+            const Slot *slot = &table->slots[ranks[safe++]];
+            if (slot->length > room)
+                return BAD_SPAN_LENGTH;
+            memcpy(*out, symbol_text(table, slot), slot->length);
+            *out += slot->length;
         }
-        if (i == count)
-            break;
-        const Slot *slot = &slots[ranks[i++]];
-        size_t room = (size_t)(out_end - to);
-        if (room >= slot->length + COPY_SLACK_BYTES)
-            copy_symbol(table, slot, to);
-        else if (room >= slot->length)
-            memcpy(to, symbol_text(table, slot), slot->length);
-        else
-            return BAD_SPAN_LENGTH;
-        to += slot->length;
+        ranks += safe;
+        count -= safe;
     }
-    *out = to;
     return DONE;
 }
 
 static Status decode_scanned(const Table *table, const Scan *scan, uint8_t **out,
                              uint8_t *out_end) {
-    uint32_t ranks[BATCH];
-    for (size_t first = 0; first < scan->codeword_count; first += BATCH) {
-        size_t count = MIN(BATCH, scan->codeword_count - first);
+    uint32_t ranks[RANK_BATCH + PREFETCH_DISTANCE], size = table->ranker.book.size;
+    for (size_t first = 0; first < scan->codeword_count; first += RANK_BATCH) {
+        size_t count = MIN(RANK_BATCH, scan->codeword_count - first);
         rank_codewords(&table->ranker, scan, first, count, ranks);
+        uint32_t bad = 0;
+        for (size_t i = 0; i < count; i++)
+            bad |= ranks[i] >= size;
+        if (bad)
+            return BAD_CODEWORD;
+        memset(ranks + count, 0, PREFETCH_DISTANCE * sizeof *ranks);
         TRY(copy_symbols(table, ranks, count, out, out_end));
     }
     return DONE;

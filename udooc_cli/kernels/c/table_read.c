@@ -8,7 +8,7 @@ typedef struct {
     uint32_t literal_count, longest_literal;
     uint32_t symbol_bytes_left, long_bytes_used;
     /* By tier. Tier 0 has no codewords; tier 1 has the longest. */
-    uint32_t next_rank[MAX_CODEWORD_BITS + 2], end_rank[MAX_CODEWORD_BITS + 2];
+    uint32_t next_rank[NO_VALUE + 1], end_rank[NO_VALUE + 1];
     PrefixDecoder decoders[FIELD_COUNT][CONTEXTS];
     uint16_t entries[FIELD_COUNT * (CONTEXTS + 1) << MAX_PREFIX_BITS]; /* mostly never touched */
 } Unpacker;
@@ -35,6 +35,8 @@ static Status read_counts(Unpacker *unpacker, BitReader *reader, UniqueWord uw, 
 
 static void lay_out_tiers(Unpacker *unpacker) {
     const Codebook *book = &unpacker->table->ranker.book;
+    memset(unpacker->next_rank, 0, sizeof unpacker->next_rank);
+    memset(unpacker->end_rank, 0, sizeof unpacker->end_rank);
     unpacker->next_rank[0] = book->size;
     unpacker->end_rank[0] = unpacker->table->symbol_count;
     for (unsigned length = 0; length <= book->longest; length++) {
@@ -64,24 +66,32 @@ static Status read_field_codes(PrefixDecoder *decoders, BitReader *reader, uint1
     return DONE;
 }
 
-ALWAYS_INLINE Status define(Unpacker *unpacker, const uint8_t *text, unsigned length,
-                            unsigned tier) {
-    Table *table = unpacker->table;
-    if (UNLIKELY(tier > table->ranker.book.longest + 1 ||
-                 unpacker->next_rank[tier] == unpacker->end_rank[tier]))
+ALWAYS_INLINE Status claim_slot(Unpacker *unpacker, unsigned tier, Slot **slot) {
+    if (UNLIKELY(unpacker->next_rank[tier] == unpacker->end_rank[tier]))
         return BAD_TIER;
+    *slot = &unpacker->table->slots[unpacker->next_rank[tier]++];
+    return DONE;
+}
+
+ALWAYS_INLINE Status fill_slot(Unpacker *unpacker, Slot *slot, const uint8_t *text, unsigned length) {
     if (UNLIKELY(length > unpacker->symbol_bytes_left))
         return BAD_SYMBOL_SIZE;
     unpacker->symbol_bytes_left -= length;
-    Slot *slot = &table->slots[unpacker->next_rank[tier]++];
     memcpy(slot, text, sizeof *slot);
     slot->length = (uint8_t)length;
     if (UNLIKELY(length > INLINE_BYTES)) {
         store_le32(slot->bytes, unpacker->long_bytes_used);
-        copy_in_strides(table->long_bytes + unpacker->long_bytes_used, text, length);
+        copy_in_strides(unpacker->table->long_bytes + unpacker->long_bytes_used, text, length);
         unpacker->long_bytes_used += length;
     }
     return DONE;
+}
+
+ALWAYS_INLINE Status define(Unpacker *unpacker, const uint8_t *text, unsigned length,
+                            unsigned tier) {
+    Slot *slot;
+    TRY(claim_slot(unpacker, tier, &slot));
+    return fill_slot(unpacker, slot, text, length);
 }
 
 ALWAYS_INLINE unsigned take_field(const Unpacker *unpacker, BitReader *reader, Field field,
