@@ -32,7 +32,8 @@ class Ledger:
             self._entries = None
 
     def is_next(self, header: Header) -> bool:
-        return header.offset == self.data_size and (not self.data_size or header.tag == self.tag)
+        tag = self.tag if self.data_size else header.data_crc
+        return (header.offset, header.tag) == (self.data_size, tag)
 
     def pack_block(self, draft: Draft) -> bytes:
         offset = self.data_size
