@@ -1,10 +1,12 @@
 """The typer front: subcommands, help and shell completion."""
 
 import io
+import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from udooc_cli.cli.commands.analyze import analyze
 from udooc_cli.cli.commands.bench import bench
@@ -14,9 +16,14 @@ from udooc_cli.cli.commands.info import info
 from udooc_cli.cli.commands.recover import recover
 from udooc_cli.cli.messages import UsageError
 
+_SHELLS = ("bash", "zsh", "fish", "powershell", "pwsh")
 _EXAMPLES = """\b
 Without a command, udz is a filter with gzip's flags, and unudz is udz -d:
-  udz [-d] [-c] [-k] [-f] [-t] [-q] [-v] [-r] [-1...-9] [-T N] [FILE...]
+  udz [FLAGS] [FILE]...     no FILE, or -, means stdin to stdout
+  -d  decompress     -c  write to stdout    -1...-9  fastest to smallest
+  -t  test           -f  overwrite          -T N     threads
+  -r  walk folders   -q  only errors        -v       a line for each file
+Unlike gzip, it keeps each source (-k) unless --rm is given.
 
 \b
 Examples:
@@ -27,6 +34,13 @@ Examples:
   tar -I udz -cf books.tar.udz books/
 """
 
+
+class _Command(TyperCommand):
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        """Some versions of typer put a required argument in braces, which reads as a choice."""
+        return [piece.strip("{}") for piece in super().collect_usage_pieces(ctx)]
+
+
 app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
@@ -34,7 +48,7 @@ app = typer.Typer(
     epilog=_EXAMPLES,
 )
 for _command in (compress, decompress, cat, test, info, recover, bench, analyze, code):
-    app.command()(_command)
+    app.command(cls=_Command)(_command)
 
 # Some versions of typer carry their own click, so its base class is found, not imported.
 _ParseError: type[Exception] = next(
@@ -55,13 +69,25 @@ def run_app(arguments: list[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A report must survive a locale that cannot spell it.
         sys.stdout.reconfigure(errors="backslashreplace")
+    _heed_named_shell(arguments)
     try:
         return app(arguments, prog_name="udz", standalone_mode=False) or 0
     except _ParseError as error:
-        message = getattr(error, "format_message", error.__str__)()
-        raise UsageError(f"{arguments[0]}: {message}") from None
+        message = getattr(error, "format_message", error.__str__)().removesuffix(".")
+        raise UsageError(f"{arguments[0]}: {message[:1].lower()}{message[1:]}") from None
     except SystemExit as exit_:
         # Typer and rich each turn a closed pipe into an exit of their own.
         if isinstance(exit_.__context__, BrokenPipeError):
             raise exit_.__context__ from None
         raise
+
+
+def _heed_named_shell(arguments: list[str]) -> None:
+    """Typer would ignore the name, and answer for whichever shell it runs under."""
+    match arguments:
+        case ["--show-completion", shell] if shell in _SHELLS:
+            os.environ["_UDZ_COMPLETE"] = f"source_{shell}"
+        case ["--show-completion", _, *_]:
+            raise UsageError(f"--show-completion: name one of {', '.join(_SHELLS)}")
+        case ["--install-completion", _, *_]:
+            raise UsageError("--install-completion takes no name: run it in the shell you mean")

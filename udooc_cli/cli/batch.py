@@ -8,7 +8,7 @@ from udooc_cli.cli import names, transfer
 from udooc_cli.cli.inputs import STDIN, Input, display_name
 from udooc_cli.cli.messages import EXIT_FAILED, Failure, UsageError, reason, say, succeeds
 from udooc_cli.cli.options import COMPRESS, TEST, Options
-from udooc_cli.cli.outputs import STDOUT, FileOutput, Output, identity, open_output
+from udooc_cli.cli.outputs import STDOUT, FileOutput, Output, identities, identity, open_output
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.sizes import format_size
 
@@ -24,7 +24,7 @@ def run_batch(paths: list[str], options: Options) -> int:
         raise UsageError("-o takes one input; -c joins several")
     batch = _Batch(paths, options)
     for path in paths:
-        if options.recursive and path != STDIN and os.path.isdir(path):
+        if path != STDIN and os.path.isdir(path):
             batch.do_folder(path)
         else:
             batch.do_file(path)
@@ -34,11 +34,14 @@ def run_batch(paths: list[str], options: Options) -> int:
 class _Batch:
     def __init__(self, paths: list[str], options: Options) -> None:
         self._options = options
-        self._inputs = {identity(os.stat(path)) for path in paths if os.path.isfile(path)}
+        self._inputs = identities(paths)
         self._chatty = options.verbose or (options.interactive and os.isatty(2))
         self.failed = False
 
     def do_folder(self, folder: str) -> None:
+        if not self._options.recursive:
+            self._fail(f"{folder}: is a folder; -r walks folders")
+            return
         for entry in names.walk(folder, self._report_unreadable):
             if names.has_suffix(entry.path) == (self._options.action == COMPRESS):
                 continue
@@ -51,7 +54,10 @@ class _Batch:
         self.failed |= not succeeds(lambda: self._process(path, walking), display_name(path))
 
     def _report_unreadable(self, error: OSError) -> None:
-        say(f"{error.filename}: {reason(error)}")
+        self._fail(f"{error.filename}: {reason(error)}")
+
+    def _fail(self, message: str) -> None:
+        say(message)
         self.failed = True
 
     def _warn(self, message: str) -> None:
@@ -62,8 +68,8 @@ class _Batch:
         options = self._options
         derives = options.action != TEST and options.output is None and path != STDIN
         with Input(path, regular_only=derives) as source:
-            if options.action != COMPRESS and os.isatty(source.fd) and not options.force:
-                raise Failure(f"{source.name}: is a terminal, not compressed data; -f reads it")
+            if options.action != COMPRESS and not options.force:
+                source.refuse_terminal()
             if options.action == TEST:
                 self._test(source)
                 return
@@ -93,7 +99,8 @@ class _Batch:
             raise Failure(f"{output.name}: is a terminal; -f writes compressed data to it")
         # A bar would mix with data on the terminal, or with a pager that reads it from a pipe.
         shown = not os.isatty(output.fd) and (options.action == COMPRESS or not output.is_pipe)
-        with ProgressBar(source.name, source.size, wanted=options.interactive and shown) as bar:
+        wanted = options.interactive and shown and not os.isatty(source.fd)
+        with ProgressBar(source.name, source.size, wanted=wanted) as bar:
             self._transfer(source, output, bar.update)
         is_named_file = source.is_regular and source.path != STDIN
         removes = options.remove and is_named_file and isinstance(output, FileOutput)

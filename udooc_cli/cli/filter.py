@@ -47,6 +47,9 @@ VALUED: dict[str, tuple[str, Callable[[str], object]]] = {
     "--flush-after": ("flush_after", float),
     "--max-output": ("max_output", str),
 }
+# What other tools have taught people to type.
+_SYNONYMS = {"help": "--help", "version": "--version", "list": "info", "extract": "decompress"}
+_LIST_FLAGS = ("-l", "--list")
 
 
 def parse(arguments: list[str]) -> tuple[list[str], dict[str, Any]]:
@@ -84,7 +87,8 @@ def _apply(flag: str, value: str | None, rest: Iterator[str], chosen: dict[str, 
         chosen[name] = setting
         return
     if flag not in VALUED:
-        raise UsageError(f"no such option: {flag}; see `udz --help`")
+        hint = "`udz info` lists a file" if flag in _LIST_FLAGS else "see `udz --help`"
+        raise UsageError(f"no such option: {flag}; {hint}")
     name, convert = VALUED[flag]
     value = next(rest, None) if value is None else value
     if value is None:
@@ -104,10 +108,14 @@ def run_filter(paths: list[str], chosen: dict[str, Any]) -> int:
     return run_batch(paths, Options(**chosen))
 
 
-def refuse_mistyped_command(first: str, commands: tuple[str, ...]) -> None:
-    """`udz decompres book.udz` must not go on to compress the book."""
-    if first.isalpha() and not os.path.lexists(first):
-        from difflib import get_close_matches
+def refuse_mistyped_command(word: str, commands: tuple[str, ...]) -> None:
+    """Neither `udz decompres x.udz` nor `udz -f decompress x.udz` may go on to compress x.udz."""
+    if not word.isalpha() or os.path.lexists(word):
+        return
+    if word in commands:
+        raise UsageError(f"{word}: no such file; a command goes first, as in `udz {word} ...`")
+    from difflib import get_close_matches
 
-        for command in get_close_matches(first, commands, 1, 0.75):
-            raise UsageError(f"{first}: no such file or command; did you mean `udz {command}`?")
+    for match in get_close_matches(word.lower(), [*commands, *_SYNONYMS], 1, 0.75):
+        meant = _SYNONYMS.get(match, match)
+        raise UsageError(f"{word}: no such file or command; did you mean `udz {meant}`?")

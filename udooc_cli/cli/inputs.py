@@ -72,6 +72,10 @@ class Input:
         self.bytes_read += len(data)
         return data
 
+    def refuse_terminal(self) -> None:
+        if os.isatty(self.fd):
+            raise Failure(f"{self.name}: is a terminal; name a compressed file, or pipe one in")
+
     def is_outrunning_us(self) -> bool:
         """Whether all that was there at the start has been read, and the file has grown since."""
         size = self.status.st_size
@@ -85,7 +89,7 @@ class Input:
 
 
 def display_name(path: str) -> str:
-    return "stdin" if path == STDIN else path
+    return "stdin" if path == STDIN else path or "''"
 
 
 def _fingerprint(status: os.stat_result) -> tuple[int, ...]:
@@ -94,7 +98,7 @@ def _fingerprint(status: os.stat_result) -> tuple[int, ...]:
 
 def _require_regular(name: str, status: os.stat_result) -> None:
     if stat.S_ISDIR(status.st_mode):
-        raise Failure(f"{name}: is a folder; -r walks folders")
+        raise Failure(f"{name}: is a folder")
     if not stat.S_ISREG(status.st_mode):
         what = "a symbolic link" if stat.S_ISLNK(status.st_mode) else "not a regular file"
         raise Failure(f"{name}: is {what}, so it was skipped; -c and -o read it")

@@ -59,6 +59,7 @@ def _dispatch(arguments: list[str]) -> int:
         return _run_typer(arguments)
     from udooc_cli.cli.filter import parse, refuse_mistyped_command, run_filter
 
+    # Before parsing, since the flags that follow a command may not be the filter's.
     refuse_mistyped_command(first, COMMANDS)
     paths, chosen = parse(arguments)
     if chosen.get("help") or (not arguments and os.isatty(0)):
@@ -66,6 +67,8 @@ def _dispatch(arguments: list[str]) -> int:
     if chosen.get("version"):
         print(f"udz {__version__}")
         return 0
+    if paths and "--" not in arguments:
+        refuse_mistyped_command(paths[0], COMMANDS)
     return run_filter(paths, chosen)
 
 

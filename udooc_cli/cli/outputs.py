@@ -7,12 +7,12 @@ import os
 import stat
 
 from udooc_cli.cli import signals
-from udooc_cli.cli.inputs import is_ready, widen_pipe
+from udooc_cli.cli.inputs import STDIN, is_ready, widen_pipe
 from udooc_cli.cli.messages import Failure, reason
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Container
+    from collections.abc import Callable, Container, Iterable
 
 STDOUT = "-"
 # What file systems answer when they have no such thing as modes, owners, links or folder syncs.
@@ -23,11 +23,18 @@ def identity(status: os.stat_result) -> tuple[int, int]:
     return status.st_dev, status.st_ino
 
 
+def identities(inputs: Iterable[str]) -> set[tuple[int, int]]:
+    """Of the inputs that exist."""
+    files = (0 if path == STDIN else path for path in inputs)
+    return {identity(os.stat(file)) for file in files if os.path.exists(file)}
+
+
 class Output:
     """A descriptor that is written through: stdout, a device or a FIFO."""
 
-    def __init__(self, name: str, fd: int) -> None:
-        self.name, self.fd = name, fd
+    def __init__(self, path: str, fd: int) -> None:
+        self.name, self.fd = _output_name(path), fd
+        self.is_stdout = path == STDOUT
         self.is_pipe = stat.S_ISFIFO(os.fstat(fd).st_mode)
         self.bytes_written = 0
         if self.is_pipe:
@@ -69,7 +76,7 @@ class Output:
         except BrokenPipeError:
             signals.die_of_closed_pipe()
         except OSError as error:
-            raise Failure(f"{self.name}: {reason(error)}", ends_run=self.name == "stdout") from None
+            raise Failure(f"{self.name}: {reason(error)}", ends_run=self.is_stdout) from None
 
 
 class FileOutput(Output):
@@ -105,7 +112,7 @@ class FileOutput(Output):
         if durable:
             folder = os.open(self._folder, os.O_RDONLY)
             try:
-                os.fsync(folder)
+                _if_supported(lambda: os.fsync(folder))
             finally:
                 os.close(folder)
 
@@ -138,23 +145,35 @@ def open_output(
     path: str, inputs: Container[tuple[int, int]], *, force: bool, derived: bool = False
 ) -> Output:
     """`inputs` holds the identities of all inputs. A `derived` name was not typed by the user."""
-    name = "stdout" if path == STDOUT else path
+    name = _output_name(path)
     try:
-        status = os.fstat(1) if path == STDOUT else os.stat(path) if os.path.exists(path) else None
+        status = _status_if_present(path)
         is_file = status is None or stat.S_ISREG(status.st_mode)
         if status and identity(status) in inputs and (is_file or stat.S_ISBLK(status.st_mode)):
             raise Failure(f"{name}: is both an input and the output")
         if path == STDOUT:
-            return Output(name, os.dup(1))
+            return Output(path, os.dup(1))
         if not is_file and derived:
             raise Failure(f"{name}: exists and is not a regular file")
         if not is_file or (not derived and _names_a_descriptor(path)):
-            return Output(name, os.open(path, os.O_WRONLY | os.O_NOCTTY | os.O_APPEND * is_file))
+            return Output(path, os.open(path, os.O_WRONLY | os.O_NOCTTY | os.O_APPEND * is_file))
         if not force and os.path.lexists(path):
             raise Failure(f"{name}: already exists; -f overwrites it")
         return FileOutput(path, force=force)
     except OSError as error:
         raise Failure(f"{name}: {reason(error)}") from None
+
+
+def _output_name(path: str) -> str:
+    return "stdout" if path == STDOUT else path
+
+
+def _status_if_present(path: str) -> os.stat_result | None:
+    """Any other fault, such as too long a name, is better met now than after all the work."""
+    try:
+        return os.stat(1 if path == STDOUT else path)
+    except FileNotFoundError:
+        return None
 
 
 def _names_a_descriptor(path: str) -> bool:

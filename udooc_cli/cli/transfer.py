@@ -26,7 +26,11 @@ _PATIENCE_SECONDS = 0.02
 def compress(source: Input, write: Write, options: Options, progress: Progress) -> None:
     from udooc_cli.stream.writer import Writer
 
-    writer = Writer(write, options.settings, options.pool)
+    def emit(record: bytes) -> None:
+        write(record)
+        progress(writer.coded_size)
+
+    writer: Writer = Writer(emit, options.settings, options.pool)
     deadline = None
     while not source.is_outrunning_us():
         patience = None if deadline is None else max(deadline - time.monotonic(), 0)
@@ -36,6 +40,7 @@ def compress(source: Input, write: Write, options: Options, progress: Progress) 
         if data == b"":
             break
         if data:
+            progress(writer.coded_size)
             writer.write(memoryview(data))
         if options.flush_after is None or writer.room == options.settings.block_size:
             deadline = None
@@ -45,7 +50,6 @@ def compress(source: Input, write: Write, options: Options, progress: Progress) 
             writer.end_block()
             deadline = None
         writer.emit_finished()
-        progress(writer.coded_size)
     writer.finish()
 
 

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from udooc_cli.cli.commands import common
 from udooc_cli.cli.messages import UsageError
 
 DEFAULT_GROUPS = (1, 2, 3)
@@ -12,9 +13,7 @@ LARGEST_GROUP = 8
 
 
 def analyze(
-    file: Annotated[
-        str, typer.Argument(metavar="FILE", help="The file to analyze, or - for stdin.")
-    ] = "-",
+    file: common.File = "-",
     groups: Annotated[
         list[int] | None,
         typer.Option(
@@ -36,13 +35,13 @@ def analyze(
         bool, typer.Option("--sliding", help="Count groups at every position, as the paper did.")
     ] = False,
     lz: Annotated[bool, typer.Option("--lz", help="Add the LZ77 and LZ78 baselines.")] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: common.Json = False,
 ) -> None:
     """Compare group sizes and unique words on a file.
 
     Prints, in bits per source symbol, the code's rate without and with the stored ranking, the
     entropy, Huffman's rate and the paper's three upper bounds, then the flags for the best choice.
-    Input over 4 MiB is sampled.
+    No FILE, or -, means stdin. Input over 4 MiB is sampled.
 
     \b
     Examples:

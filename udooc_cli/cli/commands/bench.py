@@ -2,16 +2,13 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from udooc_cli.cli.commands import common
 
 
 def bench(
-    files: Annotated[
-        list[str] | None,
-        Argument(metavar="FILE", help="Default: English from Python's own help."),
-    ] = None,
+    files: common.Files = None,
     codecs: Annotated[
         list[str] | None,
         Option("--codec", metavar="NAME", help="Such as udz-9, udz-g3, gzip or xz-6. Repeatable."),
@@ -31,6 +28,7 @@ def bench(
     """Compare udz with gzip and others on your files.
 
     Every size is of real output and every round trip is verified. Input over 12 MiB is sampled.
+    With no FILE it measures English from Python's own help; - means stdin.
 
     \b
     Examples:

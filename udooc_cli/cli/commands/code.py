@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from udooc_cli.cli.commands import common
 from udooc_cli.cli.messages import UsageError
 
 DEFAULT_COUNT = 16
@@ -11,9 +12,7 @@ DEFAULT_DEPTH = 4
 
 
 def code(
-    uw: Annotated[
-        str | None, typer.Argument(metavar="UW", help="The unique word: 2 to 16 bits.")
-    ] = None,
+    uw: Annotated[str | None, typer.Argument(metavar="UW", hidden=True)] = None,
     count: Annotated[
         int | None,
         typer.Option(
@@ -51,9 +50,9 @@ def code(
         int | None,
         typer.Option(metavar="L", help="List the classes of equivalent L-bit UWs. Needs no UW."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: common.Json = False,
 ) -> None:
-    """Explore the code of a unique word (UW).
+    """Explore the code of a unique word (UW) of 2 to 16 bits.
 
     Prints the first codewords, the counts c(n) and s(n), the overlap vector, h(z), the recurrence,
     the growth rate and the equivalent UWs. Ranks start at 1, with the null codeword.

@@ -24,7 +24,7 @@ def compress(
     remove: common.Remove = False,
     level: Annotated[
         int | None,
-        Option("--level", metavar="N", help="1 (fastest) to 9 (smallest), or -1...-9. Default 6."),
+        Option("--level", metavar="N", help="Or -1 (fastest) to -9 (smallest). Default: 6."),
     ] = None,
     threads: common.Threads = None,
     group: Annotated[
@@ -39,7 +39,7 @@ def compress(
     ] = None,
     block_size: Annotated[
         str | None,
-        Option("--block-size", metavar="SIZE", help="Up to 64M. Default 4M; 16M at -8 and -9."),
+        Option("--block-size", metavar="SIZE", help="Up to 64M. Default: 4M, or 16M at -8 and -9."),
     ] = None,
     flush_after: Annotated[
         float | None,
@@ -48,17 +48,19 @@ def compress(
     recursive: common.Recursive = False,
     quiet: common.Quiet = False,
     verbose: common.Verbose = False,
-    level_1: Annotated[bool, Option("-1", "--fast", hidden=True)] = False,
-    level_2: Annotated[bool, Option("-2", hidden=True)] = False,
-    level_3: Annotated[bool, Option("-3", hidden=True)] = False,
-    level_4: Annotated[bool, Option("-4", hidden=True)] = False,
-    level_5: Annotated[bool, Option("-5", hidden=True)] = False,
-    level_6: Annotated[bool, Option("-6", hidden=True)] = False,
-    level_7: Annotated[bool, Option("-7", hidden=True)] = False,
-    level_8: Annotated[bool, Option("-8", hidden=True)] = False,
-    level_9: Annotated[bool, Option("-9", "--best", hidden=True)] = False,
+    level_1: Annotated[int, Option("-1", "--fast", hidden=True, count=True)] = 0,
+    level_2: Annotated[int, Option("-2", hidden=True, count=True)] = 0,
+    level_3: Annotated[int, Option("-3", hidden=True, count=True)] = 0,
+    level_4: Annotated[int, Option("-4", hidden=True, count=True)] = 0,
+    level_5: Annotated[int, Option("-5", hidden=True, count=True)] = 0,
+    level_6: Annotated[int, Option("-6", hidden=True, count=True)] = 0,
+    level_7: Annotated[int, Option("-7", hidden=True, count=True)] = 0,
+    level_8: Annotated[int, Option("-8", hidden=True, count=True)] = 0,
+    level_9: Annotated[int, Option("-9", "--best", hidden=True, count=True)] = 0,
 ) -> int:
     """Compress each FILE to FILE.udz.
+
+    No FILE, or -, means stdin to stdout. Sources are kept unless --rm is given.
 
     \b
     Examples:
@@ -68,7 +70,8 @@ def compress(
     """
     flags = (level_1, level_2, level_3, level_4, level_5, level_6, level_7, level_8, level_9)
     levels = {number for number, given in enumerate(flags, 1) if given} | {level} - {None}
-    if len(levels) > 1:
+    # Counted, since typer reads zstd's -22 as -2 twice.
+    if len(levels) > 1 or sum(flags) > 1:
         raise UsageError("give one level, 1 to 9")
     return _run(
         "compress",
@@ -106,7 +109,8 @@ def decompress(
 ) -> int:
     """Restore each FILE.udz to FILE.
 
-    Damage that can be repaired exactly is repaired, with a warning.
+    No FILE, or -, means stdin to stdout. Sources are kept unless --rm is given. Damage that can be
+    repaired exactly is repaired, with a warning.
 
     \b
     Examples:
@@ -140,9 +144,12 @@ def cat(
         str | None, Option("--length", metavar="N", help="Write at most N bytes of each file.")
     ] = None,
     threads: common.Threads = None,
+    recursive: common.Recursive = False,
     quiet: common.Quiet = False,
 ) -> int:
     """Decode files, or a range of each, to stdout.
+
+    No FILE, or -, means stdin. N is a size, such as 4096, 64K or 4MiB.
 
     \b
     Examples:
@@ -150,8 +157,8 @@ def cat(
       udz cat corpus.udz --offset 700M --length 4K
       udz cat app.log.udz --offset -64K
     """
-    span = {"offset": offset, "length": length}
-    return _run("decompress", files, stdout=True, threads=threads, quiet=quiet, **span)
+    chosen = {"offset": offset, "length": length, "threads": threads, "recursive": recursive}
+    return _run("decompress", files, stdout=True, quiet=quiet, **chosen)
 
 
 def test(
@@ -163,7 +170,8 @@ def test(
 ) -> int:
     """Check files for damage.
 
-    Any damage is exit status 1, with a line that says whether it is fully repairable.
+    No FILE, or -, means stdin. Any damage is exit status 1, with a line that says whether it is
+    fully repairable.
 
     \b
     Example:

@@ -6,7 +6,7 @@ from udooc_cli.cli.commands import common
 def info(files: common.Files = None, as_json: common.Json = False) -> int:
     """Show sizes, and how each block is coded.
 
-    It reads headers and tables only; `udz test` checks the data.
+    No FILE, or -, means stdin. It decodes headers and tables only; `udz test` checks the data.
 
     \b
     Examples:

@@ -1,6 +1,5 @@
 """Running `udz bench` over its inputs."""
 
-import os
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field
@@ -14,11 +13,11 @@ from udooc_cli.analysis.excerpt import Excerpt, read_excerpt
 from udooc_cli.cli import display
 from udooc_cli.cli.inputs import display_name
 from udooc_cli.cli.messages import EXIT_FAILED, Failure, UsageError, printable, succeeds
-from udooc_cli.cli.outputs import STDOUT, identity, open_output
+from udooc_cli.cli.outputs import STDOUT, identities, open_output
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.reports import bench_view
 from udooc_cli.cli.reports.reading import read_input
-from udooc_cli.stream.pool import thread_count
+from udooc_cli.stream.pool import Pool, thread_count
 
 BUILT_IN = "pydoc_data.topics"
 # Three slices of a default block each, so that a sample compresses as the whole file would.
@@ -46,11 +45,13 @@ def run_bench(
     codecs = _choose_codecs(words, threads, damage)
     if plot_path in ("", STDOUT):
         raise UsageError("--plot needs a file name")
-    inputs = {identity(os.stat(path)) for path in paths if os.path.isfile(path)}
+    inputs = identities(paths)
     results: list[_Result] = []
 
     def run(name: str, read: Callable[[], Excerpt]) -> None:
-        results.append(result := _measure(name, read(), codecs, damage))
+        # A peer's library answers no signal until it returns, so it runs on another thread.
+        work = partial(_measure, name, read(), codecs, damage)
+        results.append(result := Pool(1, keep_caller_free=True).submit(work).result())
         if not as_json:
             title = f"{name} (Python's help, since no file was named)" if not paths else name
             bench_view.show(title, result.excerpt, result.rows, result.survivals)
@@ -87,6 +88,7 @@ def _topics() -> Excerpt:
 def _measure(name: str, excerpt: Excerpt, codecs: list[Codec], damage: bool) -> _Result:
     result = _Result(name, excerpt)
     with ProgressBar(name, len(codecs), wanted=True, in_bytes=False) as bar:
+        bar.update(0, "gzip-9")
         gzip_size = len(make_codec("gzip-9").compress(excerpt.data))
         for done, codec in enumerate(codecs):
             bar.update(done, codec.name)

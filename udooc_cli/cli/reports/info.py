@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-import os
+import sys
 from functools import partial
 from typing import Any
 
+from rich.cells import cell_len
+
 from udooc_cli.cli import display, transfer
 from udooc_cli.cli.inputs import Input, display_name
-from udooc_cli.cli.messages import EXIT_FAILED, Failure, printable, say, succeeds
+from udooc_cli.cli.messages import EXIT_FAILED, printable, say, succeeds
 from udooc_cli.container.headers import END, GROUPS, KIND_NAMES, VERSION
 from udooc_cli.container.parser import Parser, Record
 from udooc_cli.stream.decode import open_metadata
 
 _TOP_SYMBOLS = 10
 _SYMBOL_WIDTH = 14
+# The most that the columns before the symbols take, but for a long UW.
+_FIGURES_WIDTH = 52
 
 
 def run_info(paths: list[str], *, as_json: bool) -> int:
@@ -39,8 +43,7 @@ def _describe_file(path: str) -> dict[str, Any]:
         say(f"{name}: warning: repaired damage in {place}")
 
     with Input(path) as source:
-        if os.isatty(source.fd):
-            raise Failure(f"{name}: is a terminal, not compressed data")
+        source.refuse_terminal()
         pipe, blocks, streams, size = transfer.pipe_source(source), [], 0, 0
         for record in iter(Parser(pipe, on_repair).next_record, None):
             header, size = record.header, record.stop
@@ -88,11 +91,12 @@ def _print_report(report: dict[str, Any]) -> None:
     summary = f"{printable(report['file'])}: {original:,} -> {compressed:,} bytes{share}, {counts}"
     console.print(summary, soft_wrap=True)
     table = display.table("alphabet", "UW", "original", "table", "payload", text_columns=2)
-    table.add_column("top symbols", no_wrap=True, max_width=max(console.width - 52, 12))
+    width = max(console.width - _FIGURES_WIDTH, 12)
+    table.add_column("top symbols", overflow="fold")
     for block in blocks:
         alphabet = f"{block['alphabet']} {block['group'] or ''}".strip()
         sizes = (f"{block[key]:,}" for key in ("original_size", "table_bytes", "payload_bytes"))
-        table.add_row(alphabet, block["uw"], *sizes, " ".join(map(_quoted, block["top_symbols"])))
+        table.add_row(alphabet, block["uw"], *sizes, _listed(block["top_symbols"], width))
     if blocks:
         console.print(table)
 
@@ -101,5 +105,15 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def _listed(symbols: list[str], width: int) -> str:
+    """As many whole symbols as fit, and at least one."""
+    shown = [_quoted(symbol) for symbol in symbols]
+    while len(shown) > 1 and cell_len(" ".join(shown)) > width:
+        shown.pop()
+    return " ".join(shown)
+
+
 def _quoted(symbol: str) -> str:
-    return f'"{printable(symbol[:_SYMBOL_WIDTH])}{"..." * (len(symbol) > _SYMBOL_WIDTH)}"'
+    # Escaped here, not on the way out, so that the table knows how wide it is.
+    text = printable(symbol[:_SYMBOL_WIDTH]).encode(sys.stdout.encoding, "backslashreplace")
+    return f'"{text.decode(sys.stdout.encoding)}{"..." * (len(symbol) > _SYMBOL_WIDTH)}"'

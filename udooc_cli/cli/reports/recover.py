@@ -27,8 +27,7 @@ def run_recover(
         raise UsageError("-o needs a file name")
     limit, name = optional_size(max_output, "--max-output"), display_name(path)
     with blaming(name), Input(path) as source, ExitStack() as stack:
-        if os.isatty(source.fd):
-            raise Failure(f"{name}: is a terminal, not compressed data")
+        source.refuse_terminal()
         output = stack.enter_context(open_output(target, {identity(source.status)}, force=force))
         try:
             recovery = Recovery(_seekable(source, stack), limit)
@@ -56,7 +55,7 @@ def _seekable(source: Input, stack: ExitStack) -> FileSource:
 
 
 def _write(recovery: Recovery, output: Output, name: str, quiet: bool) -> list[Damage]:
-    with ProgressBar(name, recovery.size, wanted=not quiet and output.name != "stdout") as bar:
+    with ProgressBar(name, recovery.size, wanted=not quiet and not output.is_stdout) as bar:
 
         def write(data: bytes) -> None:
             output.write(data)
