@@ -27,16 +27,17 @@ __all__ = [
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from udooc_cli.api.file import UdzFile, open
+    from udooc_cli.api.file import UdzFile
     from udooc_cli.api.memory import Compressor, Decompressor, compress, decompress
+    from udooc_cli.api.opening import open
 else:
     # Loaded on first use, because the command line passes through here on every start.
     def __getattr__(name):
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from udooc_cli.api import file, memory
+        from udooc_cli.api import memory, opening
 
-        globals()[name] = getattr(memory, name, None) or getattr(file, name)
+        globals()[name] = getattr(memory, name, None) or getattr(opening, name)
         return globals()[name]
 
     def __dir__():

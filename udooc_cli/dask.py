@@ -16,6 +16,7 @@ from dask.utils import parse_bytes
 from fsspec.core import OpenFile, open_files
 
 from udooc_cli.api.file import UdzFile
+from udooc_cli.api.memory import decompress
 
 __all__ = ["read_text"]
 
@@ -69,8 +70,32 @@ def _check_splittable(encoding: str, delimiter: str | None) -> None:
         raise ValueError(f"lines that end in {delimiter!r} cannot be split; pass blocksize=None")
 
 
+class _RangeFile(io.RawIOBase):
+    """Fetches just what is read. fsspec's own files read far ahead, and some share a position."""
+
+    def __init__(self, file: OpenFile) -> None:
+        self._file, self._position = file, 0
+        self._size: int = file.fs.size(file.path)
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._position = offset + (0, self._position, self._size)[whence]
+        return self._position
+
+    def read(self, size: int = -1) -> bytes:
+        start = self._position
+        stop = self._size if size < 0 else min(start + size, self._size)
+        if start >= stop:
+            return b""
+        data: bytes = self._file.fs.cat_file(self._file.path, start=start, end=stop)
+        self._position += len(data)
+        return data
+
+
 def _data_size(file: OpenFile) -> int:
-    with file.fs.open(file.path, "rb") as raw, UdzFile(raw, threads=1) as data:
+    with UdzFile(_RangeFile(file), threads=1) as data:
         return data.seek(0, io.SEEK_END)
 
 
@@ -83,19 +108,27 @@ def _read_lines(
     delimiter: str | None,
     include_path: bool,
 ) -> list[str] | list[tuple[str, str]]:
-    # Dask runs the partitions side by side, so each keeps to one thread.
-    with file.fs.open(file.path, "rb") as raw, UdzFile(raw, threads=1) as data:
-        first = _next_line_start(data, start, stop, delimiter) if start else 0
-        if stop is not None and first >= stop:
-            return []
-        size = -1 if stop is None else _next_line_start(data, stop, None, delimiter) - first
-        if first or stop is not None:
-            data.seek(first)
-        content = data.read(size)
+    first, content = _read_range(file, start, stop, delimiter)
     if first and codecs.lookup(encoding).name == "utf-8-sig":
         encoding = "utf-8"
     lines = _split(content.decode(encoding, errors), delimiter)
     return [(line, file.path) for line in lines] if include_path else lines
+
+
+def _read_range(
+    file: OpenFile, start: int, stop: int | None, delimiter: str | None
+) -> tuple[int, bytes]:
+    """The lines that start in a range, and where the first one does."""
+    # Dask runs the partitions side by side, so each keeps to one thread.
+    if not start and stop is None:
+        return 0, decompress(file.fs.cat_file(file.path), threads=1)
+    with UdzFile(_RangeFile(file), threads=1) as data:
+        first = _next_line_start(data, start, stop, delimiter) if start else 0
+        if stop is not None and first >= stop:
+            return first, b""
+        size = -1 if stop is None else _next_line_start(data, stop, None, delimiter) - first
+        data.seek(first)
+        return first, data.read(size)
 
 
 def _split(text: str, delimiter: str | None) -> list[str]:

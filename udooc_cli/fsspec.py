@@ -2,8 +2,8 @@
 
 from fsspec.compression import register_compression
 
-from udooc_cli.api.file import UdzFile
+from udooc_cli.api.file import TextBuffer
 
 __all__: list[str] = []
 
-register_compression("udz", UdzFile, "udz", force=True)
+register_compression("udz", TextBuffer, "udz", force=True)

@@ -2,13 +2,33 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
+from threading import RLock
 from typing import TYPE_CHECKING
 
 from udooc_cli.errors import DamageWarning
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
+
+
+class Turn:
+    """A lock that refuses a signal handler's call into the work that the signal interrupted."""
+
+    def __init__(self) -> None:
+        self._lock, self._taken = RLock(), False
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+        if self._taken:
+            self._lock.release()
+            raise RuntimeError("reentrant call")
+        self._taken = True
+
+    def __exit__(self, *_: object) -> None:
+        self._taken = False
+        self._lock.release()
 
 
 def flat_bytes(data: ReadableBuffer) -> memoryview:
@@ -18,4 +38,12 @@ def flat_bytes(data: ReadableBuffer) -> memoryview:
 
 
 def warn_of_repair(place: str) -> None:
-    warnings.warn(f"repaired damage in {place}", DamageWarning, stacklevel=2)
+    warn(f"repaired damage in {place}")
+
+
+def warn(message: str) -> None:
+    """Blames the caller's line, since Python shows a message only once for each line."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("udooc_cli."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, DamageWarning, stacklevel=level)

@@ -1,13 +1,13 @@
-"""Files, shaped like those of `gzip` and `lzma`."""
+"""The file object, shaped like those of `gzip` and `lzma`."""
 
 from __future__ import annotations
 
-import builtins
 import io
+import operator
 import os
-from typing import IO, TYPE_CHECKING, Any, Literal, cast, overload
+from typing import IO, TYPE_CHECKING, cast
 
-from udooc_cli.api.common import flat_bytes
+from udooc_cli.api.common import Turn, flat_bytes
 from udooc_cli.api.raw import RawReader
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.settings import DEFAULT_LEVEL, Settings
@@ -18,15 +18,22 @@ if TYPE_CHECKING:
 
     FileLike = StrOrBytesPath | SupportsRead[bytes] | SupportsWrite[bytes]
 
-_LZMA_PRESET_LEVEL_BITS = 0x1F
+# Small, because it is the least that a read after a seek decodes.
+_BUFFER_SIZE = 8192
+_SKIP_SIZE = 1 << 20
 
 
 class UdzFile(io.BufferedIOBase):
     """A binary file that compresses what is written, or decompresses what is read."""
 
+    # `close` runs even if `__init__` did not.
+    _owned: IO[bytes] | None = None
+    _writer: Writer | None = None
+    _buffer: io.BufferedReader | None = None
+
     def __init__(
         self,
-        file: FileLike,
+        filename: FileLike,
         mode: str = "r",
         level: int = DEFAULT_LEVEL,
         *,
@@ -35,25 +42,27 @@ class UdzFile(io.BufferedIOBase):
         uw: str | None = None,
         block_size: int | None = None,
     ) -> None:
-        """`file` is a path, or a binary file object that is left open. Mode "a" adds a stream."""
-        self._owned: IO[bytes] | None = None
-        self._writer: Writer | None = None
-        self._buffer: io.BufferedReader | None = None
+        """`filename` is a path, or a binary file that is left open. Mode "a" adds a stream."""
         if mode not in ("r", "rb", "w", "wb", "a", "ab", "x", "xb"):
             raise ValueError(f"invalid mode: {mode!r}")
         # Options are checked first, so that a bad one does not empty an existing file.
         settings, pool = Settings(level, group, uw, block_size), Pool(threads)
         self._mode = "rb" if mode[0] == "r" else "wb"
-        if isinstance(file, str | bytes | os.PathLike):
-            file = self._owned = builtins.open(file, mode[0] + "b")  # noqa: SIM115
-        elif not hasattr(file, "read" if mode[0] == "r" else "write"):
-            raise TypeError("file must be a path or a binary file object")
-        self._file = underlying = cast("IO[bytes]", file)
-        self._written = 0
+        self._file = file = self._open_underlying(filename, mode[0])
         if mode[0] == "r":
-            self._buffer = io.BufferedReader(RawReader(underlying, pool))
+            raw = RawReader(file, pool, owned=file is self._owned)
+            self._buffer = io.BufferedReader(raw, _BUFFER_SIZE)
         else:
-            self._writer = Writer(lambda record: _write_all(underlying, record), settings, pool)
+            self._written, self._turn = 0, Turn()
+            self._writer = Writer(lambda record: _write_all(file, record), settings, pool)
+
+    def _open_underlying(self, filename: FileLike, access: str) -> IO[bytes]:
+        if isinstance(filename, str | bytes | os.PathLike):
+            self._owned = io.FileIO(os.fspath(filename), access)
+            return self._owned
+        if not hasattr(filename, "read" if access == "r" else "write"):
+            raise TypeError("filename must be a path or a binary file object")
+        return cast("IO[bytes]", filename)
 
     @property
     def name(self) -> str | bytes | int:
@@ -64,11 +73,9 @@ class UdzFile(io.BufferedIOBase):
         return self._mode
 
     def close(self) -> None:
-        writer, self._writer = self._writer, None
         try:
-            if writer and not writer.broken:
-                writer.finish()
-                self._flush_file()
+            if self._writer:
+                self._finish()
             if self._buffer:
                 self._buffer.close()
         finally:
@@ -106,26 +113,45 @@ class UdzFile(io.BufferedIOBase):
         return self._reading().peek(size)
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        return self._reading().seek(offset, whence)
+        """On a file that cannot seek, it can still go forward, as in `gzip`."""
+        buffer = self._reading()
+        if buffer.seekable():
+            return buffer.seek(offset, whence)
+        distance = operator.index(offset) - (buffer.tell() if whence == io.SEEK_SET else 0)
+        if distance < 0 or whence not in (io.SEEK_SET, io.SEEK_CUR):
+            raise io.UnsupportedOperation("the underlying file cannot seek, except forward")
+        while distance and (skipped := buffer.read(min(distance, _SKIP_SIZE))):
+            distance -= len(skipped)
+        return buffer.tell()
 
     def tell(self) -> int:
         return self._reading().tell() if self.readable() else self._written
 
     def write(self, data: ReadableBuffer) -> int:
-        self._check_open()
-        if self._writer is None:
+        if not self.writable():
             raise io.UnsupportedOperation("the file is not open for writing")
         view = flat_bytes(data)
-        self._writer.write(view)
-        self._written += len(view)
+        with self._turn:
+            if self._writer is None:
+                raise ValueError("I/O operation on closed file")
+            self._writer.write(view)
+            self._written += len(view)
         return len(view)
 
     def flush(self) -> None:
         """End the current block, so that a reader can decode all that was written so far."""
         self._check_open()
-        if self._writer:
-            self._writer.flush()
-            self._flush_file()
+        if writer := self._writer:
+            with self._turn:
+                writer.flush()
+                self._flush_file()
+
+    def _finish(self) -> None:
+        with self._turn:
+            writer, self._writer = self._writer, None
+            if writer:
+                writer.finish()
+                self._flush_file()
 
     def _flush_file(self) -> None:
         if hasattr(self._file, "flush"):
@@ -143,6 +169,13 @@ class UdzFile(io.BufferedIOBase):
         return self._buffer
 
 
+class TextBuffer(UdzFile):
+    """For use under a TextIOWrapper, which writes no byte order mark unless it can `tell`."""
+
+    def seekable(self) -> bool:
+        return self.writable() or super().seekable()
+
+
 def _write_all(file: IO[bytes], data: bytes) -> None:
     while data:
         written: int | None = file.write(data)
@@ -150,53 +183,3 @@ def _write_all(file: IO[bytes], data: bytes) -> None:
         if written == 0 or (written is None and isinstance(file, io.RawIOBase)):
             raise BlockingIOError("the underlying file takes no more data")
         data = b"" if written is None else data[written:]
-
-
-@overload
-def open(
-    file: FileLike, mode: Literal["rt", "wt", "at", "xt"], *args: Any, **options: Any
-) -> io.TextIOWrapper: ...
-@overload
-def open(
-    file: FileLike,
-    mode: Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"] = ...,
-    *args: Any,
-    **options: Any,
-) -> UdzFile: ...
-@overload
-def open(file: FileLike, mode: str, *args: Any, **options: Any) -> UdzFile | io.TextIOWrapper: ...
-def open(
-    file: FileLike,
-    mode: str = "rb",
-    level: int = DEFAULT_LEVEL,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    *,
-    threads: int | None = None,
-    group: int | None = None,
-    uw: str | None = None,
-    block_size: int | None = None,
-    compresslevel: int | None = None,
-    preset: int | None = None,
-) -> UdzFile | io.TextIOWrapper:
-    """Open a udz file in binary or text mode.
-
-    `compresslevel` and `preset` are what `gzip.open` and `lzma.open` call the level.
-    """
-    if compresslevel is not None:
-        level = DEFAULT_LEVEL if compresslevel == -1 else compresslevel or 1
-    if preset is not None:
-        level = preset & _LZMA_PRESET_LEVEL_BITS or 1
-    text = mode in ("rt", "wt", "at", "xt")
-    if text:
-        encoding = io.text_encoding(encoding)
-        # Bad text options must fail before the file is emptied.
-        io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
-    elif (encoding, errors, newline) != (None, None, None):
-        raise ValueError("encoding, errors and newline are for text mode only")
-    binary_mode = mode[0] if text else mode
-    binary = UdzFile(
-        file, binary_mode, level, threads=threads, group=group, uw=uw, block_size=block_size
-    )
-    return io.TextIOWrapper(binary, encoding, errors, newline) if text else binary

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import operator
 import sys
 from typing import TYPE_CHECKING
 
-from udooc_cli.api.common import flat_bytes, warn_of_repair
+from udooc_cli.api.common import Turn, flat_bytes, warn_of_repair
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.reader import Reader, decode_all
 from udooc_cli.stream.settings import DEFAULT_LEVEL, Settings
@@ -39,7 +40,9 @@ def decompress(
     """Decompress one or more streams, refusing before any work to pass `max_output` bytes."""
     if max_output is not None and max_output < 0:
         raise ValueError(f"max_output must be None, 0 or more, not {max_output}")
-    return decode_all(flat_bytes(data), Pool(threads), warn_of_repair, max_output)
+    # A view would live on in a traceback or a worker, and keep its owner from resizing or closing.
+    frozen = data if isinstance(data, bytes) else memoryview(data).tobytes()
+    return decode_all(memoryview(frozen), Pool(threads), warn_of_repair, max_output)
 
 
 class Compressor:
@@ -54,20 +57,23 @@ class Compressor:
         uw: str | None = None,
         block_size: int | None = None,
     ) -> None:
+        self._turn = Turn()
         self._records: list[bytes] = []
         settings = Settings(level, group, uw, block_size)
         self._writer: Writer | None = Writer(self._records.append, settings, Pool(threads))
 
     def compress(self, data: ReadableBuffer) -> bytes:
         """Take more input, and return whatever output is ready."""
-        self._open_writer().write(flat_bytes(data))
-        return self._take_output()
+        with self._turn:
+            self._open_writer().write(flat_bytes(data))
+            return self._take_output()
 
     def flush(self) -> bytes:
         """End the stream and return the rest of it. The compressor cannot be used again."""
-        writer, self._writer = self._open_writer(), None
-        writer.finish()
-        return self._take_output()
+        with self._turn:
+            self._open_writer().finish()
+            self._writer = None
+            return self._take_output()
 
     def _open_writer(self) -> Writer:
         if self._writer is None:
@@ -96,11 +102,13 @@ class Decompressor:
     """Decompresses one stream piece by piece, as `lzma.LZMADecompressor` does."""
 
     def __init__(self, *, threads: int | None = None) -> None:
+        self._turn = Turn()
         self._backlog = _Backlog()
         self._source = PipeSource(self._backlog.read)
         self._reader = Reader(self._source, Pool(threads), warn_of_repair, one_stream=True)
         self._decoded = memoryview(b"")
         self._eof, self._needs_input = False, True
+        self._unused_data = b""
 
     @property
     def eof(self) -> bool:
@@ -115,20 +123,27 @@ class Decompressor:
     @property
     def unused_data(self) -> bytes:
         """What followed the end of the stream."""
-        if not self._eof:
-            return b""
-        return bytes(self._source.held_from(self._reader.parsed_position)) + self._backlog.data
+        return self._unused_data
 
     def decompress(self, data: ReadableBuffer, max_length: int = -1) -> bytes:
         """Take more input, and return what is ready, up to `max_length` bytes unless negative."""
-        if self._eof:
-            raise EOFError("the end of the stream has already been reached")
-        self._backlog.data += flat_bytes(data)
+        room = sys.maxsize if operator.index(max_length) < 0 else max_length
+        with self._turn:
+            if self._eof:
+                raise EOFError("the end of the stream has already been reached")
+            self._backlog.data += flat_bytes(data)
+            return self._take(room)
+
+    def _take(self, room: int) -> bytes:
         pieces: list[memoryview] = []
-        room = max_length if max_length >= 0 else sys.maxsize
-        while self._has_data() and room:
-            pieces.append(self._decoded[:room])
-            self._decoded, room = self._decoded[room:], room - len(pieces[-1])
+        try:
+            while self._has_data() and room:
+                pieces.append(self._decoded[:room])
+                self._decoded, room = self._decoded[room:], room - len(pieces[-1])
+        except BaseException:
+            # Put back, so that a caller who carries on sees no gap.
+            self._decoded = memoryview(b"".join([*pieces, self._decoded]))
+            raise
         return b"".join(pieces)
 
     def _has_data(self) -> bool:
@@ -136,7 +151,9 @@ class Decompressor:
         if not self._decoded:
             try:
                 self._decoded = memoryview(self._reader.next_data())
-                self._eof = not self._decoded
             except Starved:
                 self._needs_input = True
+            if not self._decoded and not self._needs_input:
+                held = self._source.held_from(self._reader.parsed_position)
+                self._unused_data, self._eof = b"".join((held, self._backlog.data)), True
         return bool(self._decoded)

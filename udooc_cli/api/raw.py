@@ -4,31 +4,31 @@ from __future__ import annotations
 
 import io
 import operator
-import warnings
+import os
 from typing import IO, TYPE_CHECKING
 
-from udooc_cli.api.common import warn_of_repair
-from udooc_cli.errors import DamageWarning
+from udooc_cli.api.common import warn, warn_of_repair
+from udooc_cli.errors import DamageError
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.ranges import RangeReader
 from udooc_cli.stream.reader import Reader
-from udooc_cli.stream.sources import FileSource, PipeSource, Starved
+from udooc_cli.stream.sources import DescriptorSource, FileSource, PipeSource, Starved
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
 
 class RawReader(io.RawIOBase):
-    def __init__(self, file: IO[bytes], pool: Pool) -> None:
+    def __init__(self, file: IO[bytes], pool: Pool, *, owned: bool) -> None:
         self._pool = pool
-        seekable = getattr(file, "seekable", None)
-        self._source = FileSource(file) if seekable and seekable() else None
+        self._source = _seekable_source(file, owned)
+        # Some files claim to seek and cannot, so none is made to before the caller asks.
+        forward = self._source if isinstance(self._source, DescriptorSource) else None
+        source = forward or PipeSource(file.read)
+        source.at_rest = self.seekable()
         # Reading ahead on a pipe or socket would hold back blocks that have already arrived.
         self._reader: Reader | None = Reader(
-            self._source or PipeSource(file.read),
-            pool,
-            warn_of_repair,
-            read_ahead=self._source is not None,
+            source, pool, warn_of_repair, read_ahead=source.at_rest
         )
         self._ranges: RangeReader | None = None
         self._position = 0
@@ -81,18 +81,20 @@ class RawReader(io.RawIOBase):
     def _range_reader(self) -> RangeReader:
         if self._source is None:
             raise io.UnsupportedOperation("the underlying file cannot seek")
+        self._reader = None  # the file is about to be moved under it
         self._ranges = self._ranges or RangeReader(self._source, self._pool, warn_of_repair)
         return self._ranges
 
     def _size(self) -> int:
         size, complete = self._range_reader().catalog.data_size()
         if not complete:
-            message = "the file has no end record; seeking from the end of its last whole block"
-            warnings.warn(message, DamageWarning, stacklevel=2)
+            warn("the file has no end record; seeking from the end of its last whole block")
         return size
 
     def _take(self, size: int) -> memoryview:
         if size and not self._holds(self._position):
+            # With no chunk, any seek after an error starts afresh.
+            self._chunk = b""
             self._chunk_start, self._chunk = self._next_chunk(size)
         start = self._position - self._chunk_start
         piece = memoryview(self._chunk)[start : start + size]
@@ -101,10 +103,27 @@ class RawReader(io.RawIOBase):
 
     def _next_chunk(self, size: int) -> tuple[int, bytes]:
         if self._reader is None:
-            # The longer a run of reads has lasted, the more of it is decoded at a time.
-            size = max(size, self._position - self._run_start)
-            return self._range_reader().read_around(self._position, size)
+            return self._read_around(size)
         try:
             return self._position, self._reader.next_data()
         except Starved:
             raise BlockingIOError("the underlying file has no data yet") from None
+
+    def _read_around(self, size: int) -> tuple[int, bytes]:
+        # The longer a run of reads has lasted, the more of it is decoded at a time.
+        run = self._position - self._run_start
+        if run > size:
+            try:
+                return self._range_reader().read_around(self._position, run)
+            except DamageError:
+                self._run_start = self._position  # the damage may lie past what was asked for
+        return self._range_reader().read_around(self._position, size)
+
+
+def _seekable_source(file: IO[bytes], owned: bool) -> FileSource | None:
+    kind = DescriptorSource if owned and hasattr(os, "pread") else FileSource
+    try:
+        return kind(file) if file.seekable() else None
+    except (AttributeError, OSError):
+        # Even a file that has `seekable` may fail in it, as a member of a streamed tar does.
+        return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from _thread import allocate_lock
 
 TYPE_CHECKING = False
@@ -31,7 +32,7 @@ def thread_count(threads: int | None) -> int:
 
 
 class Job(Generic[T]):
-    """Work that is safe to repeat, because a forked child must redo what its parent had begun."""
+    """Work that is safe to repeat, because a fork or the interpreter's exit takes its thread."""
 
     def __init__(self, work: Callable[[], T]) -> None:
         self._work = work
@@ -50,7 +51,7 @@ class Job(Generic[T]):
         self._running.release()
 
     def result(self) -> T:
-        if not self.done and self._process != os.getpid():
+        if not self.done and (self._process != os.getpid() or sys.is_finalizing()):
             return self._work()
         if not self.done:
             with self._running:
@@ -72,7 +73,7 @@ class Pool:
     def submit(self, work: Callable[[], T], *, quick: bool = False) -> Job[T]:
         """`quick` work is done at once: a thread would cost more than it saves."""
         job = Job(work)
-        if quick or not self._threaded or not self._start(job, reserved=False):
+        if quick or not self._can_start() or not self._start(job, reserved=False):
             job.run()
             if not isinstance(job._error, Exception | None):
                 raise job._error
@@ -88,12 +89,16 @@ class Pool:
                 piece.run()
 
         for _ in range(min(self.threads, len(pieces)) - 1):
-            if not self._slots().acquire(blocking=False):
+            if not self._can_start() or not self._slots().acquire(blocking=False):
                 break
             if not self._start(Job(drain), reserved=True):
                 self._slots().release()
         drain()
         return [piece.result() for piece in pieces]
+
+    def _can_start(self) -> bool:
+        # A file left open is closed as the interpreter exits, when a new thread would never run.
+        return self._threaded and not sys.is_finalizing()
 
     def _slots(self) -> Semaphore:
         from threading import Semaphore

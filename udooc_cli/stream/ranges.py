@@ -38,7 +38,7 @@ class RangeReader:
         number = self.catalog.find(offset)
         if number is None:
             return offset, b""
-        cached = self._cache.pop(number, None)
+        cached = self._cache.get(number)
         record = cached[0] if cached else self.catalog.record(number)
         if offset == record.start and offset + size >= record.stop:
             return record.start, self._read_block(record)
@@ -53,10 +53,13 @@ class RangeReader:
         return record.start + metadata.starts[first], data
 
     def _remember(self, number: int, record: Record, metadata: Metadata) -> None:
-        most = min(_CACHED_BLOCKS, _CACHED_DATA_SIZE // record.header.data_size)
-        while len(self._cache) >= most:
-            del self._cache[next(iter(self._cache))]
+        self._cache.pop(number, None)
         self._cache[number] = record, metadata
+        while len(self._cache) > _CACHED_BLOCKS or self._cached_data_size() > _CACHED_DATA_SIZE:
+            del self._cache[next(iter(self._cache))]
+
+    def _cached_data_size(self) -> int:
+        return sum(record.header.data_size for record, _ in self._cache.values())
 
     def _read_section(self, record: Record, start: int, stop: int) -> memoryview:
         section = self._source.read_at(record.body_position + start, stop - start)

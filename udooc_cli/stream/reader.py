@@ -55,10 +55,10 @@ class Reader:
                 raise self._error
             return b""
         record, out, job = self._jobs[0]
-        repairs = job.result()
-        del self._jobs[0]
-        for repair in repairs:
+        for repair in job.result():
             self._on_repair(repair)
+        # Last, so that a call repeated after an error cannot skip the block.
+        del self._jobs[0]
         self.delivered_position = record.position + record.header.record_size
         return out[max(self._wanted.start - record.start, 0) : self._wanted.stop - record.start]
 

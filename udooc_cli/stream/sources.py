@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+
 from udooc_cli.container.parser import Source
 
 TYPE_CHECKING = False
@@ -36,16 +38,32 @@ class FileSource(Source):
         return self._file.tell() - self._origin
 
     def read_at(self, position: int, size: int) -> memoryview:
-        self._file.seek(self._origin + position)
-        pieces = []
-        while size and (piece := self._file.read(min(size, _MOST_PER_READ))):
+        pieces, position = [], self._origin + position
+        while size and (piece := self._read(position, min(size, _MOST_PER_READ))):
             pieces.append(piece)
-            size -= len(piece)
+            position, size = position + len(piece), size - len(piece)
         return memoryview(b"".join(pieces))
+
+    def _read(self, position: int, size: int) -> bytes:
+        self._file.seek(position)
+        return self._file.read(size)
+
+
+class DescriptorSource(FileSource):
+    """Never uses the descriptor's own offset, which forked processes share."""
+
+    def size(self) -> int:
+        return os.lseek(self._file.fileno(), 0, os.SEEK_END) - self._origin
+
+    def _read(self, position: int, size: int) -> bytes:
+        return os.pread(self._file.fileno(), size, position)
 
 
 class PipeSource(Source):
-    """Forward only: a read forgets all that lies before it, and takes no more than it needs."""
+    """Forward only: a read takes no more than it needs, and forgets all that lies before it.
+
+    One that starves keeps what it adjoins, because the parser starts again from that header.
+    """
 
     at_rest = False
 
@@ -57,7 +75,7 @@ class PipeSource(Source):
 
     def read_at(self, position: int, size: int) -> memoryview:
         while self._end < position + size:
-            if self._end <= position:
+            if self._end < position:
                 self._pieces, self._start = [], self._end
             wanted = position - self._end if self._end < position else position + size - self._end
             piece = self._read(min(wanted, _MOST_PER_READ))
@@ -70,6 +88,8 @@ class PipeSource(Source):
         return self.held_from(position)[:size]
 
     def held_from(self, position: int) -> memoryview:
+        while self._pieces and self._start + len(self._pieces[0]) <= position:
+            self._start += len(self._pieces.pop(0))
         whole = self._pieces[0] if len(self._pieces) == 1 else b"".join(self._pieces)
         held = memoryview(whole)[position - self._start :]
         self._pieces, self._start = [held], min(position, self._end)

@@ -17,6 +17,20 @@ if TYPE_CHECKING:
 _QUICK_SIZE = 1 << 15
 
 
+class _Fuse:
+    """Once work done under it has failed, all later work fails in the same way."""
+
+    def __init__(self) -> None:
+        self._error: BaseException | None = None
+
+    def __enter__(self) -> None:
+        if self._error is not None:
+            raise self._error
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        self._error = error
+
+
 class Writer:
     """Calls `emit` on the caller's thread only, so a failed write is never missed."""
 
@@ -26,7 +40,8 @@ class Writer:
         self._unsent_header = STREAM_HEADER
         self._partial = bytearray()
         self._jobs: list[Job[list[Draft]]] = []
-        self.broken = False
+        # Once a block is lost there must be no end record, so that the stream reads as cut.
+        self._fuse = _Fuse()
 
     @property
     def room(self) -> int:
@@ -44,40 +59,38 @@ class Writer:
 
     def write(self, data: memoryview) -> None:
         """`data` is flat bytes. The caller may change it afterwards."""
-        self._check_unbroken()
-        while len(data) >= self.room:
-            piece, data = data[: self.room], data[self.room :]
-            if self._partial or not isinstance(piece.obj, bytes):
-                self._partial += piece
-                self.end_block()
-            else:
-                self._submit(piece)
-        self._partial += data
+        with self._fuse:
+            while len(data) >= self.room:
+                piece, data = data[: self.room], data[self.room :]
+                if self._partial or not isinstance(piece.obj, bytes):
+                    self._partial += piece
+                    self.end_block()
+                else:
+                    self._submit(piece)
+            self._partial += data
 
     def end_block(self) -> None:
-        if self._partial:
-            block, self._partial = self._partial, bytearray()
-            self._submit(memoryview(block))
+        with self._fuse:
+            if self._partial:
+                block, self._partial = self._partial, bytearray()
+                self._submit(memoryview(block))
 
     def emit_finished(self) -> None:
-        while self._jobs and self._jobs[0].done:
-            self._emit_oldest()
+        with self._fuse:
+            while self._jobs and self._jobs[0].done:
+                self._emit_oldest()
 
     def flush(self) -> None:
         """Emit all input so far, in blocks that a reader can decode at once."""
-        self._check_unbroken()
-        self.end_block()
-        while self._jobs:
-            self._emit_oldest()
+        with self._fuse:
+            self.end_block()
+            while self._jobs:
+                self._emit_oldest()
 
     def finish(self) -> None:
-        self.flush()
-        self._send(self._ledger.end_draft().pack(self._ledger.data_size, self._ledger.tag))
-
-    def _check_unbroken(self) -> None:
-        """Once a block is lost there must be no end record, so that the stream reads as cut."""
-        if self.broken:
-            raise ValueError("the stream is broken by an earlier error")
+        with self._fuse:
+            self.flush()
+            self._send(self._ledger.end_draft().pack(self._ledger.data_size, self._ledger.tag))
 
     def _submit(self, block: memoryview) -> None:
         settings = self._settings
@@ -88,13 +101,8 @@ class Writer:
         self.emit_finished()
 
     def _emit_oldest(self) -> None:
-        try:
-            for draft in self._jobs.pop(0).result():
-                self._send(self._ledger.pack_block(draft))
-        except BaseException:
-            self.broken = True
-            self._jobs.clear()
-            raise
+        for draft in self._jobs.pop(0).result():
+            self._send(self._ledger.pack_block(draft))
 
     def _send(self, record: bytes) -> None:
         header, self._unsent_header = self._unsent_header, b""
