@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from functools import partial
 from typing import Any
@@ -114,6 +115,17 @@ def _listed(symbols: list[str], width: int) -> str:
 
 
 def _quoted(symbol: str) -> str:
-    # Escaped here, not on the way out, so that the table knows how wide it is.
-    text = printable(symbol[:_SYMBOL_WIDTH]).encode(sys.stdout.encoding, "backslashreplace")
-    return f'"{text.decode(sys.stdout.encoding)}{"..." * (len(symbol) > _SYMBOL_WIDTH)}"'
+    """A long symbol is cut, but never inside an escape."""
+    shown = ""
+    for character in re.findall(r"\\x[0-9a-f]{2}|.", symbol, re.DOTALL):
+        longer = shown + _spelled(character)
+        if cell_len(longer) > _SYMBOL_WIDTH:
+            return f'"{shown}..."'
+        shown = longer
+    return f'"{shown}"'
+
+
+def _spelled(text: str) -> str:
+    """Escaped here, not on the way out, so that the table knows how wide it is."""
+    encoding = sys.stdout.encoding
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)

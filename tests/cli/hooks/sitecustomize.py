@@ -1,0 +1,107 @@
+"""Faults and races that a test cannot get from the system on demand. See the `hook` fixture."""
+
+import errno
+import os
+import stat
+import sys
+from functools import partial
+
+
+def _wrap(name, wrapper):
+    setattr(os, name, partial(wrapper, getattr(os, name)))
+
+
+def trace():
+    """Print each step that decides what a crash would leave."""
+
+    def report(describe, call, *arguments):
+        result = call(*arguments)
+        print(describe(*arguments), file=sys.stderr)
+        return result
+
+    steps = {
+        "fsync": lambda fd: "sync folder" if stat.S_ISDIR(os.fstat(fd).st_mode) else "sync file",
+        "link": lambda _, target: f"name {target}",
+        "replace": lambda _, target: f"name {target}",
+        "unlink": lambda path: f"remove {path}",
+    }
+    for name, describe in steps.items():
+        _wrap(name, partial(report, describe))
+
+
+def first_mode():
+    """Print the mode that each new file has the moment it exists."""
+
+    def open_(call, path, flags, *rest):
+        fd = call(path, flags, *rest)
+        if flags & os.O_CREAT:
+            print(stat.filemode(os.fstat(fd).st_mode), file=sys.stderr)
+        return fd
+
+    _wrap("open", open_)
+
+
+def fail(name, code, turn=None):
+    """Make a function of `os` fail: on its call number `turn`, or always."""
+    calls = []
+
+    def failing(call, *arguments):
+        calls.append(arguments)
+        if turn is None or len(calls) == int(turn):
+            raise OSError(getattr(errno, code), code)
+        return call(*arguments)
+
+    _wrap(name, failing)
+
+
+def short_transfers():
+    _wrap("read", lambda call, fd, size: call(fd, min(size, 7)))
+    _wrap("write", lambda call, fd, data: call(fd, data[:5]))
+
+
+def _after_each_read(action):
+    def read(call, fd, size):
+        data = call(fd, size)
+        action()
+        return data
+
+    _wrap("read", read)
+
+
+def grow(path):
+    """A log that is written to as fast as it is read."""
+
+    def append():
+        with open(path, "ab") as log:
+            log.write(b"one more line\n")
+
+    _after_each_read(append)
+
+
+def edit_in_place(path):
+    """An edit that keeps the size and puts the time back, as rsync --inplace does."""
+    before = os.stat(path)
+
+    def edit():
+        # Repeated until the clock of the file system has ticked.
+        while os.stat(path).st_ctime_ns == before.st_ctime_ns:
+            with open(path, "r+b") as file:
+                file.write(b"#")
+            os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+    _after_each_read(edit)
+
+
+def rotate(path):
+    """The file is moved away, and a new one takes its name."""
+
+    def move():
+        if not os.path.exists(f"{path}.1"):
+            os.rename(path, f"{path}.1")
+            open(path, "x").close()
+
+    _after_each_read(move)
+
+
+_name, *_arguments = os.environ["UDZ_TEST_HOOK"].split()
+globals()[_name](*_arguments)

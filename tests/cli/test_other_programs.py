@@ -1,0 +1,123 @@
+"""udz in gzip's place, under the real programs that start a compressor."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from cli.harness import BIN, DEADLINE, listing, succeeded, unpacked
+from support.texts import BOOK, LOG, prose
+
+import udooc_cli
+
+
+@pytest.fixture
+def tool(tmp_path):
+    """Run another program. Where it is absent, or is not the expected one, the test is skipped."""
+
+    def run(name, *arguments, needs=None, **options):
+        path = shutil.which(name) or shutil.which(name, path="/usr/sbin:/sbin")
+        if path is None:
+            pytest.skip(f"{name} is not installed")
+        options |= {"capture_output": True, "cwd": tmp_path, "timeout": DEADLINE}
+        if needs and needs not in subprocess.run([path, "--help"], **options).stdout:
+            pytest.skip(f"this {name} has no {needs.decode()}")
+        return succeeded(subprocess.run([path, *arguments], **options))
+
+    return run
+
+
+@pytest.mark.parametrize("compressor", ["udz", "udz -9 -T2"])
+def test_tar(tool, tmp_path, book, compressor):
+    tool("tar", "-I", compressor, "-cf", "books.udz", "book", needs=b"--use-compress-program")
+    assert BOOK in unpacked(tmp_path / "books.udz")
+    assert tool("tar", "-I", compressor, "-xOf", "books.udz", "book") == BOOK
+
+
+def test_sort(tool, monkeypatch, tmp_path):
+    lines = prose(120_000).splitlines()
+    # Through a script that keeps count, since a sort that fits in memory starts no compressor.
+    (script := tmp_path / "counted").write_text('#!/bin/sh\necho "udz$1" >> calls\nexec udz "$@"\n')
+    script.chmod(0o755)
+    monkeypatch.setenv("LC_ALL", "C")
+    flags = ("-S", "64K", "-T", ".", f"--compress-program={script}")
+    result = tool("sort", *flags, input=b"\n".join(lines), needs=b"--compress-program")
+    assert result.splitlines() == sorted(lines)
+    assert set((tmp_path / "calls").read_text().split()) == {"udz", "udz-d"}
+
+
+def test_logrotate(tool, tmp_path):
+    (logs := tmp_path / "logs").mkdir(0o755)
+    (config := tmp_path / "config").write_text(
+        f'"{logs}/app.log" {{\n rotate 2\n compress\n compresscmd {BIN}/udz\n'
+        f" uncompresscmd {BIN}/unudz\n compressext .udz\n compressoptions -9\n"
+        " mail nobody\n}\n"
+    )
+    config.chmod(0o644)
+    # An expiring log is handed to this script, through uncompresscmd. No mail is sent.
+    (mailer := tmp_path / "mailer").write_text(f"#!/bin/sh\ncat > '{tmp_path}/expired'\n")
+    mailer.chmod(0o755)
+    for content in (BOOK, LOG, b"newest\n"):
+        (logs / "app.log").write_bytes(content)
+        tool("logrotate", "--force", "--state", "state", "--mail", mailer, "config")
+    assert listing(logs) == {"app.log.1.udz", "app.log.2.udz"}
+    assert unpacked(logs / "app.log.2.udz") == LOG
+    assert (tmp_path / "expired").read_bytes() == BOOK
+
+
+def test_git_shows_differences_in_text(tool, tmp_path, monkeypatch):
+    for name in [name for name in os.environ if name.startswith("GIT_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
+    tool("git", "init", "-q")
+    tool("git", "config", "diff.udz.textconv", "udz -dc")
+    (tmp_path / ".gitattributes").write_text("*.udz diff=udz\n")
+    (tmp_path / "a.udz").write_bytes(udooc_cli.compress(b"a line\n"))
+    tool("git", "add", "a.udz")
+    assert tool("git", "diff", "--cached").endswith(b"\n+a line\n")
+
+
+def test_less(tool, packed, monkeypatch):
+    monkeypatch.setenv("LESSOPEN", "|udz -dc -- %s 2>/dev/null")
+    assert tool("less", "packed.udz") == BOOK
+
+
+def imported(result):
+    """The modules of a run under PYTHONPROFILEIMPORTTIME."""
+    assert result.returncode == 0
+    return {line.rpartition("|")[2].strip() for line in result.stderr.decode().splitlines()}
+
+
+@pytest.mark.parametrize("flags", ["-c book", "-dc packed.udz", "--rm book"])
+def test_the_filter_imports_nothing_slow(tmp_path, book, packed, flags):
+    # Without site, because an editable install's finder imports re by itself.
+    command = [sys.executable, "-S", "-X", "importtime", "-c", "from udooc_cli import __main__"]
+    environment = os.environ | {"PYTHONPATH": str(Path(udooc_cli.__file__).parent.parent)}
+    result = subprocess.run(
+        [*command, *flags.split()], capture_output=True, cwd=tmp_path, env=environment
+    )
+    modules = imported(result)
+    assert "udooc_cli.cli.batch" in modules
+    assert not modules & {"typing", "re", "enum", "dataclasses", "pathlib"}
+
+
+@pytest.mark.parametrize(
+    ("command", "unused"),
+    [
+        ("udz -c book", {"typer", "rich", "bitarray"}),
+        ("unudz -c packed.udz", {"typer", "rich", "bitarray"}),
+        (
+            "udz compress book",
+            {"rich", "bitarray", "udooc_cli.analysis", "udooc_cli.stream.reader"},
+        ),
+        ("udz cat packed.udz", {"rich", "bitarray", "udooc_cli.code", "udooc_cli.stream.writer"}),
+    ],
+)
+def test_the_executable_imports_only_what_it_uses(udz, book, packed, monkeypatch, command, unused):
+    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
+    program, *arguments = command.split()
+    modules = imported(udz(*arguments, program=program))
+    assert "udooc_cli.cli.batch" in modules
+    assert not modules & unused

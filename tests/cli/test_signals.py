@@ -1,0 +1,66 @@
+"""Dying by a signal: at once, in silence, and with nothing left behind."""
+
+import base64
+import os
+import signal
+
+import pytest
+from cli.harness import DEADLINE, PACKED_BOOK, listing, temporary_file, unpacked
+from support.texts import BOOK, noise, prose
+
+# Far longer than dying takes, and shorter than the work that is interrupted.
+PROMPTLY = 4
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize(
+    ("command", "data"), [("compress", BOOK), ("-d", PACKED_BOOK)], ids=["typer", "filter"]
+)
+def test_a_signal_removes_the_temporary_file(start, tmp_path, command, data, number):
+    process = start("udz", command, "-o", "out")
+    process.stdin.write(data)
+    temporary_file(tmp_path)
+    process.send_signal(number)
+    assert process.wait(DEADLINE) == -number
+    assert process.stderr.read() == b""
+    assert listing(tmp_path) == set()
+
+
+def test_under_nohup_a_hangup_changes_nothing(start, tmp_path):
+    process = start("nohup", "udz", "-o", "out")
+    temporary_file(tmp_path)
+    process.send_signal(signal.SIGHUP)
+    process.communicate(BOOK, timeout=DEADLINE)
+    assert process.returncode == 0
+    assert unpacked(tmp_path / "out") == BOOK
+
+
+@pytest.mark.parametrize(
+    ("command", "make", "shown"),
+    [
+        ("compress big --rm -9 -T1 --block-size 32M", lambda: prose(1 << 20) * 32, "MiB"),
+        ("bench big --codec xz-9", lambda: base64.b64encode(noise(9 << 20)), "xz-9"),
+    ],
+    ids=["compress", "bench"],
+)
+def test_ctrl_c_does_not_wait_for_a_slow_block(start, terminal, tmp_path, command, make, shown):
+    (tmp_path / "big").write_bytes(make())
+    process = start("udz", *command.split(), stderr=terminal.fd)
+    terminal.wait_for(shown)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(PROMPTLY) == -signal.SIGINT
+    assert listing(tmp_path) == {"big"}
+    assert "Traceback" not in terminal.text()
+    assert terminal.raw().rfind(b"\x1b[?25h") > terminal.raw().rfind(b"\x1b[?25l"), "no cursor"
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["-c book", "cat packed.udz", "info packed.udz", "info --json packed.udz", "--help", "-V"],
+)
+def test_a_closed_pipe_is_a_quiet_death(udz, book, packed, command):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as pipe:
+        result = udz(*command.split(), stdout=pipe)
+    assert (result.returncode, result.stderr) == (-signal.SIGPIPE, b"")
