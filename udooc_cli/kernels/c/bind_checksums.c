@@ -36,7 +36,8 @@ static PyObject *join_crc32(PyObject *module, PyObject *args) {
 
 static void checksum_spans(const Buffer *payload, uint8_t *crcs) {
     for (size_t at = 0; at < payload->bytes; at += SPAN_BYTES, crcs += 4)
-        store_le32(crcs, crc_update(&storage_crc, 0, payload->data + at, MIN(SPAN_BYTES, payload->bytes - at)));
+        store_le32(crcs, crc_update(&storage_crc, 0, payload->data + at,
+                                    MIN(SPAN_BYTES, payload->bytes - at)));
 }
 
 static PyObject *span_crcs(PyObject *module, PyObject *args) {

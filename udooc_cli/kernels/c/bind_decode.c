@@ -135,8 +135,7 @@ static PyObject *salvage(PyObject *module, PyObject *args) {
     if (status != DONE)
         return raise_status(status);
     PyObject *result = Py_BuildValue("y#nn", found.text, (Py_ssize_t)found.text_bytes,
-                                     (Py_ssize_t)found.faults,
-                                     (Py_ssize_t)found.suspect_offset);
+                                     (Py_ssize_t)found.faults, (Py_ssize_t)found.suspect_offset);
     free(found.text);
     return result;
 }

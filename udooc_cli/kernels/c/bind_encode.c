@@ -191,7 +191,9 @@ static PyObject *encode_or_measure(PyObject *args, bool pack) {
 
 static PyObject *encode(PyObject *module, PyObject *args) { return encode_or_measure(args, true); }
 
-static PyObject *measure(PyObject *module, PyObject *args) { return encode_or_measure(args, false); }
+static PyObject *measure(PyObject *module, PyObject *args) {
+    return encode_or_measure(args, false);
+}
 
 static PyObject *noise_marks(PyObject *module, PyObject *args) {
     Buffer data;

@@ -27,7 +27,8 @@ static uint32_t multiply(const Crc *crc, uint32_t left, uint32_t right) {
 
 static uint32_t power_of_x(const Crc *crc, uint64_t exponent) {
     uint32_t power = ONE;
-    for (uint32_t square = ONE >> 1; exponent; exponent >>= 1, square = multiply(crc, square, square))
+    for (uint32_t square = ONE >> 1; exponent;
+         exponent >>= 1, square = multiply(crc, square, square))
         if (exponent & 1)
             power = multiply(crc, power, square);
     return power;

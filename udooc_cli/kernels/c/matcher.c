@@ -7,7 +7,8 @@
 /* The slot that holds the edge, or the free one where it belongs. */
 ALWAYS_INLINE uint32_t find_edge(const Matcher *matcher, uint32_t edge) {
     uint64_t hashed_slots = matcher->node_slots - BYTE_SYMBOLS;
-    uint32_t slot = BYTE_SYMBOLS + (uint32_t)((mix(edge ^ matcher->hash_key) >> 32) * hashed_slots >> 32);
+    uint32_t slot =
+        BYTE_SYMBOLS + (uint32_t)((mix(edge ^ matcher->hash_key) >> 32) * hashed_slots >> 32);
     while (matcher->nodes[slot].edge != edge && matcher->nodes[slot].edge != 0)
         slot = slot + 1 < matcher->node_slots ? slot + 1 : BYTE_SYMBOLS;
     return slot;

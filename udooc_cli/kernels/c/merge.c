@@ -139,8 +139,8 @@ static void apply_verdicts(Round *round) {
     size_t kept = 0;
     for (size_t i = 0, end = round->grammar->sequence_length; i < end; i++) {
         uint32_t rival = next_verdict(cursors, verdicts, sequence[i + 1]);
-        uint32_t merges = ((verdict | (uint32_t)low_mask(ID_BITS)) >= rival) & (verdict != 0) &
-                          (swallowed ^ 1);
+        uint32_t merges =
+            ((verdict | (uint32_t)low_mask(ID_BITS)) >= rival) & (verdict != 0) & (swallowed ^ 1);
         uint32_t choice = 0 - merges;
         sequence[kept] = (verdict & (uint32_t)low_mask(ID_BITS) & choice) | (sequence[i] & ~choice);
         kept += swallowed ^ 1;

@@ -94,8 +94,10 @@ static PyObject *limit_cpu(PyObject *module, PyObject *args) {
 
 static PyMethodDef module_methods[] = {{"limit_cpu", limit_cpu, METH_VARARGS, NULL}, {0}};
 
-static PyModuleDef definition = {
-    .m_base = PyModuleDef_HEAD_INIT, .m_name = "_native", .m_size = -1, .m_methods = module_methods};
+static PyModuleDef definition = {.m_base = PyModuleDef_HEAD_INIT,
+                                 .m_name = "_native",
+                                 .m_size = -1,
+                                 .m_methods = module_methods};
 
 PyMODINIT_FUNC PyInit__native(void) {
     const char *limit = getenv("UDZ_CPU");

@@ -6,7 +6,8 @@
 
 #define MAX_PARITY_ROWS 8u
 
-/* Writes rows * lanes bytes. The data is dealt to the lanes so that its last byte is in the last. */
+/* Writes rows * lanes bytes. The data is dealt to the lanes so that its last byte is in the last.
+ */
 Status parity_encode(const uint8_t *data, size_t bytes, size_t lanes, unsigned rows,
                      uint8_t *parity);
 

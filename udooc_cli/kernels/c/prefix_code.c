@@ -30,8 +30,8 @@ static unsigned huffman_lengths(PrefixCode *code, const Keyed *leaves, uint64_t 
     for (unsigned node = size; node <= root; node++) {
         weights[node] = 0;
         for (unsigned side = 0; side < 2; side++) {
-            bool leaf = next_leaf < size &&
-                        (next_node == node || weights[next_leaf] <= weights[next_node]);
+            bool leaf =
+                next_leaf < size && (next_node == node || weights[next_leaf] <= weights[next_node]);
             unsigned child = leaf ? next_leaf++ : next_node++;
             weights[node] += weights[child];
             parents[child] = node;

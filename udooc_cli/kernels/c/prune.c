@@ -30,7 +30,8 @@ static Status count_new_bytes(Pruner *pruner) {
     if (!literals)
         return NO_MEMORY;
     for (uint32_t i = 0, with_previous = 0; i < count; i++) {
-        unsigned with_next = i + 1 < count ? shared_bytes(grammar, literals[i], literals[i + 1]) : 0;
+        unsigned with_next =
+            i + 1 < count ? shared_bytes(grammar, literals[i], literals[i + 1]) : 0;
         pruner->new_bytes[literals[i]] =
             (uint8_t)(grammar->symbols[literals[i]].length - MAX(with_previous, with_next));
         with_previous = with_next;

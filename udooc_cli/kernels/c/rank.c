@@ -86,7 +86,8 @@ TARGET_AVX512 static void rank_avx512(const Ranker *ranker, const Scan *scan, si
         __m512i origin = _mm512_set1_epi32((int)(8 * first_byte + 1));
         __m512i start = _mm512_cvtepu16_epi32(_mm256_loadu_si256((const void *)ends));
         __m512i end = _mm512_cvtepu16_epi32(_mm256_loadu_si256((const void *)(ends + 1)));
-        __m512i width = _mm512_sub_epi32(_mm512_add_epi32(end, one), _mm512_add_epi32(start, uw_bits));
+        __m512i width =
+            _mm512_sub_epi32(_mm512_add_epi32(end, one), _mm512_add_epi32(start, uw_bits));
         __m512i marker = _mm512_sub_epi32(start, origin);
         __m512i word = _mm512_srli_epi32(marker, 5);
         __m512i shift = _mm512_and_si512(marker, _mm512_set1_epi32(31));

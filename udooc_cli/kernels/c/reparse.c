@@ -14,7 +14,8 @@ static void spell_block(Grammar *grammar, const Matcher *matcher, const uint8_t 
     size_t count = 0;
     for (size_t at = 0; at < grammar->data_bytes;) {
         size_t bytes = MIN(CHUNK_BYTES, grammar->data_bytes - at);
-        count += cheapest_spelling(matcher, data + at, bytes, false, path, grammar->sequence + count);
+        count +=
+            cheapest_spelling(matcher, data + at, bytes, false, path, grammar->sequence + count);
         at += bytes;
         for (unsigned back = 0; back < SYMBOLS_GIVEN_BACK && at < grammar->data_bytes; back++)
             at -= grammar->symbols[grammar->sequence[--count]].length;

@@ -89,13 +89,15 @@ TARGET_AVX512 ALWAYS_INLINE size_t scan_in_lanes(Scan *scan, unsigned uw_bits, s
     const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
     const __m512i end_of_bit = _mm512_setr_epi32(0, 1, 2, 0, 3, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0);
     __m512i bases = _mm512_mullo_epi32(lanes, _mm512_set1_epi32((int)stride));
-    const __m512i shifts = _mm512_mask_sub_epi32(bases, 0xFF00, bases, _mm512_set1_epi32(8 * (int)stride));
+    const __m512i shifts =
+        _mm512_mask_sub_epi32(bases, 0xFF00, bases, _mm512_set1_epi32(8 * (int)stride));
     for (size_t at = 0; 8 * at < window_bits; at += 2 * stride) {
         int low, high;
         memcpy(&low, (const uint8_t *)masks + at, 4);
         memcpy(&high, (const uint8_t *)masks + at + stride, 4);
         __m512i bits = _mm512_mask_set1_epi32(_mm512_set1_epi32(low), 0xFF00, high);
-        bits = _mm512_and_si512(_mm512_srlv_epi32(bits, shifts), _mm512_set1_epi32((1 << stride) - 1));
+        bits =
+            _mm512_and_si512(_mm512_srlv_epi32(bits, shifts), _mm512_set1_epi32((1 << stride) - 1));
         __mmask16 found = _mm512_test_epi32_mask(bits, bits);
         __m512i ends = _mm512_add_epi32(bases, _mm512_permutexvar_epi32(bits, end_of_bit));
         _mm256_storeu_si256((void *)(scan->ends + count),

@@ -73,7 +73,8 @@ ALWAYS_INLINE Status claim_slot(Unpacker *unpacker, unsigned tier, Slot **slot) 
     return DONE;
 }
 
-ALWAYS_INLINE Status fill_slot(Unpacker *unpacker, Slot *slot, const uint8_t *text, unsigned length) {
+ALWAYS_INLINE Status fill_slot(Unpacker *unpacker, Slot *slot, const uint8_t *text,
+                               unsigned length) {
     if (UNLIKELY(length > unpacker->symbol_bytes_left))
         return BAD_SYMBOL_SIZE;
     unpacker->symbol_bytes_left -= length;

@@ -1,4 +1,5 @@
-/* Packs a ranking table in two passes over its symbols: one counts values, the other writes them. */
+/* Packs a ranking table in two passes over its symbols: one counts values, the other writes them.
+ */
 #include "encode.h"
 #include "prefix_code.h"
 
