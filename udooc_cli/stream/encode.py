@@ -15,9 +15,17 @@ def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
     """One block, or several where text and noise take turns."""
     pieces = [(data, False)] if settings.group else split_at_noise(data)
     return [
-        (None if noise else _coded_draft(piece, settings)) or stored_draft(piece)
+        (None if noise else _shrunk(piece, settings)) or stored_draft(piece)
         for piece, noise in pieces
     ]
+
+
+def _shrunk(data: memoryview, settings: Settings) -> Draft | None:
+    draft = _coded_draft(data, settings)
+    if draft is None and settings.uw and not settings.group:
+        # A UW such as 01 has too few short codewords for words, but enough for single bytes.
+        return _coded_draft(data, Settings(group=1, uw=settings.uw))
+    return draft
 
 
 def _coded_draft(data: memoryview, settings: Settings) -> Draft | None:

@@ -1,0 +1,59 @@
+import random
+import zlib
+
+import pytest
+from reedsolo import RSCodec
+
+from support.damage import flipped
+from support.texts import noise
+from udooc_cli.kernels import _native
+from udooc_cli.kernels.plain import checksums
+
+
+def test_check_values(cpu):
+    assert _native.crc32(b"123456789") == 0xCBF43926
+    assert _native.crc32c(b"123456789") == 0xE3069283
+
+
+def test_crcs_at_every_length_and_alignment(cpu):
+    data = memoryview(noise(400))
+    for size in range(300):
+        piece = data[size % 17 :][:size]
+        assert _native.crc32(piece, size) == zlib.crc32(piece, size)
+        assert _native.crc32c(piece) == checksums.crc32c(piece)
+
+
+@pytest.mark.parametrize("size", [0, 1, 4095, 4096, 4097, 70_000])
+def test_span_crcs(cpu, size):
+    data = noise(size)
+    spans = (data[at : at + 4096] for at in range(0, size, 4096))
+    expected = b"".join(checksums.crc32c(span).to_bytes(4, "little") for span in spans)
+    assert _native.span_crcs(data) == expected
+
+
+@pytest.mark.parametrize("cut", [0, 1, 999, 70_000])
+def test_joined_crcs(cut):
+    data = noise(70_000)
+    halves = zlib.crc32(data[:cut]), zlib.crc32(data[cut:])
+    assert _native.join_crc32(*halves, len(data) - cut) == zlib.crc32(data)
+
+
+def test_a_syndrome_gives_back_its_burst():
+    chance, data = random.Random(1), noise(40)
+    for _ in range(20):
+        pattern = chance.randrange(1, 32, 2)
+        first = chance.randrange(321 - pattern.bit_length())
+        bits = (first + bit for bit in range(5) if pattern >> bit & 1)
+        syndrome = _native.crc32c(data) ^ _native.crc32c(flipped(data, *bits))
+        found = _native.find_bursts(syndrome, 320, 5)
+        assert found == checksums.find_bursts(syndrome, 320, 5) == [(first, pattern)]
+
+
+@pytest.mark.parametrize("rows", [4, 8])
+def test_parity_agrees_with_its_twin_and_with_reedsolo(rows):
+    for size, lanes in [(1, 1), (247, 1), (248, 2), (10, 7), (3, 5), (1000, 9)]:
+        data = noise(size, rows)
+        parity = _native.parity(data, lanes, rows)
+        assert parity == checksums.parity(data, lanes, rows)
+        last_lane = data[::-lanes][::-1]
+        assert parity[lanes - 1 :: lanes] == RSCodec(rows).encode(last_lane)[-rows:]

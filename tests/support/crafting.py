@@ -1,0 +1,130 @@
+"""Files built field by field, with valid checksums, whether or not the format allows them."""
+
+import zlib
+from collections import defaultdict
+from os.path import commonprefix
+
+from bitarray import bitarray
+
+from udooc_cli.code import Code
+from udooc_cli.container.block import Draft
+from udooc_cli.container.headers import PHRASES, SPAN_SIZE, STREAM_HEADER, Header
+from udooc_cli.container.index import Ledger
+from udooc_cli.container.protection import SEAL_SIZE, seal
+from udooc_cli.kernels.plain.bits import write_codewords
+from udooc_cli.kernels.plain.table import Field
+
+ESCAPE = 256
+
+
+def integer(value, width):
+    return "".join(str(value >> bit & 1) for bit in range(width))
+
+
+def count(value):
+    width = (value + 1).bit_length() - 1
+    return "0" * width + "1" + integer(value + 1, width)
+
+
+def prefix_code(lengths):
+    """The description of a code, from its lengths by value."""
+    bits, last_value, last_length = count(len(lengths)), -1, 0
+    for value, length in sorted(lengths.items()):
+        change = length - last_length
+        bits += count(value - last_value - 1) + count(2 * change - 1 if change > 0 else -2 * change)
+        last_value, last_length = value, length
+    return bits
+
+
+def packed(bits):
+    return bitarray(bits, endian="little").tobytes()
+
+
+def _flat_code(values):
+    width = (len(values) - 1).bit_length()
+    short = (1 << width) - len(values)
+    return {
+        value: f"{1 << width - 1 | i:b}"[1:] if i < short else f"{1 << width | i + short:b}"[1:]
+        for i, value in enumerate(sorted(values))
+    }
+
+
+def _number(field, number):
+    low_bits = (number >> 2).bit_length()
+    return [(field, 2 * low_bits + (number >> low_bits)), integer(number, low_bits)]
+
+
+def _literal(text, tier, previous, longest):
+    shared = len(commonprefix([text, previous]))
+    items = [(Field.SHARED, shared), *((Field.BYTE, byte) for byte in text[shared:])]
+    if shared < len(previous):
+        items[1] = (Field.STEP, text[shared] - previous[shared] - 1)
+    return [*items, *[(Field.BYTE, ESCAPE)] * (len(text) < longest), (Field.LITERAL_TIER, tier)]
+
+
+def _run_of_one(parts, tier):
+    items = [count(0), *_number(Field.FIRST, parts[0])]
+    items += _number(Field.SECOND if parts[0] else Field.SECOND_STEP, parts[1])
+    if len(parts) == 2:
+        return [*items, (Field.PAIR_TIER, tier)]
+    items += [(Field.PAIR_TIER, ESCAPE), (Field.MORE_PARTS, len(parts) - 3)]
+    items += [item for part in parts[2:] for item in _number(Field.PART, part)]
+    return [*items, (Field.LONG_TIER, tier)]
+
+
+def table_bits(literals, phrases=(), symbol_bytes=None, **counts):
+    """`literals` maps sorted texts to tiers; `phrases` lists (parts, tier). `counts` may lie."""
+    tiers = [*literals.values(), *(tier for _, tier in phrases)]
+    stated = {
+        "coded": len(tiers) - tiers.count(0),
+        "uncoded": tiers.count(0),
+        "literal_count": len(literals),
+        "longest_literal": max(map(len, literals)),
+        "symbol_bytes": sum(map(len, literals)) if symbol_bytes is None else symbol_bytes,
+    } | counts
+    items = []
+    for previous, (text, tier) in zip([b"", *literals], literals.items(), strict=False):
+        items += _literal(text, tier, previous, stated["longest_literal"])
+    items += [item for phrase in phrases for item in _run_of_one(*phrase)]
+    values = defaultdict(set)
+    for field, value in (item for item in items if isinstance(item, tuple)):
+        values[field].add(value)
+    codes = {field: _flat_code(values[field]) for field in Field}
+    bits = [*map(count, stated.values())]
+    for code in codes.values():
+        bits += [prefix_code({value: len(word) for value, word in code.items()}), count(0)]
+    bits += [item if isinstance(item, str) else codes[item[0]][item[1]] for item in items]
+    return "".join(bits)
+
+
+def payload_of(ranks, uw):
+    code = Code(uw)
+    return write_codewords((code.encode(rank + 1) for rank in ranks), uw)
+
+
+def coded_block(table, payload, data, uw="01", extents=None, **fields):
+    """`extents` lists (length, phase); by default the first span gives all the data."""
+    sizes = {"data_size": len(data), "table_size": len(table), "payload_size": len(payload)}
+    header = Header(PHRASES, uw=uw, **{**sizes, "data_crc": zlib.crc32(data), **fields})
+    extents = extents or [(len(data), 0)] + [(0, 0)] * ((len(payload) - 1) // SPAN_SIZE)
+    span_list = b"".join((size | phase << 24).to_bytes(4, "little") for size, phase in extents)
+    return Draft(header, table, span_list, payload)
+
+
+def stream_of(*drafts, index=None):
+    """`index` replaces the true one."""
+    ledger = Ledger()
+    blocks = b"".join(map(ledger.pack_block, drafts))
+    end = ledger.end_draft()
+    if index is not None:
+        header = Header(end.header.kind, table_size=len(index), data_crc=ledger.digest)
+        end = Draft(header, index, b"", b"")
+    return STREAM_HEADER + blocks + end.pack(ledger.data_size, ledger.tag)
+
+
+def resealed(file, start, size, changes):
+    """Overwrite bytes of the header at `start`, by their offset in it, and seal it again."""
+    fields = bytearray(file[start : start + size - SEAL_SIZE])
+    for offset, value in changes.items():
+        fields[offset : offset + len(value)] = value
+    return file[:start] + seal(bytes(fields)) + file[start + size :]
