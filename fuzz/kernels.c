@@ -1,0 +1,133 @@
+/* A libFuzzer target for the kernels, which sit behind the checksums. Aborts on a disagreement.
+ *
+ * An input is a head of HEAD_BYTES, then data. If bit 0 of the head's first byte is set, the data
+ * is encoded by the steps that the head names, and must come back. Otherwise it is a table and a
+ * payload, which every instruction set must decode alike. */
+#include "crc.h"
+#include "encode.h"
+#include "learn.h"
+#include "machine.h"
+#include "spans.h"
+
+#define HEAD_BYTES 8u
+#define BLOCK_BYTES 100000u
+
+static void require(bool condition) {
+    if (!condition)
+        abort();
+}
+
+/* At its exact size, so that the sanitizer sees any access past it. */
+static uint8_t *copy_of(const uint8_t *data, size_t bytes) {
+    return memcpy(malloc(bytes), data, bytes);
+}
+
+static UniqueWord uw_in(const uint8_t *head) {
+    unsigned length = MIN_UW_BITS + head[1] % (MAX_UW_BITS - 1);
+    UniqueWord named = {(head[2] | head[3] << 8) & (uint32_t)low_mask(length), length};
+    return head[0] & 2 ? named : zeros_then_one(length);
+}
+
+/* A strict decode succeeds exactly when the salvage has the stated length and no bad codeword. */
+static uint32_t digest_of_span(const Table *table, const uint8_t *payload, size_t bytes,
+                               uint8_t phase, size_t shortfall) {
+    Salvage salvage;
+    require(salvage_span(table, payload, bytes, phase, &salvage) == DONE);
+    size_t length = salvage.text_bytes - MIN(shortfall, salvage.text_bytes);
+    uint8_t extent[EXTENT_BYTES], *out = malloc(length);
+    store_le32(extent, (uint32_t)(length | (size_t)phase << 24));
+    uint32_t crc, digest = crc_update(&data_crc, 0, salvage.text, salvage.text_bytes);
+    if (decode_spans(table, payload, bytes, extent, 1, out, length, &crc) == DONE)
+        require(length == salvage.text_bytes && crc == digest);
+    else
+        require(length < salvage.text_bytes || salvage.faults || bytes == 0);
+    free(out);
+    free(salvage.text);
+    return digest;
+}
+
+static uint32_t digest_of_decoding(const uint8_t *head, const uint8_t *data, size_t bytes) {
+    size_t table_bytes = MIN((size_t)(head[4] | head[5] << 8), bytes);
+    uint8_t *packed = copy_of(data, table_bytes);
+    Table *table = malloc(sizeof *table);
+    Status status = table_read(table, packed, table_bytes, uw_in(head), BLOCK_BYTES);
+    uint32_t digest = status;
+    for (size_t at = table_bytes; status == DONE && at <= bytes; at += SPAN_BYTES)
+        digest += digest_of_span(table, data + at, bytes - at, head[6], head[7]);
+    table_free(table);
+    free(table);
+    free(packed);
+    return digest;
+}
+
+static void learn(Grammar *grammar, const uint8_t *head, const uint8_t *data) {
+    WordRules rules = {1 + (head[4] & 1), head[4] >> 1 & 1, head[4] >> 2 & 1, 1 + head[5] % 4};
+    require((head[0] & 4 ? seed_groups(grammar, data, 1 + head[4] % 8)
+                         : seed_words(grammar, data, rules)) == DONE);
+    uint64_t saved_bits;
+    for (unsigned steps = head[6] | head[7] << 8; steps; steps >>= 2) {
+        unsigned step = steps & 3;
+        require((step == 0   ? reparse(grammar, data, uw_in(head))
+                 : step == 1 ? merge_pairs(grammar, 2, &saved_bits)
+                             : prune_symbols(grammar, uw_in(head), step == 3)) == DONE);
+    }
+}
+
+static void require_round_trip(const Layout *layout, size_t payload_bytes, const uint8_t *data) {
+    size_t table_bytes, bytes = layout->grammar->data_bytes, spans = span_count(payload_bytes);
+    uint8_t *packed = NULL, *payload = malloc(payload_bytes + WRITER_SLACK_BYTES);
+    uint8_t *extents = malloc(spans * EXTENT_BYTES), *out = malloc(bytes);
+    if (table_write(layout, &packed, &table_bytes) == DONE) {
+        Table *table = malloc(sizeof *table);
+        uint32_t crc;
+        require(pack_payload(layout, payload, payload_bytes, extents) == DONE);
+        require(table_read(table, packed, table_bytes, layout->book->uw, bytes) == DONE);
+        require(decode_spans(table, payload, payload_bytes, extents, spans, out, bytes, &crc) ==
+                DONE);
+        require(memcmp(out, data, bytes) == 0);
+        table_free(table);
+        free(table);
+    }
+    free(packed);
+    free(payload);
+    free(extents);
+    free(out);
+}
+
+static void encode(const uint8_t *head, const uint8_t *data, size_t bytes) {
+    Grammar grammar;
+    Ranking ranking;
+    require(grammar_init(&grammar, bytes, 0) == DONE);
+    learn(&grammar, head, data);
+    if (rank_symbols(&ranking, grammar.uses, grammar.symbol_count, uw_in(head)) == DONE) {
+        Layout layout;
+        require(layout_init(&layout, &grammar, &ranking) == DONE);
+        require_round_trip(&layout, (size_t)(ranking.payload_bits + 7) / 8, data);
+        layout_free(&layout);
+    }
+    free(ranking.order);
+    grammar_free(&grammar);
+}
+
+int LLVMFuzzerInitialize(int *argc, char ***argv) {
+    crc_init();
+    return 0;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *head, size_t input_bytes) {
+    if (input_bytes <= HEAD_BYTES)
+        return 0;
+    const uint8_t *data = head + HEAD_BYTES;
+    size_t bytes = input_bytes - HEAD_BYTES;
+    choose_cpu_level(CPU_PORTABLE);
+    if (head[0] & 1) {
+        encode(head, data, bytes);
+        return 0;
+    }
+    uint32_t portable = digest_of_decoding(head, data, bytes);
+    for (CpuLevel level = CPU_AVX2; level <= CPU_AVX512; level++) {
+        choose_cpu_level(level);
+        require(digest_of_decoding(head, data, bytes) == portable);
+    }
+    return 0;
+}

@@ -1,0 +1,39 @@
+"""Write the fuzzers' first inputs, from the samples and the golden files, into a folder."""
+
+import struct
+import sys
+from pathlib import Path
+
+from udooc_cli.alphabet.phrases import learn_phrases
+from udooc_cli.kernels import _native
+
+ROOT = Path(__file__).resolve().parent.parent
+ENCODE, NAMED_UW = 1, 2
+
+
+def kernel_inputs():
+    for path in sorted((ROOT / "samples").iterdir()):
+        for size in (60, 900, 11_000):
+            text = path.read_bytes()[:size]
+            yield bytes([ENCODE, 1, 0, 0, 0, 2, 0b01010101, 0b11001001]) + text
+            for uw in ("01", "001", "0001", "000001", "00", "0101"):
+                _, table, _, payload = _native.encode(
+                    learn_phrases(memoryview(text), 9, uw), uw, 1 << 20
+                )
+                head = struct.pack(
+                    "<BBHHBB", NAMED_UW, len(uw) - 2, int(uw[::-1], 2), len(table), 0, 0
+                )
+                yield head + table + payload
+
+
+def container_inputs():
+    for path in sorted((ROOT / "tests" / "golden").glob("*/*.udz")):
+        for switches in (0, 1, 3):
+            yield bytes([switches]) + path.read_bytes()
+
+
+for name, inputs in (("kernel-inputs", kernel_inputs()), ("container-inputs", container_inputs())):
+    folder = Path(sys.argv[1], name)
+    folder.mkdir(exist_ok=True)
+    for number, content in enumerate(inputs):
+        (folder / f"seed-{number}").write_bytes(content)
