@@ -11,9 +11,8 @@ import termios
 import time
 from pathlib import Path
 
-from support.texts import BOOK
-
 import udooc_cli
+from support.texts import BOOK
 
 BIN = Path(sys.executable).parent
 PACKED_BOOK = udooc_cli.compress(BOOK)

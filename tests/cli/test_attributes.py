@@ -4,6 +4,7 @@ import os
 import stat
 
 import pytest
+
 from cli.harness import succeeded
 
 MTIME_NS = 1_234_567_890_123_456_789

@@ -7,10 +7,10 @@ from importlib.util import find_spec
 from xml.etree import ElementTree
 
 import pytest
-from cli.harness import failed, listing, succeeded
-from support.texts import BOOK, noise
 
 import udooc_cli
+from cli.harness import failed, listing, succeeded
+from support.texts import BOOK, noise
 
 DEFAULT_CODECS = [
     *("udz-1", "udz-6", "udz-9", "udz-g1", "udz-g2", "udz-g3"),

@@ -5,10 +5,10 @@ import re
 import shutil
 
 import pytest
-from cli.harness import DEADLINE, failed, succeeded
-from support.texts import ROOT
 
 import udooc_cli
+from cli.harness import DEADLINE, failed, succeeded
+from support.texts import ROOT
 from udooc_cli.cli import filter
 from udooc_cli.cli.main import COMMANDS
 

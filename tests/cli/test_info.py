@@ -4,10 +4,10 @@ import json
 import os
 
 import pytest
-from cli.harness import PACKED_BOOK, failed, succeeded
-from support.texts import BOOK, noise, prose
 
 import udooc_cli
+from cli.harness import PACKED_BOOK, failed, succeeded
+from support.texts import BOOK, noise, prose
 
 # Markup, an emoji code, terminal controls, a bidi override, wide letters and broken UTF-8.
 HOSTILE = [b"[/bold]", b"[red]..", b":smile:", b"\x1b[31m\r\n", "\u202e漢.".encode(), b"\xff" * 7]

@@ -3,6 +3,7 @@
 import os
 
 import pytest
+
 from cli.harness import failed, listing, succeeded, unpacked
 from support.texts import BOOK, LOG
 

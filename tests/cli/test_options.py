@@ -3,14 +3,14 @@
 import json
 
 import pytest
-from cli.harness import PACKED_BOOK, failed, listing, succeeded
-from support.texts import BOOK, prose
 
 import udooc_cli
+from cli.harness import PACKED_BOOK, failed, listing, succeeded
+from support.texts import BOOK, prose
 from udooc_cli.cli.messages import UsageError
 from udooc_cli.cli.sizes import format_size, parse_size
 
-both_fronts = pytest.mark.parametrize("front", [["compress"], []], ids=["typer", "filter"])
+both_fronts = pytest.mark.parametrize("front", [["compress"], []], ids=["command", "filter"])
 
 
 @both_fronts
@@ -91,6 +91,7 @@ def test_wrong_usage_is_status_2_in_both_fronts(udz, tmp_path, book, front, flag
         ("-r -o out", "-o takes one input"),
         ("--force=no", "--force takes no value"),
         ("-l", "udz info"),
+        ("-d --rm --length 1", "belong to `udz cat`"),
     ],
 )
 def test_impossible_choices_are_status_2(udz, tmp_path, book, flags, cause):

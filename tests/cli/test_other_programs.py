@@ -7,10 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from cli.harness import BIN, DEADLINE, listing, succeeded, unpacked
-from support.texts import BOOK, LOG, prose
 
 import udooc_cli
+from cli.harness import BIN, DEADLINE, listing, succeeded, unpacked
+from support.texts import BOOK, LOG, prose
 
 
 @pytest.fixture
@@ -106,18 +106,16 @@ def test_the_filter_imports_nothing_slow(tmp_path, book, packed, flags):
 @pytest.mark.parametrize(
     ("command", "unused"),
     [
-        ("udz -c book", {"typer", "rich", "bitarray"}),
-        ("unudz -c packed.udz", {"typer", "rich", "bitarray"}),
-        (
-            "udz compress book",
-            {"rich", "bitarray", "udooc_cli.analysis", "udooc_cli.stream.reader"},
-        ),
-        ("udz cat packed.udz", {"rich", "bitarray", "udooc_cli.code", "udooc_cli.stream.writer"}),
+        ("udz -c book", {"typer", "rich"}),
+        ("unudz -c packed.udz", {"typer", "rich"}),
+        ("udz compress book", {"typer", "rich", "udooc_cli.stream.reader"}),
+        ("udz cat packed.udz --length 9", {"typer", "rich", "udooc_cli.stream.writer"}),
+        ("udz info packed.udz", {"udooc_cli.analysis", "udooc_cli.code"}),
     ],
 )
 def test_the_executable_imports_only_what_it_uses(udz, book, packed, monkeypatch, command, unused):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
     program, *arguments = command.split()
     modules = imported(udz(*arguments, program=program))
-    assert "udooc_cli.cli.batch" in modules
-    assert not modules & unused
+    assert "udooc_cli.cli.inputs" in modules
+    assert not modules & {"bitarray", *unused}

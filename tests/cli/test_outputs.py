@@ -4,6 +4,7 @@ import os
 import resource
 
 import pytest
+
 from cli.harness import DEADLINE, PACKED_BOOK, failed, listing, succeeded, temporary_file, unpacked
 from support.texts import BOOK
 

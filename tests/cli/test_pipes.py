@@ -4,10 +4,10 @@ import os
 import select
 
 import pytest
-from cli.harness import DEADLINE, PACKED_BOOK, read_exactly, succeeded, wait_for
-from support.texts import BOOK, noise
 
 import udooc_cli
+from cli.harness import DEADLINE, PACKED_BOOK, read_exactly, succeeded, wait_for
+from support.texts import BOOK, noise
 
 
 @pytest.mark.parametrize("command", ["compress", "compress -", "compress -c", "-o -"])

@@ -1,6 +1,7 @@
 """--rm: a source goes only once its copy is safe."""
 
 import pytest
+
 from cli.harness import failed, listing, succeeded, unpacked
 from support.texts import BOOK
 

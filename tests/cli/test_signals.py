@@ -5,6 +5,7 @@ import os
 import signal
 
 import pytest
+
 from cli.harness import DEADLINE, PACKED_BOOK, listing, temporary_file, unpacked
 from support.texts import BOOK, noise, prose
 
@@ -14,7 +15,7 @@ PROMPTLY = 4
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 @pytest.mark.parametrize(
-    ("command", "data"), [("compress", BOOK), ("-d", PACKED_BOOK)], ids=["typer", "filter"]
+    ("command", "data"), [("compress", BOOK), ("-d", PACKED_BOOK)], ids=["command", "filter"]
 )
 def test_a_signal_removes_the_temporary_file(start, tmp_path, command, data, number):
     process = start("udz", command, "-o", "out")

@@ -8,10 +8,10 @@ import lzma
 import zipfile
 
 import pytest
-from cli.harness import PACKED_BOOK, failed, listing, succeeded
-from support.texts import BOOK, LOG
 
 import udooc_cli
+from cli.harness import PACKED_BOOK, failed, listing, succeeded
+from support.texts import BOOK, LOG
 
 READERS = ["decompress", "cat", "test", "info", "-d"]
 JOINED = PACKED_BOOK + udooc_cli.compress(b"") + bytes(513) + udooc_cli.compress(LOG) + bytes(10240)

@@ -4,6 +4,7 @@ import re
 from subprocess import DEVNULL
 
 import pytest
+
 from cli.harness import PACKED_BOOK, failed, read_exactly, succeeded
 from support.texts import noise
 

@@ -46,6 +46,8 @@ VALUED: dict[str, tuple[str, Callable[[str], object]]] = {
     "--block-size": ("block_size", str),
     "--flush-after": ("flush_after", float),
     "--max-output": ("max_output", str),
+    "--offset": ("offset", str),
+    "--length": ("length", str),
 }
 # What other tools have taught people to type.
 _SYNONYMS = {"help": "--help", "version": "--version", "list": "info", "extract": "decompress"}
@@ -102,6 +104,9 @@ def _apply(flag: str, value: str | None, rest: Iterator[str], chosen: dict[str, 
 def run_filter(paths: list[str], chosen: dict[str, Any]) -> int:
     from udooc_cli.cli.batch import run_batch
 
+    if "offset" in chosen or "length" in chosen:
+        # With --rm, a part would take the place of the whole.
+        raise UsageError("--offset and --length belong to `udz cat`")
     chosen.pop("no_name", None)  # udz never stores one
     if chosen.pop("test", False):
         chosen["action"] = TEST

@@ -55,8 +55,13 @@ def _occupy_closed_descriptors() -> None:
 
 def _dispatch(arguments: list[str]) -> int:
     first = arguments[0] if arguments else ""
-    if first in COMMANDS or first.startswith(_COMPLETION_FLAGS) or "_UDZ_COMPLETE" in os.environ:
+    if first.startswith(_COMPLETION_FLAGS) or "_UDZ_COMPLETE" in os.environ:
         return _run_typer(arguments)
+    if first in COMMANDS:
+        from udooc_cli.cli.shortcut import try_shortcut
+
+        status = try_shortcut(first, arguments[1:])
+        return _run_typer(arguments) if status is None else status
     from udooc_cli.cli.filter import parse, refuse_mistyped_command, run_filter
 
     # Before parsing, since the flags that follow a command may not be the filter's.
