@@ -52,6 +52,14 @@ def test_any_one_bit_between_concatenated_streams_is_repaired():
         assert recover(flipped(file, bit)) == (b"onetwo", []), bit
 
 
+def test_a_dead_header_is_repaired_once_however_slowly_the_file_arrives(case):
+    data, file = case
+    decompressor, damaged = udooc_cli.Decompressor(), overwritten(file, 14, bytes(50))
+    with pytest.warns(udooc_cli.DamageWarning) as caught:
+        assert b"".join(decompressor.decompress(bytes([byte])) for byte in damaged) == data
+    assert decompressor.eof and len(caught) == 1
+
+
 def test_every_truncation_is_an_error(case):
     data, file = case
     whole = {block.position + block.header.record_size: block.stop for block in blocks_of(file)}

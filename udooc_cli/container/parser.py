@@ -37,6 +37,10 @@ class Source:
         """Fewer than `size` bytes only at the end of the input."""
         raise NotImplementedError
 
+    def read_some(self, position: int, least: int, most: int) -> memoryview:
+        """Like `read_at` for `most` bytes, but content with `least` if no more have arrived."""
+        return self.read_at(position, most)
+
 
 class Record:
     """A header and where it is: in the input, and in the output of all streams together."""
@@ -74,7 +78,7 @@ class Parser:
         self._stream_start = 0
         self._ledger: Ledger | None = None  # None between streams
         self._last_stream_end = 0
-        self._first_header: Header | None = None
+        self._header: Header | None = None  # the next record's, if it has been read
 
     def next_record(self) -> Record | None:
         """The next block or end record; None at a clean end of input."""
@@ -82,7 +86,7 @@ class Parser:
             if not self._open_stream():
                 return None
             self._ledger = Ledger()
-        header = self._first_header or self._read_header()
+        header = self._header = self._header or self._read_header()
         record = Record(header, self.position, self._stream_start + header.offset)
         if not self._ledger.is_next(header):
             raise DamageError(f"{record} is out of place: data is missing or moved; {RECOVER_HINT}")
@@ -92,7 +96,7 @@ class Parser:
             self._last_stream_end = self.position + header.record_size
         else:
             self._ledger.add(header)
-        self._first_header = None
+        self._header = None
         self.position += header.record_size
         return record
 
@@ -109,7 +113,7 @@ class Parser:
             if is_stream_header(raw):
                 break
         else:
-            start, self._first_header = 0, self._header_after_dead_start(ahead[zeros:])
+            start, self._header = 0, self._header_after_dead_start(ahead[zeros:])
         if raw != STREAM_HEADER:
             self._on_repair(f"the stream header at byte {self.position + start}")
         self.position += start + len(STREAM_HEADER)
@@ -154,11 +158,13 @@ class Parser:
 
     def _find_tail(self, skip: int) -> Header | None:
         """The closing copy of a dead header that stood `skip` bytes ahead."""
-        size, searched = 0, skip + 2 * HEADER_SIZE - len(MARKER)
-        ahead = b""
-        while len(ahead) == size < MAX_RECORD_SIZE:
-            size = min(max(4 * size, _SEARCH_STEP), MAX_RECORD_SIZE)
-            ahead = self._peek(size)
+        seen, searched = 0, skip + 2 * HEADER_SIZE - len(MARKER)
+        while seen < MAX_RECORD_SIZE:
+            most = min(max(4 * seen, _SEARCH_STEP), MAX_RECORD_SIZE)
+            ahead = bytes(self._source.read_some(self.position, seen + 1, most))
+            if len(ahead) == seen:
+                break
+            seen = len(ahead)
             while (found := ahead.find(MARKER, searched)) >= 0:
                 end, searched = found + len(MARKER), found + 1
                 if header := parse_header(ahead[end - HEADER_SIZE : end][::-1], repair=False):

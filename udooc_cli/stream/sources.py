@@ -87,6 +87,14 @@ class PipeSource(Source):
             self._end += len(piece)
         return self.held_from(position)[:size]
 
+    def read_some(self, position: int, least: int, most: int) -> memoryview:
+        try:
+            return self.read_at(position, most)
+        except Starved:
+            if self._end < position + least:
+                raise
+            return self.held_from(position)
+
     def held_from(self, position: int) -> memoryview:
         while self._pieces and self._start + len(self._pieces[0]) <= position:
             self._start += len(self._pieces.pop(0))
