@@ -6,11 +6,11 @@ import signal
 
 import pytest
 
-from cli.harness import DEADLINE, PACKED_BOOK, listing, temporary_file, unpacked
+from cli.harness import DEADLINE, PACKED_BOOK, listing, temporary_file, unpacked, wait_for
 from support.texts import BOOK, noise, prose
 
 # Far longer than dying takes, and shorter than the work that is interrupted.
-PROMPTLY = 4
+PROMPTLY = 3
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
@@ -47,7 +47,8 @@ def test_under_nohup_a_hangup_changes_nothing(start, tmp_path):
 def test_ctrl_c_does_not_wait_for_a_slow_block(start, terminal, tmp_path, command, make, shown):
     (tmp_path / "big").write_bytes(make())
     process = start("udz", *command.split(), stderr=terminal.fd)
-    terminal.wait_for(shown)
+    # Ten frames of the bar, so that the signal does not land among the quick first steps.
+    wait_for(lambda: terminal.text().count(shown) >= 10)
     process.send_signal(signal.SIGINT)
     assert process.wait(PROMPTLY) == -signal.SIGINT
     assert listing(tmp_path) == {"big"}
