@@ -19,8 +19,8 @@ def sample(tmp_path, path):
 
 def test_importing_loads_no_command_line_and_starts_no_thread(python):
     program = """
-        import sys, threading
-        threading.Thread.start = None
+        import _thread, sys, threading
+        _thread.start_new_thread = threading.Thread.start = None
         from udooc_cli import *
         print(*{"typer", "rich", "numpy", "dask", "fsspec"} & sys.modules.keys())
     """

@@ -1,15 +1,14 @@
-"""Running jobs on at most so many threads. No thread outlives its job, so nothing needs closing."""
+"""Running jobs on at most so many threads. No thread outlives the work, so nothing needs closing."""
 
 from __future__ import annotations
 
 import os
 import sys
-from _thread import allocate_lock
+from _thread import allocate_lock, start_new_thread
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
-    from threading import Semaphore
     from typing import Generic, TypeVar
 
     T = TypeVar("T")
@@ -61,64 +60,80 @@ class Job(Generic[T]):
         return self._value
 
 
+class _Crew:
+    """Threads that take jobs in order, and end when none is left.
+
+    A thread that goes straight on to the next job keeps its core; a new one may wait for one.
+    """
+
+    def __init__(self, most: int) -> None:
+        self.process = os.getpid()
+        self._vacancies, self._most = most, most
+        self._queue: list[Callable[[], None]] = []
+        self._lock = allocate_lock()
+
+    def take(self, work: Callable[[], None]) -> bool:
+        """False if there is no thread, and the system has none to give."""
+        with self._lock:
+            if self._vacancies:
+                try:
+                    start_new_thread(self._serve, ())
+                    self._vacancies -= 1
+                except RuntimeError:
+                    if self._vacancies == self._most:
+                        return False
+            self._queue.append(work)
+        return True
+
+    def _serve(self) -> None:
+        while True:
+            with self._lock:
+                if not self._queue:
+                    self._vacancies += 1
+                    return
+                work = self._queue.pop(0)
+            work()
+
+
 class Pool:
     def __init__(self, threads: int | None, *, keep_caller_free: bool = False) -> None:
         """`keep_caller_free` uses a worker even for one thread, so that signals are answered."""
         self.threads = thread_count(threads)
         self._threaded = self.threads > 1 or keep_caller_free
-        # One job more than there are threads, so that none idles while the caller reads or writes.
-        self.window = self.threads + 1 if self._threaded else 1
-        self._slots_by_process: dict[int, Semaphore] = {}
+        # More jobs than threads, so that none idles while the caller reads or writes.
+        self.window = self.threads + min(self.threads, 2) if self._threaded else 1
+        self._crew = _Crew(self.threads)
 
     def submit(self, work: Callable[[], T], *, quick: bool = False) -> Job[T]:
         """`quick` work is done at once: a thread would cost more than it saves."""
         job = Job(work)
-        if quick or not self._can_start() or not self._start(job, reserved=False):
+        if quick or not self._delegate(job.run):
             job.run()
             if not isinstance(job._error, Exception | None):
                 raise job._error
         return job
 
     def share(self, work: Sequence[Callable[[], T]]) -> list[T]:
-        """For a job that has pieces: do them on its thread, and on any others that are idle."""
+        """For a job that has pieces: do them on its thread, and on any that come free meanwhile."""
         pieces = [Job(piece) for piece in work]
-        unclaimed = iter(pieces)
+        unclaimed = pieces[::-1]
 
         def drain() -> None:
-            for piece in unclaimed:
+            while True:
+                try:
+                    piece = unclaimed.pop()
+                except IndexError:
+                    return
                 piece.run()
 
         for _ in range(min(self.threads, len(pieces)) - 1):
-            if not self._can_start() or not self._slots().acquire(blocking=False):
-                break
-            if not self._start(Job(drain), reserved=True):
-                self._slots().release()
+            self._delegate(drain)
         drain()
         return [piece.result() for piece in pieces]
 
-    def _can_start(self) -> bool:
-        # A file left open is closed as the interpreter exits, when a new thread would never run.
-        return self._threaded and not sys.is_finalizing()
-
-    def _slots(self) -> Semaphore:
-        from threading import Semaphore
-
-        return self._slots_by_process.setdefault(os.getpid(), Semaphore(self.threads))
-
-    def _start(self, job: Job[T], *, reserved: bool) -> bool:
-        """False if the system has no thread to give."""
-        from threading import Thread
-
-        slots = self._slots()
-
-        def run_in_slot() -> None:
-            if not reserved:
-                slots.acquire()
-            job.run()
-            slots.release()
-
-        try:
-            Thread(target=run_in_slot, name="udz", daemon=True).start()
-        except RuntimeError:
+    def _delegate(self, work: Callable[[], None]) -> bool:
+        if not self._threaded or sys.is_finalizing():
             return False
-        return True
+        if self._crew.process != os.getpid():
+            self._crew = _Crew(self.threads)
+        return self._crew.take(work)
