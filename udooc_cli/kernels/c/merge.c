@@ -8,6 +8,8 @@
 #define LOG_ONE 256
 #define PAIR_ENTRY_BITS 14
 #define LEAST_SYMBOL_BITS 4
+/* How many symbols before their turn the scattered followers are fetched. */
+#define AHEAD 32u
 
 typedef struct {
     Grammar *grammar;
@@ -83,6 +85,7 @@ static void group_followers(Round *round) {
     for (size_t i = 0, end = round->grammar->sequence_length; i < end; i++) {
         uint32_t left = sequence[i], right = sequence[i + 1], cursor = cursors[left];
         uint32_t same = left == right;
+        PREFETCH(followers + (cursors[sequence[MIN(i + AHEAD, end)]] >> 1));
         followers[cursor >> 1] = same & repeated ? nobody : right;
         repeated = same & ~repeated;
         cursors[left] = cursor + 2 * (cursor & 1);
@@ -138,6 +141,7 @@ static void apply_verdicts(Round *round) {
     uint32_t verdict = next_verdict(cursors, verdicts, sequence[0]), swallowed = 0;
     size_t kept = 0;
     for (size_t i = 0, end = round->grammar->sequence_length; i < end; i++) {
+        PREFETCH(verdicts + (cursors[sequence[MIN(i + AHEAD, end)]] >> 1));
         uint32_t rival = next_verdict(cursors, verdicts, sequence[i + 1]);
         uint32_t merges =
             ((verdict | (uint32_t)low_mask(ID_BITS)) >= rival) & (verdict != 0) & (swallowed ^ 1);

@@ -5,11 +5,18 @@
 #define KEY_TEXT_BYTES 15u
 #define MAX_WORD_UNITS 32u
 #define CHUNK_UNITS 4096u
+#define WAITING_SEEDS 64u
 
 /* A text's first bytes and its length: all there is to know of a short one. */
 typedef struct {
     uint64_t low, high;
 } Key;
+
+typedef struct {
+    Key key;
+    uint64_t hash;
+    const uint8_t *text;
+} Seed;
 
 typedef struct {
     Grammar *grammar;
@@ -18,6 +25,9 @@ typedef struct {
     unsigned slot_bits;
     Key *keys; /* by id */
     Key masks[KEY_TEXT_BYTES + 1];
+    /* Seeds wait here while their slots and keys are fetched into the cache. */
+    Seed waiting[WAITING_SEEDS];
+    size_t waiting_count;
 } Interner;
 
 /* Reads 16 bytes, whatever the length. */
@@ -27,12 +37,17 @@ ALWAYS_INLINE Key key_of(const Interner *interner, const uint8_t *text, unsigned
                  (load_le64(text + 8) & mask->high) | (uint64_t)length << 56};
 }
 
-ALWAYS_INLINE size_t home_slot(const Interner *interner, Key key, const uint8_t *text,
-                               unsigned length) {
+ALWAYS_INLINE unsigned length_of(Key key) { return (unsigned)(key.high >> 56); }
+
+ALWAYS_INLINE uint64_t hash_of(const Interner *interner, Key key, const uint8_t *text) {
     uint64_t hash = mix(key.high ^ interner->grammar->hash_key);
-    for (unsigned end = length; UNLIKELY(end > KEY_TEXT_BYTES); end -= 8)
+    for (unsigned end = length_of(key); UNLIKELY(end > KEY_TEXT_BYTES); end -= 8)
         hash = mix(hash ^ load_le64(text + end - 8));
-    return (size_t)(mix(hash ^ key.low) >> (64 - interner->slot_bits));
+    return mix(hash ^ key.low);
+}
+
+ALWAYS_INLINE size_t home_slot(const Interner *interner, uint64_t hash) {
+    return (size_t)(hash >> (64 - interner->slot_bits));
 }
 
 static Status resize(Interner *interner, unsigned slot_bits) {
@@ -49,8 +64,8 @@ static Status resize(Interner *interner, unsigned slot_bits) {
 static void index_symbols(Interner *interner) {
     const Grammar *grammar = interner->grammar;
     for (uint32_t id = 0; id < grammar->symbol_count; id++) {
-        size_t slot = home_slot(interner, interner->keys[id], text_of(grammar, id),
-                                grammar->symbols[id].length);
+        size_t slot =
+            home_slot(interner, hash_of(interner, interner->keys[id], text_of(grammar, id)));
         while (interner->slots[slot])
             slot = (slot + 1) & low_mask(interner->slot_bits);
         interner->slots[slot] = id + 1;
@@ -68,11 +83,10 @@ static Status start_interner(Interner *interner) {
     return DONE;
 }
 
-static Status add_seed(Interner *interner, size_t slot, Key key, const uint8_t *text,
-                       unsigned length) {
+static Status add_seed(Interner *interner, size_t slot, const Seed *seed) {
     Grammar *grammar = interner->grammar;
-    TRY(grammar_add_literal(grammar, text, length));
-    interner->keys[grammar->symbol_count - 1] = key;
+    TRY(grammar_add_literal(grammar, seed->text, length_of(seed->key)));
+    interner->keys[grammar->symbol_count - 1] = seed->key;
     interner->slots[slot] = grammar->symbol_count;
     if (grammar->symbol_count == 1u << (interner->slot_bits - 1)) {
         TRY(resize(interner, interner->slot_bits + 1));
@@ -81,31 +95,51 @@ static Status add_seed(Interner *interner, size_t slot, Key key, const uint8_t *
     return DONE;
 }
 
-ALWAYS_INLINE Status append_seed(Interner *interner, size_t start, unsigned length) {
-    Grammar *grammar = interner->grammar;
-    const uint8_t *text = interner->data + start;
-    uint8_t padded[sizeof(Key)];
-    if (UNLIKELY(grammar->data_bytes - start < sizeof padded))
-        text = memcpy(memset(padded, 0, sizeof padded), text, length);
-    Key key = key_of(interner, text, length);
-    size_t slot = home_slot(interner, key, text, length);
-    uint32_t id;
-    for (;; slot = (slot + 1) & low_mask(interner->slot_bits)) {
-        if (UNLIKELY(interner->slots[slot] == 0)) {
-            id = grammar->symbol_count;
-            TRY(add_seed(interner, slot, key, text, length));
-            break;
-        }
-        id = interner->slots[slot] - 1;
-        if (((interner->keys[id].low ^ key.low) | (interner->keys[id].high ^ key.high)) == 0 &&
-            (length <= KEY_TEXT_BYTES || memcmp(text_of(grammar, id), text, length) == 0))
-            break;
+ALWAYS_INLINE bool is_symbol(const Interner *interner, const Seed *seed, uint32_t id) {
+    Key key = interner->keys[id];
+    return ((key.low ^ seed->key.low) | (key.high ^ seed->key.high)) == 0 &&
+           (length_of(key) <= KEY_TEXT_BYTES ||
+            memcmp(text_of(interner->grammar, id), seed->text, length_of(key)) == 0);
+}
+
+ALWAYS_INLINE Status find_or_add(Interner *interner, const Seed *seed, uint32_t *id) {
+    size_t slot = home_slot(interner, seed->hash);
+    for (; interner->slots[slot]; slot = (slot + 1) & low_mask(interner->slot_bits))
+        if (is_symbol(interner, seed, *id = interner->slots[slot] - 1))
+            return DONE;
+    *id = interner->grammar->symbol_count;
+    return add_seed(interner, slot, seed);
+}
+
+static Status append_waiting(Interner *interner) {
+    size_t count = interner->waiting_count;
+    uint32_t *ids = interner->grammar->sequence + interner->grammar->sequence_length;
+    interner->waiting_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t found = interner->slots[home_slot(interner, interner->waiting[i].hash)];
+        PREFETCH(interner->keys + found - (found > 0));
     }
-    grammar->sequence[grammar->sequence_length++] = id;
+    for (size_t i = 0; i < count; i++)
+        TRY(find_or_add(interner, &interner->waiting[i], &ids[i]));
+    interner->grammar->sequence_length += count;
     return DONE;
 }
 
+ALWAYS_INLINE Status append_seed(Interner *interner, size_t start, unsigned length) {
+    const uint8_t *text = interner->data + start, *readable = text;
+    uint8_t padded[sizeof(Key)];
+    if (UNLIKELY(interner->grammar->data_bytes - start < sizeof padded))
+        readable = memcpy(memset(padded, 0, sizeof padded), text, length);
+    Key key = key_of(interner, readable, length);
+    uint64_t hash = hash_of(interner, key, text);
+    PREFETCH(interner->slots + home_slot(interner, hash));
+    interner->waiting[interner->waiting_count++] = (Seed){key, hash, text};
+    return interner->waiting_count == WAITING_SEEDS ? append_waiting(interner) : DONE;
+}
+
 static Status finish(Interner *interner, Status status) {
+    if (status == DONE)
+        status = append_waiting(interner);
     free(interner->slots);
     free(interner->keys);
     grammar_count_uses(interner->grammar);
