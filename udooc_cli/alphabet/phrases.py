@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from udooc_cli.alphabet.seeding import plausible_seedings, take_sample
+from udooc_cli.alphabet.seeding import BYTE_PAIRS, plausible_seedings, take_sample
 from udooc_cli.kernels import _native
 
 TYPE_CHECKING = False
@@ -51,6 +51,10 @@ _TRIAL = Effort(start=1000, fall=5, hold=0.2, worthwhile=0.5, budget=2.5)
 _AFTER_REPARSE = Effort(start=1 << 30, fall=1, hold=1, worthwhile=0.05, budget=1)
 _GENTLE_FALL = 1.3
 _LOWEST_THRESHOLD = 2
+# Symbols shorter than this on average are not yet words, so even haste goes on merging.
+_WORD_SIZE = 4.3
+# The table is much of a small block, which repays spelling its phrases anew.
+_RESPELLING_LEVEL, _SMALL_BLOCK_SIZE = 6, 1 << 20
 # Small samples flatter small seeds, so a rival must beat the likeliest seeding by this factor.
 _TRIAL_MARGIN = 0.98
 
@@ -58,6 +62,8 @@ _TRIAL_MARGIN = 0.98
 def learn_phrases(data: memoryview, level: int, uw: str | None) -> _native.Grammar:
     effort = EFFORTS[level]
     grammar = _choose_seeding(data, effort)(data)
+    if _is_crowded(grammar, len(data), effort):
+        grammar = BYTE_PAIRS(data)
     if effort.reparses or (not effort.hasty and _has_many_rare_words(grammar, len(data))):
         _native.prune(grammar, uw, True)
     _merge_rounds(grammar, len(data), effort)
@@ -68,7 +74,16 @@ def learn_phrases(data: memoryview, level: int, uw: str | None) -> _native.Gramm
             _native.prune(grammar, uw, False)
         _native.reparse(grammar, uw)
         _native.prune(grammar, uw, True)
+    if level >= _RESPELLING_LEVEL and len(data) <= _SMALL_BLOCK_SIZE:
+        _native.prune(grammar, uw, True)
     return grammar
+
+
+def _is_crowded(grammar: _native.Grammar, size: int, effort: Effort) -> bool:
+    """So many distinct seeds that their table would be slow to write and to read."""
+    if _native.alphabet_size(grammar) < size // 32 + (1 << 15):
+        return False
+    return effort.hasty or _native.lone_bytes(grammar) > size // 2
 
 
 def _has_many_rare_words(grammar: _native.Grammar, size: int) -> bool:
@@ -81,11 +96,12 @@ def _merge_rounds(grammar: _native.Grammar, size: int, effort: Effort) -> None:
     threshold, walked = length / effort.start, 0
     while walked < effort.budget * size:
         saved_bits = _native.merge(grammar, max(round(threshold), _LOWEST_THRESHOLD))
-        last_chance = effort.hasty or round(threshold) <= _LOWEST_THRESHOLD
-        if last_chance and saved_bits < effort.worthwhile * length:
-            break
         walked += length
         before, length = length, _native.sequence_length(grammar)
+        impatient = effort.hasty and length * _WORD_SIZE < size
+        last_chance = impatient or round(threshold) <= _LOWEST_THRESHOLD
+        if last_chance and saved_bits < effort.worthwhile * before:
+            break
         threshold /= _GENTLE_FALL if before - length > effort.hold * before else effort.fall
 
 

@@ -29,7 +29,7 @@ WIDE_WORDS = _words(wide=True)
 UTF16_WORDS = [_words(2, high_byte=1), _words(2, high_byte=0)]
 OTHER_DIGIT_RUNS = [_words(digits=digits) for digits in (1, 2, 4)]
 BYTES = _groups(1)
-SHORT_GROUPS = [_groups(2), _groups(4)]
+BYTE_PAIRS = _groups(2)
 
 
 def take_sample(data: memoryview, size: int) -> bytes:
@@ -49,7 +49,7 @@ def plausible_seedings(sample: bytes, *, thorough: bool) -> list[Seeding]:
     if 10 * sample.count(0) > size or 50 * sample.decode(errors="replace").count("\ufffd") > size:
         seedings += [*UTF16_WORDS, BYTES]
     elif 30 * sample.count(b" ") < size and 10 * high_bytes <= size:
-        seedings += [BYTES, *SHORT_GROUPS]
+        seedings += [BYTES, BYTE_PAIRS, _groups(4)]
     if thorough and 10 * len(sample.translate(None, b"0123456789")) < 9 * size:
         seedings += OTHER_DIGIT_RUNS
     return seedings

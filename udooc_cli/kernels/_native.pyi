@@ -68,6 +68,7 @@ def reparse(grammar: Grammar, uw: str | None, /) -> int:
     """Spell the block anew by the shortest path. Returns the sequence's length."""
 
 def sequence_length(grammar: Grammar, /) -> int: ...
+def alphabet_size(grammar: Grammar, /) -> int: ...
 def lone_bytes(grammar: Grammar, /) -> int:
     """How much of the block lies in symbols that are used once."""
 

@@ -117,6 +117,13 @@ static PyObject *sequence_length(PyObject *module, PyObject *args) {
     return PyLong_FromSize_t(learner->grammar.sequence_length);
 }
 
+static PyObject *alphabet_size(PyObject *module, PyObject *args) {
+    Learner *learner;
+    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
+        return NULL;
+    return PyLong_FromUnsignedLong(learner->grammar.symbol_count);
+}
+
 static PyObject *lone_bytes(PyObject *module, PyObject *args) {
     Learner *learner;
     if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
@@ -221,6 +228,7 @@ PyMethodDef encode_methods[] = {
     {"prune", prune, METH_VARARGS, NULL},
     {"reparse", reparse_block, METH_VARARGS, NULL},
     {"sequence_length", sequence_length, METH_VARARGS, NULL},
+    {"alphabet_size", alphabet_size, METH_VARARGS, NULL},
     {"lone_bytes", lone_bytes, METH_VARARGS, NULL},
     {"encode", encode, METH_VARARGS, NULL},
     {"measure", measure, METH_VARARGS, NULL},
