@@ -1,5 +1,6 @@
 """Whole commands that write to a pipe: time, peak memory and start-up."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import udooc_cli
 from benchmarks.inputs import write_prose
 from benchmarks.report import MB, print_table, race
 
@@ -28,6 +30,8 @@ def drain(*command: str | Path) -> None:
 
 
 def run() -> None:
+    # As pip does on installing; an editable install may have no bytecode.
+    compileall.compile_dir(udooc_cli.__path__[0], quiet=1)
     with TemporaryDirectory() as folder:
         for size in (50 * MB, 500 * MB):
             _time_and_memory(write_prose(Path(folder, f"{size}"), size), size)

@@ -64,6 +64,8 @@ static void learn(Grammar *grammar, const uint8_t *head, const uint8_t *data) {
     WordRules rules = {1 + (head[4] & 1), head[4] >> 1 & 1, head[4] >> 2 & 1, 1 + head[5] % 4};
     require((head[0] & 4 ? seed_groups(grammar, data, 1 + head[4] % 8)
                          : seed_words(grammar, data, rules)) == DONE);
+    Cuts cuts;
+    require(find_cuts(grammar, &cuts) == DONE);
     uint64_t saved_bits;
     for (unsigned steps = head[6] | head[7] << 8; steps; steps >>= 2) {
         unsigned step = steps & 3;

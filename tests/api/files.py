@@ -4,9 +4,8 @@ import errno
 import io
 import random
 
-from support.texts import noise, prose
-
 import udooc_cli
+from support.texts import noise, prose
 from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser
 from udooc_cli.stream.sources import MemorySource

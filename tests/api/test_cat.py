@@ -1,6 +1,7 @@
 """`udz cat --offset --length`, on a file and from a pipe."""
 
 import pytest
+
 from api.files import BLOCK, LAYOUTS, PACKED, TEXT, blocks, flipped, in_payload, wrecked
 
 BLOCKS = blocks(PACKED)

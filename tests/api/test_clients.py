@@ -8,10 +8,10 @@ import tarfile
 import zipfile
 
 import pytest
-from api.files import PACKED, TEXT, Pipe
-from support.texts import BOOK, LOG
 
 import udooc_cli
+from api.files import PACKED, TEXT, Pipe
+from support.texts import BOOK, LOG
 
 ROWS = [[str(number), f'"é", {number}\r\nmore'] for number in range(3000)]
 

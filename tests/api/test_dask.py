@@ -5,9 +5,9 @@ import os
 import random
 
 import pytest
+
 from api.files import PACKED, blocks, end_of
 from support.texts import BOOK, LOG, prose
-
 from udooc_cli import DamageWarning, TruncatedError, compress
 
 dask = pytest.importorskip("dask")

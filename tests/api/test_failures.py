@@ -6,9 +6,9 @@ import itertools
 import os
 
 import pytest
-from api.files import BLOCK, PACKED, TEXT, FullOnce, blocks, in_payload, opened, wrecked
 
 import udooc_cli
+from api.files import BLOCK, PACKED, TEXT, FullOnce, blocks, in_payload, opened, wrecked
 from udooc_cli import Compressor, DamageError, TruncatedError, decompress
 from udooc_cli.stream import reader, writer
 

@@ -1,8 +1,8 @@
 import importlib
 
 import pytest
-from api.files import PACKED, TEXT, read_at
 
+from api.files import PACKED, TEXT, read_at
 from udooc_cli import decompress
 
 fsspec = pytest.importorskip("fsspec")

@@ -7,10 +7,10 @@ import random
 from functools import cache
 
 import pytest
-from api.files import Pipe, ShortReads
-from support.texts import SCRIPTS, noise, prose
 
 import udooc_cli
+from api.files import Pipe, ShortReads
+from support.texts import SCRIPTS, noise, prose
 
 PARTS = [prose(90_000), b"", noise(20_000) + b"x" * 30_000, SCRIPTS * 9 + b"no line end"]
 DATA = b"".join(PARTS)

@@ -6,9 +6,9 @@ import subprocess
 import sys
 
 import pytest
-from support.texts import ROOT
 
 import udooc_cli
+from support.texts import ROOT
 
 MANUAL = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
 

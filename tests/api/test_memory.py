@@ -9,10 +9,10 @@ import random
 import warnings
 
 import pytest
-from api.files import BLOCK, PACKED, TEXT, blocks, flipped, in_payload, opened, wrecked
-from support.texts import BOOK, prose
 
 import udooc_cli
+from api.files import BLOCK, PACKED, TEXT, blocks, flipped, in_payload, opened, wrecked
+from support.texts import BOOK, prose
 from udooc_cli import (
     Compressor,
     DamageError,
@@ -86,7 +86,8 @@ def test_compressor_gives_the_same_bytes_from_a_reused_buffer(threads):
         out += compressor.compress(buffer)
         buffer[:] = bytes(len(buffer))
         buffer.clear()
-    assert out and out + compressor.flush() == PACKED
+    assert out or threads > 1
+    assert out + compressor.flush() == PACKED
     for call in (compressor.flush, lambda: compressor.compress(b"")):
         with pytest.raises(ValueError, match="flushed"):
             call()

@@ -7,10 +7,10 @@ import os
 import threading
 
 import pytest
-from api.files import PACKED, TEXT, Pipe, ShortReads, blocks, end_of, opened
-from support.texts import BOOK, SCRIPTS
 
 import udooc_cli
+from api.files import PACKED, TEXT, Pipe, ShortReads, blocks, end_of, opened
+from support.texts import BOOK, SCRIPTS
 from udooc_cli import TruncatedError, UdzFile, compress, decompress
 
 

@@ -4,10 +4,10 @@ import io
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from api.files import PACKED, TEXT, opened
-from support.texts import prose
 
 import udooc_cli
+from api.files import PACKED, TEXT, opened
+from support.texts import prose
 from udooc_cli import Compressor, compress, decompress
 
 

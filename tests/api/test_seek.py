@@ -5,6 +5,8 @@ import random
 import warnings
 
 import pytest
+
+import udooc_cli
 from api.files import (
     BLOCK,
     LAYOUTS,
@@ -19,8 +21,6 @@ from api.files import (
     read_at,
     wrecked,
 )
-
-import udooc_cli
 from udooc_cli import DamageError, DamageWarning, FormatError, TruncatedError, UdzError, compress
 from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.stream import ranges

@@ -4,7 +4,7 @@ import pytest
 
 import udooc_cli
 from support.damage import blocks_of
-from support.texts import BOOK, SCRIPTS, any_data, noise, prose
+from support.texts import BOOK, LOG, SCRIPTS, any_data, noise, prose
 from udooc_cli.container.headers import GROUPS, MARKER, PHRASES, STORED
 from udooc_cli.stream import plain
 
@@ -93,6 +93,21 @@ def test_a_uw_too_poor_for_words_still_compresses():
     data = prose(1_000_000)
     file = udooc_cli.compress(data, uw="01")
     assert len(file) < 0.8 * len(data) and udooc_cli.decompress(file) == data
+
+
+def test_a_block_is_cut_where_its_content_changes_and_nowhere_else():
+    parts = [prose(300_000), LOG * 20, prose(300_000).upper()]
+    file = udooc_cli.compress(b"".join(parts))
+    sizes = [block.header.data_size for block in blocks_of(file)]
+    assert sizes == pytest.approx([*map(len, parts)], abs=200)
+    assert udooc_cli.decompress(file) == b"".join(parts)
+
+
+def test_words_that_never_repeat_are_not_listed_one_by_one():
+    data = noise(1 << 20).translate(b"abcdefghijklmn  " * 16)
+    file = udooc_cli.compress(data, 1)
+    assert blocks_of(file)[0].header.table_size < 20_000
+    assert udooc_cli.decompress(file) == data
 
 
 def test_noise_between_text_is_stored_apart():

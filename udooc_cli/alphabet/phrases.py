@@ -59,11 +59,17 @@ _RESPELLING_LEVEL, _SMALL_BLOCK_SIZE = 6, 1 << 20
 _TRIAL_MARGIN = 0.98
 
 
-def learn_phrases(data: memoryview, level: int, uw: str | None) -> _native.Grammar:
+def cut_seeds(data: memoryview, level: int) -> _native.Grammar:
     effort = EFFORTS[level]
     grammar = _choose_seeding(data, effort)(data)
-    if _is_crowded(grammar, len(data), effort):
-        grammar = BYTE_PAIRS(data)
+    return BYTE_PAIRS(data) if _is_crowded(grammar, len(data), effort) else grammar
+
+
+def learn_phrases(
+    data: memoryview, level: int, uw: str | None, seeds: _native.Grammar | None = None
+) -> _native.Grammar:
+    """`seeds`, if they have been cut already, are what grows into the result."""
+    effort, grammar = EFFORTS[level], seeds or cut_seeds(data, level)
     if effort.reparses or (not effort.hasty and _has_many_rare_words(grammar, len(data))):
         _native.prune(grammar, uw, True)
     _merge_rounds(grammar, len(data), effort)

@@ -72,6 +72,9 @@ def alphabet_size(grammar: Grammar, /) -> int: ...
 def lone_bytes(grammar: Grammar, /) -> int:
     """How much of the block lies in symbols that are used once."""
 
+def content_cuts(grammar: Grammar, /) -> list[int]:
+    """The offsets at which a new table would pay."""
+
 def encode(grammar: Grammar, uw: str | None, most_bytes: int, /) -> tuple[str, bytes, bytes, bytes]:
     """The UW, table, extents and payload, if table and payload fit `most_bytes`."""
 

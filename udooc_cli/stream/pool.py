@@ -1,4 +1,4 @@
-"""Running jobs on at most so many threads. No thread outlives the work, so nothing needs closing."""
+"""Running jobs on at most so many threads. They end with the work, so nothing needs closing."""
 
 from __future__ import annotations
 

@@ -27,7 +27,7 @@ class Settings:
             raise ValueError(f"the unique word must be 2 to 16 bits, such as 0001, not {uw!r}")
         if block_size is None:
             block_size = _LARGE_BLOCK_SIZE if level >= _LARGE_BLOCK_LEVEL else _BLOCK_SIZE
-        _check_range("block size", block_size, MAX_BLOCK_SIZE)
+        _check_range("block size", block_size, MAX_BLOCK_SIZE, " bytes (64 MiB)")
         self.level, self.group, self.uw, self.block_size = level, group, uw, block_size
 
 
@@ -35,8 +35,8 @@ def _is_bits(text: str) -> bool:
     return not text.strip("01")
 
 
-def _check_range(name: str, value: int, most: int) -> None:
+def _check_range(name: str, value: int, most: int, unit: str = "") -> None:
     if not isinstance(value, int):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     if not 1 <= value <= most:
-        raise ValueError(f"{name} must be 1 to {most}, not {value}")
+        raise ValueError(f"{name} must be 1 to {most}{unit}, not {value}")

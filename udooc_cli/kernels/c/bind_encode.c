@@ -135,6 +135,22 @@ static PyObject *lone_bytes(PyObject *module, PyObject *args) {
     return PyLong_FromSize_t(bytes);
 }
 
+static PyObject *content_cuts(PyObject *module, PyObject *args) {
+    Learner *learner;
+    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
+        return NULL;
+    Cuts cuts;
+    Status status;
+    WITHOUT_GIL(status = find_cuts(&learner->grammar, &cuts));
+    PyObject *result = status == DONE ? PyList_New((Py_ssize_t)cuts.count) : raise_status(status);
+    for (size_t i = 0; result && i < cuts.count; i++) {
+        PyObject *offset = PyLong_FromSize_t(cuts.offsets[i]);
+        if (!offset || PyList_SetItem(result, (Py_ssize_t)i, offset) < 0)
+            Py_CLEAR(result);
+    }
+    return result;
+}
+
 typedef struct {
     Ranking ranking;
     uint8_t *table, *payload, *extents;
@@ -230,6 +246,7 @@ PyMethodDef encode_methods[] = {
     {"sequence_length", sequence_length, METH_VARARGS, NULL},
     {"alphabet_size", alphabet_size, METH_VARARGS, NULL},
     {"lone_bytes", lone_bytes, METH_VARARGS, NULL},
+    {"content_cuts", content_cuts, METH_VARARGS, NULL},
     {"encode", encode, METH_VARARGS, NULL},
     {"measure", measure, METH_VARARGS, NULL},
     {"noise_marks", noise_marks, METH_VARARGS, NULL},

@@ -26,6 +26,15 @@ Status prune_symbols(Grammar *grammar, UniqueWord uw, bool respell);
 /* Spells the block anew, by the shortest path over its bytes. */
 Status reparse(Grammar *grammar, const uint8_t *data, UniqueWord uw);
 
+/* Each piece is cut again, to this depth. */
+#define CUT_DEPTH 7u
+
+typedef struct {
+    size_t count, offsets[1u << CUT_DEPTH]; /* in the block's data, ascending */
+} Cuts;
+
+Status find_cuts(const Grammar *grammar, Cuts *cuts);
+
 /* For each `segment_bytes` of data, 1 if a sample of it looks incompressible, else 0. */
 Status find_noise(const uint8_t *data, size_t bytes, size_t segment_bytes, uint8_t *marks);
 

@@ -1,11 +1,11 @@
 /* One round of pair merging. Pairs are counted by grouping each symbol's followers, which needs no
  * hashing and so takes the same time on any input. */
 #include "learn.h"
+#include "logarithm.h"
 #include "machine.h"
 
 /* A verdict is 0, or a pair's priority above its new id; so comparing verdicts settles overlaps. */
 #define ID_BITS 22u
-#define LOG_ONE 256
 #define PAIR_ENTRY_BITS 14
 #define LEAST_SYMBOL_BITS 4
 /* How many symbols before their turn the scattered followers are fetched. */
@@ -21,31 +21,14 @@ typedef struct {
     uint32_t *tallies, *distinct; /* by and of right symbols, for one left symbol at a time */
     uint32_t old_symbol_count;
     uint64_t saved;
-    uint8_t log_fractions[256];
+    Logs logs;
 } Round;
-
-static void fill_log_fractions(uint8_t fractions[256]) {
-    for (uint64_t i = 0; i < 256; i++) {
-        uint64_t value = (256 + i) << 22; /* 1 to 2, with 30 bits after the point */
-        unsigned fraction = 0;
-        for (unsigned bit = 0; bit < 8; bit++) {
-            value = value * value >> 30;
-            fraction = fraction << 1 | (unsigned)(value >> 31);
-            value >>= value >> 31;
-        }
-        fractions[i] = (uint8_t)fraction;
-    }
-}
-
-/* log2 in units of 1/LOG_ONE; `value` is not zero. */
-ALWAYS_INLINE int64_t log2_of(const Round *round, uint64_t value) {
-    unsigned whole = bit_length(value) - 1;
-    return whole * LOG_ONE + round->log_fractions[value << 8 >> whole & 255];
-}
 
 /* The mean of log2(16 x) as x falls from `total` by `taken`, from two Gauss points. */
 ALWAYS_INLINE int64_t mean_log2(const Round *round, uint64_t total, uint64_t taken) {
-    return (log2_of(round, 16 * total - 3 * taken) + log2_of(round, 16 * total - 13 * taken)) / 2;
+    return (log2_of(&round->logs, 16 * total - 3 * taken) +
+            log2_of(&round->logs, 16 * total - 13 * taken)) /
+           2;
 }
 
 /* Entropy would let a very frequent symbol cost almost nothing; here each pays for its UW. */
@@ -102,7 +85,7 @@ static Status judge_pair(Round *round, uint32_t left, uint32_t right, uint32_t c
     if (gain <= 0 || grammar->symbol_count == MAX_SYMBOLS)
         return DONE;
     round->saved += (uint64_t)gain;
-    uint32_t priority = (uint32_t)log2_of(round, (uint64_t)gain) / 16;
+    uint32_t priority = (uint32_t)log2_of(&round->logs, (uint64_t)gain) / 16;
     *verdict = priority << ID_BITS | grammar->symbol_count;
     return grammar_add_pair(grammar, left, right);
 }
@@ -189,7 +172,7 @@ Status merge_pairs(Grammar *grammar, uint32_t min_count, uint64_t *saved_bits) {
         .distinct = allocate(per_symbol_bytes),
         .old_symbol_count = grammar->symbol_count,
     };
-    fill_log_fractions(round.log_fractions);
+    logs_init(&round.logs);
     Status status = run_round(&round);
     *saved_bits = round.saved / LOG_ONE;
     free(round.cursors);
