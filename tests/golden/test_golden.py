@@ -1,0 +1,83 @@
+"""Files that every udz must read as this one does. Add to them; never change or regenerate one.
+
+manifest.json gives each file's purpose, its CRC-32, and either its output (files in expected/,
+joined and repeated `times`) or the words of its error.
+"""
+
+import io
+import json
+import lzma
+import re
+import zlib
+from pathlib import Path
+
+import pytest
+
+import udooc_cli
+from golden import reference_decoder
+from support.damage import decode, recover
+from support.texts import ROOT, SAMPLES
+from udooc_cli.stream import plain
+
+HERE = Path(__file__).parent
+MANIFEST = json.loads((HERE / "manifest.json").read_text())
+
+
+def files_in(folder):
+    return pytest.mark.parametrize("name", [name for name in MANIFEST if name.startswith(folder)])
+
+
+def load(name):
+    content = (HERE / name).read_bytes()
+    return lzma.decompress(content) if name.endswith(".xz") else content
+
+
+def expected(name):
+    parts = ((HERE / "expected" / part).read_bytes() for part in MANIFEST[name]["output"])
+    return b"".join(parts) * MANIFEST[name].get("times", 1)
+
+
+def test_no_file_has_changed_or_is_unlisted():
+    paths = [
+        path for kind in ("intact", "repairable", "invalid") for path in HERE.glob(f"{kind}/*")
+    ]
+    found = {f"{p.parent.name}/{p.name}": f"{zlib.crc32(p.read_bytes()):08x}" for p in paths}
+    assert found == {name: entry["crc32"] for name, entry in MANIFEST.items()}
+
+
+@files_in("intact")
+def test_an_intact_file_reads_alike_in_every_way(name):
+    file, data = load(name), expected(name)
+    assert decode(file) == (data, False)
+    assert plain.decompress(file) == data
+    assert reference_decoder.decode(file) == data
+    assert recover(file) == (data, [])
+    with udooc_cli.open(io.BytesIO(file)) as reader:
+        reader.seek(len(data) // 2)
+        assert reader.read() == data[len(data) // 2 :]
+
+
+@files_in("repairable")
+def test_a_repairable_file(name):
+    assert decode(load(name)) == (expected(name), True)
+    assert recover(load(name)) == (expected(name), [])
+
+
+@files_in("invalid")
+def test_an_invalid_file(name):
+    with pytest.raises(udooc_cli.UdzError, match=MANIFEST[name]["error"]):
+        udooc_cli.decompress(load(name))
+    with pytest.raises(reference_decoder.Invalid):
+        reference_decoder.decode(load(name))
+
+
+def test_the_documents_worked_example_is_a_golden_file():
+    document = (ROOT / "docs" / "format.md").read_text(encoding="utf-8")
+    (listing,) = re.findall(r"```hex\n(.*?)```", document, re.DOTALL)
+    assert bytes.fromhex(re.sub("#.*", "", listing)) == load("intact/example.udz")
+
+
+@pytest.mark.parametrize("level", [1, 6, 9])
+def test_todays_encoder_writes_what_the_document_says(level):
+    data = b"".join(path.read_bytes() for path in sorted(SAMPLES.iterdir()))
+    assert reference_decoder.decode(udooc_cli.compress(data, level)) == data
