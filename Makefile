@@ -4,6 +4,8 @@ FUZZ_SECONDS ?= 900
 
 BIN := .venv/bin
 C_SOURCES := $(wildcard udooc_cli/kernels/c/*.[ch])
+BUILD_INPUTS := pyproject.toml setup.py $(C_SOURCES)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
 .PHONY: demo test lint paper bench fuzz clean
 .PRECIOUS: .venv/with-%
@@ -17,9 +19,9 @@ demo: .venv/built
 	@echo "The restored file is identical."
 
 test: .venv/with-test
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 8
 
-lint: .venv/with-test .venv/with-lint
+lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -40,10 +42,10 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/built: pyproject.toml setup.py $(C_SOURCES) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+.venv/built: $(BUILD_INPUTS) | $(BIN)/python
+	$(INSTALL) .
 	@touch $@
 
-.venv/with-%: pyproject.toml | .venv/built
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
-	@touch $@
+.venv/with-%: $(BUILD_INPUTS) | $(BIN)/python
+	$(INSTALL) ".[$*]"
+	@touch $@ .venv/built
