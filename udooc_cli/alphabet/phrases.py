@@ -48,9 +48,12 @@ EFFORTS = {
     9: Effort(start=100, fall=1.6, hold=0.03, worthwhile=0.02, budget=16, reparses=3),
 }
 _TRIAL = Effort(start=1000, fall=5, hold=0.2, worthwhile=0.5, budget=2.5)
-_AFTER_REPARSE = Effort(start=1 << 30, fall=1, hold=1, worthwhile=0.05, budget=1)
+_AFTER_REPARSE = Effort(start=1 << 30, fall=1, hold=1, worthwhile=0.05, budget=1, reparses=1)
 _GENTLE_FALL = 1.3
 _LOWEST_THRESHOLD = 2
+# In prose, which merging saves fewer than so many bits a seed, the rarest pairs gain little and
+# make the table slow to read.
+_PROSE_BITS_SAVED, _PROSE_THRESHOLD = 3, 4
 # Symbols shorter than this on average are not yet words, so even haste goes on merging.
 _WORD_SIZE = 4.3
 # The table is much of a small block, which repays spelling its phrases anew.
@@ -99,14 +102,16 @@ def _has_many_rare_words(grammar: _native.Grammar, size: int) -> bool:
 
 def _merge_rounds(grammar: _native.Grammar, size: int, effort: Effort) -> None:
     length = _native.sequence_length(grammar)
-    threshold, walked = length / effort.start, 0
+    threshold, walked, saved = length / effort.start, 0, 0
+    spares_reader = size > _SMALL_BLOCK_SIZE and not effort.reparses
+    most_saved_in_prose = _PROSE_BITS_SAVED * length if spares_reader else 0
     while walked < effort.budget * size:
-        saved_bits = _native.merge(grammar, max(round(threshold), _LOWEST_THRESHOLD))
-        walked += length
+        lowest = _PROSE_THRESHOLD if saved < most_saved_in_prose else _LOWEST_THRESHOLD
+        gain = _native.merge(grammar, max(round(threshold), lowest))
+        walked, saved = walked + length, saved + gain
         before, length = length, _native.sequence_length(grammar)
         impatient = effort.hasty and length * _WORD_SIZE < size
-        last_chance = impatient or round(threshold) <= _LOWEST_THRESHOLD
-        if last_chance and saved_bits < effort.worthwhile * before:
+        if (impatient or round(threshold) <= lowest) and gain < effort.worthwhile * before:
             break
         threshold /= _GENTLE_FALL if before - length > effort.hold * before else effort.fall
 

@@ -1,28 +1,32 @@
 #include "spans.h"
 #include "crc.h"
+#include "machine.h"
 
 #define BATCH 256u
 #define RANK_BATCH 2048u
 #define PREFETCH_DISTANCE 32u
+/* Symbols are copied so many at a time, which always fit in OUTPUT_AHEAD bytes. */
+#define STRIDE 4u
+#define OUTPUT_AHEAD (256 * STRIDE)
 
-/* `to` has room for `count` symbols of any length. A branch on the length would mispredict, so
- * every slot is copied as it is, and the long symbols are written over theirs afterwards. */
+/* `count` is whole strides, and `to` has room for symbols of any length. A branch on the length
+ * would mispredict, so every slot is copied as it is, and long symbols are written over later. */
 ALWAYS_INLINE uint8_t *copy_unchecked(const Table *table, const uint32_t *ranks, size_t count,
                                       uint8_t *to) {
     const Slot *slots = table->slots;
     uint8_t *long_places[BATCH];
     size_t long_count = 0;
-    /* The output is fresh memory; ask for the part that the next batch is likely to fill. */
-    for (size_t at = 8 * count; at < 16 * count; at += 64)
-        PREFETCH(to + at);
-    for (size_t i = 0; i < count; i++) {
-        const Slot *slot = &slots[ranks[i]];
-        size_t length = slot->length;
-        PREFETCH(&slots[ranks[i + PREFETCH_DISTANCE]]);
-        memcpy(to, slot, sizeof *slot);
-        long_places[long_count] = to;
-        long_count += (length + 255 - INLINE_BYTES) >> 8;
-        to += length;
+    for (size_t i = 0; i < count; i += STRIDE) {
+        PREFETCH(to + OUTPUT_AHEAD);
+        for (size_t at = i; at < i + STRIDE; at++) {
+            const Slot *slot = &slots[ranks[at]];
+            size_t length = slot->length;
+            PREFETCH(&slots[ranks[at + PREFETCH_DISTANCE]]);
+            memcpy(to, slot, sizeof *slot);
+            long_places[long_count] = to;
+            long_count += (length + 255 - INLINE_BYTES) >> 8;
+            to += length;
+        }
     }
     for (size_t i = 0; i < long_count; i++) {
         uint8_t *place = long_places[i];
@@ -37,10 +41,11 @@ ALWAYS_INLINE uint8_t *copy_unchecked(const Table *table, const uint32_t *ranks,
 }
 
 /* `*out` is at most `out_end`, before and after. */
-static Status copy_symbols(const Table *table, const uint32_t *ranks, size_t count, uint8_t **out,
-                           uint8_t *out_end) {
+ALWAYS_INLINE Status copy_symbols(const Table *table, const uint32_t *ranks, size_t count,
+                                  uint8_t **out, uint8_t *out_end) {
     while (count > 0) {
-        size_t room = (size_t)(out_end - *out), safe = MIN(MIN(count, BATCH), room / 256);
+        size_t room = (size_t)(out_end - *out);
+        size_t safe = MIN(MIN(count, BATCH), room / 256) / STRIDE * STRIDE;
         if (safe) {
             *out = copy_unchecked(table, ranks, safe, *out);
         } else {
@@ -56,21 +61,26 @@ static Status copy_symbols(const Table *table, const uint32_t *ranks, size_t cou
     return DONE;
 }
 
-static Status decode_scanned(const Table *table, const Scan *scan, uint8_t **out,
-                             uint8_t *out_end) {
+ALWAYS_INLINE Status decode_scanned(const Table *table, const Scan *scan, uint8_t **out,
+                                    uint8_t *out_end) {
     uint32_t ranks[RANK_BATCH + PREFETCH_DISTANCE], size = table->ranker.book.size;
     for (size_t first = 0; first < scan->codeword_count; first += RANK_BATCH) {
         size_t count = MIN(RANK_BATCH, scan->codeword_count - first);
         rank_codewords(&table->ranker, scan, first, count, ranks);
-        uint32_t bad = 0;
+        uint32_t highest = 0;
         for (size_t i = 0; i < count; i++)
-            bad |= ranks[i] >= size;
-        if (bad)
+            highest = MAX(highest, ranks[i]);
+        if (highest >= size)
             return BAD_CODEWORD;
         memset(ranks + count, 0, PREFETCH_DISTANCE * sizeof *ranks);
         TRY(copy_symbols(table, ranks, count, out, out_end));
     }
     return DONE;
+}
+
+TARGET_AVX2 static Status decode_scanned_avx2(const Table *table, const Scan *scan, uint8_t **out,
+                                              uint8_t *out_end) {
+    return decode_scanned(table, scan, out, out_end);
 }
 
 Status decode_spans(const Table *table, const uint8_t *payload, size_t payload_bytes,
@@ -86,7 +96,8 @@ Status decode_spans(const Table *table, const uint8_t *payload, size_t payload_b
         if (start >= payload_bytes || length > (size_t)(out_end - out))
             return BAD_SPAN_LENGTH;
         scan_span(&scan, table->ranker.book.uw, payload + start, payload_bytes - start, extent[3]);
-        TRY(decode_scanned(table, &scan, &out, out_end));
+        TRY(cpu_level >= CPU_AVX2 ? decode_scanned_avx2(table, &scan, &out, out_end)
+                                  : decode_scanned(table, &scan, &out, out_end));
         if (out != span_out + length)
             return BAD_SPAN_LENGTH;
         *crc = crc_update(&data_crc, *crc, span_out, length);
