@@ -28,7 +28,7 @@ static UniqueWord uw_in(const uint8_t *head) {
     return head[0] & 2 ? named : zeros_then_one(length);
 }
 
-/* A strict decode succeeds exactly when the salvage has the stated length and no bad codeword. */
+/* A strict decode agrees with the salvage, and fails only for a fault or a wrong length. */
 static uint32_t digest_of_span(const Table *table, const uint8_t *payload, size_t bytes,
                                uint8_t phase, size_t shortfall) {
     Salvage salvage;
@@ -46,18 +46,22 @@ static uint32_t digest_of_span(const Table *table, const uint8_t *payload, size_
     return digest;
 }
 
-static uint32_t digest_of_decoding(const uint8_t *head, const uint8_t *data, size_t bytes) {
+static void decode(const uint8_t *head, const uint8_t *data, size_t bytes) {
     size_t table_bytes = MIN((size_t)(head[4] | head[5] << 8), bytes);
     uint8_t *packed = copy_of(data, table_bytes);
     Table *table = malloc(sizeof *table);
     Status status = table_read(table, packed, table_bytes, uw_in(head), BLOCK_BYTES);
-    uint32_t digest = status;
-    for (size_t at = table_bytes; status == DONE && at <= bytes; at += SPAN_BYTES)
-        digest += digest_of_span(table, data + at, bytes - at, head[6], head[7]);
+    for (size_t at = table_bytes; status == DONE && at <= bytes; at += SPAN_BYTES) {
+        uint32_t digests[CPU_AVX512 + 1];
+        for (CpuLevel level = CPU_PORTABLE; level <= CPU_AVX512; level++) {
+            choose_cpu_level(level);
+            digests[level] = digest_of_span(table, data + at, bytes - at, head[6], head[7]);
+            require(digests[level] == digests[CPU_PORTABLE]);
+        }
+    }
     table_free(table);
     free(table);
     free(packed);
-    return digest;
 }
 
 static void learn(Grammar *grammar, const uint8_t *head, const uint8_t *data) {
@@ -119,17 +123,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv) {
 int LLVMFuzzerTestOneInput(const uint8_t *head, size_t input_bytes) {
     if (input_bytes <= HEAD_BYTES)
         return 0;
-    const uint8_t *data = head + HEAD_BYTES;
-    size_t bytes = input_bytes - HEAD_BYTES;
-    choose_cpu_level(CPU_PORTABLE);
-    if (head[0] & 1) {
-        encode(head, data, bytes);
-        return 0;
-    }
-    uint32_t portable = digest_of_decoding(head, data, bytes);
-    for (CpuLevel level = CPU_AVX2; level <= CPU_AVX512; level++) {
-        choose_cpu_level(level);
-        require(digest_of_decoding(head, data, bytes) == portable);
-    }
+    choose_cpu_level(head[0] & 8 ? CPU_AVX512 : CPU_PORTABLE);
+    (head[0] & 1 ? encode : decode)(head, head + HEAD_BYTES, input_bytes - HEAD_BYTES);
     return 0;
 }

@@ -13,10 +13,11 @@ from udooc_cli.stream.settings import Settings
 
 def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
     """One block, or several where the content changes."""
-    if settings.group:
+    stretches = split_at_noise(data)
+    if settings.group and not all(noise for _, noise in stretches):
         return [_coded_draft(data, settings) or stored_draft(data)]
     drafts = []
-    for stretch, noise in split_at_noise(data):
+    for stretch, noise in stretches:
         drafts += [stored_draft(stretch)] if noise else _phrase_drafts(stretch, settings)
     return drafts
 
