@@ -1,39 +1,14 @@
-"""Learning a block's phrases: which steps each level takes, and when it stops."""
+"""Learning a block's phrases: which steps each level takes."""
 
 from __future__ import annotations
 
+from udooc_cli.alphabet.rounds import Effort, merge_rounds
 from udooc_cli.alphabet.seeding import BYTE_PAIRS, plausible_seedings, take_sample
 from udooc_cli.kernels import _native
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from udooc_cli.alphabet.seeding import Seeding
-
-
-class Effort:
-    """Rounds merge the pairs that occur at least a threshold number of times.
-
-    The threshold starts at the sequence's length over `start` and is divided by `fall` after each
-    round, but only gently after one that shortened the sequence by more than the share `hold`:
-    logs and markup need their frequent phrases built whole before rare pairs cut into them.
-    Merging ends when a round saves fewer than `worthwhile` bits per symbol (at the lowest threshold
-    only, unless `hasty`), or when `budget` symbols per input byte have been walked.
-    """
-
-    def __init__(
-        self,
-        *,
-        start: int,
-        fall: float,
-        hold: float,
-        worthwhile: float,
-        budget: float,
-        hasty: bool = False,
-        reparses: int = 0,
-    ) -> None:
-        self.start, self.fall, self.hold = start, fall, hold
-        self.worthwhile, self.budget, self.hasty = worthwhile, budget, hasty
-        self.reparses = reparses
 
 
 EFFORTS = {
@@ -48,14 +23,7 @@ EFFORTS = {
     9: Effort(start=100, fall=1.6, hold=0.03, worthwhile=0.02, budget=16, reparses=3),
 }
 _TRIAL = Effort(start=1000, fall=5, hold=0.2, worthwhile=0.5, budget=2.5)
-_AFTER_REPARSE = Effort(start=1 << 30, fall=1, hold=1, worthwhile=0.05, budget=1, reparses=1)
-_GENTLE_FALL = 1.3
-_LOWEST_THRESHOLD = 2
-# In prose, which merging saves fewer than so many bits a seed, the rarest pairs gain little and
-# make the table slow to read.
-_PROSE_BITS_SAVED, _PROSE_THRESHOLD = 3, 4
-# Symbols shorter than this on average are not yet words, so even haste goes on merging.
-_WORD_SIZE = 4.3
+_AFTER_REPARSE = Effort(start=1 << 30, fall=1, hold=1, worthwhile=0.05, budget=1)
 # The table is much of a small block, which repays spelling its phrases anew.
 _RESPELLING_LEVEL, _SMALL_BLOCK_SIZE = 6, 1 << 20
 # Small samples flatter small seeds, so a rival must beat the likeliest seeding by this factor.
@@ -73,17 +41,18 @@ def learn_phrases(
 ) -> _native.Grammar:
     """`seeds`, if they have been cut already, are what grows into the result."""
     effort, grammar = EFFORTS[level], seeds or cut_seeds(data, level)
+    small = len(data) <= _SMALL_BLOCK_SIZE
     if effort.reparses or (not effort.hasty and _has_many_rare_words(grammar, len(data))):
         _native.prune(grammar, uw, True)
-    _merge_rounds(grammar, len(data), effort)
+    merge_rounds(grammar, len(data), effort, spares_reader=not small and not effort.reparses)
     _native.prune(grammar, uw, False)
     for reparse in range(effort.reparses):
         if reparse:
-            _merge_rounds(grammar, len(data), _AFTER_REPARSE)
+            merge_rounds(grammar, len(data), _AFTER_REPARSE)
             _native.prune(grammar, uw, False)
         _native.reparse(grammar, uw)
         _native.prune(grammar, uw, True)
-    if level >= _RESPELLING_LEVEL and len(data) <= _SMALL_BLOCK_SIZE:
+    if small and level >= _RESPELLING_LEVEL:
         _native.prune(grammar, uw, True)
     return grammar
 
@@ -98,22 +67,6 @@ def _is_crowded(grammar: _native.Grammar, size: int, effort: Effort) -> bool:
 def _has_many_rare_words(grammar: _native.Grammar, size: int) -> bool:
     """Enough to be worth spelling in pieces, yet not so many that doing so is slow."""
     return size // 8 < _native.lone_bytes(grammar) < size // 3
-
-
-def _merge_rounds(grammar: _native.Grammar, size: int, effort: Effort) -> None:
-    length = _native.sequence_length(grammar)
-    threshold, walked, saved = length / effort.start, 0, 0
-    spares_reader = size > _SMALL_BLOCK_SIZE and not effort.reparses
-    most_saved_in_prose = _PROSE_BITS_SAVED * length if spares_reader else 0
-    while walked < effort.budget * size:
-        lowest = _PROSE_THRESHOLD if saved < most_saved_in_prose else _LOWEST_THRESHOLD
-        gain = _native.merge(grammar, max(round(threshold), lowest))
-        walked, saved = walked + length, saved + gain
-        before, length = length, _native.sequence_length(grammar)
-        impatient = effort.hasty and length * _WORD_SIZE < size
-        if (impatient or round(threshold) <= lowest) and gain < effort.worthwhile * before:
-            break
-        threshold /= _GENTLE_FALL if before - length > effort.hold * before else effort.fall
 
 
 def _choose_seeding(data: memoryview, effort: Effort) -> Seeding:
@@ -131,7 +84,7 @@ def _choose_seeding(data: memoryview, effort: Effort) -> Seeding:
 
 def _trial_size(seeding: Seeding, sample: bytes) -> float:
     grammar = seeding(sample)
-    _merge_rounds(grammar, len(sample), _TRIAL)
+    merge_rounds(grammar, len(sample), _TRIAL)
     _native.prune(grammar, None, False)
     try:
         return sum(_native.measure(grammar, None))

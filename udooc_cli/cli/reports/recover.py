@@ -68,8 +68,7 @@ def _report(name: str, size: int, damage: list[Damage]) -> None:
     if not damage:
         say(f"{name}: all {size:,} bytes recovered exactly")
         return
-    doubtful = sum(extent.length for extent in damage)
-    say(f"{name}: {size - doubtful:,} of {size:,} bytes are certain")
+    say(f"{name}: wrote {size:,} bytes, which are right except in these ranges:")
     for extent in damage[:_RANGES_SHOWN]:
         if extent.kind == MISSING:
             say(f"  data may be missing at offset {extent.offset:,}")
