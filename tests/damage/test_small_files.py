@@ -60,6 +60,19 @@ def test_a_dead_header_is_repaired_once_however_slowly_the_file_arrives(case):
     assert decompressor.eof and len(caught) == 1
 
 
+def test_a_stream_is_not_mended_with_the_blocks_of_its_twin():
+    file = udooc_cli.compress(b"twin")
+    output, damage = recover_honestly(file[-60:] + file, b"twintwin")
+    assert output == b"\0\0\0\0twin" and len(damage) == 1
+
+
+def test_twin_streams_joined_by_damage_do_not_pass_for_one():
+    data = noise(300)
+    file = udooc_cli.compress(data)
+    for start in range(0, len(file), 7):
+        recover_honestly(overwritten(file * 2, start, b"\xff" * len(file)), data * 2)
+
+
 def test_every_truncation_is_an_error(case):
     data, file = case
     whole = {block.position + block.header.record_size: block.stop for block in blocks_of(file)}

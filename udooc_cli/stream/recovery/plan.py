@@ -21,6 +21,7 @@ class Stream:
     last: Sighting
     blocks: dict[int, Sighting] = field(default_factory=dict)  # by offset
     end: Sighting | None = None
+    repeated_size: int = 0  # of whole records that were seen more than once
 
     def in_order(self) -> list[Sighting]:
         return [self.blocks[offset] for offset in sorted(self.blocks)]
@@ -29,6 +30,15 @@ class Stream:
         headers = [block.header for block in self.blocks.values()]
         ends = [header.offset + header.data_size for header in headers]
         return max([*ends, self.end.header.offset if self.end else 0])
+
+    def could_be_two(self) -> bool:
+        """Whether the junk inside it has room for its own end and the start of a twin."""
+        if 0 not in self.blocks:
+            return False
+        records = [*self.blocks.values(), *filter(None, [self.end])]
+        known = self.repeated_size + sum(record.header.record_size for record in records)
+        junk = self.last.room.stop - self.first.room.start - known
+        return junk >= self.blocks[0].header.record_size + _SMALLEST_STREAM
 
     def is_spliced(self) -> bool:
         """Whether its blocks, sound as each may be, cannot all come from one original."""
@@ -60,16 +70,20 @@ def group_into_streams(source: FileSource, sightings: Iterable[Sighting]) -> lis
         elif (known := stream.blocks.setdefault(header.offset, sighting)).by_tail is None:
             known.by_tail = sighting.by_tail
             known.room = range(known.room.start, sighting.room.stop)
+        elif known is not sighting:
+            stream.repeated_size += header.record_size
     return streams
 
 
 def _opens_stream(source: FileSource, stream: Stream, sighting: Sighting) -> bool:
-    """Streams that begin alike share a tag, so a new one shows only by repeating an offset."""
+    """Streams that begin alike share a tag: a new one shows by its header or a repeated offset."""
     header, start = sighting.header, sighting.room.start
+    if has_stream_header(source, start - len(STREAM_HEADER)):
+        return True
     known = stream.end if header.kind == END else stream.blocks.get(header.offset)
     if known is None:
         return stream.end is not None and header.offset >= stream.end.header.offset
-    if not header.same_as(known.header) or has_stream_header(source, start - len(STREAM_HEADER)):
+    if not header.same_as(known.header):
         return True
     other_half = known.by_tail is None and sighting.by_head is None and stream.end is None
     stutter = stream.last.by_tail is not None and stream.last.room.stop == start

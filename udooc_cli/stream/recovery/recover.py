@@ -61,6 +61,8 @@ class Recovery:
                 shifted |= not is_cleanly_bounded(self._source, before, stream)
             doubt = SHIFTED if shifted else UNSURE if stream.is_spliced() else None
             self._write_stream(stream, doubt, write)
+            if stream.could_be_two():
+                self._note(self._written, 0, MISSING)
             before = stream
         if before is None or could_hide_data(self._source, before, None):
             self._note(self._written, 0, MISSING)
