@@ -11,10 +11,13 @@ from contextlib import suppress
 
 import atheris
 
-with atheris.instrument_imports(include=["udooc_cli"]):
+# Its arithmetic has few branches, and instrumented it would take most of the time.
+ARITHMETIC = "udooc_cli.container.reed_solomon"
+
+with atheris.instrument_imports(include=["udooc_cli"], exclude=[ARITHMETIC]):
     from udooc_cli.api.file import UdzFile
     from udooc_cli.api.memory import Decompressor, decompress
-    from udooc_cli.container import reed_solomon, span_repair  # noqa: F401
+    from udooc_cli.container import span_repair  # noqa: F401
     from udooc_cli.container.headers import HEADER_SIZE, MARKER, parse_header
     from udooc_cli.container.protection import SEAL_SIZE, protect, seal
     from udooc_cli.errors import UdzError

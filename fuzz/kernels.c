@@ -1,6 +1,6 @@
 /* A libFuzzer target for the kernels, which sit behind the checksums. Aborts on a disagreement.
  *
- * An input is a head of HEAD_BYTES, then data. If bit 0 of the head's first byte is set, the data
+ * An input is a head of HEAD_BYTES, then data. If the head's first byte is ENCODE or more, the data
  * is encoded by the steps that the head names, and must come back. Otherwise it is a table and a
  * payload, which every instruction set must decode alike. */
 #include "crc.h"
@@ -10,6 +10,8 @@
 #include "spans.h"
 
 #define HEAD_BYTES 8u
+/* Encoding is slow and its input is trusted, so it gets few of the mutations. */
+#define ENCODE 240u
 #define BLOCK_BYTES 100000u
 
 static void require(bool condition) {
@@ -124,6 +126,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *head, size_t input_bytes) {
     if (input_bytes <= HEAD_BYTES)
         return 0;
     choose_cpu_level(head[0] & 8 ? CPU_AVX512 : CPU_PORTABLE);
-    (head[0] & 1 ? encode : decode)(head, head + HEAD_BYTES, input_bytes - HEAD_BYTES);
+    (head[0] >= ENCODE ? encode : decode)(head, head + HEAD_BYTES, input_bytes - HEAD_BYTES);
     return 0;
 }

@@ -8,7 +8,7 @@ from udooc_cli.alphabet.phrases import learn_phrases
 from udooc_cli.kernels import _native
 
 ROOT = Path(__file__).resolve().parent.parent
-ENCODE, NAMED_UW = 1, 2
+ENCODE, NAMED_UW = 240, 2
 
 
 def kernel_inputs():
@@ -28,6 +28,9 @@ def kernel_inputs():
 
 def container_inputs():
     for path in sorted((ROOT / "tests" / "golden").glob("*/*.udz")):
+        # Instrumented Python is slow, so of the larger files only those with damage are taken.
+        if path.stat().st_size > 2000 and path.parent.name != "repairable":
+            continue
         for switches in (0, 1, 3):
             yield bytes([switches]) + path.read_bytes()
 

@@ -10,7 +10,7 @@ typedef struct {
     /* By tier. Tier 0 has no codewords; tier 1 has the longest. */
     uint32_t next_rank[NO_VALUE + 1], end_rank[NO_VALUE + 1];
     PrefixDecoder decoders[FIELD_COUNT][CONTEXTS];
-    uint16_t entries[FIELD_COUNT * (CONTEXTS + 1) << MAX_PREFIX_BITS]; /* mostly never touched */
+    uint16_t *entries[FIELD_COUNT]; /* what the field's decoders point into */
 } Unpacker;
 
 #define TEXT_BUFFER_BYTES (MAX_SYMBOL_BYTES + COPY_SLACK_BYTES)
@@ -22,7 +22,6 @@ static Status read_counts(Unpacker *unpacker, BitReader *reader, UniqueWord uw, 
     unpacker->literal_count = read_count(reader);
     unpacker->longest_literal = read_count(reader);
     uint32_t symbol_bytes = unpacker->symbol_bytes_left = read_count(reader);
-    unpacker->long_bytes_used = 0;
     if (coded == 0 || unpacker->literal_count > table->symbol_count ||
         unpacker->longest_literal > MAX_SYMBOL_BYTES ||
         !table_within_limits(table->symbol_count, symbol_bytes, reader->bytes, data_bytes) ||
@@ -35,8 +34,6 @@ static Status read_counts(Unpacker *unpacker, BitReader *reader, UniqueWord uw, 
 
 static void lay_out_tiers(Unpacker *unpacker) {
     const Codebook *book = &unpacker->table->ranker.book;
-    memset(unpacker->next_rank, 0, sizeof unpacker->next_rank);
-    memset(unpacker->end_rank, 0, sizeof unpacker->end_rank);
     unpacker->next_rank[0] = book->size;
     unpacker->end_rank[0] = unpacker->table->symbol_count;
     for (unsigned length = 0; length <= book->longest; length++) {
@@ -45,23 +42,27 @@ static void lay_out_tiers(Unpacker *unpacker) {
     }
 }
 
-static Status read_decoder(PrefixDecoder *decoder, BitReader *reader, uint16_t **entries) {
+static Status read_field_codes(Unpacker *unpacker, BitReader *reader, Field field) {
+    PrefixDecoder *decoders = unpacker->decoders[field];
     PrefixCode code;
     TRY(prefix_code_read(&code, reader));
-    *decoder = prefix_decoder(&code, *entries);
-    *entries += decoder->mask + 1;
-    return DONE;
-}
-
-static Status read_field_codes(PrefixDecoder *decoders, BitReader *reader, uint16_t **entries) {
-    TRY(read_decoder(&decoders[0], reader, entries));
-    for (unsigned context = 1; context < CONTEXTS; context++)
-        decoders[context] = decoders[0];
-    for (uint32_t own = read_count(reader), context = 0; own > 0; own--, context++) {
+    uint32_t own = read_count(reader);
+    if (own > CONTEXTS)
+        return BAD_PREFIX_CODE;
+    uint16_t *entries = unpacker->entries[field] =
+        malloc((own + 1) * sizeof *entries << MAX_PREFIX_BITS);
+    if (!entries)
+        return NO_MEMORY;
+    PrefixDecoder last = prefix_decoder(&code, entries);
+    for (unsigned context = 0; context < CONTEXTS; context++)
+        decoders[context] = last;
+    for (uint32_t context = 0; own > 0; own--, context++) {
         context += read_count(reader);
         if (context >= CONTEXTS)
             return BAD_PREFIX_CODE;
-        TRY(read_decoder(&decoders[context], reader, entries));
+        TRY(prefix_code_read(&code, reader));
+        entries += last.mask + 1;
+        last = decoders[context] = prefix_decoder(&code, entries);
     }
     return DONE;
 }
@@ -200,9 +201,8 @@ TARGET_AVX2 static Status read_symbols_avx2(Unpacker *unpacker, BitReader reader
 static Status unpack(Unpacker *unpacker, BitReader reader, UniqueWord uw, size_t data_bytes) {
     TRY(read_counts(unpacker, &reader, uw, data_bytes));
     lay_out_tiers(unpacker);
-    uint16_t *entries = unpacker->entries;
     for (Field field = 0; field < FIELD_COUNT; field++)
-        TRY(read_field_codes(unpacker->decoders[field], &reader, &entries));
+        TRY(read_field_codes(unpacker, &reader, field));
     return cpu_level >= CPU_AVX2 ? read_symbols_avx2(unpacker, reader)
                                  : read_symbols(unpacker, reader);
 }
@@ -211,11 +211,13 @@ Status table_read(Table *table, const uint8_t *packed, size_t packed_bytes, Uniq
                   size_t data_bytes) {
     table->slots = NULL;
     table->long_bytes = NULL;
-    Unpacker *unpacker = malloc(sizeof *unpacker);
+    Unpacker *unpacker = calloc(1, sizeof *unpacker);
     if (!unpacker)
         return NO_MEMORY;
     unpacker->table = table;
     Status status = unpack(unpacker, (BitReader){packed, packed_bytes, 0, 0}, uw, data_bytes);
+    for (Field field = 0; field < FIELD_COUNT; field++)
+        free(unpacker->entries[field]);
     free(unpacker);
     return status;
 }
