@@ -4,6 +4,7 @@ import compileall
 import os
 import subprocess
 import sys
+import venv
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -35,14 +36,21 @@ def run() -> None:
     with TemporaryDirectory() as folder:
         for size in (50 * MB, 500 * MB):
             _time_and_memory(write_prose(Path(folder, f"{size}"), size), size)
-    times = race(
-        {
-            "python -c pass": partial(drain, sys.executable, "-c", "pass"),
-            "udz": partial(drain, UDZ),
-            "udz compress": partial(drain, UDZ, "compress"),
-        },
-        40,
-    )
+        _start_up(Path(folder, "bare"))
+
+
+def _start_up(environment: Path) -> None:
+    """In a bare environment, because an editable install slows Python's own start."""
+    venv.create(environment, symlinks=True)
+    (packages,) = environment.glob("lib/*/site-packages")
+    (packages / "udooc_cli").symlink_to(udooc_cli.__path__[0])
+    interpreter = environment / "bin" / "python"
+    rivals = {
+        "python -c pass": partial(drain, interpreter, "-c", "pass"),
+        "udz": partial(drain, interpreter, UDZ),
+        "udz compress": partial(drain, interpreter, UDZ, "compress"),
+    }
+    times = race(rivals, 40)
     python = times["python -c pass"]
     rows = (
         [f"`{name}`", f"{1e3 * time:.1f}", f"{time / python:.2f}"] for name, time in times.items()

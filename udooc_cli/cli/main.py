@@ -27,7 +27,8 @@ def _run(arguments: list[str]) -> int:
     try:
         status = _dispatch(arguments)
         sys.stdout.flush()
-        return status
+        # All is written and closed, and tearing Python down would add a tenth to a short run.
+        os._exit(status)
     except Failure as failure:
         say(str(failure))
         return failure.status
