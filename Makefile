@@ -19,6 +19,8 @@ demo: .venv/built
 	@echo "The restored file is identical."
 
 test: .venv/with-test
+	@# The tests start udz a thousand times, and Python may be set not to cache bytecode.
+	@$(BIN)/python -m compileall -q udooc_cli
 	$(BIN)/pytest -q -n auto --maxprocesses 8
 
 lint: .venv/with-lint

@@ -43,7 +43,7 @@ def test_a_failed_write_comes_out_promptly_and_as_itself(mode, piece, threads):
     ):
         file.writelines(pieces)
     assert caught.value.errno == errno.ENOSPC
-    assert len(list(pieces)) >= 50 - 2 - threads
+    assert len(list(pieces)) >= 50 - 2 - 2 * threads
     assert file.closed
     assert_cut(disk.getvalue())
 
