@@ -57,3 +57,10 @@ def test_parity_agrees_with_its_twin_and_with_reedsolo(rows):
         assert parity == checksums.parity(data, lanes, rows)
         last_lane = data[::-lanes][::-1]
         assert parity[lanes - 1 :: lanes] == RSCodec(rows).encode(last_lane)[-rows:]
+
+
+def test_no_two_bursts_of_a_byte_in_a_span_share_a_syndrome():
+    """Two that did would share one at any shift, so the first place in the span stands for all."""
+    for pattern in range(1, 256, 2):
+        syndrome = _native.crc32c(bytes([pattern]) + bytes(4095)) ^ _native.crc32c(bytes(4096))
+        assert _native.find_bursts(syndrome, 8 * 4096, 8) == [(0, pattern)]

@@ -27,11 +27,11 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readmes_recovery_is_true(tmp_path):
-    (session,) = re.findall(r"```console\n(.*?)```", README, re.DOTALL)
-    commands = re.findall(r"^\$ (.*)\n", session, re.MULTILINE)
+    (transcript,) = re.findall(r"```console\n(.*?)```", README, re.DOTALL)
+    commands = re.findall(r"^\$ (.*)\n", transcript, re.MULTILINE)
     shutil.copytree(SAMPLES, tmp_path / "samples")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     script = "exec 2>&1\n" + "\n".join(commands)
     options = {"cwd": tmp_path, "env": os.environ | {"PATH": path, "LC_ALL": "C"}, "text": True}
     result = subprocess.run(["sh", "-c", script], stdout=subprocess.PIPE, **options)
-    assert result.stdout == re.sub(r"(?m)^\$ .*\n", "", session)
+    assert result.stdout == re.sub(r"(?m)^\$ .*\n", "", transcript)
