@@ -16,9 +16,9 @@ def cut_groups(data: bytes | memoryview, group: int) -> _native.Grammar:
     return _native.groups(data, hash_key(), group)
 
 
-def ranking_size(data: bytes, group: int, uw: str) -> int | None:
-    """Bytes of the table that ranks the groups of `data`; None if the format cannot hold it."""
+def ranking_size(groups: _native.Grammar, uw: str) -> int | None:
+    """Bytes of the table that ranks the groups; None if the format cannot hold it."""
     try:
-        return _native.measure(cut_groups(data, group), uw)[0]
+        return _native.measure(groups, uw)[0]
     except OverflowError:
         return None

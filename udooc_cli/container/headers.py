@@ -25,6 +25,7 @@ SPAN_REACH = 36
 MAX_BLOCK_SIZE = 64 << 20
 MAX_INDEX_SIZE = 8 << 20
 MAX_SYMBOL_SIZE = 255
+MAX_GROUP = 8
 _MAX_GROWTH = 4096
 # A bound on any record: its sections, with span list and parity.
 MAX_RECORD_SIZE = MAX_BLOCK_SIZE + MAX_BLOCK_SIZE // 16
@@ -76,6 +77,11 @@ class Header:
         sizes = (self.offset, self.data_size, self.table_size, self.payload_size)
         return seal(_FIELDS.pack(MARKER, *code, *sizes, self.tag, self.data_crc, self.metadata_crc))
 
+    def sections(self, body: memoryview) -> tuple[memoryview, memoryview, memoryview]:
+        """The metadata, payload and parity, from what follows the opening header."""
+        payload = body[self.metadata_size : self.parity_start]
+        return body[: self.metadata_size], payload, body[self.parity_start : self.tail_start]
+
     def same_as(self, other: Header | None) -> bool:
         return other is not None and vars(self) == vars(other)
 
@@ -109,7 +115,7 @@ def _has_valid_sizes(header: Header) -> bool:
     if header.kind == STORED:
         return table == 0 and payload == data
     return (
-        header.parameter in (range(1, 9) if header.kind == GROUPS else [0])
+        header.parameter in (range(1, MAX_GROUP + 1) if header.kind == GROUPS else [0])
         and table > 0
         and table + payload <= data + _MAX_GROWTH
         and data <= 8 * payload // len(header.uw) * MAX_SYMBOL_SIZE

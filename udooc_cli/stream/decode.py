@@ -42,9 +42,8 @@ def decode_block(
     """Fill the block's part of a blank. Returns what was repaired."""
     header = record.header
     repairs: list[str] = []
-    parity = body[header.parity_start : header.tail_start]
-    metadata = open_metadata(record, body[: header.metadata_size], parity, repairs.append)
-    payload = body[header.metadata_size : header.parity_start]
+    packed, payload, parity = header.sections(body)
+    metadata = open_metadata(record, packed, parity, repairs.append)
     if bad_spans := metadata.bad_spans(payload):
         payload = _mended(record, metadata, payload, bad_spans)
         repairs.append(f"the payload of {record}")

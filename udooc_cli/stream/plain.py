@@ -15,16 +15,15 @@ def decompress(data: bytes) -> bytes:
     source = MemorySource(memoryview(data))
     records = iter(Parser(source, _refuse_damage).next_record, None)
     blocks = (record for record in records if record.header.kind != END)
-    return b"".join(_decode(block.header, bytes(block.read_body(source))) for block in blocks)
+    return b"".join(_decode(block.header, block.read_body(source)) for block in blocks)
 
 
 def _refuse_damage(place: str) -> None:
     raise DamageError(f"{place} is damaged")
 
 
-def _decode(header: Header, body: bytes) -> bytes:
-    metadata, parity = body[: header.metadata_size], body[header.parity_start : header.tail_start]
-    payload = body[header.metadata_size : header.parity_start]
+def _decode(header: Header, body: memoryview) -> bytes:
+    metadata, payload, parity = map(bytes, header.sections(body))
     spans = (payload[at : at + SPAN_SIZE] for at in range(0, len(payload), SPAN_SIZE))
     crcs = b"".join(crc32c(span).to_bytes(4, "little") for span in spans)
     if crc32c(metadata + parity) != header.metadata_crc:

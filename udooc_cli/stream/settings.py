@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from udooc_cli.container.headers import MAX_BLOCK_SIZE
+from udooc_cli.container.headers import MAX_BLOCK_SIZE, MAX_GROUP
 
 DEFAULT_LEVEL = 6
-_MAX_GROUP = 8
 _BLOCK_SIZE = 4 << 20
 # The top levels spread one table over more text.
 _LARGE_BLOCK_SIZE = 16 << 20
@@ -22,7 +21,7 @@ class Settings:
     ) -> None:
         _check_range("level", level, 9)
         if group is not None:
-            _check_range("group", group, _MAX_GROUP)
+            _check_range("group", group, MAX_GROUP)
         if uw is not None and not (isinstance(uw, str) and 2 <= len(uw) <= 16 and _is_bits(uw)):
             raise ValueError(f"the unique word must be 2 to 16 bits, such as 0001, not {uw!r}")
         if block_size is None:

@@ -9,7 +9,6 @@ from udooc_cli.cli.messages import UsageError
 
 DEFAULT_GROUPS = (1, 2, 3)
 DEFAULT_UWS = ("00", "0000", "000000", "01", "001", "0001", "00001", "000001")
-LARGEST_GROUP = 8
 
 
 def analyze(
@@ -52,9 +51,10 @@ def analyze(
     from udooc_cli.cli import display
     from udooc_cli.cli.reports import analyze_report, analyze_view
     from udooc_cli.code import Code
+    from udooc_cli.container.headers import MAX_GROUP
 
-    if not all(1 <= t <= LARGEST_GROUP for t in groups or ()):
-        raise UsageError(f"--group: a group is 1 to {LARGEST_GROUP} bytes")
+    if not all(1 <= t <= MAX_GROUP for t in groups or ()):
+        raise UsageError(f"--group: a group is 1 to {MAX_GROUP} bytes")
     try:
         codes = [Code(uw) for uw in dict.fromkeys(uws or DEFAULT_UWS)]
     except ValueError as error:

@@ -51,9 +51,8 @@ def _describe_file(path: str) -> dict[str, Any]:
             if header.kind == END:
                 streams += 1
                 continue
-            body = record.read_body(pipe)
-            parity = body[header.parity_start : header.tail_start]
-            table = open_metadata(record, body[: header.metadata_size], parity, on_repair).table
+            metadata, _, parity = header.sections(record.read_body(pipe))
+            table = open_metadata(record, metadata, parity, on_repair).table
             top = table.most_frequent(_TOP_SYMBOLS) if table else []
             blocks.append(_describe_block(record, len(table or ()), top))
     return {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import groupby
 
 from udooc_cli.container.block import Metadata, unmask
@@ -18,10 +19,10 @@ def salvage_block(source: FileSource, sighting: Sighting) -> tuple[bytes, list[r
     """The block's data and the ranges of it that may be wrong; None if nothing can be had."""
     header = sighting.header
     starts = [start for start in (sighting.by_head, sighting.by_tail) if start is not None]
-    bodies = [_body(source, sighting, start) for start in dict.fromkeys(starts)]
-    payloads = [body[header.metadata_size : header.parity_start] for body in bodies]
+    bodies = (_body(source, sighting, start) for start in dict.fromkeys(starts))
+    candidates, payloads, parities = zip(*map(header.sections, bodies), strict=True)
     try:
-        metadata = _metadata(header, bodies)
+        metadata = _metadata(header, candidates, parities[-1])
     except FormatError:
         return None
     if metadata:
@@ -47,15 +48,18 @@ def _body(source: FileSource, sighting: Sighting, start: int) -> memoryview:
     return memoryview(body)
 
 
-def _metadata(header: Header, bodies: list[memoryview]) -> Metadata | None:
-    parity = bodies[-1][header.parity_start :]
-    for body in bodies:
-        if metadata := mend_metadata(body[: header.metadata_size], parity, header.metadata_crc):
+def _metadata(
+    header: Header, candidates: Sequence[memoryview], parity: memoryview
+) -> Metadata | None:
+    for candidate in candidates:
+        if metadata := mend_metadata(candidate, parity, header.metadata_crc):
             return Metadata(header, metadata)
     return None
 
 
-def _salvage_payload(metadata: Metadata, payloads: list[memoryview]) -> tuple[bytes, list[range]]:
+def _salvage_payload(
+    metadata: Metadata, payloads: Sequence[memoryview]
+) -> tuple[bytes, list[range]]:
     payload = _realigned(metadata, payloads)
     view = memoryview(payload)
     # Mended spans stay listed as bad: only the block's checksum can vouch for them.
@@ -79,7 +83,7 @@ def _salvage_payload(metadata: Metadata, payloads: list[memoryview]) -> tuple[by
     return b"".join(pieces), [extent for extent in unsure if extent]
 
 
-def _realigned(metadata: Metadata, payloads: list[memoryview]) -> bytearray:
+def _realigned(metadata: Metadata, payloads: Sequence[memoryview]) -> bytearray:
     """Where bytes were inserted or removed, the spans after them lie as the closing header says."""
     early, late = payloads[0], payloads[-1]
     broken = metadata.bad_spans(early) if early is not late else []
