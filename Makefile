@@ -3,7 +3,7 @@ PYTHON ?= python3
 FUZZ_SECONDS ?= 900
 
 BIN := .venv/bin
-C_SOURCES := $(wildcard udooc_cli/kernels/c/*.[ch])
+C_SOURCES := $(shell find udooc_cli/kernels/c -name '*.[ch]')
 BUILD_INPUTS := pyproject.toml setup.py $(C_SOURCES)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 

@@ -9,8 +9,9 @@ setup(
     ext_modules=[
         Extension(
             "udooc_cli.kernels._native",
-            sources=sorted(glob("udooc_cli/kernels/c/*.c")),
-            depends=sorted(glob("udooc_cli/kernels/c/*.h")),
+            sources=sorted(glob("udooc_cli/kernels/c/**/*.c", recursive=True)),
+            depends=sorted(glob("udooc_cli/kernels/c/**/*.h", recursive=True)),
+            include_dirs=["udooc_cli/kernels/c"],
             define_macros=[("Py_LIMITED_API", "0x030A0000")],
             extra_compile_args=["-std=c11", "-O3", "-fvisibility=hidden"] * (os.name == "posix"),
             py_limited_api=True,

@@ -3,11 +3,11 @@
  * An input is a head of HEAD_BYTES, then data. If the head's first byte is ENCODE or more, the data
  * is encoded by the steps that the head names, and must come back. Otherwise it is a table and a
  * payload, which every instruction set must decode alike. */
-#include "crc.h"
-#include "encode.h"
-#include "learn.h"
-#include "machine.h"
-#include "spans.h"
+#include "basics/machine.h"
+#include "checks/crc.h"
+#include "learning/learn.h"
+#include "packing/encode.h"
+#include "unpacking/spans.h"
 
 #define HEAD_BYTES 8u
 /* Encoding is slow and its input is trusted, so it gets few of the mutations. */

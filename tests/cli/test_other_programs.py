@@ -99,7 +99,7 @@ def test_the_filter_imports_nothing_slow(tmp_path, book, packed, flags):
         [*command, *flags.split()], capture_output=True, cwd=tmp_path, env=environment
     )
     modules = imported(result)
-    assert "udooc_cli.cli.batch" in modules
+    assert "udooc_cli.cli.jobs.batch" in modules
     assert not modules & {"typing", "re", "enum", "dataclasses", "pathlib"}
 
 
@@ -117,5 +117,5 @@ def test_the_executable_imports_only_what_it_uses(udz, book, packed, monkeypatch
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
     program, *arguments = command.split()
     modules = imported(udz(*arguments, program=program))
-    assert "udooc_cli.cli.inputs" in modules
+    assert "udooc_cli.cli.files.inputs" in modules
     assert not modules & {"bitarray", *unused}

@@ -3,8 +3,8 @@
 import pytest
 import typer.main
 
-from udooc_cli.cli import batch
 from udooc_cli.cli.app import app
+from udooc_cli.cli.jobs import batch
 from udooc_cli.cli.shortcut import COMMANDS, try_shortcut
 
 DECLARED = typer.main.get_command(app).commands

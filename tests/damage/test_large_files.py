@@ -18,7 +18,7 @@ from support.damage import (
 )
 from support.texts import noise, prose
 from udooc_cli.analysis.bench.damage import flip_at_a_rate, surviving_share
-from udooc_cli.container.block import Metadata
+from udooc_cli.block.contents import Contents
 from udooc_cli.container.headers import HEADER_SIZE, STORED
 
 TEXT = prose(600_000)
@@ -53,7 +53,7 @@ def output_under(file, start, stop):
     total = 0
     for block in blocks_of(file):
         first, size = payload_start(block), block.header.payload_size
-        starts = Metadata(block.header, memoryview(file)[block.body_position : first]).starts
+        starts = Contents(block.header, memoryview(file)[block.body_position : first]).starts
         for span, at in enumerate(range(first, first + size, 4096)):
             if at < stop and min(at + 4096, first + size) > start:
                 total += starts[span + 1] - starts[span] + 255

@@ -7,7 +7,7 @@ from os.path import commonprefix
 from bitarray import bitarray
 
 from udooc_cli.code import Code
-from udooc_cli.container.block import Draft
+from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import PHRASES, SPAN_SIZE, STREAM_HEADER, Header
 from udooc_cli.container.index import Ledger
 from udooc_cli.container.protection import SEAL_SIZE, seal

@@ -1,1 +1,1 @@
-"""What the code ranks: fixed groups or learned phrases, and the table that lists them."""
+"""Which symbols a block gets: fixed groups, learned phrases, or fields."""

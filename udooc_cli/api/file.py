@@ -9,8 +9,8 @@ from typing import IO, TYPE_CHECKING, cast
 
 from udooc_cli.api.common import Turn, flat_bytes
 from udooc_cli.api.raw import RawReader
+from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
 from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.settings import DEFAULT_LEVEL, Settings
 from udooc_cli.stream.writer import Writer
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ import sys
 from typing import TYPE_CHECKING
 
 from udooc_cli.api.common import Turn, flat_bytes, warn_of_repair
+from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.reader import Reader, decode_all
-from udooc_cli.stream.settings import DEFAULT_LEVEL, Settings
 from udooc_cli.stream.sources import PipeSource, Starved
 from udooc_cli.stream.writer import Writer
 

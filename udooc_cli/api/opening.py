@@ -6,7 +6,7 @@ import io
 from typing import TYPE_CHECKING, Literal, TypedDict, overload
 
 from udooc_cli.api.file import TextBuffer, UdzFile
-from udooc_cli.stream.settings import DEFAULT_LEVEL
+from udooc_cli.block.settings import DEFAULT_LEVEL
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -102,7 +102,7 @@ def _apply(flag: str, value: str | None, rest: Iterator[str], chosen: dict[str, 
 
 
 def run_filter(paths: list[str], chosen: dict[str, Any]) -> int:
-    from udooc_cli.cli.batch import run_batch
+    from udooc_cli.cli.jobs.batch import run_batch
 
     if "offset" in chosen or "length" in chosen:
         # With --rm, a part would take the place of the whole.

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
+from udooc_cli.cli.files.outputs import STDOUT
 from udooc_cli.cli.messages import UsageError
-from udooc_cli.cli.outputs import STDOUT
 from udooc_cli.cli.sizes import parse_size
 from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.settings import DEFAULT_LEVEL, Settings
 
 COMPRESS, DECOMPRESS, TEST = "compress", "decompress", "test"
 _LONGEST_FLUSH_SECONDS = 1e6

@@ -32,7 +32,7 @@ def try_shortcut(command: str, arguments: list[str]) -> int | None:
         return None
     if not chosen.keys() <= allowed:
         return None
-    from udooc_cli.cli.batch import run_batch
+    from udooc_cli.cli.jobs.batch import run_batch
 
     chosen["stdout" if command == "cat" else "interactive"] = True
     return run_batch(paths, Options(action, **chosen))

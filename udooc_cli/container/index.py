@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 
-from udooc_cli.container.block import Draft
+from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import END, MAX_INDEX_SIZE, Header
 from udooc_cli.kernels import _native
 

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 
+from udooc_cli.block.decode import invalid, open_contents
 from udooc_cli.container.headers import SPAN_SIZE, STORED
 from udooc_cli.errors import FormatError
 from udooc_cli.stream.catalog import Catalog
-from udooc_cli.stream.decode import invalid, open_metadata
 from udooc_cli.stream.reader import read_block
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from udooc_cli.container.block import Metadata
+    from udooc_cli.block.contents import Contents
     from udooc_cli.container.parser import Record
     from udooc_cli.stream.pool import Pool
     from udooc_cli.stream.sources import FileSource
@@ -28,7 +28,7 @@ class RangeReader:
     def __init__(self, source: FileSource, pool: Pool, on_repair: Callable[[str], None]) -> None:
         self._source, self._pool, self._on_repair = source, pool, on_repair
         self.catalog = Catalog(source, on_repair)
-        self._cache: dict[int, tuple[Record, Metadata]] = {}  # least recently used first
+        self._cache: dict[int, tuple[Record, Contents]] = {}  # least recently used first
 
     def read_around(self, offset: int, size: int) -> tuple[int, bytes]:
         """Verified data that includes `offset`, and where it starts. Empty past the end.
@@ -52,7 +52,7 @@ class RangeReader:
             return record.start, self._read_block(record)
         return record.start + metadata.starts[first], data
 
-    def _remember(self, number: int, record: Record, metadata: Metadata) -> None:
+    def _remember(self, number: int, record: Record, metadata: Contents) -> None:
         self._cache.pop(number, None)
         self._cache[number] = record, metadata
         while len(self._cache) > _CACHED_BLOCKS or self._cached_data_size() > _CACHED_DATA_SIZE:
@@ -68,13 +68,13 @@ class RangeReader:
             section if len(section) == stop - start else record.read_body(self._source)[start:stop]
         )
 
-    def _read_metadata(self, record: Record) -> Metadata:
+    def _read_metadata(self, record: Record) -> Contents:
         header = record.header
         metadata = self._read_section(record, 0, header.metadata_size)
         parity = self._read_section(record, header.parity_start, header.tail_start)
-        return open_metadata(record, metadata, parity, self._on_repair)
+        return open_contents(record, metadata, parity, self._on_repair)
 
-    def _read_spans(self, record: Record, metadata: Metadata, spans: range) -> bytes | None:
+    def _read_spans(self, record: Record, metadata: Contents, spans: range) -> bytes | None:
         header = record.header
         # The last symbol of a coded span ends in the next.
         reach = spans.stop if header.kind == STORED else spans.stop + 1

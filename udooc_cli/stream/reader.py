@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from udooc_cli.block.decode import QUICK_SIZE, decode_block
 from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser, Record, Source
 from udooc_cli.errors import OutputLimitError, UdzError
 from udooc_cli.kernels import _native
-from udooc_cli.stream.decode import QUICK_SIZE, decode_block
 from udooc_cli.stream.sources import MemorySource, Starved
 
 TYPE_CHECKING = False

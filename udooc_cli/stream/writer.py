@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+from udooc_cli.block.encode import encode_blocks
 from udooc_cli.container.headers import STREAM_HEADER
 from udooc_cli.container.index import Ledger
-from udooc_cli.stream.encode import encode_blocks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from udooc_cli.container.block import Draft
+    from udooc_cli.block.settings import Settings
+    from udooc_cli.container.draft import Draft
     from udooc_cli.stream.pool import Job, Pool
-    from udooc_cli.stream.settings import Settings
 
 _QUICK_SIZE = 1 << 15
 

@@ -9,7 +9,7 @@ from udooc_cli.cli.messages import UsageError
 
 
 def _run(action: str, files: list[str] | None, **chosen: Any) -> int:
-    from udooc_cli.cli.batch import run_batch
+    from udooc_cli.cli.jobs.batch import run_batch
     from udooc_cli.cli.options import Options
 
     return run_batch(files or [], Options(action, **chosen))

@@ -8,7 +8,7 @@ from udooc_cli.analysis import lempel_ziv
 from udooc_cli.analysis.excerpt import read_excerpt
 from udooc_cli.analysis.rate_table import RateRow, best_row, rate_rows
 from udooc_cli.analysis.sources import fold_letters
-from udooc_cli.cli.inputs import display_name
+from udooc_cli.cli.files.inputs import display_name
 from udooc_cli.cli.reports.reading import read_input
 from udooc_cli.code import Code
 

@@ -11,9 +11,9 @@ from udooc_cli.analysis.bench.plot import plot
 from udooc_cli.analysis.bench.speed import RoundTripError, SpeedRow, measure
 from udooc_cli.analysis.excerpt import Excerpt, read_excerpt
 from udooc_cli.cli import display
-from udooc_cli.cli.inputs import display_name
+from udooc_cli.cli.files.inputs import display_name
+from udooc_cli.cli.files.outputs import STDOUT, identities, open_output
 from udooc_cli.cli.messages import EXIT_FAILED, Failure, UsageError, printable, succeeds
-from udooc_cli.cli.outputs import STDOUT, identities, open_output
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.reports import bench_view
 from udooc_cli.cli.reports.reading import read_input

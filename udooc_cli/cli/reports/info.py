@@ -9,12 +9,13 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from udooc_cli.cli import display, transfer
-from udooc_cli.cli.inputs import Input, display_name
+from udooc_cli.block.decode import open_contents
+from udooc_cli.cli import display
+from udooc_cli.cli.files.inputs import Input, display_name
+from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.messages import EXIT_FAILED, printable, say, succeeds
 from udooc_cli.container.headers import END, GROUPS, KIND_NAMES, VERSION
 from udooc_cli.container.parser import Parser, Record
-from udooc_cli.stream.decode import open_metadata
 
 _TOP_SYMBOLS = 10
 _SYMBOL_WIDTH = 14
@@ -52,7 +53,7 @@ def _describe_file(path: str) -> dict[str, Any]:
                 streams += 1
                 continue
             metadata, _, parity = header.sections(record.read_body(pipe))
-            table = open_metadata(record, metadata, parity, on_repair).table
+            table = open_contents(record, metadata, parity, on_repair).table
             top = table.most_frequent(_TOP_SYMBOLS) if table else []
             blocks.append(_describe_block(record, len(table or ()), top))
     return {

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 from udooc_cli.analysis.excerpt import Excerpt
-from udooc_cli.cli.inputs import STDIN, display_name
+from udooc_cli.cli.files.inputs import STDIN, display_name
 from udooc_cli.cli.messages import UsageError, blaming
 
 

@@ -7,11 +7,11 @@ import tempfile
 from contextlib import ExitStack
 from dataclasses import asdict
 
-from udooc_cli.cli.extract import file_source
-from udooc_cli.cli.inputs import Input, display_name
+from udooc_cli.cli.files.inputs import Input, display_name
+from udooc_cli.cli.files.outputs import STDOUT, Output, identity, open_output
+from udooc_cli.cli.jobs.extract import file_source
 from udooc_cli.cli.messages import EXIT_INEXACT, Failure, UsageError, blaming, say
 from udooc_cli.cli.options import optional_size
-from udooc_cli.cli.outputs import STDOUT, Output, identity, open_output
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.errors import OutputLimitError
 from udooc_cli.stream.recovery.recover import MISSING, Damage, Recovery

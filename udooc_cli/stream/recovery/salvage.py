@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import groupby
 
-from udooc_cli.container.block import Metadata, unmask
+from udooc_cli.block.contents import Contents
+from udooc_cli.block.span_repair import mend_span
+from udooc_cli.block.stored import unmask
 from udooc_cli.container.headers import HEADER_SIZE, SPAN_REACH, SPAN_SIZE, STORED, Header
 from udooc_cli.container.protection import mend_metadata
-from udooc_cli.container.span_repair import mend_span
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
 from udooc_cli.stream.recovery.survey import Sighting
@@ -50,15 +51,15 @@ def _body(source: FileSource, sighting: Sighting, start: int) -> memoryview:
 
 def _metadata(
     header: Header, candidates: Sequence[memoryview], parity: memoryview
-) -> Metadata | None:
+) -> Contents | None:
     for candidate in candidates:
         if metadata := mend_metadata(candidate, parity, header.metadata_crc):
-            return Metadata(header, metadata)
+            return Contents(header, metadata)
     return None
 
 
 def _salvage_payload(
-    metadata: Metadata, payloads: Sequence[memoryview]
+    metadata: Contents, payloads: Sequence[memoryview]
 ) -> tuple[bytes, list[range]]:
     payload = _realigned(metadata, payloads)
     view = memoryview(payload)
@@ -83,7 +84,7 @@ def _salvage_payload(
     return b"".join(pieces), [extent for extent in unsure if extent]
 
 
-def _realigned(metadata: Metadata, payloads: Sequence[memoryview]) -> bytearray:
+def _realigned(metadata: Contents, payloads: Sequence[memoryview]) -> bytearray:
     """Where bytes were inserted or removed, the spans after them lie as the closing header says."""
     early, late = payloads[0], payloads[-1]
     broken = metadata.bad_spans(early) if early is not late else []
@@ -97,7 +98,7 @@ def _realigned(metadata: Metadata, payloads: Sequence[memoryview]) -> bytearray:
     return bytearray(early[:cut]) + late[cut:]
 
 
-def _seam(metadata: Metadata, early: memoryview, late: memoryview, span: int) -> int | None:
+def _seam(metadata: Contents, early: memoryview, late: memoryview, span: int) -> int | None:
     """Where in a span bytes were inserted, if nothing else happened to it."""
     start, stop = span * SPAN_SIZE, min((span + 1) * SPAN_SIZE, len(early))
     for cut in range(start, stop):
@@ -106,14 +107,14 @@ def _seam(metadata: Metadata, early: memoryview, late: memoryview, span: int) ->
     return None
 
 
-def _decoded(metadata: Metadata, payload: memoryview, spans: range) -> bytes | None:
+def _decoded(metadata: Contents, payload: memoryview, spans: range) -> bytes | None:
     try:
         return metadata.decode(payload[spans.start * SPAN_SIZE :], spans)
     except FormatError:
         return None
 
 
-def _salvage_span(metadata: Metadata, payload: memoryview, span: int) -> tuple[bytes, int]:
+def _salvage_span(metadata: Contents, payload: memoryview, span: int) -> tuple[bytes, int]:
     """The span's output at its stated length, and how much of it needs no later span."""
     window = payload[span * SPAN_SIZE : (span + 1) * SPAN_SIZE + SPAN_REACH]
     if metadata.table is None:

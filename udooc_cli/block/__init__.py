@@ -1,0 +1,1 @@
+"""One block in and out: encoding it, verifying it and decoding it."""

@@ -1,0 +1,72 @@
+"""Turning one block's worth of input into records."""
+
+from __future__ import annotations
+
+from udooc_cli.alphabet.groups import cut_groups
+from udooc_cli.alphabet.noise import split_at_noise
+from udooc_cli.alphabet.phrases import cut_seeds, learn_phrases
+from udooc_cli.block.settings import Settings
+from udooc_cli.block.stored import stored_draft
+from udooc_cli.container.draft import Draft
+from udooc_cli.container.headers import GROUPS, PHRASES, STORED, Header
+from udooc_cli.kernels import _native
+
+
+def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
+    """One block, or several where the content changes."""
+    stretches = split_at_noise(data)
+    if settings.group and not all(noise for _, noise in stretches):
+        return [_coded_draft(data, settings) or stored_draft(data)]
+    drafts = []
+    for stretch, noise in stretches:
+        drafts += [stored_draft(stretch)] if noise else _phrase_drafts(stretch, settings)
+    return drafts
+
+
+def _phrase_drafts(data: memoryview, settings: Settings) -> list[Draft]:
+    try:
+        seeds = cut_seeds(data, settings.level)
+    except OverflowError:
+        return [stored_draft(data)]
+    # Each piece is seeded anew, for which the fastest level has no time.
+    cuts = _native.content_cuts(seeds) if settings.level > 1 else []
+    if not cuts:
+        return [_phrase_draft(data, settings, seeds)]
+    del seeds
+    edges = zip([0, *cuts], [*cuts, len(data)], strict=True)
+    return [_phrase_draft(data[start:stop], settings, None) for start, stop in edges]
+
+
+def _phrase_draft(data: memoryview, settings: Settings, seeds: _native.Grammar | None) -> Draft:
+    draft = _coded_draft(data, settings, seeds)
+    if draft is None and settings.uw:
+        # A UW such as 01 has too few short codewords for words, but enough for single bytes.
+        draft = _coded_draft(data, Settings(group=1, uw=settings.uw))
+    return draft or stored_draft(data)
+
+
+def _coded_draft(
+    data: memoryview, settings: Settings, seeds: _native.Grammar | None = None
+) -> Draft | None:
+    """None if coding would not shrink the data, or would pass a limit of the format."""
+    size = len(data)
+    try:
+        if settings.group:
+            grammar = cut_groups(data, settings.group)
+        else:
+            grammar = learn_phrases(data, settings.level, settings.uw, seeds)
+        uw, table, extents, payload = _native.encode(grammar, settings.uw, size)
+    except OverflowError:
+        return None
+    header = Header(
+        GROUPS if settings.group else PHRASES,
+        settings.group or 0,
+        uw,
+        data_size=size,
+        table_size=len(table),
+        payload_size=len(payload),
+        data_crc=_native.crc32(data),
+    )
+    if header.record_size >= Header(STORED, payload_size=size).record_size:
+        return None
+    return Draft(header, table, extents, payload)

@@ -1,0 +1,22 @@
+"""Blocks that hold their data as it is, under a mask."""
+
+from __future__ import annotations
+
+from udooc_cli.container.draft import Draft
+from udooc_cli.container.headers import MARKER, STORED, Header
+from udooc_cli.kernels import _native
+
+
+def stored_draft(data: memoryview) -> Draft:
+    """Masks the data if need be, so that a .udz inside a .udz shows no marker to recovery."""
+    payload, size = bytes(data), len(data)
+    absent = (mask for mask in range(256) if unmask(memoryview(MARKER), mask) not in payload)
+    mask = next(absent, 0)
+    header = Header(STORED, mask, data_size=size, payload_size=size, data_crc=_native.crc32(data))
+    return Draft(header, b"", b"", unmask(data, mask) if mask else payload)
+
+
+def unmask(payload: memoryview, mask: int) -> bytes:
+    data = _native.blank(len(payload))
+    _native.unmask_into(payload, mask, data, 0)
+    return data

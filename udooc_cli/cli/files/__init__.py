@@ -1,0 +1,1 @@
+"""Opening inputs, naming outputs, and writing them so that nothing is lost."""

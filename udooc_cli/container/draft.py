@@ -1,0 +1,22 @@
+"""Putting a record's sections together."""
+
+from __future__ import annotations
+
+from udooc_cli.container.headers import Header
+from udooc_cli.container.protection import protect
+from udooc_cli.kernels import _native
+
+
+class Draft:
+    """A record that lacks only its place in a stream: the header's offset and tag."""
+
+    def __init__(self, header: Header, table: bytes, extents: bytes, payload: bytes) -> None:
+        metadata = table + _native.span_crcs(payload) + extents
+        parity, header.metadata_crc = protect(metadata, header.lanes)
+        self.header = header
+        self._sections = (metadata, payload, parity)
+
+    def pack(self, offset: int, tag: int) -> bytes:
+        self.header.offset, self.header.tag = offset, tag
+        head = self.header.pack()
+        return b"".join((head, *self._sections, head[::-1]))

@@ -1,0 +1,9 @@
+"""The C kernels. Bad compressed data is a ValueError; input past the format's limits, an
+OverflowError; a caller's mistake, a TypeError. A UW of None asks for the cheapest 0...01."""
+
+from udooc_cli.kernels._native.checks import *
+from udooc_cli.kernels._native.decoding import *
+from udooc_cli.kernels._native.encoding import *
+
+def limit_cpu(name: str = ..., /) -> str:
+    """Use nothing beyond "portable", "avx2" or "avx512". Returns what is in use."""

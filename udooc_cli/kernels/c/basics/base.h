@@ -1,0 +1,130 @@
+/* The format's limits, the kernels' outcomes, and byte access that assumes
+ * neither alignment nor byte order. */
+#ifndef UDZ_BASE_H
+#define UDZ_BASE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MAX_BLOCK_BYTES ((size_t)64 << 20)
+#define MAX_SYMBOLS ((uint32_t)1 << 22)
+#define MAX_SYMBOL_BYTES 255u
+#define MAX_CODEWORD_BITS 254u
+#define MIN_UW_BITS 2u
+#define MAX_UW_BITS 16u
+#define SPAN_BYTES 4096u
+#define SPAN_BITS (8 * SPAN_BYTES)
+/* A span's last symbol, with the UW on each side, ends within this many bytes after it. */
+#define SPAN_REACH_BYTES 36u
+/* An extent is four bytes of the span list: the decoded length in three, the phase in one. */
+#define EXTENT_BYTES 4u
+
+typedef enum {
+    DONE,
+    NO_MEMORY,
+    OVER_LIMIT, /* the encoder's input does not fit the format or the size allowed */
+    BAD_TABLE_END,
+    BAD_TABLE_COUNTS,
+    BAD_PREFIX_CODE,
+    BAD_LITERAL,
+    BAD_TIER,
+    BAD_PART,
+    BAD_SYMBOL_SIZE,
+    BAD_CODEWORD,
+    BAD_SPAN_LENGTH,
+} Status;
+
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        Status status_ = (call);                                                                   \
+        if (status_ != DONE)                                                                       \
+            return status_;                                                                        \
+    } while (0)
+
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+#if defined(__GNUC__)
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define PREFETCH(address) __builtin_prefetch(address)
+#else
+#define ALWAYS_INLINE static inline
+#define UNLIKELY(condition) (condition)
+#define PREFETCH(address) ((void)(address))
+#endif
+
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+ALWAYS_INLINE uint64_t load_le64(const uint8_t *bytes) {
+    uint64_t value;
+    memcpy(&value, bytes, 8);
+    return value;
+}
+
+ALWAYS_INLINE void store_le64(uint8_t *bytes, uint64_t value) { memcpy(bytes, &value, 8); }
+#else
+ALWAYS_INLINE uint64_t load_le64(const uint8_t *bytes) {
+    uint64_t value = 0;
+    for (unsigned i = 0; i < 8; i++)
+        value |= (uint64_t)bytes[i] << 8 * i;
+    return value;
+}
+
+ALWAYS_INLINE void store_le64(uint8_t *bytes, uint64_t value) {
+    for (unsigned i = 0; i < 8; i++)
+        bytes[i] = (uint8_t)(value >> 8 * i);
+}
+#endif
+
+ALWAYS_INLINE uint32_t load_le32(const uint8_t *bytes) {
+    return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+}
+
+ALWAYS_INLINE void store_le32(uint8_t *bytes, uint32_t value) {
+    for (unsigned i = 0; i < 4; i++)
+        bytes[i] = (uint8_t)(value >> 8 * i);
+}
+
+/* `width` is below 64. */
+ALWAYS_INLINE uint64_t low_mask(unsigned width) { return ((uint64_t)1 << width) - 1; }
+
+ALWAYS_INLINE unsigned count_ones(uint64_t word) {
+#if defined(__GNUC__)
+    return (unsigned)__builtin_popcountll(word);
+#else
+    unsigned ones = 0;
+    for (; word; word &= word - 1)
+        ones++;
+    return ones;
+#endif
+}
+
+/* `word` is not zero. */
+ALWAYS_INLINE unsigned trailing_zeros(uint64_t word) {
+#if defined(__GNUC__)
+    return (unsigned)__builtin_ctzll(word);
+#else
+    return count_ones(~word & (word - 1));
+#endif
+}
+
+/* 0 for 0. `value` is below 2^63. */
+ALWAYS_INLINE unsigned bit_length(uint64_t value) {
+#if defined(__GNUC__)
+    return 63u ^ (unsigned)__builtin_clzll(value << 1 | 1);
+#else
+    unsigned length = 0;
+    for (; value; value >>= 1)
+        length++;
+    return length;
+#endif
+}
+
+ALWAYS_INLINE size_t span_count(size_t payload_bytes) {
+    return (payload_bytes + SPAN_BYTES - 1) / SPAN_BYTES;
+}
+
+#endif

@@ -1,0 +1,31 @@
+/* What the kernels ask of the machine: instruction sets and large buffers. */
+#ifndef UDZ_MACHINE_H
+#define UDZ_MACHINE_H
+
+#include "basics/base.h"
+
+/* Each level includes those before it. */
+typedef enum { CPU_PORTABLE, CPU_AVX2, CPU_AVX512 } CpuLevel;
+
+#if defined(__x86_64__) && defined(__GNUC__)
+#define HAVE_X86_PATHS 1
+#define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt,pclmul")))
+#define TARGET_AVX512 __attribute__((target("avx512f,avx512cd,avx2,bmi,bmi2,popcnt,pclmul")))
+#else
+#define HAVE_X86_PATHS 0
+#define TARGET_AVX2
+#endif
+
+extern CpuLevel cpu_level;
+
+/* Sets cpu_level to the best that the processor has, up to `limit`. */
+void choose_cpu_level(CpuLevel limit);
+
+/* Asks for huge pages: faulting a fresh buffer in 4 KiB at a time costs more than filling it. */
+void advise_large(void *memory, size_t bytes);
+
+/* malloc and calloc, with that advice. Never NULL for want of a size. */
+void *allocate(size_t bytes);
+void *allocate_zeroed(size_t bytes);
+
+#endif

@@ -1,0 +1,253 @@
+/* Bindings for learning and encoding. _native.pyi documents them. */
+#include "bindings/binding.h"
+#include "learning/learn.h"
+#include "packing/encode.h"
+
+static const char learner_name[] = "udz grammar";
+
+typedef struct {
+    Grammar grammar;
+    Buffer data;
+    bool broken; /* a step failed half done */
+} Learner;
+
+static void free_learner(Learner *learner) {
+    grammar_free(&learner->grammar);
+    Py_DECREF(learner->data.view);
+    free(learner);
+}
+
+static void free_capsule(PyObject *capsule) {
+    free_learner(PyCapsule_GetPointer(capsule, learner_name));
+}
+
+static int to_learner(PyObject *object, void *address) {
+    Learner *learner = *(Learner **)address = PyCapsule_GetPointer(object, learner_name);
+    if (learner && learner->broken)
+        return raise_bad_argument("the grammar is unusable after a failed step") != NULL;
+    return learner != NULL;
+}
+
+/* Takes over `data`. With no group size, cuts words by `rules`. */
+static PyObject *seed(Buffer data, uint64_t hash_key, unsigned group_bytes, WordRules rules) {
+    bool valid = data.bytes >= 1 && data.bytes <= MAX_BLOCK_BYTES && group_bytes <= 8 &&
+                 (group_bytes || (rules.unit_bytes - 1 < 2 && rules.high_byte_index < 2 &&
+                                  rules.most_digits - 1 < 32));
+    Learner *learner = valid ? malloc(sizeof *learner) : NULL;
+    if (!learner) {
+        Py_DECREF(data.view);
+        return valid ? PyErr_NoMemory() : raise_bad_argument("no such block or seeding");
+    }
+    *learner = (Learner){.data = data};
+    Grammar *grammar = &learner->grammar;
+    Status status = grammar_init(grammar, data.bytes, hash_key);
+    if (status == DONE)
+        WITHOUT_GIL(status = group_bytes ? seed_groups(grammar, data.data, group_bytes)
+                                         : seed_words(grammar, data.data, rules));
+    PyObject *capsule =
+        status == DONE ? PyCapsule_New(learner, learner_name, free_capsule) : raise_status(status);
+    if (!capsule)
+        free_learner(learner);
+    return capsule;
+}
+
+static PyObject *groups(PyObject *module, PyObject *args) {
+    Buffer data;
+    unsigned long long hash_key;
+    unsigned int group_bytes;
+    if (!PyArg_ParseTuple(args, "O&KI", to_buffer, &data, &hash_key, &group_bytes))
+        return NULL;
+    return seed(data, hash_key, group_bytes, (WordRules){0, 0, false, 0});
+}
+
+static PyObject *words(PyObject *module, PyObject *args) {
+    Buffer data;
+    unsigned long long hash_key;
+    WordRules rules;
+    int wide_letters;
+    if (!PyArg_ParseTuple(args, "O&KIIpI", to_buffer, &data, &hash_key, &rules.unit_bytes,
+                          &rules.high_byte_index, &wide_letters, &rules.most_digits))
+        return NULL;
+    rules.wide_letters = wide_letters;
+    return seed(data, hash_key, 0, rules);
+}
+
+static PyObject *finish_step(Learner *learner, Status status, uint64_t result) {
+    learner->broken = status != DONE;
+    return learner->broken ? raise_status(status) : PyLong_FromUnsignedLongLong(result);
+}
+
+static PyObject *merge(PyObject *module, PyObject *args) {
+    Learner *learner;
+    unsigned int min_count;
+    if (!PyArg_ParseTuple(args, "O&I", to_learner, &learner, &min_count))
+        return NULL;
+    uint64_t saved_bits;
+    Status status;
+    WITHOUT_GIL(status = merge_pairs(&learner->grammar, MAX(min_count, 2), &saved_bits));
+    return finish_step(learner, status, saved_bits);
+}
+
+static PyObject *prune(PyObject *module, PyObject *args) {
+    Learner *learner;
+    UniqueWord uw;
+    int respell;
+    if (!PyArg_ParseTuple(args, "O&O&p", to_learner, &learner, to_uw, &uw, &respell))
+        return NULL;
+    Status status;
+    WITHOUT_GIL(status = prune_symbols(&learner->grammar, uw, respell));
+    return finish_step(learner, status, learner->grammar.sequence_length);
+}
+
+static PyObject *reparse_block(PyObject *module, PyObject *args) {
+    Learner *learner;
+    UniqueWord uw;
+    if (!PyArg_ParseTuple(args, "O&O&", to_learner, &learner, to_uw, &uw))
+        return NULL;
+    Status status;
+    WITHOUT_GIL(status = reparse(&learner->grammar, learner->data.data, uw));
+    return finish_step(learner, status, learner->grammar.sequence_length);
+}
+
+static PyObject *sequence_length(PyObject *module, PyObject *args) {
+    Learner *learner;
+    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
+        return NULL;
+    return PyLong_FromSize_t(learner->grammar.sequence_length);
+}
+
+static PyObject *alphabet_size(PyObject *module, PyObject *args) {
+    Learner *learner;
+    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
+        return NULL;
+    return PyLong_FromUnsignedLong(learner->grammar.symbol_count);
+}
+
+static PyObject *lone_bytes(PyObject *module, PyObject *args) {
+    Learner *learner;
+    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
+        return NULL;
+    const Grammar *grammar = &learner->grammar;
+    size_t bytes = 0;
+    for (uint32_t id = BYTE_SYMBOLS; id < grammar->symbol_count; id++)
+        bytes += grammar->uses[id] == 1 ? grammar->symbols[id].length : 0;
+    return PyLong_FromSize_t(bytes);
+}
+
+static PyObject *content_cuts(PyObject *module, PyObject *args) {
+    Learner *learner;
+    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
+        return NULL;
+    Cuts cuts;
+    Status status;
+    WITHOUT_GIL(status = find_cuts(&learner->grammar, &cuts));
+    PyObject *result = status == DONE ? PyList_New((Py_ssize_t)cuts.count) : raise_status(status);
+    for (size_t i = 0; result && i < cuts.count; i++) {
+        PyObject *offset = PyLong_FromSize_t(cuts.offsets[i]);
+        if (!offset || PyList_SetItem(result, (Py_ssize_t)i, offset) < 0)
+            Py_CLEAR(result);
+    }
+    return result;
+}
+
+typedef struct {
+    Ranking ranking;
+    uint8_t *table, *payload, *extents;
+    size_t table_bytes, payload_bytes;
+} Sections;
+
+static Status write_sections(const Grammar *grammar, UniqueWord uw, size_t most_bytes, bool pack,
+                             Sections *out) {
+    TRY(rank_symbols(&out->ranking, grammar->uses, grammar->symbol_count, uw));
+    if ((out->ranking.payload_bits + 7) / 8 > most_bytes)
+        return OVER_LIMIT;
+    out->payload_bytes = (size_t)((out->ranking.payload_bits + 7) / 8);
+    Layout layout;
+    Status status = layout_init(&layout, grammar, &out->ranking);
+    if (status == DONE)
+        status = table_write(&layout, &out->table, &out->table_bytes);
+    if (status == DONE && out->table_bytes > most_bytes - out->payload_bytes)
+        status = OVER_LIMIT;
+    if (status == DONE && pack) {
+        out->payload = malloc(out->payload_bytes + WRITER_SLACK_BYTES);
+        out->extents = malloc(span_count(out->payload_bytes) * EXTENT_BYTES);
+        status = out->payload && out->extents
+                     ? pack_payload(&layout, out->payload, out->payload_bytes, out->extents)
+                     : NO_MEMORY;
+    }
+    layout_free(&layout);
+    return status;
+}
+
+static PyObject *sections_tuple(const Sections *sections) {
+    UniqueWord uw = sections->ranking.book.uw;
+    char bits[MAX_UW_BITS + 1] = {0};
+    for (unsigned i = 0; i < uw.length; i++)
+        bits[i] = uw.bits >> i & 1 ? '1' : '0';
+    return Py_BuildValue("sy#y#y#", bits, sections->table, (Py_ssize_t)sections->table_bytes,
+                         sections->extents,
+                         (Py_ssize_t)(span_count(sections->payload_bytes) * EXTENT_BYTES),
+                         sections->payload, (Py_ssize_t)sections->payload_bytes);
+}
+
+static PyObject *encode_or_measure(PyObject *args, bool pack) {
+    Learner *learner;
+    UniqueWord uw;
+    Py_ssize_t most_bytes = PY_SSIZE_T_MAX;
+    if (!PyArg_ParseTuple(args, "O&O&|n", to_learner, &learner, to_uw, &uw, &most_bytes))
+        return NULL;
+    Sections sections = {.table = NULL};
+    Status status;
+    WITHOUT_GIL(status = write_sections(&learner->grammar, uw, (size_t)MAX(most_bytes, 0), pack,
+                                        &sections));
+    PyObject *result = status != DONE ? raise_status(status)
+                       : pack         ? sections_tuple(&sections)
+                                      : Py_BuildValue("nn", (Py_ssize_t)sections.table_bytes,
+                                                      (Py_ssize_t)sections.payload_bytes);
+    free(sections.ranking.order);
+    free(sections.table);
+    free(sections.payload);
+    free(sections.extents);
+    return result;
+}
+
+static PyObject *encode(PyObject *module, PyObject *args) { return encode_or_measure(args, true); }
+
+static PyObject *measure(PyObject *module, PyObject *args) {
+    return encode_or_measure(args, false);
+}
+
+static PyObject *noise_marks(PyObject *module, PyObject *args) {
+    Buffer data;
+    unsigned int segment_bytes;
+    if (!PyArg_ParseTuple(args, "O&I", to_buffer, &data, &segment_bytes))
+        return NULL;
+    size_t segments = segment_bytes ? (data.bytes + segment_bytes - 1) / segment_bytes : 0;
+    PyObject *result = segment_bytes ? PyBytes_FromStringAndSize(NULL, (Py_ssize_t)segments)
+                                     : raise_bad_argument("a segment is one byte or more");
+    uint8_t *marks = result ? (uint8_t *)PyBytes_AsString(result) : NULL;
+    Status status = DONE;
+    if (marks)
+        WITHOUT_GIL(status = find_noise(data.data, data.bytes, segment_bytes, marks));
+    Py_DECREF(data.view);
+    if (status == DONE)
+        return result;
+    Py_DECREF(result);
+    return raise_status(status);
+}
+
+PyMethodDef encode_methods[] = {
+    {"groups", groups, METH_VARARGS, NULL},
+    {"words", words, METH_VARARGS, NULL},
+    {"merge", merge, METH_VARARGS, NULL},
+    {"prune", prune, METH_VARARGS, NULL},
+    {"reparse", reparse_block, METH_VARARGS, NULL},
+    {"sequence_length", sequence_length, METH_VARARGS, NULL},
+    {"alphabet_size", alphabet_size, METH_VARARGS, NULL},
+    {"lone_bytes", lone_bytes, METH_VARARGS, NULL},
+    {"content_cuts", content_cuts, METH_VARARGS, NULL},
+    {"encode", encode, METH_VARARGS, NULL},
+    {"measure", measure, METH_VARARGS, NULL},
+    {"noise_marks", noise_marks, METH_VARARGS, NULL},
+    {0},
+};

@@ -1,0 +1,35 @@
+/* What the Python bindings share. They check arguments, release the GIL and call one kernel. */
+#ifndef UDZ_BINDING_H
+#define UDZ_BINDING_H
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include "basics/codebook.h"
+
+/* A contiguous buffer, pinned by `view` so that no other thread can resize it. */
+typedef struct {
+    PyObject *view;
+    const uint8_t *data;
+    size_t bytes;
+} Buffer;
+
+/* "O&" converters. The caller releases a Buffer with Py_DECREF(buffer.view). A UW is a string of
+ * bits, or None for the cheapest. */
+int to_buffer(PyObject *object, void *buffer);
+int to_uw(PyObject *object, void *uw);
+
+/* Sets the exception for a status other than DONE, and returns NULL. */
+PyObject *raise_status(Status status);
+PyObject *raise_bad_argument(const char *cause);
+
+#define WITHOUT_GIL(statement)                                                                     \
+    do {                                                                                           \
+        PyThreadState *thread_ = PyEval_SaveThread();                                              \
+        statement;                                                                                 \
+        PyEval_RestoreThread(thread_);                                                             \
+    } while (0)
+
+extern PyMethodDef checksum_methods[], decode_methods[], encode_methods[];
+
+#endif

@@ -1,0 +1,113 @@
+/* The extension module: its start-up, argument converters and errors. */
+#include "basics/machine.h"
+#include "bindings/binding.h"
+#include "checks/crc.h"
+
+/* Py_buffer joined the stable ABI only in 3.11. This older call is in it for good, though newer
+ * headers no longer declare it. */
+#if PY_VERSION_HEX >= 0x030D0000
+PyAPI_FUNC(int) PyObject_AsReadBuffer(PyObject *, const void **, Py_ssize_t *);
+#elif defined(__GNUC__)
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+#endif
+
+int to_buffer(PyObject *object, void *address) {
+    Buffer *buffer = address;
+    const void *data;
+    Py_ssize_t bytes;
+    if (object) {
+        buffer->view = PyMemoryView_FromObject(object);
+        if (buffer->view && PyObject_AsReadBuffer(buffer->view, &data, &bytes) == 0) {
+            buffer->data = bytes ? data : "";
+            buffer->bytes = (size_t)bytes;
+            return Py_CLEANUP_SUPPORTED;
+        }
+    }
+    Py_CLEAR(buffer->view);
+    return 0;
+}
+
+int to_uw(PyObject *object, void *address) {
+    UniqueWord *uw = address;
+    *uw = (UniqueWord){0, 0};
+    if (object == Py_None)
+        return 1;
+    Py_ssize_t length;
+    const char *bits = PyUnicode_AsUTF8AndSize(object, &length);
+    if (!bits)
+        return 0;
+    if ((size_t)length < MIN_UW_BITS || (size_t)length > MAX_UW_BITS ||
+        strspn(bits, "01") != (size_t)length)
+        return raise_bad_argument("a unique word is 2 to 16 bits") != NULL;
+    for (; bits[uw->length]; uw->length++)
+        uw->bits |= (uint32_t)(bits[uw->length] - '0') << uw->length;
+    return 1;
+}
+
+static const char *const causes[] = {
+    [BAD_TABLE_END] = "the table does not end with its last symbol",
+    [BAD_TABLE_COUNTS] = "the table's counts are past the limits",
+    [BAD_PREFIX_CODE] = "the table has an invalid prefix code",
+    [BAD_LITERAL] = "the table has an invalid literal",
+    [BAD_TIER] = "the table has too many codewords of one length",
+    [BAD_PART] = "a phrase refers to a symbol that is not yet defined",
+    [BAD_SYMBOL_SIZE] = "the table's symbols are not of the sizes allowed",
+    [BAD_CODEWORD] = "a codeword is not in the table",
+    [BAD_SPAN_LENGTH] = "a span does not decode to its stated length",
+};
+
+PyObject *raise_status(Status status) {
+    if (status == NO_MEMORY)
+        return PyErr_NoMemory();
+    if (status == OVER_LIMIT)
+        PyErr_SetString(PyExc_OverflowError, "the block does not fit the format's limits");
+    else
+        PyErr_SetString(PyExc_ValueError, causes[status]);
+    return NULL;
+}
+
+/* Not ValueError, which callers take for bad data. */
+PyObject *raise_bad_argument(const char *cause) {
+    PyErr_SetString(PyExc_TypeError, cause);
+    return NULL;
+}
+
+static const char *const cpu_names[] = {"portable", "avx2", "avx512"};
+
+static bool limit_cpu_to(const char *name) {
+    for (CpuLevel level = CPU_PORTABLE; level <= CPU_AVX512; level++)
+        if (strcmp(name, cpu_names[level]) == 0) {
+            choose_cpu_level(level);
+            return true;
+        }
+    return false;
+}
+
+static PyObject *limit_cpu(PyObject *module, PyObject *args) {
+    const char *name = NULL;
+    if (!PyArg_ParseTuple(args, "|s", &name))
+        return NULL;
+    if (name && !limit_cpu_to(name))
+        return raise_bad_argument("no such instruction set");
+    return PyUnicode_FromString(cpu_names[cpu_level]);
+}
+
+static PyMethodDef module_methods[] = {{"limit_cpu", limit_cpu, METH_VARARGS, NULL}, {0}};
+
+static PyModuleDef definition = {.m_base = PyModuleDef_HEAD_INIT,
+                                 .m_name = "_native",
+                                 .m_size = -1,
+                                 .m_methods = module_methods};
+
+PyMODINIT_FUNC PyInit__native(void) {
+    const char *limit = getenv("UDZ_CPU");
+    if (!limit || !limit_cpu_to(limit))
+        choose_cpu_level(CPU_AVX512);
+    crc_init();
+    PyObject *module = PyModule_Create(&definition);
+    if (module && (PyModule_AddFunctions(module, checksum_methods) < 0 ||
+                   PyModule_AddFunctions(module, decode_methods) < 0 ||
+                   PyModule_AddFunctions(module, encode_methods) < 0))
+        Py_CLEAR(module);
+    return module;
+}

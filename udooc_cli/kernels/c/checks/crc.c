@@ -1,0 +1,120 @@
+#include "checks/crc.h"
+#include "basics/machine.h"
+
+#if HAVE_X86_PATHS
+#include <immintrin.h>
+#endif
+
+/* Reflected throughout: the top bit of a register is the coefficient of x^0. */
+#define ONE 0x80000000u
+
+Crc storage_crc, data_crc;
+
+static uint32_t times_x(const Crc *crc, uint32_t value) {
+    return value >> 1 ^ (value & 1 ? crc->polynomial : 0);
+}
+
+static uint32_t over_x(const Crc *crc, uint32_t value) {
+    return value & ONE ? (value ^ crc->polynomial) << 1 | 1 : value << 1;
+}
+
+static uint32_t multiply(const Crc *crc, uint32_t left, uint32_t right) {
+    uint32_t product = 0;
+    for (; left; left <<= 1, right = times_x(crc, right))
+        product ^= left & ONE ? right : 0;
+    return product;
+}
+
+static uint32_t power_of_x(const Crc *crc, uint64_t exponent) {
+    uint32_t power = ONE;
+    for (uint32_t square = ONE >> 1; exponent;
+         exponent >>= 1, square = multiply(crc, square, square))
+        if (exponent & 1)
+            power = multiply(crc, power, square);
+    return power;
+}
+
+static void set_up(Crc *crc, uint32_t polynomial) {
+    crc->polynomial = polynomial;
+    for (unsigned i = 0; i < 8; i++) {
+        /* Multiplying is linear, so eight products give all 256. */
+        uint32_t *table = crc->after_bytes[i], factor = power_of_x(crc, 8 * (i + 1));
+        for (uint32_t bit = 1; bit < 256; bit <<= 1) {
+            uint32_t product = multiply(crc, bit, factor);
+            for (uint32_t low = 0; low < bit; low++)
+                table[bit | low] = product ^ table[low];
+        }
+    }
+    /* A carry-less product of reflected halves comes out 33 places further on. */
+    for (unsigned half = 0; half < 2; half++) {
+        crc->fold_16[half] = power_of_x(crc, 8 * 16 + 64 - 64 * half - 33);
+        crc->fold_64[half] = power_of_x(crc, 8 * 64 + 64 - 64 * half - 33);
+    }
+}
+
+void crc_init(void) {
+    set_up(&storage_crc, 0x82F63B78);
+    set_up(&data_crc, 0xEDB88320);
+}
+
+static uint32_t update_by_table(const Crc *crc, uint32_t state, const uint8_t *data, size_t bytes) {
+    for (; bytes >= 8; data += 8, bytes -= 8) {
+        uint64_t word = load_le64(data) ^ state;
+        state = 0;
+        for (unsigned i = 0; i < 8; i++)
+            state ^= crc->after_bytes[7 - i][word >> 8 * i & 255];
+    }
+    for (; bytes; bytes--)
+        state = state >> 8 ^ crc->after_bytes[0][(state ^ *data++) & 255];
+    return state;
+}
+
+#if HAVE_X86_PATHS
+/* Moves `lane` forward by the distance that `factors` stand for, onto `next`. */
+TARGET_AVX2 ALWAYS_INLINE __m128i fold(__m128i lane, const uint32_t factors[2], __m128i next) {
+    __m128i both = _mm_set_epi64x(factors[1], factors[0]);
+    return _mm_xor_si128(_mm_xor_si128(next, _mm_clmulepi64_si128(lane, both, 0x00)),
+                         _mm_clmulepi64_si128(lane, both, 0x11));
+}
+
+/* Folds 64 or more bytes into 16 that leave the same remainder. */
+TARGET_AVX2 static uint32_t update_by_folding(const Crc *crc, uint32_t state, const uint8_t *data,
+                                              size_t bytes) {
+    __m128i lanes[4], next;
+    memcpy(lanes, data, 64);
+    lanes[0] = _mm_xor_si128(lanes[0], _mm_cvtsi32_si128((int)state));
+    for (data += 64, bytes -= 64; bytes >= 64; data += 64, bytes -= 64)
+        for (unsigned i = 0; i < 4; i++) {
+            memcpy(&next, data + 16 * i, 16);
+            lanes[i] = fold(lanes[i], crc->fold_64, next);
+        }
+    __m128i folded = lanes[0];
+    for (unsigned i = 1; i < 4; i++)
+        folded = fold(folded, crc->fold_16, lanes[i]);
+    return update_by_table(crc, update_by_table(crc, 0, (const uint8_t *)&folded, 16), data, bytes);
+}
+#endif
+
+uint32_t crc_update(const Crc *crc, uint32_t value, const uint8_t *data, size_t bytes) {
+#if HAVE_X86_PATHS
+    if (cpu_level >= CPU_AVX2 && bytes >= 64)
+        return ~update_by_folding(crc, ~value, data, bytes);
+#endif
+    return ~update_by_table(crc, ~value, data, bytes);
+}
+
+uint32_t crc_join(const Crc *crc, uint32_t first, uint32_t second, uint64_t second_bytes) {
+    return multiply(crc, first, power_of_x(crc, 8 * second_bytes)) ^ second;
+}
+
+/* Run backwards to where a burst began, the register holds the burst itself. */
+size_t crc_bursts(const Crc *crc, uint32_t syndrome, uint32_t message_bits, unsigned max_bits,
+                  Burst *bursts, size_t capacity) {
+    size_t found = 0;
+    for (uint32_t bit = message_bits; bit-- > 0 && found < capacity;) {
+        syndrome = over_x(crc, syndrome);
+        if (syndrome >> max_bits == 0 && syndrome & 1 && bit_length(syndrome) <= message_bits - bit)
+            bursts[found++] = (Burst){bit, syndrome};
+    }
+    return found;
+}

@@ -1,0 +1,75 @@
+/* Finds where a block's content changes so much that two tables would cost less than one. */
+#include "basics/logarithm.h"
+#include "basics/machine.h"
+#include "learning/learn.h"
+
+/* What a symbol that both sides use costs in a second table, with the phrases built on it. */
+#define SHARED_SYMBOL_BITS 36
+/* A block's headers and prefix codes. */
+#define BLOCK_BITS 6000
+/* A cut must save one part in so many of the entropy as well, since the estimate is rough. */
+#define LEAST_SHARE 50
+/* A longer sequence is judged by evenly spaced symbols. */
+#define MOST_SAMPLED ((size_t)1 << 17)
+
+typedef struct {
+    const Grammar *grammar;
+    Logs logs;
+    uint32_t *left, *right; /* uses by symbol on each side of a cut; zero between sweeps */
+    Cuts *cuts;
+} Cutter;
+
+/* The entropy of a sequence is this of its length, less this of each symbol's uses. */
+ALWAYS_INLINE int64_t weight(const Cutter *cutter, size_t count) {
+    return count ? (int64_t)count * log2_of(&cutter->logs, count) : 0;
+}
+
+ALWAYS_INLINE int64_t step_up(const Cutter *cutter, size_t count) {
+    return weight(cutter, count + 1) - weight(cutter, count);
+}
+
+/* How many of the `length` symbols lie before the best cut; 0 if none pays. */
+static size_t best_cut(Cutter *cutter, const uint32_t *ids, size_t length) {
+    size_t stride = length / MOST_SAMPLED | 1, count = length / stride;
+    int64_t entropy = weight(cutter, count), gain = 0;
+    for (size_t i = 0; i < count; i++)
+        entropy -= step_up(cutter, cutter->right[ids[i * stride]]++);
+    int64_t best_gain = BLOCK_BITS * LOG_ONE + entropy / LEAST_SHARE;
+    size_t best = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t id = ids[i * stride], left = cutter->left[id]++, right = --cutter->right[id];
+        gain += step_up(cutter, left) - step_up(cutter, right) - step_up(cutter, i) +
+                step_up(cutter, count - 1 - i) +
+                ((right == 0) - (left == 0)) * SHARED_SYMBOL_BITS * LOG_ONE;
+        if (gain > best_gain)
+            best_gain = gain, best = i * stride + 1;
+    }
+    for (size_t i = 0; i < count; i++)
+        cutter->left[ids[i * stride]] = 0;
+    return best;
+}
+
+static void cut_range(Cutter *cutter, const uint32_t *ids, size_t count, size_t offset,
+                      unsigned depth) {
+    size_t before = depth < CUT_DEPTH ? best_cut(cutter, ids, count) : 0, middle = offset;
+    if (before == 0)
+        return;
+    for (size_t i = 0; i < before; i++)
+        middle += cutter->grammar->symbols[ids[i]].length;
+    cut_range(cutter, ids, before, offset, depth + 1);
+    cutter->cuts->offsets[cutter->cuts->count++] = middle;
+    cut_range(cutter, ids + before, count - before, middle, depth + 1);
+}
+
+Status find_cuts(const Grammar *grammar, Cuts *cuts) {
+    uint32_t *uses = allocate_zeroed(2 * (size_t)grammar->symbol_count * sizeof *uses);
+    if (!uses)
+        return NO_MEMORY;
+    Cutter cutter = {
+        .grammar = grammar, .left = uses, .right = uses + grammar->symbol_count, .cuts = cuts};
+    logs_init(&cutter.logs);
+    cuts->count = 0;
+    cut_range(&cutter, grammar->sequence, grammar->sequence_length, 0, 0);
+    free(uses);
+    return DONE;
+}

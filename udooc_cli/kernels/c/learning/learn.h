@@ -1,0 +1,41 @@
+/* The steps that build and improve a grammar. Which to take, and when to stop, is Python's. */
+#ifndef UDZ_LEARN_H
+#define UDZ_LEARN_H
+
+#include "learning/grammar.h"
+
+/* How a block is cut into words. */
+typedef struct {
+    unsigned unit_bytes;      /* 2 for UTF-16, else 1 */
+    unsigned high_byte_index; /* within a UTF-16 unit */
+    bool wide_letters;        /* else a character of three or more UTF-8 bytes starts a word */
+    unsigned most_digits;
+} WordRules;
+
+/* Either starts a fresh grammar; `data` holds its data_bytes. */
+Status seed_groups(Grammar *grammar, const uint8_t *data, unsigned group_bytes);
+Status seed_words(Grammar *grammar, const uint8_t *data, WordRules rules);
+
+/* Joins every adjacent pair that occurs `min_count` times (2 or more) and pays for its entry. */
+Status merge_pairs(Grammar *grammar, uint32_t min_count, uint64_t *saved_bits);
+
+/* Dissolves the symbols that cost more than they save. With `respell`, each is first spelled anew
+ * in the cheapest other symbols, and literals may go too. A UW of no bits means the cheapest. */
+Status prune_symbols(Grammar *grammar, UniqueWord uw, bool respell);
+
+/* Spells the block anew, by the shortest path over its bytes. */
+Status reparse(Grammar *grammar, const uint8_t *data, UniqueWord uw);
+
+/* Each piece is cut again, to this depth. */
+#define CUT_DEPTH 7u
+
+typedef struct {
+    size_t count, offsets[1u << CUT_DEPTH]; /* in the block's data, ascending */
+} Cuts;
+
+Status find_cuts(const Grammar *grammar, Cuts *cuts);
+
+/* For each `segment_bytes` of data, 1 if a sample of it looks incompressible, else 0. */
+Status find_noise(const uint8_t *data, size_t bytes, size_t segment_bytes, uint8_t *marks);
+
+#endif

@@ -1,0 +1,27 @@
+/* Turns the codewords of a scanned span into ranks. */
+#ifndef UDZ_RANK_H
+#define UDZ_RANK_H
+
+#include "unpacking/scan.h"
+
+#define HALF_BITS 12u
+
+/* For 0...01 the rank is a sum of one weight for each 1 bit, the last bit of the opening UW
+ * included, and one for the zeros that end the codeword. The tables hold partial sums, indexed
+ * by bits in stream order with the codeword's last bit on top. */
+typedef struct {
+    Codebook book;
+    uint16_t last_half[1u << HALF_BITS];
+    uint32_t first_half[1u << HALF_BITS];
+    uint32_t by_five_bits[5][32];
+    uint32_t by_trailing_zeros[32];
+} Ranker;
+
+bool ranker_init(Ranker *ranker, UniqueWord uw, uint32_t size);
+
+/* Ranks codewords `first` to `first + count`; a bad one gets a rank of book.size or more.
+ * May write up to 15 more `ranks`. */
+void rank_codewords(const Ranker *ranker, const Scan *scan, size_t first, size_t count,
+                    uint32_t *ranks);
+
+#endif
