@@ -11,6 +11,7 @@ from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import PHRASES, SPAN_SIZE, STREAM_HEADER, Header
 from udooc_cli.container.index import Ledger
 from udooc_cli.container.protection import SEAL_SIZE, seal
+from udooc_cli.kernels import _native
 from udooc_cli.kernels.plain.bits import write_codewords
 from udooc_cli.kernels.plain.table import Field
 
@@ -108,7 +109,8 @@ def coded_block(table, payload, data, uw="01", extents=None, **fields):
     header = Header(PHRASES, uw=uw, **{**sizes, "data_crc": zlib.crc32(data), **fields})
     extents = extents or [(len(data), 0)] + [(0, 0)] * ((len(payload) - 1) // SPAN_SIZE)
     span_list = b"".join((size | phase << 24).to_bytes(4, "little") for size, phase in extents)
-    return Draft(header, table, span_list, payload)
+    line_counts, lines = _native.line_counts(data, span_list)
+    return Draft(header, table, span_list + line_counts, payload, lines)
 
 
 def stream_of(*drafts, index=None):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from udooc_cli.block.contents import Contents
+from udooc_cli.block.contents import Contents, read_contents
 from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.container.parser import RECOVER_HINT, Record
 from udooc_cli.container.protection import mend_metadata, metadata_crc
@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 # Blocks smaller than this decode faster than a thread starts.
 QUICK_SIZE = 1 << 18
-_SPANS_PER_PIECE = 32
+# Threads share a block in runs of pieces that decode to about this much.
+_SHARE_SIZE = 1 << 19
 
 
 def open_contents(
@@ -36,7 +37,9 @@ def open_contents(
         on_repair(f"the table, span list or parity of {record}")
         metadata = mended
     try:
-        return Contents(header, metadata)
+        contents = read_contents(header, metadata)
+        _ = contents.table
+        return contents
     except FormatError as error:
         raise invalid(record, error) from None
 
@@ -90,15 +93,16 @@ def _mended(
 def _decode_pieces(
     metadata: Contents, payload: memoryview, out: bytes, offset: int, pool: Workers
 ) -> int:
-    starts, spans = metadata.starts, range(metadata.header.span_count)
-    step = _SPANS_PER_PIECE if pool.threads > 1 else len(spans)
-    pieces = [spans[first : first + step] for first in spans[::step]]
+    pieces = metadata.pieces
+    shares = -(-metadata.header.data_size // _SHARE_SIZE) if pool.threads > 1 else 1
+    step = -(-len(pieces) // shares)
+    runs = [pieces[first : first + step] for first in pieces[::step]]
 
-    def decoder(piece: range) -> Callable[[], int]:
-        entry = payload[piece.start * SPAN_SIZE :]
-        return lambda: metadata.decode_into(entry, piece, out, offset + starts[piece.start])
+    def decoder(run: range) -> Callable[[], int]:
+        entry = payload[metadata.spans_under(run).start * SPAN_SIZE :]
+        return lambda: metadata.decode_into(entry, run, out, offset + metadata.starts[run.start])
 
     crc = 0
-    for piece, piece_crc in zip(pieces, pool.share([*map(decoder, pieces)]), strict=True):
-        crc = _native.join_crc32(crc, piece_crc, starts[piece.stop] - starts[piece.start])
+    for run, run_crc in zip(runs, pool.share([*map(decoder, runs)]), strict=True):
+        crc = _native.join_crc32(crc, run_crc, metadata.size_of(run))
     return crc

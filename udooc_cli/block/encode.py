@@ -69,4 +69,5 @@ def _coded_draft(
     )
     if header.record_size >= Header(STORED, payload_size=size).record_size:
         return None
-    return Draft(header, table, extents, payload)
+    line_counts, lines = _native.line_counts(data, extents)
+    return Draft(header, table, extents + line_counts, payload, lines)

@@ -35,7 +35,7 @@ def decode_block(header: Header, body: memoryview) -> bytes:
 
 
 def _extents(header: Header, metadata: bytes) -> bytes:
-    extents = metadata[header.table_size + 4 * header.span_count :]
+    extents = metadata[header.table_size + 4 * header.span_count :][: 4 * header.span_count]
     lengths = (int.from_bytes(extents[at : at + 3], "little") for at in range(0, len(extents), 4))
     if sum(lengths) != header.data_size:
         raise ValueError("the spans' lengths do not add up to their block's")

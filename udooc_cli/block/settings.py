@@ -5,6 +5,7 @@ from __future__ import annotations
 from udooc_cli.container.headers import MAX_BLOCK_SIZE, MAX_GROUP
 
 DEFAULT_LEVEL = 6
+MAX_PARITY = 25
 _BLOCK_SIZE = 4 << 20
 # The top levels spread one table over more text.
 _LARGE_BLOCK_SIZE = 16 << 20
@@ -18,7 +19,14 @@ class Settings:
         group: int | None = None,
         uw: str | None = None,
         block_size: int | None = None,
+        parity: float | None = None,
     ) -> None:
+        """`parity` is a percentage of the stored bytes; None leaves the choice to udz."""
+        if parity is not None and not isinstance(parity, int | float):
+            raise TypeError(f"parity must be a number, not {parity!r}")
+        if parity is not None and not 0 <= parity <= MAX_PARITY:
+            raise ValueError(f"parity must be 0 to {MAX_PARITY} percent, not {parity:g}")
+        self.parity = parity
         _check_range("level", level, 9)
         if group is not None:
             _check_range("group", group, MAX_GROUP)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 
-from udooc_cli.block.contents import Contents
+from udooc_cli.block.contents import CodedContents, Contents
 from udooc_cli.container.headers import SPAN_REACH, SPAN_SIZE
 from udooc_cli.kernels import _native
 
@@ -28,7 +28,7 @@ def mend_span(metadata: Contents, payload: bytearray, span: int) -> bool:
 
 
 def _decodes_cleanly(metadata: Contents, window: bytes, span: int) -> bool:
-    if metadata.table is None:
+    if not isinstance(metadata, CodedContents):
         return True
     text, faults, _ = metadata.table.salvage(memoryview(window), metadata.phase(span))
     return not faults and len(text) == metadata.starts[span + 1] - metadata.starts[span]

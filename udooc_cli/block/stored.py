@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from udooc_cli.container.draft import Draft
-from udooc_cli.container.headers import MARKER, STORED, Header
+from udooc_cli.container.headers import MARKER, SPAN_SIZE, STORED, Header
 from udooc_cli.kernels import _native
 
 
@@ -13,7 +13,9 @@ def stored_draft(data: memoryview) -> Draft:
     absent = (mask for mask in range(256) if unmask(memoryview(MARKER), mask) not in payload)
     mask = next(absent, 0)
     header = Header(STORED, mask, data_size=size, payload_size=size, data_crc=_native.crc32(data))
-    return Draft(header, b"", b"", unmask(data, mask) if mask else payload)
+    extents = SPAN_SIZE.to_bytes(4, "little") * header.span_count
+    line_counts, lines = _native.line_counts(data, extents)
+    return Draft(header, b"", line_counts, unmask(data, mask) if mask else payload, lines)
 
 
 def unmask(payload: memoryview, mask: int) -> bytes:

@@ -7,7 +7,7 @@ from udooc_cli.kernels import _native
 
 
 class Table:
-    def __init__(self, packed: memoryview, uw: str, data_size: int) -> None:
+    def __init__(self, packed: bytes, uw: str, data_size: int) -> None:
         try:
             self._native = _native.read_table(packed, uw, data_size)
         except ValueError as error:

@@ -10,8 +10,12 @@ from udooc_cli.kernels import _native
 class Draft:
     """A record that lacks only its place in a stream: the header's offset and tag."""
 
-    def __init__(self, header: Header, table: bytes, extents: bytes, payload: bytes) -> None:
-        metadata = table + _native.span_crcs(payload) + extents
+    def __init__(
+        self, header: Header, table: bytes, span_lists: bytes, payload: bytes, line_count: int = 0
+    ) -> None:
+        """`span_lists` follows the span CRCs: the extents, then the line counts."""
+        self.line_count = line_count
+        metadata = table + _native.span_crcs(payload) + span_lists
         parity, header.metadata_crc = protect(metadata, header.lanes)
         self.header = header
         self._sections = (metadata, payload, parity)

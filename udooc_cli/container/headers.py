@@ -8,16 +8,18 @@ from udooc_cli.container.protection import PARITY_ROWS, SEAL_SIZE, parity_lanes,
 from udooc_cli.errors import FormatError
 
 MAGIC = b"\x89UDZ"
-VERSION = 1
-STREAM_HEADER = seal(MAGIC + bytes([VERSION, 0]))
+VERSION = 2
+STREAM_HEADERS = {version: seal(MAGIC + bytes([version, 0])) for version in (1, VERSION)}
+STREAM_HEADER = STREAM_HEADERS[VERSION]
 
 # It reads the same backwards, so one search finds both ends of a record. It is never valid UTF-8.
 MARKER = b"\xc1\xf8\xf8\xc1"
 _FIELDS = struct.Struct("<4sBBBBHQIIIIII")
 HEADER_SIZE = _FIELDS.size + SEAL_SIZE
 
-STORED, GROUPS, PHRASES, END = range(4)
-KIND_NAMES = ("stored", "groups", "phrases", "end")
+STORED, GROUPS, PHRASES, END, FIELDS = range(5)
+KIND_NAMES = ("stored", "groups", "phrases", "end", "fields")
+_LAST_KIND = {1: END, 2: FIELDS}
 
 SPAN_SIZE = 4096
 # A span's last symbol ends within this many bytes of the next span.
@@ -26,6 +28,8 @@ MAX_BLOCK_SIZE = 64 << 20
 MAX_INDEX_SIZE = 8 << 20
 MAX_SYMBOL_SIZE = 255
 MAX_GROUP = 8
+# No block decodes to more than so many times its size.
+MAX_EXPANSION = 1020
 _MAX_GROWTH = 4096
 # A bound on any record: its sections, with span list and parity.
 MAX_RECORD_SIZE = MAX_BLOCK_SIZE + MAX_BLOCK_SIZE // 16
@@ -37,7 +41,7 @@ def is_stream_header(raw: bytes) -> bool:
     if fields is None or not fields.startswith(MAGIC):
         return False
     version, flags = fields[len(MAGIC) :]
-    if version != VERSION:
+    if version not in STREAM_HEADERS:
         raise FormatError(f"format version {version} is unknown; a newer udz may read it")
     if flags:
         raise FormatError(f"stream flags {flags:#04x} are unknown; a newer udz may read them")
@@ -59,13 +63,20 @@ class Header:
         tag: int = 0,
         data_crc: int = 0,
         metadata_crc: int = 0,
+        *,
+        version: int = VERSION,
     ) -> None:
+        self.version = version
         self.kind, self.parameter, self.uw = kind, parameter, uw
         self.offset, self.data_size = offset, data_size
         self.table_size, self.payload_size = table_size, payload_size
         self.tag, self.data_crc, self.metadata_crc = tag, data_crc, metadata_crc
         self.span_count = -(-payload_size // SPAN_SIZE)
-        self.metadata_size = table_size + self.span_count * (4 if kind == STORED else 8)
+        # A field block lists its frames in its table; the others list their spans after it.
+        self.has_extents = kind in (GROUPS, PHRASES)
+        self.has_line_counts = version > 1 and kind != FIELDS
+        span_lists = 1 + self.has_extents + self.has_line_counts
+        self.metadata_size = table_size + 4 * self.span_count * span_lists
         self.lanes = parity_lanes(self.metadata_size, payload_size)
         # These count from the end of the opening header.
         self.parity_start = self.metadata_size + payload_size
@@ -73,7 +84,7 @@ class Header:
         self.record_size = self.tail_start + 2 * HEADER_SIZE
 
     def pack(self) -> bytes:
-        code = (self.kind, 0, self.parameter, len(self.uw), int(self.uw or "0", 2))
+        code = (self.kind, self.version - 1, self.parameter, len(self.uw), int(self.uw or "0", 2))
         sizes = (self.offset, self.data_size, self.table_size, self.payload_size)
         return seal(_FIELDS.pack(MARKER, *code, *sizes, self.tag, self.data_crc, self.metadata_crc))
 
@@ -92,13 +103,13 @@ def parse_header(raw: bytes, *, repair: bool = True) -> Header | None:
     if fields is None or not fields.startswith(MARKER):
         return None
     _, kind, flags, parameter, uw_bits, uw, *rest = _FIELDS.unpack(fields)
-    if kind > END:
-        raise FormatError(f"record kind {kind} is unknown; a newer udz may read it")
-    if flags:
+    if (version := flags + 1) > VERSION:
         raise FormatError(f"record flags {flags:#04x} are unknown; a newer udz may read them")
-    if uw >> uw_bits or uw_bits not in (range(2, 17) if kind in (GROUPS, PHRASES) else [0]):
+    if kind > _LAST_KIND[version]:
+        raise FormatError(f"record kind {kind} is unknown; a newer udz may read it")
+    if uw >> uw_bits or uw_bits not in ([0] if kind in (STORED, END) else range(2, 17)):
         raise FormatError("a header has an invalid unique word")
-    header = Header(kind, parameter, f"{uw:0{uw_bits}b}" if uw_bits else "", *rest)
+    header = Header(kind, parameter, f"{uw:0{uw_bits}b}" if uw_bits else "", *rest, version=version)
     if not _has_valid_sizes(header):
         raise FormatError("a header states sizes that the format does not allow")
     return header
@@ -118,5 +129,9 @@ def _has_valid_sizes(header: Header) -> bool:
         header.parameter in (range(1, MAX_GROUP + 1) if header.kind == GROUPS else [0])
         and table > 0
         and table + payload <= data + _MAX_GROWTH
-        and data <= 8 * payload // len(header.uw) * MAX_SYMBOL_SIZE
+        and (
+            data <= MAX_EXPANSION * (table + payload)
+            if header.kind == FIELDS
+            else data <= 8 * payload // len(header.uw) * MAX_SYMBOL_SIZE
+        )
     )

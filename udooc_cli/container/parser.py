@@ -10,6 +10,7 @@ from udooc_cli.container.headers import (
     MARKER,
     MAX_RECORD_SIZE,
     STREAM_HEADER,
+    STREAM_HEADERS,
     Header,
     is_stream_header,
     parse_header,
@@ -114,7 +115,7 @@ class Parser:
                 break
         else:
             start, self._header = 0, self._header_after_dead_start(ahead[zeros:])
-        if raw != STREAM_HEADER:
+        if raw not in STREAM_HEADERS.values():
             self._on_repair(f"the stream header at byte {self.position + start}")
         self.position += start + len(STREAM_HEADER)
         return True

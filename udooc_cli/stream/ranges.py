@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 
 from udooc_cli.block.decode import invalid, open_contents
-from udooc_cli.container.headers import SPAN_SIZE, STORED
+from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.errors import FormatError
 from udooc_cli.stream.catalog import Catalog
 from udooc_cli.stream.reader import read_block
@@ -74,17 +74,15 @@ class RangeReader:
         parity = self._read_section(record, header.parity_start, header.tail_start)
         return open_contents(record, metadata, parity, self._on_repair)
 
-    def _read_spans(self, record: Record, metadata: Contents, spans: range) -> bytes | None:
-        header = record.header
-        # The last symbol of a coded span ends in the next.
-        reach = spans.stop if header.kind == STORED else spans.stop + 1
+    def _read_spans(self, record: Record, metadata: Contents, pieces: range) -> bytes | None:
+        header, spans = record.header, metadata.spans_under(pieces)
         start = header.metadata_size + spans.start * SPAN_SIZE
-        stop = min(header.metadata_size + reach * SPAN_SIZE, header.parity_start)
+        stop = min(header.metadata_size + spans.stop * SPAN_SIZE, header.parity_start)
         payload = self._read_section(record, start, stop)
         if metadata.bad_spans(payload, spans.start):
             return None
         try:
-            return metadata.decode(payload, spans)
+            return metadata.decode(payload, pieces)
         except FormatError as error:
             raise invalid(record, error) from None
 

@@ -41,3 +41,6 @@ def measure(grammar: Grammar, uw: str | None, /) -> tuple[int, int]:
 
 def noise_marks(data: ReadableBuffer, segment_bytes: int, /) -> bytes:
     """For each segment, 1 if a sample of it looks incompressible, else 0."""
+
+def line_counts(data: ReadableBuffer, extents: ReadableBuffer, /) -> tuple[bytes, int]:
+    """The newlines in each extent's data, four bytes each, and their sum."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import groupby
 
-from udooc_cli.block.contents import Contents
+from udooc_cli.block.contents import CodedContents, Contents, read_contents
 from udooc_cli.block.span_repair import mend_span
 from udooc_cli.block.stored import unmask
 from udooc_cli.container.headers import HEADER_SIZE, SPAN_REACH, SPAN_SIZE, STORED, Header
@@ -54,7 +54,9 @@ def _metadata(
 ) -> Contents | None:
     for candidate in candidates:
         if metadata := mend_metadata(candidate, parity, header.metadata_crc):
-            return Contents(header, metadata)
+            contents = read_contents(header, metadata)
+            _ = contents.table
+            return contents
     return None
 
 
@@ -117,7 +119,7 @@ def _decoded(metadata: Contents, payload: memoryview, spans: range) -> bytes | N
 def _salvage_span(metadata: Contents, payload: memoryview, span: int) -> tuple[bytes, int]:
     """The span's output at its stated length, and how much of it needs no later span."""
     window = payload[span * SPAN_SIZE : (span + 1) * SPAN_SIZE + SPAN_REACH]
-    if metadata.table is None:
+    if not isinstance(metadata, CodedContents):
         return unmask(window[:SPAN_SIZE], metadata.header.parameter), 0
     text, _, suspect = metadata.table.salvage(window, metadata.phase(span))
     own_text = metadata.table.salvage(window[:SPAN_SIZE], metadata.phase(span))[0]

@@ -123,6 +123,20 @@ ALWAYS_INLINE unsigned bit_length(uint64_t value) {
 #endif
 }
 
+ALWAYS_INLINE size_t extent_length(const uint8_t *extent) { return load_le32(extent) & 0xFFFFFF; }
+
+/* In runs whose count fits a byte, so that compilers add whole vectors of comparisons. */
+ALWAYS_INLINE size_t count_newlines(const uint8_t *text, size_t bytes) {
+    size_t total = 0;
+    for (size_t at = 0; at < bytes;) {
+        uint8_t count = 0;
+        for (size_t end = MIN(at + 224, bytes); at < end; at++)
+            count += text[at] == '\n';
+        total += count;
+    }
+    return total;
+}
+
 ALWAYS_INLINE size_t span_count(size_t payload_bytes) {
     return (payload_bytes + SPAN_BYTES - 1) / SPAN_BYTES;
 }

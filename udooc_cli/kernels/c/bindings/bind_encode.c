@@ -236,7 +236,22 @@ static PyObject *noise_marks(PyObject *module, PyObject *args) {
     return raise_status(status);
 }
 
+static PyObject *line_counts(PyObject *module, PyObject *args) {
+    Buffer data, extents;
+    if (!PyArg_ParseTuple(args, "O&O&", to_buffer, &data, to_buffer, &extents))
+        return NULL;
+    size_t spans = extents.bytes / EXTENT_BYTES, total = 0;
+    PyObject *counts = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)(4 * spans));
+    uint8_t *to = counts ? (uint8_t *)PyBytes_AsString(counts) : NULL;
+    if (to)
+        WITHOUT_GIL(total = count_span_lines(data.data, data.bytes, extents.data, spans, to));
+    Py_DECREF(data.view);
+    Py_DECREF(extents.view);
+    return to ? Py_BuildValue("Nn", counts, (Py_ssize_t)total) : NULL;
+}
+
 PyMethodDef encode_methods[] = {
+    {"line_counts", line_counts, METH_VARARGS, NULL},
     {"groups", groups, METH_VARARGS, NULL},
     {"words", words, METH_VARARGS, NULL},
     {"merge", merge, METH_VARARGS, NULL},

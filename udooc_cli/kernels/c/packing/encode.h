@@ -25,4 +25,8 @@ Status table_write(const Layout *layout, uint8_t **table, size_t *table_bytes);
 /* The sizes are those that Ranking.payload_bits implies; `payload` has WRITER_SLACK_BYTES more. */
 Status pack_payload(const Layout *layout, uint8_t *payload, size_t payload_bytes, uint8_t *extents);
 
+/* Writes the newlines in each span's data to `counts`, four bytes each, and returns their sum. */
+size_t count_span_lines(const uint8_t *data, size_t bytes, const uint8_t *extents, size_t spans,
+                        uint8_t *counts);
+
 #endif

@@ -71,3 +71,16 @@ Status pack_payload(const Layout *layout, uint8_t *payload, size_t payload_bytes
     free(units);
     return DONE;
 }
+
+size_t count_span_lines(const uint8_t *data, size_t bytes, const uint8_t *extents, size_t spans,
+                        uint8_t *counts) {
+    size_t total = 0;
+    for (size_t span = 0, at = 0; span < spans; span++) {
+        size_t length = MIN(extent_length(extents + span * EXTENT_BYTES), bytes - at);
+        size_t count = count_newlines(data + at, length);
+        store_le32(counts + 4 * span, (uint32_t)count);
+        total += count;
+        at += length;
+    }
+    return total;
+}

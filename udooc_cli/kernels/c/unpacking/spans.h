@@ -4,8 +4,6 @@
 
 #include "unpacking/table.h"
 
-ALWAYS_INLINE size_t extent_length(const uint8_t *extent) { return load_le32(extent) & 0xFFFFFF; }
-
 /* Decodes `count` spans from the start of `payload`. `out_bytes` is the sum of their lengths, and
  * nothing past it is written. `crc` gets the checksum of the output. */
 Status decode_spans(const Table *table, const uint8_t *payload, size_t payload_bytes,
