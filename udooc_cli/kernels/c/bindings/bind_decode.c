@@ -134,8 +134,9 @@ static PyObject *salvage(PyObject *module, PyObject *args) {
     Py_DECREF(payload.view);
     if (status != DONE)
         return raise_status(status);
-    PyObject *result = Py_BuildValue("y#nn", found.text, (Py_ssize_t)found.text_bytes,
-                                     (Py_ssize_t)found.faults, (Py_ssize_t)found.suspect_offset);
+    PyObject *result = Py_BuildValue(
+        "Nnn", PyBytes_FromStringAndSize((const char *)found.text, (Py_ssize_t)found.text_bytes),
+        (Py_ssize_t)found.faults, (Py_ssize_t)found.suspect_offset);
     free(found.text);
     return result;
 }

@@ -179,15 +179,19 @@ static Status write_sections(const Grammar *grammar, UniqueWord uw, size_t most_
     return status;
 }
 
+static PyObject *bytes_of(const uint8_t *data, size_t bytes) {
+    return PyBytes_FromStringAndSize((const char *)data, (Py_ssize_t)bytes);
+}
+
 static PyObject *sections_tuple(const Sections *sections) {
     UniqueWord uw = sections->ranking.book.uw;
     char bits[MAX_UW_BITS + 1] = {0};
     for (unsigned i = 0; i < uw.length; i++)
         bits[i] = uw.bits >> i & 1 ? '1' : '0';
-    return Py_BuildValue("sy#y#y#", bits, sections->table, (Py_ssize_t)sections->table_bytes,
-                         sections->extents,
-                         (Py_ssize_t)(span_count(sections->payload_bytes) * EXTENT_BYTES),
-                         sections->payload, (Py_ssize_t)sections->payload_bytes);
+    return Py_BuildValue(
+        "sNNN", bits, bytes_of(sections->table, sections->table_bytes),
+        bytes_of(sections->extents, span_count(sections->payload_bytes) * EXTENT_BYTES),
+        bytes_of(sections->payload, sections->payload_bytes));
 }
 
 static PyObject *encode_or_measure(PyObject *args, bool pack) {
