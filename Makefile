@@ -30,7 +30,7 @@ lint: .venv/with-lint
 	$(BIN)/clang-format --dry-run --Werror $(C_SOURCES) fuzz/*.c
 
 paper: .venv/built
-	$(BIN)/python -m udooc_cli.analysis.paper
+	$(BIN)/python -m benchmarks.paper
 
 bench: .venv/with-zstd
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from udooc_cli.analysis.paper import printed, recomputed
-from udooc_cli.analysis.paper.document import document
+from benchmarks.paper import printed, recomputed
+from benchmarks.paper.document import document
 from udooc_cli.analysis.sources import disjoint_groups, fold_letters
 from udooc_cli.code import Code, exact_classes, overlap_vector_count
 

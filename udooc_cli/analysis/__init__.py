@@ -1,1 +1,1 @@
-"""Measurements: benchmarks, baseline codecs and the paper's rate tables."""
+"""Measurements: benchmarks, baseline codecs and rate tables."""

@@ -1,7 +1,7 @@
 """The text of docs/paper.md."""
 
+from benchmarks.paper import recomputed, tables
 from udooc_cli.analysis import lempel_ziv
-from udooc_cli.analysis.paper import recomputed, tables
 from udooc_cli.analysis.sources import disjoint_groups, fold_letters
 from udooc_cli.code import Code
 

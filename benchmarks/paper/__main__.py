@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-from udooc_cli.analysis.paper.document import document
+from benchmarks.paper.document import document
 
 
 def main() -> None:

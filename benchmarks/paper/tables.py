@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from benchmarks.paper import printed, recomputed
+from benchmarks.paper.recomputed import Letters
 from udooc_cli.analysis.lempel_ziv import lz77_rate, lz78_rate
-from udooc_cli.analysis.paper import printed, recomputed
-from udooc_cli.analysis.paper.recomputed import Letters
 from udooc_cli.code import Code, overlap_vector_count
 
 # Past this a cell is printed in bold: rounding and the paper's sampling stay below it.

@@ -1,0 +1,1 @@
+"""The paper's figures, recomputed. `python -m benchmarks.paper` writes them up."""

@@ -1,1 +1,0 @@
-"""The paper's figures, recomputed. `python -m udooc_cli.analysis.paper` writes them up."""
