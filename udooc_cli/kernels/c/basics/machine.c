@@ -8,6 +8,7 @@
 #define HUGE_PAGE_BYTES ((uintptr_t)2 << 20)
 
 CpuLevel cpu_level = CPU_PORTABLE;
+const char *const cpu_level_names[] = {"portable", "avx2", "avx512"};
 
 static CpuLevel best_cpu_level(void) {
 #if HAVE_X86_PATHS

@@ -17,6 +17,8 @@ typedef enum { CPU_PORTABLE, CPU_AVX2, CPU_AVX512 } CpuLevel;
 #endif
 
 extern CpuLevel cpu_level;
+/* What UDZ_CPU calls each level. */
+extern const char *const cpu_level_names[CPU_AVX512 + 1];
 
 /* Sets cpu_level to the best that the processor has, up to `limit`. */
 void choose_cpu_level(CpuLevel limit);
