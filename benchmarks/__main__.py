@@ -9,13 +9,13 @@ from pathlib import Path
 
 import zstandard
 
-from benchmarks import commands, damage, inputs, seeking, sizes, speed
+from benchmarks import awkward, commands, damage, inputs, seeking, sizes, speed
 from udooc_cli.kernels import _native
 
 PARTS = {
     "sizes": sizes.run,
     "speed": speed.run,
-    "awkward": speed.run_awkward,
+    "awkward": awkward.run,
     "commands": commands.run,
     "seeking": seeking.run,
     "damage": damage.run,

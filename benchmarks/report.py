@@ -1,7 +1,10 @@
-"""Timing rivals side by side, and printing the result."""
+"""Timing rivals side by side, and printing the result as Markdown."""
 
+import operator
 import time
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from statistics import geometric_mean
 
 MB = 10**6
 
@@ -18,8 +21,48 @@ def race(rivals: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, f
     return {name: min(each[name] for each in times) for name in rivals}
 
 
+def mean_and_range(values: Iterable[float], digits: int = 2) -> str:
+    """The geometric mean, then the least and the greatest."""
+    values = list(values)
+    mean, low, high = (f"{pick(values):,.{digits}f}" for pick in (geometric_mean, min, max))
+    return f"{mean} ({low}–{high})"
+
+
 def print_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
     headings = list(headings)
     print(f"\n| {' | '.join(headings)} |\n|{' --- |' * len(headings)}")
     for row in rows:
         print(f"| {' | '.join(row)} |", flush=True)
+
+
+_RELATIONS = {"≥": operator.ge, "≤": operator.le, "<": operator.lt}
+
+
+@dataclass(frozen=True)
+class Target:
+    """A figure and its bounds. It is the mean of `values`, or with `each` the worst of them."""
+
+    figure: str
+    values: list[float]
+    relation: str
+    must: float | None = None
+    aim: float | None = None
+    each: bool = False
+
+    def row(self) -> list[str]:
+        worst = min if self.relation == "≥" else max
+        value = worst(self.values) if self.each else geometric_mean(self.values)
+        alone = self.each or len(self.values) == 1
+        shown = f"{value:.3f}" if alone else mean_and_range(self.values, 3)
+        must, aim = self._verdict(value, self.must, "**missed**"), self._verdict(value, self.aim)
+        return [self.figure, shown, must, aim]
+
+    def _verdict(self, value: float, bound: float | None, missed: str = "missed") -> str:
+        if bound is None:
+            return ""
+        met = _RELATIONS[self.relation](value, bound)
+        return f"{self.relation} {bound:g}: {'met' if met else missed}"
+
+
+def print_targets(targets: Iterable[Target]) -> None:
+    print_table(["target", "measured", "must", "aim"], (target.row() for target in targets))

@@ -7,13 +7,12 @@ from functools import partial
 
 import zstandard
 
-from benchmarks.inputs import awkward, prose
+from benchmarks.inputs import prose
 from benchmarks.report import MB, print_table, race
 from udooc_cli import compress, decompress
 from udooc_cli.kernels import _native
 
 PROSE_SIZE = 40 << 20
-AWKWARD_SIZE = 8 << 20
 
 
 def run() -> None:
@@ -70,19 +69,3 @@ def _print_speeds(title: str, times: dict[str, float], peers: list[str]) -> None
         for name, time in times.items()
     )
     print_table([title, "MB/s", *(f"× {peer}" for peer in peers)], rows)
-
-
-def run_awkward() -> None:
-    text = prose(AWKWARD_SIZE)
-    rows = (
-        [name, *(_against_prose(data, text, level) for level in (1, 6, 9))]
-        for name, data in awkward(AWKWARD_SIZE).items()
-    )
-    print_table(["time, as a multiple of prose's", "-1", "default", "-9"], rows)
-
-
-def _against_prose(data: bytes, text: bytes, level: int) -> str:
-    work = partial(compress, level=level, threads=1)
-    rivals = {"data": partial(work, data), "prose": partial(work, text)}
-    times = race(rivals, 1 if level == 9 else 3)
-    return f"{times['data'] / times['prose']:.2f}"
