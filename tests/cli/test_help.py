@@ -9,11 +9,11 @@ import pytest
 import udooc_cli
 from cli.harness import DEADLINE, failed, succeeded
 from support.texts import ROOT
-from udooc_cli.cli import filter
-from udooc_cli.cli.main import COMMANDS
+from udooc_cli.cli.commands import filter
+from udooc_cli.cli.flags.table import COMMANDS
 
 MANUAL = (ROOT / "docs" / "cli.md").read_text(encoding="utf-8")
-EXPLAINED_ELSEWHERE = ("analyze", "code")
+EXPLAINED_ELSEWHERE = ("grep", "repair", "analyze", "code")
 
 
 def flags_in(text):
@@ -32,7 +32,7 @@ def test_help_has_examples_fits_80_columns_and_agrees_with_the_manual(udz, comma
 
 
 def test_the_manual_has_every_flag_of_the_filter():
-    assert flags_in(" ".join([*filter.SWITCHES, *filter.VALUED])) <= flags_in(MANUAL)
+    assert flags_in(" ".join(filter.COMMAND.by_name)) <= flags_in(MANUAL)
 
 
 def test_help_lists_the_commands_that_the_entry_point_knows(udz):

@@ -90,8 +90,7 @@ def test_wrong_usage_is_status_2_in_both_fronts(udz, tmp_path, book, front, flag
         ("book -o out", "-o takes one input"),
         ("-r -o out", "-o takes one input"),
         ("--force=no", "--force takes no value"),
-        ("-l", "udz info"),
-        ("-d --rm --length 1", "belong to `udz cat`"),
+        ("-d --rm --length 1", "belongs to `udz cat`"),
     ],
 )
 def test_impossible_choices_are_status_2(udz, tmp_path, book, flags, cause):

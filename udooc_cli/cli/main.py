@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import sys
 
-from udooc_cli import __version__
 from udooc_cli.cli import signals
+from udooc_cli.cli.flags import table
+from udooc_cli.cli.flags.parse import HelpWanted, parse
 from udooc_cli.cli.messages import EXIT_FAILED, Failure, reason, say
 
-COMMANDS = ("compress", "decompress", "cat", "test", "info", "recover", "bench", "analyze", "code")
 _COMPLETION_FLAGS = ("--install-completion", "--show-completion")
 
 
@@ -56,29 +56,35 @@ def _occupy_closed_descriptors() -> None:
 
 def _dispatch(arguments: list[str]) -> int:
     first = arguments[0] if arguments else ""
-    if first.startswith(_COMPLETION_FLAGS) or "_UDZ_COMPLETE" in os.environ:
+    completes = first.startswith(_COMPLETION_FLAGS) or "_UDZ_COMPLETE" in os.environ
+    if completes or first in table.TYPER_COMMANDS:
         return _run_typer(arguments)
-    if first in COMMANDS:
-        from udooc_cli.cli.shortcut import try_shortcut
+    try:
+        if first not in table.QUICK_COMMANDS:
+            return _run_filter(arguments)
+        try:
+            command = table.load(first)
+        except AttributeError:
+            return _run_typer(arguments)
+        return command.run(*parse(command, arguments[1:]))
+    except HelpWanted:
+        return _run_typer([first, "--help"] if first in table.QUICK_COMMANDS else ["--help"])
 
-        status = try_shortcut(first, arguments[1:])
-        return _run_typer(arguments) if status is None else status
-    from udooc_cli.cli.filter import parse, refuse_mistyped_command, run_filter
 
+def _run_filter(arguments: list[str]) -> int:
+    from udooc_cli.cli.commands.filter import COMMAND, refuse_mistyped_command
+
+    if not arguments and os.isatty(0):
+        raise HelpWanted
     # Before parsing, since the flags that follow a command may not be the filter's.
-    refuse_mistyped_command(first, COMMANDS)
-    paths, chosen = parse(arguments)
-    if chosen.get("help") or (not arguments and os.isatty(0)):
-        return _run_typer(["--help"])
-    if chosen.get("version"):
-        print(f"udz {__version__}")
-        return 0
+    refuse_mistyped_command(arguments[0] if arguments else "")
+    paths, chosen = parse(COMMAND, arguments)
     if paths and "--" not in arguments:
-        refuse_mistyped_command(paths[0], COMMANDS)
-    return run_filter(paths, chosen)
+        refuse_mistyped_command(paths[0])
+    return COMMAND.run(paths, chosen)
 
 
 def _run_typer(arguments: list[str]) -> int:
-    from udooc_cli.cli.app import run_app
+    from udooc_cli.cli.help.app import run_app
 
     return run_app(arguments)

@@ -1,1 +1,1 @@
-"""One module per typer subcommand. Each imports its machinery only when it runs."""
+"""One module for each command or family of them. Each imports its machinery only when it runs."""

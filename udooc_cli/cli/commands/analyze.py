@@ -15,16 +15,12 @@ def analyze(
     file: common.File = "-",
     groups: Annotated[
         list[int] | None,
-        typer.Option(
-            "--group", "-g", metavar="T", help="Group size, 1 to 8. Repeatable. Default: 1, 2, 3."
-        ),
+        common.shared_option("--group", "Group size, 1 to 8. Repeatable. Default: 1, 2, 3."),
     ] = None,
     uws: Annotated[
         list[str] | None,
-        typer.Option(
-            "--uw",
-            metavar="BITS",
-            help=f"Unique word, 2 to 16 bits. Repeatable. Default: {', '.join(DEFAULT_UWS)}.",
+        common.shared_option(
+            "--uw", f"Unique word, 2 to 16 bits. Repeatable. Default: {', '.join(DEFAULT_UWS)}."
         ),
     ] = None,
     letters: Annotated[

@@ -15,11 +15,8 @@ def code(
     uw: Annotated[str | None, typer.Argument(metavar="UW", hidden=True)] = None,
     count: Annotated[
         int | None,
-        typer.Option(
-            "--count",
-            "-n",
-            metavar="N",
-            help=f"List the first N codewords, up to 10000. Default: {DEFAULT_COUNT}.",
+        common.number_option(
+            "--count -n", "N", f"List the first N codewords, up to 10000. Default: {DEFAULT_COUNT}."
         ),
     ] = None,
     encode: Annotated[
@@ -44,11 +41,15 @@ def code(
     ] = False,
     depth: Annotated[
         int | None,
-        typer.Option(metavar="N", help=f"Levels of --tree, up to 16. Default: {DEFAULT_DEPTH}."),
+        common.number_option(
+            "--depth", "N", f"Levels of --tree, up to 16. Default: {DEFAULT_DEPTH}."
+        ),
     ] = None,
     classes: Annotated[
         int | None,
-        typer.Option(metavar="L", help="List the classes of equivalent L-bit UWs. Needs no UW."),
+        common.number_option(
+            "--classes", "L", "List the classes of equivalent L-bit UWs. Needs no UW."
+        ),
     ] = None,
     as_json: common.Json = False,
 ) -> None:

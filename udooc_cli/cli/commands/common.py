@@ -1,25 +1,25 @@
-"""Arguments and options that several subcommands take."""
+"""Arguments and options of the commands whose lines typer reads."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
+
+from udooc_cli.cli.flags.model import Flag
+from udooc_cli.cli.flags.table import shared
+from udooc_cli.cli.flags.values import whole_number
+from udooc_cli.cli.help.declare import option
 
 # Each command's text explains its arguments: typer's own list would show their Python types.
 Files = Annotated[list[str] | None, Argument(metavar="FILE", hidden=True)]
 File = Annotated[str, Argument(metavar="FILE", hidden=True)]
-Output = Annotated[str | None, Option("-o", "--output", metavar="OUT", help="Write to OUT.")]
-Stdout = Annotated[bool, Option("-c", "--stdout", help="Write to stdout.")]
-Force = Annotated[bool, Option("-f", "--force", help="Overwrite files; allow terminals.")]
-Keep = Annotated[bool, Option("-k", "--keep", help="Keep the sources (the default).")]
-Remove = Annotated[bool, Option("--rm", help="Remove each source once its output is on disk.")]
-Recursive = Annotated[bool, Option("-r", "--recursive", help="Walk folders.")]
-Quiet = Annotated[bool, Option("-q", "--quiet", help="Print only errors.")]
-Verbose = Annotated[bool, Option("-v", "--verbose", help="Print a line for each file.")]
-Threads = Annotated[
-    int | None,
-    Option("-T", "--threads", metavar="N", help="Use N threads. Default, or 0: all cores."),
-]
-MaxOutput = Annotated[
-    str | None, Option("--max-output", metavar="SIZE", help="Fail if an output would pass SIZE.")
-]
-Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Json = Annotated[bool, option(shared("--json"))]
+Quiet = Annotated[bool, option(shared("--quiet"))]
+MaxOutput = Annotated[str | None, option(shared("--max-output"))]
+
+
+def shared_option(name: str, help: str) -> Any:
+    return option(shared(name).but(help=help))
+
+
+def number_option(names: str, value: str, help: str) -> Any:
+    return option(Flag(names, "", help, value=value, convert=whole_number))

@@ -1,18 +1,24 @@
 """`udz info`."""
 
-from udooc_cli.cli.commands import common
+from typing import Any
+
+from udooc_cli.cli.flags.model import Command
+from udooc_cli.cli.flags.table import flags_of
 
 
-def info(files: common.Files = None, as_json: common.Json = False) -> int:
-    """Show sizes, and how each block is coded.
-
-    No FILE, or -, means stdin. It decodes headers and tables only; `udz test` checks the data.
-
-    \b
-    Examples:
-      udz info book.txt.udz
-      udz info --json archive/*.udz
-    """
+def _run(paths: list[str], chosen: dict[str, Any]) -> int:
     from udooc_cli.cli.reports.info import run_info
 
-    return run_info(files or ["-"], as_json=as_json)
+    return run_info(paths or ["-"], **chosen)
+
+
+COMMAND = Command(
+    "info",
+    "[FILE]...",
+    """Show sizes, and how each block is coded.
+
+    No FILE, or -, means stdin. It decodes headers and tables only; `udz test` checks the data.""",
+    flags_of("info"),
+    _run,
+    examples=["udz info book.txt.udz", "udz info --json archive/*.udz"],
+)

@@ -23,7 +23,7 @@ _SYMBOL_WIDTH = 14
 _FIGURES_WIDTH = 52
 
 
-def run_info(paths: list[str], *, as_json: bool) -> int:
+def run_info(paths: list[str], *, as_json: bool = False) -> int:
     reports: list[dict[str, Any]] = []
 
     def describe(path: str) -> None:

@@ -1,4 +1,4 @@
-"""The typer front: subcommands, help and shell completion."""
+"""The typer front: help, shell completion, and the commands for measuring and studying."""
 
 import io
 import os
@@ -8,12 +8,12 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from udooc_cli.cli.commands import filter
 from udooc_cli.cli.commands.analyze import analyze
 from udooc_cli.cli.commands.bench import bench
 from udooc_cli.cli.commands.code import code
-from udooc_cli.cli.commands.convert import cat, compress, decompress, test
-from udooc_cli.cli.commands.info import info
-from udooc_cli.cli.commands.recover import recover
+from udooc_cli.cli.flags import table
+from udooc_cli.cli.help.declare import as_function, option
 from udooc_cli.cli.messages import UsageError
 
 _SHELLS = ("bash", "zsh", "fish", "powershell", "pwsh")
@@ -38,6 +38,10 @@ Examples:
 class _Command(TyperCommand):
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         """Some versions of typer put a required argument in braces, which reads as a choice."""
+        if self.name in table.QUICK_COMMANDS and self.name in _LANDED:
+            command = table.load(self.name)
+            needed = [f"{flag.names[0]} {flag.value}" for flag in command.flags if flag.required]
+            return ["[OPTIONS]", command.operands, *needed]
         return [piece.strip("{}") for piece in super().collect_usage_pieces(ctx)]
 
 
@@ -45,9 +49,20 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
+    help=" ".join(filter.COMMAND.text.split()),
     epilog=_EXAMPLES,
 )
-for _command in (compress, decompress, cat, test, info, recover, bench, analyze, code):
+_LANDED = []
+for _name in table.QUICK_COMMANDS:
+    try:
+        app.command(_name, cls=_Command)(as_function(table.load(_name)))
+        _LANDED.append(_name)
+    except (ImportError, AttributeError):
+        if _name == "recover":
+            app.command(cls=_Command)(
+                __import__("udooc_cli.cli.commands.recover", fromlist=["recover"]).recover
+            )
+for _command in (bench, analyze, code):
     app.command(cls=_Command)(_command)
 
 # Some versions of typer carry their own click, so its base class is found, not imported.
@@ -57,12 +72,8 @@ _ParseError: type[Exception] = next(
 
 
 @app.callback()
-def _root(
-    # Declared for the help and for completion; the filter answers it.
-    version: Annotated[bool, typer.Option("--version", "-V", help="Show the version.")] = False,
-) -> None:
-    """Compress text: smaller than gzip, fast to read, open at any offset, and a bad bit costs a
-    word, not the file."""
+def _root(version: Annotated[bool, option(table.shared("--version"))] = False) -> None:
+    """The flag is declared for help and completion; the filter answers it."""
 
 
 def run_app(arguments: list[str]) -> int:

@@ -1,0 +1,127 @@
+"""The commands, and the flags of the everyday ones and of the filter.
+
+A command declared elsewhere takes a flag from here with `shared`, and declares only its own.
+"""
+
+from __future__ import annotations
+
+from udooc_cli.cli.flags.model import Flag
+from udooc_cli.cli.flags.values import number, whole_number
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from udooc_cli.cli.flags.model import Command
+
+# Each command that the quick parser reads, with where its Command is, under udooc_cli.cli.
+QUICK_COMMANDS = {
+    "compress": "commands.convert:COMPRESS",
+    "decompress": "commands.convert:DECOMPRESS",
+    "cat": "commands.convert:CAT",
+    "grep": "grep.command:COMMAND",
+    "test": "commands.convert:TEST",
+    "info": "commands.info:COMMAND",
+    "repair": "commands.repair:COMMAND",
+    "recover": "commands.recover:COMMAND",
+}
+# These take longer than typer does to load, so typer reads their lines.
+TYPER_COMMANDS = ("bench", "analyze", "code")
+COMMANDS = (*QUICK_COMMANDS, *TYPER_COMMANDS)
+FILTER = "filter"
+
+# Under each list of commands, the flags that they take.
+_TABLE = {
+    "filter": (
+        Flag("-d --decompress --uncompress", "decompress", "Decompress; a level is ignored."),
+        Flag("-t --test", "test", "Check for damage, as udz test does."),
+        Flag("-n --no-name", "no_name", "Ignored: a .udz file holds no name or time."),
+        Flag("-V --version", "version", "Show the version."),
+    ),
+    "compress decompress filter": (
+        Flag("-o --output", "output", "Write to OUT.", value="OUT"),
+        Flag("-c --stdout", "stdout", "Write to stdout."),
+        Flag("--to-stdout", "stdout"),
+        Flag("-f --force", "force", "Overwrite files; allow terminals."),
+        Flag("-k --keep", "keep", "Keep the sources (the default)."),
+        Flag("--rm", "remove", "Remove each source once its output is on disk."),
+    ),
+    "compress filter": (
+        Flag(
+            "--level",
+            "level",
+            "Or -1 (--fast) to -9 (--best). Default: 6.",
+            value="N",
+            convert=whole_number,
+        ),
+        Flag("-1 --fast", "level", sets=1),
+        *(Flag(f"-{level}", "level", sets=level) for level in range(2, 9)),
+        Flag("-9 --best", "level", sets=9),
+        Flag(
+            "-g --group",
+            "group",
+            "Code groups of T bytes (1 to 8), not phrases.",
+            value="T",
+            convert=whole_number,
+        ),
+        Flag("--uw", "uw", "The unique word, 2 to 16 bits. Default: the cheapest.", value="BITS"),
+        Flag(
+            "--block-size",
+            "block_size",
+            "Up to 64M. Default: 4M, or 16M at -8 and -9.",
+            value="SIZE",
+        ),
+        Flag(
+            "--flush-after",
+            "flush_after",
+            "Hold input back no longer than this.",
+            value="SECONDS",
+            convert=number,
+        ),
+    ),
+    "decompress filter": (
+        Flag("--max-output", "max_output", "Fail if an output would pass SIZE.", value="SIZE"),
+    ),
+    "cat": (
+        Flag("--offset", "offset", "Start at byte N; if negative, from the end.", value="N"),
+        Flag("--length", "length", "Write at most N bytes of each file.", value="N"),
+    ),
+    "compress decompress cat test filter": (
+        Flag(
+            "-T --threads",
+            "threads",
+            "Use N threads. Default, or 0: all cores.",
+            value="N",
+            convert=whole_number,
+        ),
+        Flag("-r --recursive", "recursive", "Walk folders."),
+        Flag("-q --quiet", "quiet", "Print only errors."),
+    ),
+    "compress decompress test filter": (
+        Flag("-v --verbose", "verbose", "Print a line for each file."),
+    ),
+    "info": (Flag("--json", "as_json", "Print one JSON object."),),
+}
+
+
+def flags_of(command: str) -> list[Flag]:
+    return [flag for users, flags in _TABLE.items() if command in users.split() for flag in flags]
+
+
+def shared(name: str) -> Flag:
+    return next(flag for flags in _TABLE.values() for flag in flags if name in flag.names)
+
+
+def command_with(name: str) -> str | None:
+    """The only command in the table that has this long flag, if there is just one."""
+    for users, flags in _TABLE.items():
+        if name.startswith("--") and any(name in flag.names for flag in flags):
+            commands = [user for user in users.split() if user != FILTER]
+            return commands[0] if len(commands) == 1 else None
+    return None
+
+
+def load(name: str) -> Command:
+    module, _, attribute = QUICK_COMMANDS[name].partition(":")
+    # Not importlib, which the everyday commands would have to load for this alone.
+    found = __import__(f"udooc_cli.cli.{module}", fromlist=[attribute])
+    command: Command = getattr(found, attribute)
+    return command

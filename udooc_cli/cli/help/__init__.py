@@ -1,0 +1,1 @@
+"""What udz says about itself: help, shell completion and the manual page."""
