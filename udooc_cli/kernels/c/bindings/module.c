@@ -72,11 +72,9 @@ PyObject *raise_bad_argument(const char *cause) {
     return NULL;
 }
 
-static const char *const cpu_names[] = {"portable", "avx2", "avx512"};
-
 static bool limit_cpu_to(const char *name) {
     for (CpuLevel level = CPU_PORTABLE; level <= CPU_AVX512; level++)
-        if (strcmp(name, cpu_names[level]) == 0) {
+        if (strcmp(name, cpu_level_names[level]) == 0) {
             choose_cpu_level(level);
             return true;
         }
@@ -89,7 +87,7 @@ static PyObject *limit_cpu(PyObject *module, PyObject *args) {
         return NULL;
     if (name && !limit_cpu_to(name))
         return raise_bad_argument("no such instruction set");
-    return PyUnicode_FromString(cpu_names[cpu_level]);
+    return PyUnicode_FromString(cpu_level_names[cpu_level]);
 }
 
 static PyMethodDef module_methods[] = {{"limit_cpu", limit_cpu, METH_VARARGS, NULL}, {0}};
