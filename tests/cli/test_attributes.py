@@ -1,11 +1,14 @@
-"""Mode, time and owner."""
+"""Mode, time, owner, ACLs and extended attributes."""
 
 import os
+import shutil
 import stat
+import subprocess
 
 import pytest
 
-from cli.harness import succeeded
+from cli.harness import succeeded, unpacked
+from support.texts import BOOK
 
 MTIME_NS = 1_234_567_890_123_456_789
 
@@ -52,3 +55,63 @@ def test_from_stdin_the_umask_applies(udz, tmp_path, book, umask, permissions):
     with book.open("rb") as source:
         succeeded(udz("-o", "out", stdin=source, umask=umask))
     assert mode(tmp_path / "out") == permissions
+
+
+def set_acl(path, *arguments):
+    if not shutil.which("setfacl") or subprocess.run(["setfacl", *arguments, path]).returncode:
+        pytest.skip("no ACLs here")
+
+
+def acl(path):
+    return subprocess.check_output(["getfacl", "-cnp", path], text=True).split()
+
+
+def test_an_acl_and_extended_attributes_are_copied_both_ways(udz, book):
+    book.chmod(0o600)
+    set_acl(book, "-m", "u:1234:rw")
+    os.setxattr(book, "user.origin", b"\0shelf 3")
+    expected = acl(book)
+    for path in round_trip(udz, book):
+        assert (acl(path), os.getxattr(path, "user.origin")) == (expected, b"\0shelf 3")
+
+
+@pytest.mark.parametrize("refused", ["setxattr", "fchown"])
+@pytest.mark.parametrize(
+    ("permissions", "entry", "narrowed"),
+    [(0o600, "u:1234:rw", 0o600), (0o644, "u:1234:-", 0o600), (0o644, "g:1234:rw", 0o644)],
+)
+def test_where_an_acl_cannot_be_copied_nobody_gains_rights(
+    udz, tmp_path, book, hook, refused, permissions, entry, narrowed
+):
+    book.chmod(permissions)
+    set_acl(book, "-m", entry)
+    hook("fail", refused, "ENOTSUP")
+    succeeded(udz("book"))
+    assert mode(tmp_path / "book.udz") == narrowed
+    assert "1234" not in "".join(acl(tmp_path / "book.udz"))
+
+
+def test_a_folders_default_acl_lets_nobody_new_in(udz, tmp_path, book):
+    book.chmod(0o640)
+    set_acl(tmp_path, "-d", "-m", "u:1234:rw")
+    succeeded(udz("book"))
+    assert acl(tmp_path / "book.udz") == acl(book)
+
+
+def test_a_group_that_was_shut_out_stays_so(udz, tmp_path, book, hook):
+    book.chmod(0o604)
+    hook("fail", "fchown", "EPERM")
+    succeeded(udz("book"))
+    assert mode(tmp_path / "book.udz") == 0o600
+
+
+@pytest.mark.parametrize(
+    "step", ["fchown", "fchmod", "utime", "listxattr", "getxattr", "link", "fsync"]
+)
+def test_a_refused_step_does_not_fail_the_run(udz, tmp_path, book, hook, step):
+    if not hasattr(os, step):
+        pytest.skip(f"no {step} here")
+    hook("fail", step, "EACCES")
+    succeeded(udz("--rm", "book"))
+    assert unpacked(tmp_path / "book.udz") == BOOK
+    assert not book.exists()

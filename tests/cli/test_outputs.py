@@ -10,6 +10,8 @@ from support.texts import BOOK
 
 needs_full_device = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
 
+EXISTS = b"udz: out: already exists; -f overwrites it\n"
+
 
 def test_the_temporary_file_is_private_from_its_creation(udz, book, hook):
     hook("first_mode")
@@ -55,7 +57,7 @@ def test_a_full_stderr_does_not_fail_finished_work(udz, tmp_path, book):
 
 @pytest.mark.parametrize(("flags", "name"), [("--rm", "book.udz"), ("-c", "stdout")])
 def test_a_quota_met_only_at_close_is_an_error(udz, tmp_path, book, hook, flags, name):
-    hook("fail", "close", "EDQUOT", "1")
+    hook("fail_to_close_outputs", "EDQUOT")
     failed(udz(flags, "book"), f"{name}: Disk quota exceeded")
     assert listing(tmp_path) == {"book"}
 
@@ -100,7 +102,7 @@ def test_a_target_that_appears_meanwhile_is_not_overwritten(start, tmp_path, hoo
     process = start("udz", "-o", "out")
     temporary_file(tmp_path)
     (tmp_path / "out").write_bytes(b"precious")
-    assert process.communicate(timeout=DEADLINE)[1] == b"udz: out: File exists\n"
+    assert process.communicate(timeout=DEADLINE)[1] == EXISTS
     assert process.returncode == 1
     assert (tmp_path / "out").read_bytes() == b"precious"
     assert listing(tmp_path) == {"out"}

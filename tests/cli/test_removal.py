@@ -1,8 +1,11 @@
 """--rm: a source goes only once its copy is safe."""
 
+import os
+import resource
+
 import pytest
 
-from cli.harness import failed, listing, succeeded, unpacked
+from cli.harness import PACKED_BOOK, failed, listing, succeeded, unpacked
 from support.texts import BOOK
 
 
@@ -67,3 +70,81 @@ def test_a_log_that_never_stops_growing_gives_a_valid_file(udz, tmp_path, book, 
     saved = unpacked(tmp_path / "book.udz")
     assert saved.startswith(BOOK)
     assert book.read_bytes().startswith(saved)
+
+
+def notes(folder, count):
+    names = [f"note{number:03}" for number in range(count)]
+    for name in names:
+        (folder / name).write_text(name)
+    return names
+
+
+def test_small_files_are_synced_together_and_before_any_removal(udz, tmp_path, hook):
+    names = notes(tmp_path, 3)
+    hook("trace")
+    steps = udz("--rm", *names).stderr.decode().splitlines()
+    named, removed = [f"name {name}.udz" for name in names], [f"remove {name}" for name in names]
+    assert steps[:10] == [*["sync file"] * 3, *named, "sync folder", *removed]
+
+
+def test_no_sync_never_waits_for_the_disk(udz, tmp_path, book, packed, hook):
+    hook("fail", "fsync", "EIO")
+    succeeded(udz("--no-sync", "-f", "book", "-o", "packed.udz"))
+    succeeded(udz("--no-sync", "--rm", "book"))
+    assert listing(tmp_path) == {"book.udz", "packed.udz"}
+
+
+def test_one_failed_sync_in_a_batch_keeps_that_source_only(udz, tmp_path, hook):
+    notes(tmp_path, 3)
+    hook("fail", "fsync", "EIO", "1")
+    result = udz("-r", "--rm", ".")
+    (kept,) = [name for name in listing(tmp_path) if not name.endswith(".udz")]
+    failed(result, f"{kept}.udz: Input/output error")
+    assert len(listing(tmp_path)) == 3
+
+
+def test_batches_fit_a_low_limit_on_descriptors(udz, tmp_path):
+    names = notes(tmp_path, 40)
+    succeeded(
+        udz(
+            "-r",
+            "--rm",
+            ".",
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (16, 16)),
+        )
+    )
+    assert [unpacked(tmp_path / f"{name}.udz").decode() for name in names] == names
+    assert len(listing(tmp_path)) == 40
+
+
+def test_a_batch_gives_way_on_a_disk_with_room_for_one_more_file(udz, tmp_path, hook):
+    names = notes(tmp_path, 4)
+    hook("room_for", "5")
+    succeeded(udz("--rm", *names))
+    assert listing(tmp_path) == {f"{name}.udz" for name in names}
+
+
+def test_a_folder_that_cannot_be_read_is_no_obstacle(udz, tmp_path, book, hook):
+    hook("unreadable_folders")
+    succeeded(udz("--rm", "book"))
+    assert listing(tmp_path) == {"book.udz"}
+
+
+def test_the_drives_cache_is_flushed_where_fsync_would_not(udz, book, hook):
+    hook("full_fsync")
+    assert udz("--rm", "book").stderr == b"full sync\n" * 2
+
+
+def test_other_hard_links_get_a_warning_and_can_be_removed_too(udz, tmp_path, book):
+    os.link(book, tmp_path / "twin")
+    failed(udz("--rm", "book", "twin"), "book: warning", "1 other hard link", status=0)
+    assert listing(tmp_path) == {"book.udz", "twin.udz"}
+
+
+@pytest.mark.parametrize("flags", ["-df", "-df --no-sync"])
+def test_two_sources_never_end_in_one_output(udz, tmp_path, packed, flags):
+    if (other := tmp_path / "packed.UDZ").exists():
+        pytest.skip("this file system ignores case")
+    other.write_bytes(PACKED_BOOK * 2)
+    failed(udz(*flags.split(), "--rm", "packed.udz", "packed.UDZ"), "just made from another")
+    assert listing(tmp_path) == {"packed", "packed.UDZ"}

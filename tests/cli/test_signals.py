@@ -1,12 +1,24 @@
 """Dying by a signal: at once, in silence, and with nothing left behind."""
 
 import base64
+import fcntl
 import os
 import signal
+import struct
+import termios
 
 import pytest
 
-from cli.harness import DEADLINE, PACKED_BOOK, listing, temporary_file, unpacked, wait_for
+import udooc_cli
+from cli.harness import (
+    DEADLINE,
+    PACKED_BOOK,
+    listing,
+    read_exactly,
+    temporary_file,
+    unpacked,
+    wait_for,
+)
 from support.texts import BOOK, noise, prose
 
 # Far longer than dying takes, and shorter than the work that is interrupted.
@@ -66,3 +78,37 @@ def test_a_closed_pipe_is_a_quiet_death(udz, book, packed, command):
     with open(writer, "wb") as pipe:
         result = udz(*command.split(), stdout=pipe)
     assert (result.returncode, result.stderr) == (-signal.SIGPIPE, b"")
+
+
+def test_running_out_of_cpu_time_removes_the_temporary_file(start, tmp_path):
+    process = start("sh", "-c", "ulimit -c 0; exec udz -o out")
+    temporary_file(tmp_path)
+    process.send_signal(signal.SIGXCPU)
+    assert process.wait(DEADLINE) == -signal.SIGXCPU
+    assert listing(tmp_path) == set()
+
+
+def drained(pipe):
+    return not struct.unpack("i", fcntl.ioctl(pipe, termios.FIONREAD, bytes(4)))[0]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_under_flush_after_a_signal_first_finishes_the_stream(start, number):
+    process = start("udz", "--flush-after", "1000")
+    process.stdin.write(b"read\n")
+    wait_for(lambda: drained(process.stdin))
+    process.send_signal(signal.SIGSTOP)
+    process.stdin.write(b"still in the pipe\n")
+    for sent in (number, signal.SIGCONT):
+        process.send_signal(sent)
+    assert process.wait(DEADLINE) == -number
+    assert udooc_cli.decompress(process.stdout.read()) == b"read\nstill in the pipe\n"
+    assert process.stderr.read() == b""
+
+
+def test_a_later_signal_does_not_wait_for_an_output_that_nobody_reads(start, tmp_path):
+    (tmp_path / "big").write_bytes(noise(3 << 20))
+    process = start("udz", "-c", "--flush-after", "1", "big")
+    read_exactly(process.stdout, 1)
+    wait_for(lambda: process.terminate() or process.poll())
+    assert process.returncode == -signal.SIGTERM

@@ -6,10 +6,18 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from udooc_cli.cli import signals
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Rich would exit with status 1."""
+        signals.die_of_closed_pipe()
+
 
 def console(*, stderr: bool = False) -> Console:
     """A console that reads no markup or emoji codes in strings, since they may be users' text."""
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    return _Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
 def table(*headings: str, text_columns: int = 1) -> Table:

@@ -73,13 +73,16 @@ def _dispatch(arguments: list[str]) -> int:
 
 def _run_filter(arguments: list[str]) -> int:
     from udooc_cli.cli.commands.filter import COMMAND, refuse_mistyped_command
+    from udooc_cli.cli.files.names import find_compressed
 
     if not arguments and os.isatty(0):
         raise HelpWanted
     # Before parsing, since the flags that follow a command may not be the filter's.
     refuse_mistyped_command(arguments[0] if arguments else "")
     paths, chosen = parse(COMMAND, arguments)
-    if paths and "--" not in arguments:
+    # After -d, a word may be the name of a file without its suffix.
+    reads = chosen.keys() & {"decompress", "test", "list"}
+    if paths and "--" not in arguments and not (reads and find_compressed(paths[0]) != paths[0]):
         refuse_mistyped_command(paths[0])
     return COMMAND.run(paths, chosen)
 

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
-from udooc_cli.cli.files.outputs import STDOUT
-from udooc_cli.cli.messages import UsageError
-from udooc_cli.cli.sizes import parse_size
-from udooc_cli.stream.pool import Pool
+import os
 
-COMPRESS, DECOMPRESS, TEST = "compress", "decompress", "test"
+from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
+from udooc_cli.cli.files.names import SUFFIX
+from udooc_cli.cli.files.outputs import STDOUT
+from udooc_cli.cli.messages import UsageError, say
+from udooc_cli.cli.sizes import parse_size
+from udooc_cli.stream.pool import MAX_THREADS, Pool
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+COMPRESS, DECOMPRESS, TEST, LIST = "compress", "decompress", "test", "list"
 _LONGEST_FLUSH_SECONDS = 1e6
 
 
@@ -27,7 +34,11 @@ class Options:
         verbose: bool = False,
         interactive: bool = False,
         threads: int | None = None,
-        level: int = DEFAULT_LEVEL,
+        suffix: str = SUFFIX,
+        sync: bool = True,
+        sparse: bool = True,
+        level: int | None = None,
+        parity: float | None = None,
         group: int | None = None,
         uw: str | None = None,
         block_size: str | None = None,
@@ -43,6 +54,8 @@ class Options:
             raise UsageError("-k and --rm cannot be used together")
         if output == "":
             raise UsageError("-o needs a file name")
+        if not suffix or os.sep in suffix:
+            raise UsageError(f"-S: '{suffix}' cannot end a file's name")
         if flush_after is not None and not 0 <= flush_after <= _LONGEST_FLUSH_SECONDS:
             raise UsageError(f"--flush-after must be 0 to {_LONGEST_FLUSH_SECONDS:.0f} seconds")
         self.action = action
@@ -50,15 +63,45 @@ class Options:
         self.force, self.remove, self.recursive = force, remove, recursive
         self.quiet, self.verbose = quiet, verbose and not quiet
         self.interactive = interactive and not quiet
+        self.suffix, self.sync, self.sparse = suffix, sync, sparse
         self.flush_after = flush_after
         self.max_output = optional_size(max_output, "--max-output")
         self.offset = 0 if offset is None else parse_size(offset, "--offset", signed=True)
         self.length = optional_size(length, "--length")
+        if level is None:
+            level = (action == COMPRESS and _from_environment("UDZ_LEVEL", 1, 9)) or DEFAULT_LEVEL
+        size = optional_size(block_size, "--block-size")
         try:
-            self.settings = Settings(level, group, uw, optional_size(block_size, "--block-size"))
-            self.pool = Pool(threads, keep_caller_free=True)
+            self.settings = Settings(level, group, uw, size, parity)
+            self.pool = Pool(
+                default_threads() if threads is None else threads, keep_caller_free=True
+            )
         except ValueError as error:
             raise UsageError(str(error)) from None
+
+    @property
+    def is_chatty(self) -> bool:
+        return self.verbose or (self.interactive and os.isatty(2))
+
+    def warn(self, message: str) -> None:
+        if not self.quiet:
+            say(message)
+
+    def repair_warner(self, name: str) -> Callable[[str], None]:
+        return lambda place: self.warn(f"{name}: warning: repaired damage in {place}")
+
+
+def default_threads() -> int | None:
+    return _from_environment("UDZ_THREADS", 0, MAX_THREADS)
+
+
+def _from_environment(name: str, least: int, most: int) -> int | None:
+    text = os.environ.get(name, "").strip()
+    if not text:
+        return None
+    if not (text.isdecimal() and len(text) < 9 and least <= int(text) <= most):
+        raise UsageError(f"{name} must be {least} to {most}, not '{text}'")
+    return int(text)
 
 
 def optional_size(text: str | None, option: str) -> int | None:

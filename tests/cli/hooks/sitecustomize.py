@@ -1,7 +1,9 @@
 """Faults and races that a test cannot get from the system on demand. See the `hook` fixture."""
 
 import errno
+import fcntl
 import os
+import resource
 import stat
 import sys
 from functools import partial
@@ -16,7 +18,7 @@ def trace():
 
     def report(describe, call, *arguments):
         result = call(*arguments)
-        print(describe(*arguments), file=sys.stderr)
+        os.write(2, f"{describe(*arguments)}\n".encode())
         return result
 
     steps = {
@@ -45,17 +47,75 @@ def fail(name, code, turn=None):
     """Make a function of `os` fail: on its call number `turn`, or always."""
     calls = []
 
-    def failing(call, *arguments):
+    def failing(call, *arguments, **keywords):
         calls.append(arguments)
         if turn is None or len(calls) == int(turn):
             raise OSError(getattr(errno, code), code)
-        return call(*arguments)
+        return call(*arguments, **keywords)
 
     _wrap(name, failing)
 
 
+def fail_to_close_outputs(code):
+    def close(call, fd):
+        was_written = fcntl.fcntl(fd, fcntl.F_GETFL) & os.O_ACCMODE != os.O_RDONLY
+        call(fd)
+        if was_written:
+            raise OSError(getattr(errno, code), code)
+
+    _wrap("close", close)
+
+
+def unreadable_folders():
+    """What mode 0300 does to anyone but root."""
+
+    def open_(call, path, *rest):
+        if os.path.isdir(path):
+            raise OSError(errno.EACCES, "EACCES")
+        return call(path, *rest)
+
+    _wrap("open", open_)
+
+
+def full_fsync():
+    """Have macOS's way to sync, and print each use of it."""
+    fcntl.F_FULLFSYNC, real = -51, fcntl.fcntl
+    fcntl.fcntl = lambda fd, code, *rest: (
+        os.write(2, b"full sync\n") if code == fcntl.F_FULLFSYNC else real(fd, code, *rest)
+    )
+
+
+def room_for(count):
+    """A disk that is full with this many files in the current folder."""
+
+    def write(call, fd, data):
+        if len(os.listdir()) > int(count):
+            raise OSError(errno.ENOSPC, "ENOSPC")
+        return call(fd, data)
+
+    _wrap("write", write)
+
+
+def use_up_low_descriptors():
+    resource.setrlimit(
+        resource.RLIMIT_NOFILE, (2048, resource.getrlimit(resource.RLIMIT_NOFILE)[1])
+    )
+    while os.open(os.devnull, os.O_RDONLY) < 1024:
+        pass
+
+
+def count_writes():
+    def write(call, fd, data):
+        size = call(fd, data)
+        print(size, file=sys.stderr)
+        return size
+
+    _wrap("write", write)
+
+
 def short_transfers():
     _wrap("read", lambda call, fd, size: call(fd, min(size, 7)))
+    _wrap("readv", lambda call, fd, buffers: call(fd, [buffers[0][:7]]))
     _wrap("write", lambda call, fd, data: call(fd, data[:5]))
 
 

@@ -15,7 +15,8 @@ def _command(name: str, action: str, text: str, *examples: str, **fixed: bool) -
     def run(paths: list[str], chosen: Chosen) -> int:
         from udooc_cli.cli.jobs.batch import run_batch
 
-        return run_batch(paths, options.Options(action, **chosen | fixed))
+        chosen.update(fixed)
+        return run_batch(paths, options.Options(action, **chosen))
 
     return Command(name, "[FILE]...", text, flags_of(name), run, examples=examples)
 

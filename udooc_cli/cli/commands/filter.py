@@ -8,14 +8,14 @@ from udooc_cli import __version__
 from udooc_cli.cli.flags import table
 from udooc_cli.cli.flags.model import Command
 from udooc_cli.cli.messages import UsageError
-from udooc_cli.cli.options import COMPRESS, DECOMPRESS, TEST, Options
+from udooc_cli.cli.options import COMPRESS, DECOMPRESS, LIST, TEST, Options
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from udooc_cli.cli.flags.model import Chosen
 
 # What other tools have taught people to type.
-_SYNONYMS = {"help": "--help", "version": "--version", "list": "info", "extract": "decompress"}
+_SYNONYMS = {"help": "--help", "version": "--version", "list": "-l", "extract": "decompress"}
 
 
 def _run(paths: list[str], chosen: Chosen) -> int:
@@ -28,6 +28,8 @@ def _run(paths: list[str], chosen: Chosen) -> int:
     action = DECOMPRESS if chosen.pop("decompress", False) else COMPRESS
     if chosen.pop("test", False):
         action = TEST
+    if chosen.pop("list", False):
+        action = LIST
     return run_batch(paths, Options(action, **chosen))
 
 

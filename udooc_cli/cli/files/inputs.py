@@ -8,15 +8,24 @@ import stat
 from udooc_cli.cli.messages import Failure
 
 STDIN = "-"
-_PIPE_SIZE = 1 << 20
+PIPE_SIZE = 1 << 20
 
 
-def is_ready(fd: int, seconds: float | None, *, writing: bool = False) -> bool:
-    """Wait up to `seconds`, or for ever, until reading or writing would not block."""
+def is_ready(
+    fd: int, seconds: float | None, *, writing: bool = False, alarm: int | None = None
+) -> bool:
+    """Wait up to `seconds`, or for ever, until reading or writing would not block.
+
+    Anything to read on the descriptor `alarm` ends the wait too.
+    """
     import select
 
-    waiting = ([], [fd]) if writing else ([fd], [])
-    return any(select.select(*waiting, [], seconds))
+    # Not select.select, which takes no descriptor above 1023.
+    waiting = select.poll()
+    waiting.register(fd, select.POLLOUT if writing else select.POLLIN)
+    if alarm is not None:
+        waiting.register(alarm, select.POLLIN)
+    return fd in dict(waiting.poll(None if seconds is None else seconds * 1000))
 
 
 def widen_pipe(fd: int) -> None:
@@ -24,7 +33,7 @@ def widen_pipe(fd: int) -> None:
     import fcntl
 
     try:
-        fcntl.fcntl(fd, fcntl.F_SETPIPE_SZ, _PIPE_SIZE)
+        fcntl.fcntl(fd, fcntl.F_SETPIPE_SZ, PIPE_SIZE)
     except (AttributeError, OSError):
         return
 
@@ -32,7 +41,7 @@ def widen_pipe(fd: int) -> None:
 class Input:
     """Unbuffered, so that waiting on the descriptor tells the truth."""
 
-    def __init__(self, path: str, *, regular_only: bool = False) -> None:
+    def __init__(self, path: str, *, regular_only: bool = False, no_terminal: bool = False) -> None:
         self.path = path
         self.name = display_name(path)
         if regular_only:
@@ -42,10 +51,16 @@ class Input:
         self.fd = os.dup(0) if path == STDIN else os.open(path, os.O_RDONLY | os.O_NOCTTY | guard)
         self.status = os.fstat(self.fd)
         self.is_regular = stat.S_ISREG(self.status.st_mode)
+        self.is_named_file = self.is_regular and path != STDIN
         self.bytes_read = 0
+        self._buffer: memoryview | None = None
+        self._unread = b""
         if stat.S_ISDIR(self.status.st_mode) or (regular_only and not self.is_regular):
             os.close(self.fd)
             _require_regular(self.name, self.status)
+        if no_terminal and os.isatty(self.fd):
+            os.close(self.fd)
+            raise self._terminal_failure()
         if stat.S_ISFIFO(self.status.st_mode):
             widen_pipe(self.fd)
 
@@ -54,6 +69,7 @@ class Input:
 
     def __exit__(self, *_: object) -> None:
         os.close(self.fd)
+        self._buffer = None
 
     @property
     def size(self) -> int | None:
@@ -61,20 +77,44 @@ class Input:
 
     def read(self, size: int, patience: float | None = None) -> bytes | None:
         """Up to `size` bytes; empty at the end; None if nothing came in `patience` seconds."""
-        if not self.is_regular:
-            if not is_ready(self.fd, patience):
+        data = self.borrow(size, patience)
+        return None if data is None else bytes(data)
+
+    def borrow(self, size: int, patience: float | None = None) -> bytes | memoryview | None:
+        """Like `read`, but the next call may overwrite the result."""
+        data: bytes | memoryview | None
+        if self._unread:
+            data, self._unread = self._unread[:size], self._unread[size:]
+        else:
+            try:
+                data = os.read(self.fd, size) if self.is_regular else self._take(size, patience)
+            except BlockingIOError:
                 return None
-            size = min(size, _PIPE_SIZE)
-        try:
-            data = os.read(self.fd, size)
-        except BlockingIOError:
-            return None
-        self.bytes_read += len(data)
+        self.bytes_read += len(data or b"")
         return data
+
+    def _take(self, size: int, patience: float | None) -> memoryview | None:
+        """A pipe gives less than is asked, and os.read's shrunken results fragment the heap."""
+        if not is_ready(self.fd, patience):
+            return None
+        if self._buffer is None:
+            self._buffer = memoryview(bytearray(PIPE_SIZE))
+        return self._buffer[: os.readv(self.fd, [self._buffer[:size]])]
+
+    def unread(self, data: bytes) -> None:
+        """Put back the bytes that were read last."""
+        self.bytes_read -= len(data)
+        if self.is_regular:
+            os.lseek(self.fd, -len(data), os.SEEK_CUR)
+        else:
+            self._unread = data + self._unread
 
     def refuse_terminal(self) -> None:
         if os.isatty(self.fd):
-            raise Failure(f"{self.name}: is a terminal; name a compressed file, or pipe one in")
+            raise self._terminal_failure()
+
+    def _terminal_failure(self) -> Failure:
+        return Failure(f"{self.name}: is a terminal; name a compressed file, or pipe one in")
 
     def is_outrunning_us(self) -> bool:
         """Whether all that was there at the start has been read, and the file has grown since."""

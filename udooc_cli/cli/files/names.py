@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 
+from udooc_cli.cli.files.inputs import STDIN
 from udooc_cli.cli.messages import Failure
 from udooc_cli.container.foreign import foreign_format
 
@@ -14,25 +15,51 @@ if TYPE_CHECKING:
     from udooc_cli.cli.files.inputs import Input
 
 SUFFIX = ".udz"
+_TEMPORARY_START, _TEMPORARY_END, _TEMPORARY_DIGITS = ".udz-", ".tmp", 16
 
 
-def has_suffix(path: str) -> bool:
+def temporary_name() -> str:
+    return _TEMPORARY_START + os.urandom(_TEMPORARY_DIGITS // 2).hex() + _TEMPORARY_END
+
+
+def is_temporary(path: str) -> bool:
     name = os.path.basename(path)
-    return name.endswith(SUFFIX) and name != SUFFIX
+    digits = name[len(_TEMPORARY_START) : -len(_TEMPORARY_END)]
+    is_random = len(digits) == _TEMPORARY_DIGITS and not digits.strip("0123456789abcdef")
+    return is_random and name == _TEMPORARY_START + digits + _TEMPORARY_END
 
 
-def compressed_name(source: Input, *, force: bool) -> str:
-    if has_suffix(source.path) and not force:
-        raise Failure(f"{source.name}: already ends in {SUFFIX}; -f compresses it again")
-    return source.path + SUFFIX
+def without_suffix(path: str, suffix: str) -> str | None:
+    """None unless the name ends in `suffix` or in .udz, in any letter case."""
+    for ending in (suffix, SUFFIX):
+        stem, rest = path[: -len(ending)], path[-len(ending) :]
+        if rest.lower() == ending.lower() and os.path.basename(stem) not in ("", ".", ".."):
+            return stem
+    return None
 
 
-def decompressed_name(source: Input) -> str:
-    if has_suffix(source.path):
-        return source.path.removesuffix(SUFFIX)
+def find_compressed(path: str, suffix: str = SUFFIX) -> str:
+    """`path`, unless no such file exists and one does with the suffix added."""
+    if path == STDIN or not os.path.basename(path):
+        return path
+    endings = ("", suffix, SUFFIX, suffix.upper(), SUFFIX.upper())
+    return next((path + ending for ending in endings if os.path.lexists(path + ending)), path)
+
+
+def compressed_name(source: Input, suffix: str, *, force: bool) -> str:
+    if (stem := without_suffix(source.path, suffix)) and not force:
+        ending = source.path[len(stem) :]
+        raise Failure(f"{source.name}: already ends in {ending}; -f compresses it again")
+    return source.path + suffix
+
+
+def decompressed_name(source: Input, suffix: str) -> str:
+    if stem := without_suffix(source.path, suffix):
+        # A file named - must not be taken for stdout.
+        return os.path.join(os.curdir, stem) if stem == STDIN else stem
     if name := foreign_format(os.pread(source.fd, 8, 0)):
         raise Failure(f"{source.name}: not a udz file: it is a {name} file")
-    raise Failure(f"{source.name}: does not end in {SUFFIX}; name the output with -o, or use -c")
+    raise Failure(f"{source.name}: does not end in {suffix}; name the output with -o, or use -c")
 
 
 def is_done(source: Input, output: str) -> bool:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-import errno
 import os
 import stat
 
 from udooc_cli.cli import signals
+from udooc_cli.cli.files.attributes import apply_umask, attempt, copy_attributes
 from udooc_cli.cli.files.inputs import STDIN, is_ready, widen_pipe
+from udooc_cli.cli.files.names import temporary_name
+from udooc_cli.cli.files.sparse import can_have_holes, find_holes
+from udooc_cli.cli.files.syncing import sync_file, sync_folder
 from udooc_cli.cli.messages import Failure, reason
 
 TYPE_CHECKING = False
@@ -15,8 +18,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Container, Iterable
 
 STDOUT = "-"
-# What file systems answer when they have no such thing as modes, owners, links or folder syncs.
-_UNSUPPORTED = (errno.EPERM, errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 
 
 def identity(status: os.stat_result) -> tuple[int, int]:
@@ -36,7 +37,9 @@ class Output:
         self.name, self.fd = _output_name(path), fd
         self.is_stdout = path == STDOUT
         self.is_pipe = stat.S_ISFIFO(os.fstat(fd).st_mode)
+        self.is_terminal = os.isatty(fd)
         self.bytes_written = 0
+        self._sparse = False
         if self.is_pipe:
             widen_pipe(fd)
 
@@ -44,19 +47,32 @@ class Output:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self.fd >= 0:
-            # Only after a failure, which says more than a second one would.
-            _attempt(self._close)
+        self.abandon()
 
-    def write(self, data: bytes) -> None:
-        self._blaming_self(lambda: self._write_all(memoryview(data)))
+    def abandon(self) -> None:
+        """Harmless after `commit`. A failure came first otherwise, and says more than another."""
+        if self.fd >= 0:
+            attempt(self._close)
+
+    def allow_holes(self) -> None:
+        self._sparse = can_have_holes(self.fd)
+
+    def write(self, data: bytes | memoryview) -> None:
+        write = self._write_sparsely if self._sparse else self._write_all
+        self._blaming_self(lambda: write(memoryview(data)))
         self.bytes_written += len(data)
 
-    def commit(self, like: os.stat_result | None = None, *, durable: bool = False) -> None:
-        """Finish. A file takes the mode, times and owner of `like`; `durable` syncs it to disk."""
-        self._blaming_self(lambda: self._commit(like, durable))
+    def commit(
+        self,
+        like: os.stat_result | None = None,
+        *,
+        attributes_of: int | None = None,
+        durable: bool = False,
+    ) -> None:
+        """Finish. For a file, see `FileOutput.take_attributes`; `durable` syncs it to disk."""
+        self._blaming_self(lambda: self._commit(like, attributes_of, durable))
 
-    def _commit(self, like: os.stat_result | None, durable: bool) -> None:
+    def _commit(self, like: os.stat_result | None, source_fd: int | None, durable: bool) -> None:
         self._close()
 
     def _close(self) -> None:
@@ -70,6 +86,16 @@ class Output:
             except BlockingIOError:
                 is_ready(self.fd, None, writing=True)
 
+    def _write_sparsely(self, view: memoryview) -> None:
+        position, done = os.lseek(self.fd, 0, os.SEEK_CUR), 0
+        for start, stop in find_holes(view, position):
+            self._write_all(view[done:start])
+            done = start
+            if attempt(os.ftruncate, self.fd, position + stop):
+                os.lseek(self.fd, position + stop, os.SEEK_SET)
+                done = stop
+        self._write_all(view[done:])
+
     def _blaming_self(self, action: Callable[[], None]) -> None:
         try:
             action()
@@ -80,12 +106,12 @@ class Output:
 
 
 class FileOutput(Output):
-    """A private temporary file beside the target, renamed to it by `commit`."""
+    """A private temporary file beside the target, which takes its name only once it is whole."""
 
-    def __init__(self, path: str, *, force: bool) -> None:
-        self._force = force
-        self._folder = os.path.dirname(path) or os.curdir
-        self._temporary = os.path.join(self._folder, f".udz-{os.urandom(8).hex()}.tmp")
+    def __init__(self, path: str, *, force: bool, sync: bool) -> None:
+        self._force, self._syncs = force, sync
+        self.folder = os.path.dirname(path) or os.curdir
+        self._temporary = os.path.join(self.folder, temporary_name())
         signals.cleanups.append(self._discard)
         try:
             fd = os.open(self._temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
@@ -94,55 +120,70 @@ class FileOutput(Output):
             raise
         super().__init__(path, fd)
 
-    def __exit__(self, *_: object) -> None:
-        super().__exit__()
-        self._discard()
-        signals.cleanups.remove(self._discard)
+    def abandon(self) -> None:
+        super().abandon()
+        if self._discard in signals.cleanups:
+            self._discard()
+            signals.cleanups.remove(self._discard)
 
-    def _discard(self) -> None:
-        _attempt(lambda: os.unlink(self._temporary))
+    def take_attributes(self, like: os.stat_result | None, source_fd: int | None) -> None:
+        """Owner, mode and times come from `like`; ACL and extended attributes from `source_fd`."""
+        if like is None:
+            apply_umask(self.fd)
+        else:
+            copy_attributes(self.fd, like, source_fd)
 
-    def _commit(self, like: os.stat_result | None, durable: bool) -> None:
-        self._copy_status(like)
-        # A crash must not leave an empty file where an old one stood.
-        if durable or (self._force and os.path.lexists(self.name)):
-            os.fsync(self.fd)
+    def sync(self) -> None:
+        sync_file(self.fd)
+
+    def sync_folder(self) -> None:
+        sync_folder(self.folder)
+
+    def publish(self) -> None:
         self._close()
-        self._rename()
-        if durable:
-            folder = os.open(self._folder, os.O_RDONLY)
-            try:
-                _if_supported(lambda: os.fsync(folder))
-            finally:
-                os.close(folder)
-
-    def _rename(self) -> None:
-        """Unlike a rename, a link refuses a target that has appeared in the meantime."""
         if self._force:
             os.replace(self._temporary, self.name)
-        elif not _if_supported(lambda: os.link(self._temporary, self.name)):
-            if os.path.lexists(self.name):
-                raise FileExistsError(errno.EEXIST, "")
-            os.rename(self._temporary, self.name)
+        elif not self._take_free_name(self.name):
+            raise Failure(f"{self.name}: already exists; -f overwrites it")
 
-    def _copy_status(self, like: os.stat_result | None) -> None:
-        if like is None:
-            umask = os.umask(0o077)
-            os.umask(umask)
-            _if_supported(lambda: os.fchmod(self.fd, 0o666 & ~umask))
-            return
-        mode = stat.S_IMODE(like.st_mode)
-        if not _if_supported(lambda: os.fchown(self.fd, -1, like.st_gid)):
-            # Another group must get no more than everyone had.
-            mode &= ~(stat.S_ISGID | stat.S_IRWXG) | (mode & stat.S_IRWXO) << 3
-        if not _if_supported(lambda: os.fchown(self.fd, like.st_uid, -1)):
-            mode &= ~stat.S_ISUID
-        _if_supported(lambda: os.fchmod(self.fd, mode))
-        _if_supported(lambda: os.utime(self.fd, ns=(like.st_atime_ns, like.st_mtime_ns)))
+    def keep_as_partial(self) -> str:
+        """Under a name of its own, since what has the target's name is taken to be whole."""
+        self._close()
+        name, number = f"{self.name}.partial", 1
+        while not self._take_free_name(name):
+            number += 1
+            name = f"{self.name}.{number}.partial"
+        return name
+
+    def _discard(self) -> None:
+        attempt(os.unlink, self._temporary)
+
+    def _commit(self, like: os.stat_result | None, source_fd: int | None, durable: bool) -> None:
+        self.take_attributes(like, source_fd)
+        # A crash must not leave an empty file where an old one stood.
+        if self._syncs and (durable or (self._force and os.path.lexists(self.name))):
+            self.sync()
+        self.publish()
+        if self._syncs and durable:
+            self.sync_folder()
+
+    def _take_free_name(self, name: str) -> bool:
+        """Unlike a rename, a link refuses a target that has appeared in the meantime."""
+        if attempt(os.link, self._temporary, name):
+            return True
+        if os.path.lexists(name):
+            return False
+        os.rename(self._temporary, name)
+        return True
 
 
 def open_output(
-    path: str, inputs: Container[tuple[int, int]], *, force: bool, derived: bool = False
+    path: str,
+    inputs: Container[tuple[int, int]],
+    *,
+    force: bool,
+    derived: bool = False,
+    sync: bool = True,
 ) -> Output:
     """`inputs` holds the identities of all inputs. A `derived` name was not typed by the user."""
     name = _output_name(path)
@@ -159,7 +200,7 @@ def open_output(
             return Output(path, os.open(path, os.O_WRONLY | os.O_NOCTTY | os.O_APPEND * is_file))
         if not force and os.path.lexists(path):
             raise Failure(f"{name}: already exists; -f overwrites it")
-        return FileOutput(path, force=force)
+        return FileOutput(path, force=force, sync=sync)
     except OSError as error:
         raise Failure(f"{name}: {reason(error)}") from None
 
@@ -186,20 +227,3 @@ def _names_a_descriptor(path: str) -> bool:
             break
         path = os.path.join(folder, os.readlink(path))
     return False
-
-
-def _attempt(action: Callable[[], None]) -> None:
-    try:
-        action()
-    except OSError:
-        return
-
-
-def _if_supported(action: Callable[[], None]) -> bool:
-    try:
-        action()
-    except OSError as error:
-        if error.errno not in _UNSUPPORTED:
-            raise
-        return False
-    return True

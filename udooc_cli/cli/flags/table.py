@@ -6,7 +6,7 @@ A command declared elsewhere takes a flag from here with `shared`, and declares 
 from __future__ import annotations
 
 from udooc_cli.cli.flags.model import Flag
-from udooc_cli.cli.flags.values import number, whole_number
+from udooc_cli.cli.flags.values import number, percentage, whole_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ _TABLE = {
     "filter": (
         Flag("-d --decompress --uncompress", "decompress", "Decompress; a level is ignored."),
         Flag("-t --test", "test", "Check for damage, as udz test does."),
+        Flag("-l --list", "list", "List sizes, space saved and names, as gzip does."),
         Flag("-n --no-name", "no_name", "Ignored: a .udz file holds no name or time."),
         Flag("-V --version", "version", "Show the version."),
     ),
@@ -43,6 +44,12 @@ _TABLE = {
         Flag("-f --force", "force", "Overwrite files; allow terminals."),
         Flag("-k --keep", "keep", "Keep the sources (the default)."),
         Flag("--rm", "remove", "Remove each source once its output is on disk."),
+        Flag(
+            "--no-sync",
+            "sync",
+            "Do not wait for the disk before removing or overwriting.",
+            sets=False,
+        ),
     ),
     "compress filter": (
         Flag(
@@ -70,6 +77,13 @@ _TABLE = {
             value="SIZE",
         ),
         Flag(
+            "--parity",
+            "parity",
+            "Add this share for repairs, 0 to 25. Default: about 1.",
+            value="PERCENT",
+            convert=percentage,
+        ),
+        Flag(
             "--flush-after",
             "flush_after",
             "Hold input back no longer than this.",
@@ -79,6 +93,7 @@ _TABLE = {
     ),
     "decompress filter": (
         Flag("--max-output", "max_output", "Fail if an output would pass SIZE.", value="SIZE"),
+        Flag("--no-sparse", "sparse", "Write runs of zeros out, not as holes.", sets=False),
     ),
     "cat": (
         Flag("--offset", "offset", "Start at byte N; if negative, from the end.", value="N"),
@@ -92,6 +107,7 @@ _TABLE = {
             value="N",
             convert=whole_number,
         ),
+        Flag("-S --suffix", "suffix", "Use SUFFIX in place of .udz.", value="SUFFIX"),
         Flag("-r --recursive", "recursive", "Walk folders."),
         Flag("-q --quiet", "quiet", "Print only errors."),
     ),

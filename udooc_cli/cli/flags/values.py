@@ -13,3 +13,7 @@ def number(text: str) -> float:
         return float(text)
     except ValueError:
         raise ValueError("is not a number") from None
+
+
+def percentage(text: str) -> float:
+    return number(text.removesuffix("%"))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 
-from udooc_cli.cli.files.inputs import is_ready
+from udooc_cli.cli.files.inputs import PIPE_SIZE, is_ready
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 
     from udooc_cli.cli.files.inputs import Input
     from udooc_cli.cli.options import Options
+    from udooc_cli.cli.signals import Reprieve
     from udooc_cli.stream.sources import PipeSource
+    from udooc_cli.stream.writer import Writer
 
     Write = Callable[[bytes], object]
     # Told how many bytes of the input have been dealt with.
@@ -23,7 +25,14 @@ if TYPE_CHECKING:
 _PATIENCE_SECONDS = 0.02
 
 
-def compress(source: Input, write: Write, options: Options, progress: Progress) -> None:
+def compress(
+    source: Input,
+    write: Write,
+    options: Options,
+    progress: Progress,
+    reprieve: Reprieve | None = None,
+) -> None:
+    """A `reprieve` that falls due ends the input, and the stream is finished as usual."""
     from udooc_cli.stream.writer import Writer
 
     def emit(record: bytes) -> None:
@@ -31,26 +40,50 @@ def compress(source: Input, write: Write, options: Options, progress: Progress) 
         progress(writer.coded_size)
 
     writer: Writer = Writer(emit, options.settings, options.pool)
-    deadline = None
+    flusher = _Flusher(writer, options)
     while not source.is_outrunning_us():
-        patience = None if deadline is None else max(deadline - time.monotonic(), 0)
-        if writer.is_coding:
-            patience = _PATIENCE_SECONDS if patience is None else min(patience, _PATIENCE_SECONDS)
-        data = source.read(writer.room, patience)
-        if data == b"":
+        patience = flusher.patience()
+        if reprieve:
+            is_ready(source.fd, patience, alarm=reprieve.alarm)
+            patience = 0
+        if reprieve and reprieve.is_due:
+            # What its writer has put into a pipe, it cannot take back.
+            writer.write(memoryview(source.borrow(PIPE_SIZE, 0) or b""))
             break
+        data = source.borrow(writer.room, patience)
         if data:
             progress(writer.coded_size)
             writer.write(memoryview(data))
-        if options.flush_after is None or writer.room == options.settings.block_size:
-            deadline = None
-        elif deadline is None:
-            deadline = time.monotonic() + options.flush_after
-        elif time.monotonic() >= deadline:
-            writer.end_block()
-            deadline = None
+        elif data is not None:
+            break
+        flusher.flush_if_due()
         writer.emit_finished()
     writer.finish()
+
+
+class _Flusher:
+    """Ends a block once its first byte has waited for --flush-after."""
+
+    def __init__(self, writer: Writer, options: Options) -> None:
+        self._writer, self._options = writer, options
+        self._deadline: float | None = None
+
+    def patience(self) -> float | None:
+        """How long input may be waited for."""
+        limits = [_PATIENCE_SECONDS] if self._writer.is_coding else []
+        if self._deadline is not None:
+            limits.append(max(self._deadline - time.monotonic(), 0))
+        return min(limits, default=None)
+
+    def flush_if_due(self) -> None:
+        seconds = self._options.flush_after
+        if seconds is None or self._writer.room == self._options.settings.block_size:
+            self._deadline = None
+        elif self._deadline is None:
+            self._deadline = time.monotonic() + seconds
+        elif time.monotonic() >= self._deadline:
+            self._writer.end_block()
+            self._deadline = None
 
 
 def pipe_source(source: Input, patience: float | None = None) -> PipeSource:

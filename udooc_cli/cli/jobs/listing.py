@@ -1,0 +1,73 @@
+"""`udz -l`: a line for each file, in gzip's columns, so that scripts can read either."""
+
+from __future__ import annotations
+
+import os
+
+from udooc_cli.cli.files import names
+from udooc_cli.cli.files.inputs import STDIN, Input
+from udooc_cli.cli.files.outputs import STDOUT, open_output
+from udooc_cli.cli.jobs import transfer
+from udooc_cli.cli.jobs.batch import Task
+from udooc_cli.cli.jobs.extract import file_source
+from udooc_cli.cli.messages import printable
+from udooc_cli.cli.options import Options
+from udooc_cli.container.parser import Parser
+from udooc_cli.errors import TruncatedError
+from udooc_cli.stream.catalog import Catalog
+
+
+class Listing(Task):
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        self._output = open_output(STDOUT, (), force=False)
+        self._files = self._compressed = self._original = 0
+
+    def do(self, path: str, *, walking: bool) -> None:
+        """A file that was cut gets its line, for what it still holds, and then its error."""
+        with self.open_compressed(path) as source:
+            measure = self._by_index if source.is_regular else self._by_reading
+            compressed, original, cut = measure(source)
+        if cut and not original:
+            raise cut
+        if not self._files and not self.options.quiet:
+            self._print_row("compressed", "uncompressed", "ratio", "uncompressed_name")
+        name = "stdout" if path == STDIN else names.without_suffix(path, self.options.suffix)
+        self._print_sizes(compressed, original, name or path)
+        self._files += 1
+        self._compressed += compressed
+        self._original += original
+        if cut:
+            raise cut
+
+    def finish(self) -> bool:
+        if self._files > 1 and not self.options.quiet:
+            self._print_sizes(self._compressed, self._original, "(totals)")
+        return True
+
+    def _print_sizes(self, compressed: int, original: int, name: str) -> None:
+        saved = 1 - compressed / original if original else 0
+        self._print_row(str(compressed), str(original), f"{saved:.1%}", printable(name))
+
+    def _print_row(self, compressed: str, original: str, ratio: str, name: str) -> None:
+        self._output.write(os.fsencode(f"{compressed:>19} {original:>19} {ratio:>6} {name}\n"))
+
+    def _by_index(self, source: Input) -> tuple[int, int, TruncatedError | None]:
+        file = file_source(source)
+        catalog = Catalog(file, self.options.repair_warner(source.name))
+        original = catalog.data_size()[0]
+        try:
+            catalog.find(original)
+        except TruncatedError as cut:
+            return file.size(), original, cut
+        return file.size(), original, None
+
+    def _by_reading(self, source: Input) -> tuple[int, int, TruncatedError | None]:
+        parser = Parser(transfer.pipe_source(source), self.options.repair_warner(source.name))
+        original = 0
+        try:
+            for record in iter(parser.next_record, None):
+                original = record.stop
+        except TruncatedError as cut:
+            return source.bytes_read, original, cut
+        return source.bytes_read, original, None
