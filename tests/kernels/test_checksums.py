@@ -23,6 +23,13 @@ def test_crcs_at_every_length_and_alignment(cpu):
         assert _native.crc32c(piece) == checksums.crc32c(piece)
 
 
+def test_a_limit_from_another_family_of_processors_gives_what_this_one_has(request):
+    before = _native.limit_cpu()
+    request.addfinalizer(lambda: _native.limit_cpu(before))
+    best = _native.limit_cpu("avx512")
+    assert _native.limit_cpu("armcrc") == ("armcrc" if best == "armcrc" else "portable")
+
+
 @pytest.mark.parametrize("size", [0, 1, 4095, 4096, 4097, 70_000])
 def test_span_crcs(cpu, size):
     data = noise(size)

@@ -4,23 +4,46 @@
 #if defined(__linux__)
 #include <sys/mman.h>
 #endif
+#if HAVE_ARM_PATHS && defined(__linux__)
+#include <sys/auxv.h>
+#elif HAVE_ARM_PATHS && defined(__APPLE__)
+#include <sys/sysctl.h>
+#endif
 
 #define HUGE_PAGE_BYTES ((uintptr_t)2 << 20)
 
 CpuLevel cpu_level = CPU_PORTABLE;
-const char *const cpu_level_names[] = {"portable", "avx2", "avx512"};
+const char *const cpu_level_names[] = {"portable", "armcrc", "avx2", "avx512"};
 
-static CpuLevel best_cpu_level(void) {
+static bool cpu_has(CpuLevel level) {
+    switch (level) {
 #if HAVE_X86_PATHS
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-        __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("pclmul"))
-        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") ? CPU_AVX512
-                                                                                       : CPU_AVX2;
+    case CPU_AVX512:
+        return cpu_has(CPU_AVX2) && __builtin_cpu_supports("avx512f") &&
+               __builtin_cpu_supports("avx512cd");
+    case CPU_AVX2:
+        return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+               __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("pclmul");
+#elif HAVE_ARM_PATHS && defined(__linux__)
+    case CPU_ARM_CRC:
+        return getauxval(AT_HWCAP) & HWCAP_CRC32;
+#elif HAVE_ARM_PATHS && defined(__APPLE__)
+    case CPU_ARM_CRC: {
+        int present = 0;
+        size_t bytes = sizeof present;
+        return sysctlbyname("hw.optional.armv8_crc32", &present, &bytes, NULL, 0) == 0 && present;
+    }
 #endif
-    return CPU_PORTABLE;
+    default:
+        return level == CPU_PORTABLE;
+    }
 }
 
-void choose_cpu_level(CpuLevel limit) { cpu_level = MIN(best_cpu_level(), limit); }
+void choose_cpu_level(CpuLevel limit) {
+    while (!cpu_has(limit))
+        limit--;
+    cpu_level = limit;
+}
 
 void advise_large(void *memory, size_t bytes) {
 #if defined(MADV_HUGEPAGE)

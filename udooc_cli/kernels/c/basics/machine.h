@@ -4,8 +4,8 @@
 
 #include "basics/base.h"
 
-/* Each level includes those before it. */
-typedef enum { CPU_PORTABLE, CPU_AVX2, CPU_AVX512 } CpuLevel;
+/* Within a family of processors, each level includes those before it. */
+typedef enum { CPU_PORTABLE, CPU_ARM_CRC, CPU_AVX2, CPU_AVX512 } CpuLevel;
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #define HAVE_X86_PATHS 1
@@ -14,6 +14,12 @@ typedef enum { CPU_PORTABLE, CPU_AVX2, CPU_AVX512 } CpuLevel;
 #else
 #define HAVE_X86_PATHS 0
 #define TARGET_AVX2
+#endif
+
+#if defined(__aarch64__) && defined(__GNUC__)
+#define HAVE_ARM_PATHS 1
+#else
+#define HAVE_ARM_PATHS 0
 #endif
 
 extern CpuLevel cpu_level;

@@ -95,10 +95,47 @@ TARGET_AVX2 static uint32_t update_by_folding(const Crc *crc, uint32_t state, co
 }
 #endif
 
+#if HAVE_ARM_PATHS
+/* Builtins, because before clang 16 arm_acle.h hides these unless the whole build assumes them. */
+#if defined(__clang__)
+#define TARGET_ARM_CRC __attribute__((target("crc")))
+#define CRC32_BYTE __builtin_arm_crc32b
+#define CRC32_WORD __builtin_arm_crc32d
+#define CRC32C_BYTE __builtin_arm_crc32cb
+#define CRC32C_WORD __builtin_arm_crc32cd
+#else
+#define TARGET_ARM_CRC __attribute__((target("+crc")))
+#define CRC32_BYTE __builtin_aarch64_crc32b
+#define CRC32_WORD __builtin_aarch64_crc32x
+#define CRC32C_BYTE __builtin_aarch64_crc32cb
+#define CRC32C_WORD __builtin_aarch64_crc32cx
+#endif
+
+/* ARMv8 has instructions for exactly our two polynomials. */
+TARGET_ARM_CRC static uint32_t update_by_instruction(const Crc *crc, uint32_t state,
+                                                     const uint8_t *data, size_t bytes) {
+    if (crc == &storage_crc) {
+        for (; bytes >= 8; data += 8, bytes -= 8)
+            state = CRC32C_WORD(state, load_le64(data));
+        for (; bytes; bytes--)
+            state = CRC32C_BYTE(state, *data++);
+    } else {
+        for (; bytes >= 8; data += 8, bytes -= 8)
+            state = CRC32_WORD(state, load_le64(data));
+        for (; bytes; bytes--)
+            state = CRC32_BYTE(state, *data++);
+    }
+    return state;
+}
+#endif
+
 uint32_t crc_update(const Crc *crc, uint32_t value, const uint8_t *data, size_t bytes) {
 #if HAVE_X86_PATHS
     if (cpu_level >= CPU_AVX2 && bytes >= 64)
         return ~update_by_folding(crc, ~value, data, bytes);
+#elif HAVE_ARM_PATHS
+    if (cpu_level == CPU_ARM_CRC)
+        return ~update_by_instruction(crc, ~value, data, bytes);
 #endif
     return ~update_by_table(crc, ~value, data, bytes);
 }
