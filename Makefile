@@ -1,13 +1,19 @@
 # Each target sets up what it needs in .venv.
 PYTHON ?= python3
 FUZZ_SECONDS ?= 900
+# The udz whose sizes `make bench` compares with.
+UDZ_BASELINE ?= build/release-1/bin/udz
+RELEASE_1 := 2595fc9d28e52312bdf5f9ece4ba55a189061177
 
 BIN := .venv/bin
 C_SOURCES := $(shell find udooc_cli/kernels/c -name '*.[ch]')
 BUILD_INPUTS := pyproject.toml setup.py $(C_SOURCES)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test lint paper bench fuzz clean
+# On an ARM machine the tests themselves run the ARM code.
+CHECKS := check-install check-sanitized $(if $(filter aarch64,$(shell uname -m)),,check-arm)
+
+.PHONY: demo test lint checks $(CHECKS) paper bench fuzz clean
 .PRECIOUS: .venv/with-%
 
 demo: .venv/built
@@ -29,11 +35,23 @@ lint: .venv/with-lint
 	$(BIN)/mypy
 	$(BIN)/clang-format --dry-run --Werror $(C_SOURCES) fuzz/*.c
 
+checks: $(CHECKS) lint
+
+$(CHECKS): | $(BIN)/python
+	bash .ci/$@ $(BIN)/python
+
+check-sanitized: .venv/with-lint
+
 paper: .venv/built
 	$(BIN)/python -m benchmarks.paper
 
-bench: .venv/with-zstd
-	$(BIN)/python -m benchmarks $(ONLY)
+bench: .venv/with-bench $(UDZ_BASELINE)
+	UDZ_BASELINE=$(UDZ_BASELINE) $(BIN)/python -m benchmarks $(ONLY)
+
+# Without the history, the benchmarks leave out the comparison.
+build/release-1/bin/udz:
+	$(PYTHON) -m venv build/release-1
+	-build/release-1/bin/pip install --quiet "git+file://$(CURDIR)@$(RELEASE_1)"
 
 fuzz: .venv/with-fuzz
 	bash fuzz/run $(BIN)/python $(FUZZ_SECONDS)
@@ -48,6 +66,7 @@ $(BIN)/python:
 	$(INSTALL) .
 	@touch $@
 
+# The lint extra includes the test extra.
 .venv/with-%: $(BUILD_INPUTS) | $(BIN)/python
 	$(INSTALL) ".[$*]"
-	@touch $@ .venv/built
+	@touch $@ .venv/built $(if $(filter lint,$*),.venv/with-test)
