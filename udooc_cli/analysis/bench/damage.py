@@ -2,12 +2,13 @@
 
 import random
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from statistics import median
 
 from udooc_cli.analysis.bench.codecs import Codec
 
-TRIALS = 5
+TRIALS = 10
 SECTOR_BYTES = 4096
 ERROR_RATE = 1e-4
 
@@ -23,9 +24,9 @@ def kill_one_sector(packed: bytearray, chance: random.Random) -> None:
     packed[sector] = bytes(len(packed[sector]))
 
 
-def flip_at_a_rate(packed: bytearray, chance: random.Random) -> None:
+def flip_at_a_rate(packed: bytearray, chance: random.Random, rate: float = ERROR_RATE) -> None:
     bit = 0.0
-    while (bit := bit + chance.expovariate(ERROR_RATE)) < 8 * len(packed):
+    while (bit := bit + chance.expovariate(rate)) < 8 * len(packed):
         packed[int(bit) // 8] ^= 1 << int(bit) % 8
 
 
@@ -39,23 +40,46 @@ FAULTS: dict[str, Callable[[bytearray, random.Random], None]] = {
 
 def surviving_share(original: bytes, salvaged: bytes) -> float:
     """Of the original's lines that are not blank, the share found intact, wherever they stand."""
-    lines = Counter(line for line in original.split(b"\n") if line.strip())
+    return _share_found(_lines(original), salvaged)
+
+
+def _lines(original: bytes) -> Counter[bytes]:
+    return Counter(line for line in original.split(b"\n") if line.strip())
+
+
+def _share_found(lines: Counter[bytes], salvaged: bytes) -> float:
     return (lines & Counter(salvaged.split(b"\n"))).total() / lines.total() if lines else 1.0
 
 
-def survival(codec: Codec, data: bytes) -> dict[str, float] | None:
-    """The median share for each fault; None for a codec that cannot salvage.
+@dataclass(frozen=True)
+class Survival:
+    """The share of lines intact, by fault."""
 
-    A seed gives every codec its fault at the same share of the way through its output.
-    """
-    if codec.salvage is None:
+    median: dict[str, float]
+    worst: dict[str, float]
+
+
+def trials(codec: Codec, data: bytes) -> Survival | None:
+    """None for a codec that cannot salvage."""
+    if (salvage := codec.salvage) is None:
         return None
-    packed, shares = codec.compress(data), {}
-    for name, fault in FAULTS.items():
-        trials = []
-        for seed in range(TRIALS):
-            damaged = bytearray(packed)
-            fault(damaged, random.Random(f"{name} {seed}"))
-            trials.append(surviving_share(data, codec.salvage(bytes(damaged))))
-        shares[name] = median(trials)
-    return shares
+    packed, lines = codec.compress(data), _lines(data)
+
+    def share(damaged: bytes) -> float:
+        salvaged = salvage(damaged)
+        return 1.0 if salvaged == data else _share_found(lines, salvaged)
+
+    shares = {name: [*map(share, damaged_copies(packed, name, TRIALS))] for name in FAULTS}
+    return Survival(*({name: pick(shares[name]) for name in FAULTS} for pick in (median, min)))
+
+
+def damaged_copies(packed: bytes, fault: str, count: int) -> Iterator[bytes]:
+    """A seed gives every codec its fault at the same share of the way through its output."""
+    for seed in range(count):
+        damaged = bytearray(packed)
+        FAULTS[fault](damaged, random.Random(f"{fault} {seed}"))
+        yield bytes(damaged)
+
+
+def survival(codec: Codec, data: bytes) -> dict[str, float] | None:
+    return found.median if (found := trials(codec, data)) else None

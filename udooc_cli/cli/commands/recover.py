@@ -1,30 +1,33 @@
 """`udz recover`."""
 
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+from udooc_cli.cli.flags.model import Command
+from udooc_cli.cli.flags.table import shared
 
-from udooc_cli.cli.commands import common
 
-
-def recover(
-    file: common.File,
-    output: Annotated[str, Option("-o", "--output", metavar="OUT", help="Write to OUT.")],
-    force: Annotated[bool, Option("-f", "--force", help="Overwrite OUT.")] = False,
-    max_output: common.MaxOutput = None,
-    quiet: common.Quiet = False,
-    as_json: common.Json = False,
-) -> int:
-    """Get back all that a damaged file still holds.
-
-    FILE, or - for stdin, is never altered. Undamaged data keeps its offset, gaps are filled with
-    zeros, and the ranges that may be wrong are listed. The exit status is 0 if the result is
-    exact, and 3 if not.
-
-    \b
-    Example:
-      udz recover hurt.udz -o saved.txt
-    """
+def _run(paths: list[str], chosen: dict[str, Any]) -> int:
     from udooc_cli.cli.reports.recover import run_recover
 
-    return run_recover(file, output, force, max_output, quiet=quiet, as_json=as_json)
+    return run_recover(paths[0], **chosen)
+
+
+COMMAND = Command(
+    "recover",
+    "FILE",
+    """Get back all that a damaged file still holds.
+
+    FILE, or - for stdin, is never altered. Parity is used first, and a text-mode transfer is
+    undone. Undamaged data keeps its offset, gaps are filled with zeros, and the ranges that may
+    be wrong are listed. The exit status is 0 if the result is exact, 3 if not, and 1 if nothing
+    could be recovered.""",
+    [
+        shared("--output").but(required=True),
+        shared("--force").but(help="Overwrite OUT."),
+        shared("--max-output"),
+        shared("--quiet"),
+        shared("--json"),
+    ],
+    _run,
+    examples=["udz recover hurt.udz -o saved.txt"],
+)

@@ -18,50 +18,72 @@ from udooc_cli.stream.recovery.recover import MISSING, Damage, Recovery
 from udooc_cli.stream.sources import FileSource
 
 _RANGES_SHOWN = 10
+_STEP = 1 << 20
 
 
 def run_recover(
-    path: str, target: str, force: bool, max_output: str | None, *, quiet: bool, as_json: bool
+    path: str,
+    output: str,
+    force: bool = False,
+    max_output: str | None = None,
+    quiet: bool = False,
+    as_json: bool = False,
 ) -> int:
-    if not target or (as_json and target == STDOUT):
+    if not output or (as_json and output == STDOUT):
         raise UsageError("-o needs a file name")
     limit, name = optional_size(max_output, "--max-output"), display_name(path)
     with blaming(name), Input(path) as source, ExitStack() as stack:
         source.refuse_terminal()
-        output = stack.enter_context(open_output(target, {identity(source.status)}, force=force))
+        target = stack.enter_context(open_output(output, {identity(source.status)}, force=force))
         try:
-            recovery = Recovery(_seekable(source, stack), limit)
+            recovery = Recovery(seekable(source, stack), limit)
         except OutputLimitError as error:
             raise Failure(f"{name}: {error}; --max-output sets another") from None
-        damage = _write(recovery, output, name, quiet)
-        output.commit(source.status if source.is_regular and path != "-" else None)
+        damage = _write(recovery, target, name, quiet)
+        target.commit(source.status if source.is_regular and path != "-" else None)
     if as_json:
         from udooc_cli.cli.display import print_json
 
         print_json({"exact": not damage, "size": recovery.size, "damaged": [*map(asdict, damage)]})
     elif not quiet and (damage or os.isatty(2)):
-        _report(output.name, recovery.size, damage)
+        _report(target.name, recovery.size, damage)
     return EXIT_INEXACT if damage else 0
 
 
-def _seekable(source: Input, stack: ExitStack) -> FileSource:
+def seekable(source: Input, stack: ExitStack) -> FileSource:
+    """A pipe is first copied to a temporary file."""
     if source.is_regular:
         return file_source(source)
     spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-    while (data := source.read(1 << 20)) != b"":
+    while (data := source.read(_STEP)) != b"":
         spool.write(data or b"")
     spool.seek(0)
     return FileSource(spool)
 
 
 def _write(recovery: Recovery, output: Output, name: str, quiet: bool) -> list[Damage]:
-    with ProgressBar(name, recovery.size, wanted=not quiet and not output.is_stdout) as bar:
+    """Zeros are held back until something else comes: alone, they are no result."""
+    held_zeros = 0
 
-        def write(data: bytes) -> None:
+    def release_zeros() -> None:
+        for written in range(output.bytes_written, held_zeros, _STEP):
+            output.write(bytes(min(_STEP, held_zeros - written)))
+
+    def write(data: bytes) -> None:
+        nonlocal held_zeros
+        if output.bytes_written or data.count(0) < len(data):
+            release_zeros()
             output.write(data)
-            bar.update(output.bytes_written)
+        else:
+            held_zeros += len(data)
+        bar.update(max(output.bytes_written, held_zeros))
 
-        return recovery.run(write)
+    with ProgressBar(name, recovery.size, wanted=not quiet and not output.is_stdout) as bar:
+        damage = recovery.run(write)
+    if damage and held_zeros == sum(extent.length for extent in damage) == recovery.size:
+        raise Failure(f"{name}: nothing could be recovered, so nothing was written")
+    release_zeros()
+    return damage
 
 
 def _report(name: str, size: int, damage: list[Damage]) -> None:
