@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-import os
 import sys
-from _thread import allocate_lock, start_new_thread
+from _thread import allocate_lock
+
+from udooc_cli.stream.crew import Crew
+from udooc_cli.stream.limits import address_space, control_groups, usable_cores
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,122 +20,143 @@ else:
     Generic = {T: object}
 
 MAX_THREADS = 256
+# Memory: for the interpreter, and the least that is allowed for a thread's work.
+_BASE_SIZE = 32 << 20
+_JOB_SIZE = 48 << 20
+# The address space that a thread takes besides: its stack, and a heap of its own in glibc.
+_RESERVED_SIZE = 72 << 20
+# A thread may die as it starts, for lack of memory. So a waiter looks this often for signs of life.
+_PATIENCE_SECONDS = 1.0
 
 
-def thread_count(threads: int | None) -> int:
-    """None or 0 means every core that this process may use."""
+def thread_count(threads: int | None, job_size: int = _JOB_SIZE) -> int:
+    """None or 0 means as many as this process has cores and memory for."""
     if threads is not None and (not isinstance(threads, int) or not 0 <= threads <= MAX_THREADS):
         raise ValueError(f"threads must be 0 to {MAX_THREADS}, not {threads!r}")
-    if threads:
-        return threads
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MAX_THREADS)
+    affordable = (control_groups().memory - _BASE_SIZE) // job_size
+    return threads or max(min(usable_cores(), affordable, MAX_THREADS), 1)
 
 
 class Job(Generic[T]):
-    """Work that is safe to repeat, because a fork or the interpreter's exit takes its thread."""
+    """Work that is safe to repeat. If no thread has done it, `result` does."""
 
     def __init__(self, work: Callable[[], T]) -> None:
         self._work = work
-        self._process = os.getpid()
-        self._running = allocate_lock()
-        self._running.acquire()
+        self._finished = allocate_lock()
+        self._finished.acquire()
         self._error: BaseException | None = None
-        self.done = False
+        self._pool: Pool | None = None
+        self.crew: Crew | None = None  # that has taken it
+        self.done = self._has_run = False
 
-    def run(self) -> None:
+    @property
+    def is_settled(self) -> bool:
+        """False while a thread might yet do the work over again, and so read what it reads."""
+        return self._pool is None or self._has_run
+
+    def run(self, kept: type[BaseException] = BaseException) -> None:
+        """An error of the `kept` kind waits for `result`."""
         try:
             self._value = self._work()
-        except BaseException as error:
+        except kept as error:
             self._error = error
-        self.done = True
-        self._running.release()
+        self.done = self._has_run = True
+        self._finished.release()
 
     def result(self) -> T:
-        if not self.done and (self._process != os.getpid() or sys.is_finalizing()):
-            return self._work()
-        if not self.done:
-            with self._running:
-                pass
+        """An error is raised once; a later call does the work again."""
+        self._wait()
         if self._error is not None:
-            raise self._error
+            self._raise_unless_worth_repeating()
+        if not self.done:
+            self._value, self.done = self._work(), True
         return self._value
 
+    def _wait(self) -> None:
+        while (crew := self.crew) and not self.done and not crew.is_lost:
+            self._finished.acquire(timeout=_PATIENCE_SECONDS)
+            if not crew.is_serving and not self.done:
+                crew.most, self.crew = 0, None
 
-class _Crew:
-    """Threads that take jobs in order, and end when none is left.
-
-    A thread that goes straight on to the next job keeps its core; a new one may wait for one.
-    """
-
-    def __init__(self, most: int) -> None:
-        self.process = os.getpid()
-        self._vacancies, self._most = most, most
-        self._queue: list[Callable[[], None]] = []
-        self._lock = allocate_lock()
-
-    def take(self, work: Callable[[], None]) -> bool:
-        """False if there is no thread, and the system has none to give."""
-        with self._lock:
-            if self._vacancies:
-                try:
-                    start_new_thread(self._serve, ())
-                    self._vacancies -= 1
-                except RuntimeError:
-                    if self._vacancies == self._most:
-                        return False
-            self._queue.append(work)
-        return True
-
-    def _serve(self) -> None:
-        while True:
-            with self._lock:
-                if not self._queue:
-                    self._vacancies += 1
-                    return
-                work = self._queue.pop(0)
-            work()
+    def _raise_unless_worth_repeating(self) -> None:
+        crew, error = self.crew, self._error
+        self.crew, self._error, self.done = None, None, False
+        if error is not None and not (isinstance(error, MemoryError) and crew):
+            raise error
+        del error  # its traceback holds the failed attempt's memory
+        if self._pool:
+            self._pool.retreat()
 
 
 class Pool:
     def __init__(self, threads: int | None, *, keep_caller_free: bool = False) -> None:
         """`keep_caller_free` uses a worker even for one thread, so that signals are answered."""
-        self.threads = thread_count(threads)
-        self._threaded = self.threads > 1 or keep_caller_free
-        # More jobs than threads, so that none idles while the caller reads or writes.
-        self.window = self.threads + min(self.threads, 2) if self._threaded else 1
-        self._crew = _Crew(self.threads)
+        self._asked, self._keep_caller_free = threads, keep_caller_free
+        self.threads = MAX_THREADS
+        self._crew = Crew(MAX_THREADS)
+        self.fit(_JOB_SIZE)
+
+    @property
+    def window(self) -> int:
+        """More jobs than threads, so that none idles while the caller reads or writes."""
+        workers = self._crew.most
+        return workers + min(workers, 2) or 1
+
+    def fit(self, job_size: int) -> None:
+        """Use no more threads than there is memory for, if each job takes `job_size` bytes."""
+        job_size = max(job_size, _JOB_SIZE)
+        addressable = (address_space() - _BASE_SIZE) // (job_size + _RESERVED_SIZE)
+        self._limit_workers(min(thread_count(self._asked, job_size), addressable))
+
+    def retreat(self) -> None:
+        """After a MemoryError: halve the threads, and wait for them to end."""
+        self._limit_workers(self._crew.most // 2)
+        self._crew.wait_until_idle()
 
     def submit(self, work: Callable[[], T], *, quick: bool = False) -> Job[T]:
         """`quick` work is done at once: a thread would cost more than it saves."""
         job = Job(work)
-        if quick or not self._delegate(job.run):
-            job.run()
-            if not isinstance(job._error, Exception | None):
-                raise job._error
+        if quick or not self.start(job):
+            job.run(Exception)
         return job
+
+    def start(self, job: Job[T]) -> bool:
+        """False if no thread can take it."""
+        job._pool = self
+        if self._delegate(job.run):
+            job.crew = self._crew
+        else:
+            job._pool = None
+        return job.crew is not None
 
     def share(self, work: Sequence[Callable[[], T]]) -> list[T]:
         """For a job that has pieces: do them on its thread, and on any that come free meanwhile."""
         pieces = [Job(piece) for piece in work]
         unclaimed = pieces[::-1]
 
-        def drain() -> None:
-            while True:
+        def drain(kept: type[BaseException] = BaseException) -> None:
+            while unclaimed:
                 try:
                     piece = unclaimed.pop()
                 except IndexError:
                     return
-                piece.run()
+                piece.run(kept)
 
         for _ in range(min(self.threads, len(pieces)) - 1):
             self._delegate(drain)
-        drain()
+        for piece in pieces:
+            piece.crew = self._crew
+        drain(Exception)
         return [piece.result() for piece in pieces]
 
+    def _limit_workers(self, most: int) -> None:
+        most = min(most, self._crew.most)
+        self.threads = max(most, 1)
+        self._crew.most = most if most > 1 or (most == 1 and self._keep_caller_free) else 0
+
     def _delegate(self, work: Callable[[], None]) -> bool:
-        if not self._threaded or sys.is_finalizing():
+        if not self._crew.most or sys.is_finalizing():
             return False
-        if self._crew.process != os.getpid():
-            self._crew = _Crew(self.threads)
+        if self._crew.is_lost:
+            self._crew = Crew(self._crew.most)
         return self._crew.take(work)

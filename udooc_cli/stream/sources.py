@@ -68,24 +68,44 @@ class PipeSource(Source):
     at_rest = False
 
     def __init__(self, read: Callable[[int], bytes | memoryview | None]) -> None:
-        """`read` returns nothing at the end of the input, and None when it has nothing yet."""
+        """`read` returns nothing at the end of the input, and None when it has nothing yet.
+
+        It may return a view of a buffer that its next call overwrites.
+        """
         self._read = read
         self._pieces: list[bytes | memoryview] = []
         self._start = self._end = 0
+        # The last piece, with room to grow. Short reads kept apart would fragment the heap.
+        self._store, self._stored = memoryview(b""), 0
 
     def read_at(self, position: int, size: int) -> memoryview:
         while self._end < position + size:
-            if self._end < position:
-                self._pieces, self._start = [], self._end
-            wanted = position - self._end if self._end < position else position + size - self._end
-            piece = self._read(min(wanted, _MOST_PER_READ))
+            skipping = self._end < position
+            wanted = min(position + (0 if skipping else size) - self._end, _MOST_PER_READ)
+            piece = self._read(wanted)
             if piece is None:
                 raise Starved
             if not piece:
                 break
-            self._pieces.append(piece)
+            if skipping:
+                self._pieces, self._start = [], self._end + len(piece)
+                self._store, self._stored = memoryview(b""), 0
+            else:
+                self._keep(piece, wanted)
             self._end += len(piece)
         return self.held_from(position)[:size]
+
+    def _keep(self, piece: bytes | memoryview, wanted: int) -> None:
+        if self._stored + len(piece) > len(self._store):
+            self._store, self._stored = memoryview(b""), 0
+            if len(piece) >= wanted:
+                self._pieces.append(bytes(piece))
+                return
+            self._store = memoryview(bytearray(wanted))
+            self._pieces.append(b"")
+        self._store[self._stored : self._stored + len(piece)] = piece
+        self._stored += len(piece)
+        self._pieces[-1] = self._store[: self._stored]
 
     def read_some(self, position: int, least: int, most: int) -> memoryview:
         try:
@@ -101,4 +121,5 @@ class PipeSource(Source):
         whole = self._pieces[0] if len(self._pieces) == 1 else b"".join(self._pieces)
         held = memoryview(whole)[position - self._start :]
         self._pieces, self._start = [held], min(position, self._end)
+        self._store, self._stored = memoryview(b""), 0
         return held

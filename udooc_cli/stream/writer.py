@@ -1,10 +1,17 @@
-"""Writing a stream: input is cut into blocks, coded in parallel and emitted in order."""
+"""Writing a stream: input is cut into blocks, coded in parallel and emitted in order.
+
+A signal handler may raise at any call or turn of a loop. So each step works on the side, and then
+takes effect in one assignment, which holds neither. An interrupted step is simply done again.
+"""
 
 from __future__ import annotations
 
 from udooc_cli.block.encode import encode_blocks
 from udooc_cli.container.headers import STREAM_HEADER
 from udooc_cli.container.index import Ledger
+from udooc_cli.stream.crew import came_from_handler
+from udooc_cli.stream.outlet import CallbackOutlet, Outlet
+from udooc_cli.stream.pool import Job
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,98 +19,162 @@ if TYPE_CHECKING:
 
     from udooc_cli.block.settings import Settings
     from udooc_cli.container.draft import Draft
-    from udooc_cli.stream.pool import Job, Pool
+    from udooc_cli.stream.pool import Pool
 
 _QUICK_SIZE = 1 << 15
+# About the most memory that coding a block takes, for each of its bytes.
+_MEMORY_PER_BYTE = 12
 
 
-class _Fuse:
-    """Once work done under it has failed, all later work fails in the same way."""
+class Packer:
+    """A value: packing leaves it as it was."""
 
-    def __init__(self) -> None:
-        self._error: BaseException | None = None
+    def __init__(self, _parity: float | None) -> None:
+        self._ledger, self.data_size = Ledger(), 0
 
-    def __enter__(self) -> None:
-        if self._error is not None:
-            raise self._error
+    def add(self, draft: Draft) -> tuple[Packer, bytes]:
+        after, entries = Packer(None), self._ledger._entries
+        vars(after._ledger).update(vars(self._ledger))
+        after._ledger._entries = None if entries is None else entries[:]
+        record = after._ledger.pack_block(draft)
+        after.data_size = after._ledger.data_size
+        return after, STREAM_HEADER * (not self.data_size) + record
 
-    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
-        self._error = error
+    def finish(self) -> bytes:
+        end = self._ledger.end_draft().pack(self.data_size, self._ledger.tag)
+        return STREAM_HEADER * (not self.data_size) + end
 
 
 class Writer:
-    """Calls `emit` on the caller's thread only, so a failed write is never missed."""
+    """Only a failure of the output loses data. After any other error, calls carry on."""
 
-    def __init__(self, emit: Callable[[bytes], object], settings: Settings, pool: Pool) -> None:
-        self._emit, self._settings, self._pool = emit, settings, pool
-        self._ledger = Ledger()
-        self._unsent_header = STREAM_HEADER
-        self._partial = bytearray()
-        self._jobs: list[Job[list[Draft]]] = []
-        # Once a block is lost there must be no end record, so that the stream reads as cut.
-        self._fuse = _Fuse()
+    def __init__(
+        self, emit: Callable[[bytes], object] | Outlet, settings: Settings, pool: Pool
+    ) -> None:
+        self._outlet = emit if isinstance(emit, Outlet) else CallbackOutlet(emit)
+        self._settings, self._pool = settings, pool
+        pool.fit(_MEMORY_PER_BYTE * settings.block_size)
+        self._packer = Packer(settings.parity)
+        # The first buffer grows as it fills. Later ones have a block's size, and are used again.
+        self._buffer, self._filled = bytearray(), 0
+        self._spares: list[bytearray] = []
+        self._jobs: list[tuple[Job[list[Draft]], bytearray | None]] = []
+        self._submitted = 0
+        self._finished = False
 
     @property
     def room(self) -> int:
         """How much more the block being filled takes."""
-        return self._settings.block_size - len(self._partial)
+        return self._settings.block_size - self._filled
 
     @property
     def is_coding(self) -> bool:
         return bool(self._jobs)
 
     @property
+    def accepted_size(self) -> int:
+        return self._submitted + self._filled
+
+    @property
     def coded_size(self) -> int:
         """How much of the input has been emitted."""
-        return self._ledger.data_size
+        return self._packer.data_size
 
-    def write(self, data: memoryview) -> None:
-        """`data` is flat bytes. The caller may change it afterwards."""
-        with self._fuse:
-            while len(data) >= self.room:
-                piece, data = data[: self.room], data[self.room :]
-                if self._partial or not isinstance(piece.obj, bytes):
-                    self._partial += piece
-                    self.end_block()
-                else:
-                    self._submit(piece)
-            self._partial += data
+    def write(self, data: bytes | memoryview) -> None:
+        """`data` is flat bytes, free to change afterwards. Up to a block is taken whole or not."""
+        if self._finished or self._outlet.failure:
+            self._refuse()
+        stop = self._filled + len(data)
+        if stop < self._settings.block_size:
+            self._buffer[self._filled : stop] = data
+            self._filled = stop
+        else:
+            self._write_blocks(memoryview(data))
 
     def end_block(self) -> None:
-        with self._fuse:
-            if self._partial:
-                block, self._partial = self._partial, bytearray()
-                self._submit(memoryview(block))
+        if self._filled:
+            self._submit(memoryview(self._buffer[: self._filled]), None, self._buffer, 0)
 
     def emit_finished(self) -> None:
-        with self._fuse:
-            while self._jobs and self._jobs[0].done:
-                self._emit_oldest()
+        self._emit_down_to(self._pool.window - 1)
 
     def flush(self) -> None:
         """Emit all input so far, in blocks that a reader can decode at once."""
-        with self._fuse:
-            self.end_block()
-            while self._jobs:
-                self._emit_oldest()
+        self.end_block()
+        self._emit_down_to(0)
 
     def finish(self) -> None:
-        with self._fuse:
-            self.flush()
-            self._send(self._ledger.end_draft().pack(self._ledger.data_size, self._ledger.tag))
+        self.flush()
+        if not self._finished:
+            self._buffer, self._spares = bytearray(), []
+            records = [*self._outlet.records, self._packer.finish()]
+            self._outlet.records, self._finished = records, True
+            self._outlet.drain()
 
-    def _submit(self, block: memoryview) -> None:
+    def _refuse(self) -> None:
+        raise self._outlet.failure or ValueError("the stream has been finished")
+
+    def _write_blocks(self, data: memoryview) -> None:
+        while len(data) >= self.room:
+            self.emit_finished()
+            accepted = self.accepted_size
+            self._complete_block(data)
+            data = data[self.accepted_size - accepted :]
+        self.write(data)
+
+    def _complete_block(self, data: memoryview) -> None:
+        """Takes what fills the block, and the rest too if it is less than another."""
+        size = self._settings.block_size
+        piece, rest = data[: self.room], data[self.room :]
+        if not self._filled and isinstance(piece.obj, bytes):
+            self._submit(piece, None, self._buffer, 0)
+            return
+        self._buffer[self._filled :] = piece
+        successor = self._spare_buffer()
+        carried = len(rest) if len(rest) < size else 0
+        memoryview(successor)[:carried] = rest[:carried]
+        self._submit(memoryview(self._buffer), self._buffer, successor, carried)
+
+    def _spare_buffer(self) -> bytearray:
+        try:
+            return self._spares.pop() if self._spares else bytearray(self._settings.block_size)
+        except MemoryError as error:
+            if came_from_handler(error):
+                raise
+        self._pool.retreat()
+        self._emit_down_to(0)
+        return self._spares.pop() if self._spares else bytearray(self._settings.block_size)
+
+    def _submit(
+        self, block: memoryview, buffer: bytearray | None, successor: bytearray, filled: int
+    ) -> None:
         settings = self._settings
-        quick = len(block) <= _QUICK_SIZE
-        self._jobs.append(self._pool.submit(lambda: encode_blocks(block, settings), quick=quick))
-        if len(self._jobs) >= self._pool.window:
-            self._emit_oldest()
+        job = Job(lambda: encode_blocks(block, settings))
+        state = [*self._jobs, (job, buffer)], self._submitted + len(block), successor, filled
+        self._jobs, self._submitted, self._buffer, self._filled = state
+        if len(block) > _QUICK_SIZE:
+            self._pool.start(job)
         self.emit_finished()
 
-    def _emit_oldest(self) -> None:
-        for draft in self._jobs.pop(0).result():
-            self._send(self._ledger.pack_block(draft))
+    def _emit_down_to(self, most: int) -> None:
+        """Waits until at most so many jobs are left, and takes those that need no waiting."""
+        if self._outlet.failure:
+            self._refuse()
+        self._outlet.drain()
+        while self._jobs and (len(self._jobs) > most or _needs_no_waiting(self._jobs[0][0])):
+            self._pack_oldest()
+            self._outlet.drain()
 
-    def _send(self, record: bytes) -> None:
-        header, self._unsent_header = self._unsent_header, b""
-        self._emit(header + record)
+    def _pack_oldest(self) -> None:
+        (job, buffer), outlet = self._jobs[0], self._outlet
+        packer, records = self._packer, outlet.records[:]
+        for draft in job.result():
+            packer, record = packer.add(draft)
+            records.append(record)
+        self._packer, self._jobs, outlet.records = packer, self._jobs[1:], records
+        if buffer and job.is_settled:
+            self._spares.append(buffer)
+
+
+def _needs_no_waiting(job: Job[list[Draft]]) -> bool:
+    return job.done or job.crew is None
