@@ -1,9 +1,23 @@
 """Importing this registers udz with fsspec, as "udz" and for names that end in .udz."""
 
-from fsspec.compression import register_compression
+from __future__ import annotations
 
-from udooc_cli.api.file import TextBuffer
+from typing import Any
+
+from fsspec.compression import register_compression
+from fsspec.spec import AbstractBufferedFile
+
+from udooc_cli.api.text import TextBuffer
 
 __all__: list[str] = []
 
-register_compression("udz", TextBuffer, "udz", force=True)
+
+def _open(file: Any, mode: str = "r", **options: Any) -> TextBuffer:
+    opened = TextBuffer(file, mode, **options)
+    if opened.writable() and isinstance(file, AbstractBufferedFile):
+        # Left to its finalizer, a failed upload would go unreported.
+        opened.close_with(file)
+    return opened
+
+
+register_compression("udz", _open, "udz", force=True)

@@ -1,8 +1,10 @@
 """Compressed data and awkward file objects for the library's tests."""
 
+import contextlib
 import errno
 import io
 import random
+import threading
 
 import udooc_cli
 from support.texts import noise, prose
@@ -102,3 +104,13 @@ class FullOnce(io.BytesIO):
         if self._good_writes == -1:
             raise OSError(errno.ENOSPC, "full")
         return super().write(data)
+
+
+@contextlib.contextmanager
+def no_threads():
+    """No system has room for such a stack."""
+    before = threading.stack_size(1 << 60)
+    try:
+        yield
+    finally:
+        threading.stack_size(before)

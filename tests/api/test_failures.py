@@ -9,7 +9,7 @@ import pytest
 
 import udooc_cli
 from api.files import BLOCK, PACKED, TEXT, FullOnce, blocks, in_payload, opened, wrecked
-from udooc_cli import Compressor, DamageError, TruncatedError, decompress
+from udooc_cli import Compressor, DamageError, TruncatedError, compress, decompress
 from udooc_cli.stream import reader, writer
 
 # Large enough to be given to a worker.
@@ -49,21 +49,33 @@ def test_a_failed_write_comes_out_promptly_and_as_itself(mode, piece, threads):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
-def test_a_lost_block_fails_every_later_call(monkeypatch, error, threads):
+@pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt])
+def test_a_block_that_failed_is_coded_again(monkeypatch, error, threads):
     fail_once(monkeypatch, writer, "encode_blocks", error)
-    out = io.BytesIO()
-    file = udooc_cli.open(out, "w", threads=threads, block_size=len(PIECE))
-    for call in (lambda: file.write(PIECE * 6), lambda: file.write(b"x"), file.flush, file.close):
+    out, data = io.BytesIO(), PIECE * 9
+    with udooc_cli.open(out, "w", threads=threads, block_size=len(PIECE)) as file:
         with pytest.raises(error):
+            file.write(data)
+        file.write(data[file.tell() :])
+    assert out.getvalue() == compress(data, block_size=len(PIECE))
+
+
+def test_a_failed_output_fails_every_later_call():
+    disk = FullOnce(good_writes=1)
+    file = udooc_cli.open(disk, "w", threads=1, block_size=len(PIECE))
+    for call in (lambda: file.write(PIECE * 6), lambda: file.write(b"x"), file.flush, file.close):
+        with pytest.raises(OSError, match="full"):
             call()
     assert file.closed
-    assert_cut(out.getvalue())
+    assert_cut(disk.getvalue())
 
 
-def test_a_compressor_that_lost_a_block_cannot_be_finished(monkeypatch):
-    fail_once(monkeypatch, writer, "encode_blocks", MemoryError)
+def test_a_block_that_cannot_be_coded_leaves_no_end_record(monkeypatch):
+    def no_memory(*_):
+        raise MemoryError
+
     compressor = Compressor(threads=2, block_size=len(PIECE))
+    monkeypatch.setattr(writer, "encode_blocks", no_memory)
     for call in (lambda: compressor.compress(PIECE * 6), compressor.flush):
         with pytest.raises(MemoryError):
             call()
@@ -95,13 +107,15 @@ def test_closing_in_the_middle_of_a_write_as_a_signal_handler_may(monkeypatch):
     monkeypatch.setattr(writer, "encode_blocks", lambda *job: file.close() or encode(*job))
     with pytest.raises(RuntimeError, match="reentrant"):
         file.write(PIECE)
-    assert_cut(out.getvalue())
+    monkeypatch.undo()
+    file.close()
+    assert decompress(out.getvalue()) == PIECE
 
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_decoding_workers_error_reaches_the_caller(monkeypatch, threads):
-    fail_once(monkeypatch, reader, "decode_block", MemoryError)
-    with pytest.raises(MemoryError):
+    fail_once(monkeypatch, reader, "decode_block", ZeroDivisionError)
+    with pytest.raises(ZeroDivisionError):
         decompress(PACKED, threads=threads)
 
 

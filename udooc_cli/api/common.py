@@ -5,12 +5,16 @@ from __future__ import annotations
 import sys
 import warnings
 from threading import RLock
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from udooc_cli.errors import DamageWarning
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from _typeshed import ReadableBuffer
+
+T = TypeVar("T")
 
 
 class Turn:
@@ -19,16 +23,16 @@ class Turn:
     def __init__(self) -> None:
         self._lock, self._taken = RLock(), False
 
-    def __enter__(self) -> None:
-        self._lock.acquire()
-        if self._taken:
-            self._lock.release()
-            raise RuntimeError("reentrant call")
-        self._taken = True
-
-    def __exit__(self, *_: object) -> None:
-        self._taken = False
-        self._lock.release()
+    def run(self, work: Callable[..., T], *arguments: object) -> T:
+        # Not a context manager: one written in Python can be interrupted as it lets go.
+        with self._lock:
+            if self._taken:
+                raise RuntimeError("reentrant call")
+            try:
+                self._taken = True
+                return work(*arguments)
+            finally:
+                self._taken = False
 
 
 def flat_bytes(data: ReadableBuffer) -> memoryview:

@@ -7,19 +7,18 @@ import operator
 import os
 from typing import IO, TYPE_CHECKING, cast
 
-from udooc_cli.api.common import Turn, flat_bytes
-from udooc_cli.api.raw import RawReader
+from udooc_cli.api.chunks import Chunks
+from udooc_cli.api.common import flat_bytes
+from udooc_cli.api.cursor import Cursor
+from udooc_cli.api.output import Output, TimedOutput, check_flush_after
 from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
 from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.writer import Writer
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, StrOrBytesPath, SupportsRead, SupportsWrite
 
     FileLike = StrOrBytesPath | SupportsRead[bytes] | SupportsWrite[bytes]
 
-# Small, because it is the least that a read after a seek decodes.
-_BUFFER_SIZE = 8192
 _SKIP_SIZE = 1 << 20
 
 
@@ -28,8 +27,9 @@ class UdzFile(io.BufferedIOBase):
 
     # `close` runs even if `__init__` did not.
     _owned: IO[bytes] | None = None
-    _writer: Writer | None = None
-    _buffer: io.BufferedReader | None = None
+    _file: IO[bytes] | None = None
+    _output: Output | None = None
+    _cursor: Cursor | None = None
 
     def __init__(
         self,
@@ -41,20 +41,24 @@ class UdzFile(io.BufferedIOBase):
         group: int | None = None,
         uw: str | None = None,
         block_size: int | None = None,
+        parity: float | None = None,
+        flush_after: float | None = None,
     ) -> None:
         """`filename` is a path, or a binary file that is left open. Mode "a" adds a stream."""
         if mode not in ("r", "rb", "w", "wb", "a", "ab", "x", "xb"):
             raise ValueError(f"invalid mode: {mode!r}")
         # Options are checked first, so that a bad one does not empty an existing file.
-        settings, pool = Settings(level, group, uw, block_size), Pool(threads)
+        settings, pool = Settings(level, group, uw, block_size, parity), Pool(threads)
+        check_flush_after(flush_after)
         self._mode = "rb" if mode[0] == "r" else "wb"
         self._file = file = self._open_underlying(filename, mode[0])
+        self._name: str | bytes | int | None = getattr(file, "name", None)
         if mode[0] == "r":
-            raw = RawReader(file, pool, owned=file is self._owned)
-            self._buffer = io.BufferedReader(raw, _BUFFER_SIZE)
+            self._cursor = Cursor(Chunks(file, pool, owned=file is self._owned))
+        elif flush_after is None:
+            self._output = Output(file, settings, pool)
         else:
-            self._written, self._turn = 0, Turn()
-            self._writer = Writer(lambda record: _write_all(file, record), settings, pool)
+            self._output = TimedOutput(file, settings, pool, flush_after)
 
     def _open_underlying(self, filename: FileLike, access: str) -> IO[bytes]:
         if isinstance(filename, str | bytes | os.PathLike):
@@ -66,27 +70,26 @@ class UdzFile(io.BufferedIOBase):
 
     @property
     def name(self) -> str | bytes | int:
-        return self._file.name
+        if self._name is None:
+            raise AttributeError("the underlying file has no name")
+        return self._name
 
     @property
     def mode(self) -> str:
         return self._mode
 
     def close(self) -> None:
+        """If it is interrupted it still finishes. Interrupted twice, it leaves the file open."""
         try:
-            if self._writer:
-                self._finish()
-            if self._buffer:
-                self._buffer.close()
-        finally:
-            try:
-                super().close()
-            finally:
-                if self._owned:
-                    self._owned.close()
+            self._close()
+        except BaseException:
+            self._close()
+            raise
 
     def fileno(self) -> int:
-        self._check_open()
+        """The compressed file's, as in `gzip`."""
+        if self._file is None:
+            raise ValueError("I/O operation on closed file")
         return self._file.fileno()
 
     def readable(self) -> bool:
@@ -97,89 +100,80 @@ class UdzFile(io.BufferedIOBase):
         return not self.readable()
 
     def seekable(self) -> bool:
-        return self.readable() and self._reading().seekable()
+        return self.readable() and self._reading().chunks.can_seek
 
     def read(self, size: int | None = -1) -> bytes:
-        return self._reading().read(size)
+        return self._reading().read(-1 if size is None else operator.index(size))
 
     def read1(self, size: int = -1) -> bytes:
-        return self._reading().read1(size)
+        return self._reading().read1(operator.index(size))
 
     def readline(self, size: int | None = -1) -> bytes:
-        return self._reading().readline(size)
+        return (self._cursor or self._reading()).readline(-1 if size is None else size)
 
     def peek(self, size: int = -1) -> bytes:
         """Some of what lies ahead, without moving: at least one byte, unless at the end."""
-        return self._reading().peek(size)
+        return self._reading().peek()
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         """On a file that cannot seek, it can still go forward, as in `gzip`."""
-        buffer = self._reading()
-        if buffer.seekable():
-            return buffer.seek(offset, whence)
-        distance = operator.index(offset) - (buffer.tell() if whence == io.SEEK_SET else 0)
+        cursor, offset = self._reading(), operator.index(offset)
+        if cursor.chunks.can_seek:
+            return cursor.seek(offset, whence)
+        distance = offset - (cursor.tell() if whence == io.SEEK_SET else 0)
         if distance < 0 or whence not in (io.SEEK_SET, io.SEEK_CUR):
             raise io.UnsupportedOperation("the underlying file cannot seek, except forward")
-        while distance and (skipped := buffer.read(min(distance, _SKIP_SIZE))):
+        while distance and (skipped := cursor.read1(min(distance, _SKIP_SIZE))):
             distance -= len(skipped)
-        return buffer.tell()
+        return cursor.tell()
 
     def tell(self) -> int:
-        return self._reading().tell() if self.readable() else self._written
+        return self._reading().tell() if self.readable() else self._writing().size
 
     def write(self, data: ReadableBuffer) -> int:
-        if not self.writable():
-            raise io.UnsupportedOperation("the file is not open for writing")
-        view = flat_bytes(data)
-        with self._turn:
-            if self._writer is None:
-                raise ValueError("I/O operation on closed file")
-            self._writer.write(view)
-            self._written += len(view)
-        return len(view)
+        output = self._output or self._writing()
+        flat = data if type(data) is bytes else flat_bytes(data)
+        output.turn.run(output.write, flat)
+        return len(flat)
 
     def flush(self) -> None:
-        """End the current block, so that a reader can decode all that was written so far."""
+        """End the current block, at once or within `flush_after`, so that it can be read."""
         self._check_open()
-        if writer := self._writer:
-            with self._turn:
-                writer.flush()
-                self._flush_file()
+        if output := self._output:
+            output.turn.run(output.flush)
 
-    def _finish(self) -> None:
-        with self._turn:
-            writer, self._writer = self._writer, None
-            if writer:
-                writer.finish()
-                self._flush_file()
+    def _close(self) -> None:
+        output = self._output
+        try:
+            if output:
+                output.turn.run(output.finish)
+        finally:
+            if output is None or output.is_over:
+                self._release()
 
-    def _flush_file(self) -> None:
-        if hasattr(self._file, "flush"):
-            self._file.flush()
+    def _release(self) -> None:
+        """fsspec closes the file that it handed over only once nothing refers to it."""
+        output, self._output, self._cursor, self._file = self._output, None, None, None
+        try:
+            if output:
+                output.release()
+            super().close()
+        finally:
+            if self._owned:
+                self._owned.close()
 
     def _check_open(self) -> None:
         if self.closed:
             raise ValueError("I/O operation on closed file")
 
-    def _reading(self) -> io.BufferedReader:
-        """Once closed, the buffer itself refuses."""
-        if self._buffer is None:
+    def _reading(self) -> Cursor:
+        if self._cursor is None:
             self._check_open()
             raise io.UnsupportedOperation("the file is not open for reading")
-        return self._buffer
+        return self._cursor
 
-
-class TextBuffer(UdzFile):
-    """For use under a TextIOWrapper, which writes no byte order mark unless it can `tell`."""
-
-    def seekable(self) -> bool:
-        return self.writable() or super().seekable()
-
-
-def _write_all(file: IO[bytes], data: bytes) -> None:
-    while data:
-        written: int | None = file.write(data)
-        # None from a raw file means that it took nothing; from any other, that it does not count.
-        if written == 0 or (written is None and isinstance(file, io.RawIOBase)):
-            raise BlockingIOError("the underlying file takes no more data")
-        data = b"" if written is None else data[written:]
+    def _writing(self) -> Output:
+        if self._output is None:
+            self._check_open()
+            raise io.UnsupportedOperation("the file is not open for writing")
+        return self._output

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from udooc_cli.api.common import Turn, flat_bytes, warn_of_repair
 from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
+from udooc_cli.stream.outlet import Outlet
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.reader import Reader, decode_all
 from udooc_cli.stream.sources import PipeSource, Starved
@@ -25,13 +26,14 @@ def compress(
     group: int | None = None,
     uw: str | None = None,
     block_size: int | None = None,
+    parity: float | None = None,
 ) -> bytes:
     """Compress `data` into one stream. The result does not depend on `threads`."""
-    records: list[bytes] = []
-    writer = Writer(records.append, Settings(level, group, uw, block_size), Pool(threads))
+    outlet = Outlet()
+    writer = Writer(outlet, Settings(level, group, uw, block_size, parity), Pool(threads))
     writer.write(flat_bytes(data))
     writer.finish()
-    return b"".join(records)
+    return b"".join(outlet.records)
 
 
 def decompress(
@@ -56,34 +58,38 @@ class Compressor:
         group: int | None = None,
         uw: str | None = None,
         block_size: int | None = None,
+        parity: float | None = None,
     ) -> None:
-        self._turn = Turn()
-        self._records: list[bytes] = []
-        settings = Settings(level, group, uw, block_size)
-        self._writer: Writer | None = Writer(self._records.append, settings, Pool(threads))
+        self._turn, self._outlet, self._flushed = Turn(), Outlet(), False
+        settings = Settings(level, group, uw, block_size, parity)
+        self._writer = Writer(self._outlet, settings, Pool(threads))
 
     def compress(self, data: ReadableBuffer) -> bytes:
         """Take more input, and return whatever output is ready."""
-        with self._turn:
-            self._open_writer().write(flat_bytes(data))
-            return self._take_output()
+        return self._output_after(flat_bytes(data))
 
     def flush(self) -> bytes:
         """End the stream and return the rest of it. The compressor cannot be used again."""
-        with self._turn:
-            self._open_writer().finish()
-            self._writer = None
-            return self._take_output()
+        return self._output_after(None)
 
-    def _open_writer(self) -> Writer:
-        if self._writer is None:
+    def _output_after(self, data: memoryview | None) -> bytes:
+        taken: list[bytes] = []
+        try:
+            return self._turn.run(self._step, data, taken)
+        except BaseException:
+            if taken:  # by a call that was interrupted on its way out
+                self._outlet.records[:0], self._flushed = taken, False
+            raise
+
+    def _step(self, data: memoryview | None, taken: list[bytes]) -> bytes:
+        if self._flushed:
             raise ValueError("the compressor has been flushed")
-        return self._writer
-
-    def _take_output(self) -> bytes:
-        output = b"".join(self._records)
-        self._records.clear()
-        return output
+        if data is None:
+            self._writer.finish()
+        else:
+            self._writer.write(data)
+        taken[:], self._outlet.records, self._flushed = self._outlet.records, [], data is None
+        return b"".join(taken)
 
 
 class _Backlog:
@@ -128,13 +134,12 @@ class Decompressor:
     def decompress(self, data: ReadableBuffer, max_length: int = -1) -> bytes:
         """Take more input, and return what is ready, up to `max_length` bytes unless negative."""
         room = sys.maxsize if operator.index(max_length) < 0 else max_length
-        with self._turn:
-            if self._eof:
-                raise EOFError("the end of the stream has already been reached")
-            self._backlog.data += flat_bytes(data)
-            return self._take(room)
+        return self._turn.run(self._take, data, room)
 
-    def _take(self, room: int) -> bytes:
+    def _take(self, data: ReadableBuffer, room: int) -> bytes:
+        if self._eof:
+            raise EOFError("the end of the stream has already been reached")
+        self._backlog.data += flat_bytes(data)
         pieces: list[memoryview] = []
         try:
             while self._has_data() and room:

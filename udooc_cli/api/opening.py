@@ -5,7 +5,8 @@ from __future__ import annotations
 import io
 from typing import TYPE_CHECKING, Literal, TypedDict, overload
 
-from udooc_cli.api.file import TextBuffer, UdzFile
+from udooc_cli.api.file import UdzFile
+from udooc_cli.api.text import TextBuffer, as_text
 from udooc_cli.block.settings import DEFAULT_LEVEL
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
         group: int | None
         uw: str | None
         block_size: int | None
+        parity: float | None
+        flush_after: float | None
         compresslevel: int | None
         preset: int | None
 
@@ -69,6 +72,8 @@ def open(
     block_size: int | None = None,
     compresslevel: int | None = None,
     preset: int | None = None,
+    parity: float | None = None,
+    flush_after: float | None = None,
 ) -> UdzFile | io.TextIOWrapper:
     """Open a udz file in binary or text mode.
 
@@ -87,5 +92,15 @@ def open(
     elif (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are for text mode only")
     kind = TextBuffer if text else UdzFile
-    file = kind(filename, mode, level, threads=threads, group=group, uw=uw, block_size=block_size)
-    return io.TextIOWrapper(file, encoding, errors, newline) if text else file
+    file = kind(
+        filename,
+        mode,
+        level,
+        threads=threads,
+        group=group,
+        uw=uw,
+        block_size=block_size,
+        parity=parity,
+        flush_after=flush_after,
+    )
+    return as_text(file, encoding, errors, newline) if isinstance(file, TextBuffer) else file

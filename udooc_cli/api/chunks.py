@@ -1,0 +1,103 @@
+"""The decoded data of a file that is being read: front to back, until it is made to seek."""
+
+from __future__ import annotations
+
+import io
+import os
+from typing import IO
+
+from udooc_cli.api.common import warn, warn_of_repair
+from udooc_cli.api.remote import is_stream, remote_source
+from udooc_cli.errors import DamageError
+from udooc_cli.stream.beginning import read_beginning
+from udooc_cli.stream.pool import Pool
+from udooc_cli.stream.ranges import RangeReader
+from udooc_cli.stream.reader import Reader
+from udooc_cli.stream.sources import DescriptorSource, FileSource, PipeSource, Starved
+
+# A first read of up to this much decodes no more, and reads nothing ahead.
+_BEGINNING_SIZE = 1 << 17
+
+
+class Chunks:
+    def __init__(self, file: IO[bytes], pool: Pool, *, owned: bool) -> None:
+        self._pool = pool
+        remote = remote_source(file)
+        self._source = remote or _seekable_source(file, owned)
+        # Some files claim to seek and cannot, so only known kinds do before the caller asks.
+        self._sure_source = self._source if remote or _surely_seeks(file) else None
+        forward = self._sure_source or PipeSource(file.read)
+        forward.at_rest = self.can_seek
+        # Reading ahead on a pipe or socket would hold back blocks that have already arrived.
+        self._reader: Reader | None = Reader(
+            forward, pool, warn_of_repair, read_ahead=self.can_seek
+        )
+        self._reader_position = 0
+        self._ranges: RangeReader | None = None
+        self._run_start = 0  # where the reads since the last seek began
+        self.has_jumped = False
+
+    @property
+    def can_seek(self) -> bool:
+        return self._source is not None
+
+    def around(self, position: int, size: int) -> tuple[int, bytes]:
+        """Data that includes `position`, and where it starts. `size` is how much is wanted."""
+        if self._reader is None:
+            return self._read_around(position, size)
+        source = self._sure_source if not position and size <= _BEGINNING_SIZE else None
+        if source and (data := read_beginning(source, _BEGINNING_SIZE)):
+            return 0, data
+        try:
+            while data := self._reader.next_data():
+                start = self._reader_position
+                self._reader_position += len(data)
+                if self._reader_position > position:
+                    return start, data
+        except Starved:
+            raise BlockingIOError("the underlying file has no data yet") from None
+        return position, b""
+
+    def jump(self, position: int) -> int:
+        """As in gzip and lzma, a seek past the end stops there."""
+        self._reader, self._run_start, self.has_jumped = None, position, True
+        if position and self._range_reader().catalog.find(position - 1) is None:
+            return self.size()
+        return position
+
+    def size(self) -> int:
+        size, complete = self._range_reader().catalog.data_size()
+        if not complete:
+            warn("a stream has no end record; only its whole blocks are counted")
+        return size
+
+    def _range_reader(self) -> RangeReader:
+        if self._source is None:
+            raise io.UnsupportedOperation("the underlying file cannot seek")
+        if self._reader:  # the file is about to be moved under it
+            self._reader, self._run_start = None, self._reader_position
+        self._ranges = self._ranges or RangeReader(self._source, self._pool, warn_of_repair)
+        return self._ranges
+
+    def _read_around(self, position: int, size: int) -> tuple[int, bytes]:
+        # The longer a run of reads has lasted, the more of it is decoded at a time.
+        run = position - self._run_start
+        if run > size:
+            try:
+                return self._range_reader().read_around(position, run)
+            except DamageError:
+                self._run_start = position  # the damage may lie past what was asked for
+        return self._range_reader().read_around(position, size)
+
+
+def _seekable_source(file: IO[bytes], owned: bool) -> FileSource | None:
+    kind = DescriptorSource if owned and hasattr(os, "pread") else FileSource
+    try:
+        return kind(file) if file.seekable() and not is_stream(file) else None
+    except (AttributeError, OSError):
+        # Even a file that has `seekable` may fail in it, as a member of a streamed tar does.
+        return None
+
+
+def _surely_seeks(file: IO[bytes]) -> bool:
+    return type(getattr(file, "raw", file)) in (io.FileIO, io.BytesIO)

@@ -1,0 +1,100 @@
+"""Reading where each read is a request. fsspec's files are known by their shape, not imported."""
+
+from __future__ import annotations
+
+import io
+from collections import deque
+from typing import TYPE_CHECKING, Any
+
+from udooc_cli.stream.sources import FileSource
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    Fetch = Callable[[int, int], bytes]
+
+_LEAST_FETCHED = 1 << 14
+# Once this much has been fetched in a row, each request asks for as much again, up to the most.
+_LONG_RUN = 1 << 20
+_MOST_AHEAD = 8 << 20
+_WINDOWS_KEPT = 4
+# These hold what their user chose to hold. fsspec's other caches only read ahead.
+_CHOSEN_CACHES = {"all", "parts", "mmap", "first", "blockcache", "background"}
+
+
+class RemoteSource(FileSource):
+    """Fetches little more than is read, and no byte twice in a row."""
+
+    is_remote = True
+
+    def __init__(self, fetch: Fetch, size: int, origin: int = 0, *, ahead: bool = True) -> None:
+        self._fetch, self._size, self._origin, self._reads_ahead = fetch, size, origin, ahead
+        self._windows: deque[tuple[int, bytes]] = deque(maxlen=_WINDOWS_KEPT)
+        self._run = range(0)
+
+    def size(self) -> int:
+        return self._size - self._origin
+
+    def _read(self, position: int, size: int) -> bytes:
+        for start, window in self._windows:
+            if start <= position < start + len(window):
+                return window[position - start : position - start + size]
+        if position >= self._size:
+            return b""
+        run = self._run if position == self._run.stop else range(position, position)
+        ahead = min(len(run), _MOST_AHEAD) if self._reads_ahead and len(run) > _LONG_RUN else 0
+        stop = min(position + max(size, ahead, _LEAST_FETCHED), self._size)
+        # The file's end is read backwards.
+        start = max(min(position, stop - _LEAST_FETCHED), 0) if not run else position
+        window = self._fetch(start, stop)
+        self._windows.appendleft((start, window))
+        self._run = range(run.start, start + len(window))
+        return window[position - start : position - start + size]
+
+
+def is_stream(file: Any) -> bool:
+    """A file of fsspec's with no known size says that it can seek, and cannot."""
+    return hasattr(getattr(file, "cache", None), "fetcher") and file.size is None
+
+
+def remote_source(file: Any) -> RemoteSource | None:
+    cache = getattr(file, "cache", None)
+    if not getattr(cache, "fetcher", None) or is_stream(file) or file.cache.name in _CHOSEN_CACHES:
+        return None
+    return RemoteSource(_Fetcher(file).fetch, file.size, file.tell())
+
+
+def refuses_ranges(error: ValueError) -> bool:
+    """fsspec has no class for this."""
+    return "range request" in str(error)
+
+
+class _Fetcher:
+    """If the server ignores ranges, the file is downloaded once, as far as it is needed."""
+
+    def __init__(self, file: Any) -> None:
+        self._file = file
+        self._download: Any = None
+
+    def fetch(self, start: int, stop: int) -> bytes:
+        if self._download is None:
+            try:
+                return bytes(self._file.cache.fetcher(start, stop))
+            except ValueError as error:
+                if not refuses_ranges(error):
+                    raise
+            self._start_download()
+        while self._copy.seek(0, io.SEEK_END) < stop and (data := self._download.read(_LONG_RUN)):
+            self._copy.write(data)
+        self._copy.seek(start)
+        return self._copy.read(stop - start)
+
+    def _start_download(self) -> None:
+        import tempfile
+        import weakref
+
+        file = self._file
+        options = {name: value for name, value in file.kwargs.items() if name != "asynchronous"}
+        self._copy = tempfile.SpooledTemporaryFile(_MOST_AHEAD)  # noqa: SIM115
+        weakref.finalize(self, self._copy.close)
+        self._download = file.fs.open(file.path, block_size=0, **options)
