@@ -1,6 +1,7 @@
 """udz in gzip's place, under the real programs that start a compressor."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,8 +10,15 @@ from pathlib import Path
 import pytest
 
 import udooc_cli
-from cli.harness import BIN, DEADLINE, listing, succeeded, unpacked
-from support.texts import BOOK, LOG, prose
+from cli.harness import BIN, DEADLINE, PACKED_BOOK, listing, succeeded, unpacked
+from support.texts import BOOK, LOG, ROOT, prose
+
+MANUAL = (ROOT / "docs" / "cli.md").read_text(encoding="utf-8")
+
+
+def recipe(title):
+    """The first block of code under a title, so that what is tested is what is printed."""
+    return re.search(rf"^\*\*{title}\*\*.*?```\w*\n(.*?)```", MANUAL, re.DOTALL | re.MULTILINE)[1]
 
 
 @pytest.fixture
@@ -29,11 +37,36 @@ def tool(tmp_path):
     return run
 
 
-@pytest.mark.parametrize("compressor", ["udz", "udz -9 -T2"])
-def test_tar(tool, tmp_path, book, compressor):
-    tool("tar", "-I", compressor, "-cf", "books.udz", "book", needs=b"--use-compress-program")
-    assert BOOK in unpacked(tmp_path / "books.udz")
-    assert tool("tar", "-I", compressor, "-xOf", "books.udz", "book") == BOOK
+@pytest.mark.parametrize(
+    ("title", "program", "mark"),
+    [("GNU tar", "tar", b"--use-compress-program"), ("bsdtar", "bsdtar", b"libarchive")],
+)
+def test_tar(tool, tmp_path, title, program, mark):
+    tool(program, "--version", needs=mark)
+    (book := tmp_path / "books" / "book").parent.mkdir()
+    book.write_bytes(BOOK)
+    *packing, unpacking = recipe(title).splitlines()
+    for line in packing:
+        tool("sh", "-c", f"rm -f books.tar.udz; {line}")
+        assert BOOK in unpacked(tmp_path / "books.tar.udz")
+    book.unlink()
+    tool("sh", "-c", unpacking)
+    assert book.read_bytes() == BOOK
+
+
+@pytest.mark.parametrize("program", ["tar", "bsdtar"])
+def test_tar_does_not_know_the_suffix(tool, tmp_path, book, program):
+    tool(program, "-acf", "books.tar.udz", "book")
+    assert BOOK in (tmp_path / "books.tar.udz").read_bytes()
+
+
+def test_pandas_needs_an_open_file(tmp_path, monkeypatch):
+    frame = pytest.importorskip("pandas").DataFrame({"town": ["Köln", "Oslo"], "rank": [1, 2]})
+    monkeypatch.chdir(tmp_path)
+    frame.to_csv("plain.csv.udz", index=False)
+    exec(recipe("pandas"), names := {"frame": frame})
+    assert unpacked(tmp_path / "table.csv.udz") == (tmp_path / "plain.csv.udz").read_bytes()
+    assert names["frame"] is not frame and names["frame"].equals(frame)
 
 
 def test_sort(tool, monkeypatch, tmp_path):
@@ -72,16 +105,30 @@ def test_git_shows_differences_in_text(tool, tmp_path, monkeypatch):
         monkeypatch.delenv(name)
     monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
     tool("git", "init", "-q")
-    tool("git", "config", "diff.udz.textconv", "udz -dc")
-    (tmp_path / ".gitattributes").write_text("*.udz diff=udz\n")
-    (tmp_path / "a.udz").write_bytes(udooc_cli.compress(b"a line\n"))
-    tool("git", "add", "a.udz")
-    assert tool("git", "diff", "--cached").endswith(b"\n+a line\n")
+    tool("sh", "-ec", recipe("git diff"))
+    for name in ("a.udz", "-r.udz"):
+        (tmp_path / name).write_bytes(udooc_cli.compress(b"a line\n"))
+        tool("git", "add", "--", name)
+        (tmp_path / name).write_bytes(udooc_cli.compress(b"another\n"))
+        assert tool("git", "diff", "--", name).endswith(b"\n-a line\n+another\n")
 
 
-def test_less(tool, packed, monkeypatch):
-    monkeypatch.setenv("LESSOPEN", "|udz -dc -- %s 2>/dev/null")
-    assert tool("less", "packed.udz") == BOOK
+def test_less(tool, tmp_path, book):
+    def less(arguments):
+        return tool("bash", "-c", f"{recipe('less')}less {arguments}")
+
+    tool("less", "--version")
+    contents = {
+        "-a $b.UDZ": PACKED_BOOK,
+        "cut.udz": PACKED_BOOK[:-1],
+        "empty.udz": udooc_cli.compress(b""),
+    }
+    for name, content in contents.items():
+        (tmp_path / name).write_bytes(content)
+    assert less("-- -a*") == less("book") == BOOK
+    assert less("empty.udz") == b""
+    assert b"udz: cut.udz: truncated" in less("cut.udz")
+    assert less("-f <(seq 3)") == b"1\n2\n3\n"
 
 
 def imported(result):

@@ -2,10 +2,12 @@
 
 import errno
 import fcntl
+import importlib
 import os
 import resource
 import stat
 import sys
+import time
 from functools import partial
 
 
@@ -111,6 +113,10 @@ def count_writes():
         return size
 
     _wrap("write", write)
+
+
+def stall_in(module, function):
+    setattr(importlib.import_module(module), function, lambda *_: time.sleep(600))
 
 
 def short_transfers():

@@ -23,6 +23,7 @@ Without a command, udz is a filter with gzip's flags, and unudz is udz -d:
   -d  decompress     -c  write to stdout    -1...-9  fastest to smallest
   -t  test           -f  overwrite          -T N     threads
   -r  walk folders   -q  only errors        -v       a line for each file
+  -l  list sizes     -S SUFFIX, and all flags of compress and decompress
 Unlike gzip, it keeps each source (-k) unless --rm is given.
 
 \b
@@ -30,7 +31,8 @@ Examples:
   udz compress book.txt                   makes book.txt.udz, keeps book.txt
   udz decompress book.txt.udz
   udz cat app.log.udz --offset -64K       only the end, at once
-  udz recover hurt.udz -o saved.txt
+  udz grep -i timeout app.log*            compressed or not
+  udz repair hurt.udz
   tar -I udz -cf books.tar.udz books/
 """
 

@@ -9,6 +9,7 @@ from udooc_cli.analysis.excerpt import read_excerpt
 from udooc_cli.analysis.rate_table import RateRow, best_row, rate_rows
 from udooc_cli.analysis.sources import fold_letters
 from udooc_cli.cli.files.inputs import display_name
+from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.reports.reading import read_input
 from udooc_cli.code import Code
 
@@ -26,7 +27,16 @@ def build(
 ) -> Report:
     excerpt = read_input(file, read_excerpt)
     data = fold_letters(excerpt.data) if letters else excerpt.data
-    rows = [row for t in groups for row in rate_rows(data, t, codes, sliding=sliding)]
+    rows: list[RateRow] = []
+    with ProgressBar("", len(groups) * len(codes) + lz, wanted=True, in_bytes=False) as bar:
+        for t in groups:
+            bar.update(len(rows), f"groups of {t}")
+            for row in rate_rows(data, t, codes, sliding=sliding):
+                rows.append(row)
+                bar.update(len(rows))
+        if lz:
+            bar.update(len(rows), "LZ77 and LZ78")
+        baselines = _baselines(data) if lz and data else []
     return {
         "file": display_name(file),
         "input_bytes": excerpt.input_bytes,
@@ -37,7 +47,7 @@ def build(
         "sliding": sliding,
         "rows": [asdict(row) for row in rows],
         "best": _choice(best_row(rows)),
-        "baselines": _baselines(data) if lz and data else [],
+        "baselines": baselines,
     }
 
 
