@@ -1,0 +1,73 @@
+"""Peak memory on a long pipe, at two lengths. `python -m benchmarks.memory GIGABYTES` sets one."""
+
+import subprocess
+import sys
+from contextlib import ExitStack
+from typing import IO
+
+from benchmarks import inputs
+from benchmarks.commands import UDZ
+from benchmarks.report import MB, Target, print_table, print_targets
+
+LONG_SIZE = 20_000 * MB
+# The short run is this many times shorter.
+_RATIO = 40
+_MOST_MIB = {"compress": 150, "decompress": 80}
+_MOST_GROWTH = 1.15
+# A child's peak includes that of the process that started it, so a small one does the starting.
+_REPORT_PEAK = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"""
+_TEXTS = {"prose": inputs.prose_pieces, "records": inputs.record_pieces}
+
+
+def _start(flags: str, stdin: int | IO[bytes] | None, stdout: int) -> "subprocess.Popen[bytes]":
+    command = [sys.executable, "-c", _REPORT_PEAK, str(UDZ), "-T2", *flags.split()]
+    return subprocess.Popen(command, stdin=stdin, stdout=stdout, stderr=subprocess.PIPE)
+
+
+def _peak_mib(process: "subprocess.Popen[bytes]") -> float:
+    assert process.stderr
+    report = process.stderr.read().decode()
+    if process.wait():
+        sys.exit(report)
+    return int(report) / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+
+
+def peaks(text: str, flags: str, size: int) -> dict[str, float]:
+    """Of both commands in `text | udz FLAGS | udz -d`."""
+    with ExitStack() as running:
+        packer = running.enter_context(_start(flags, subprocess.PIPE, subprocess.PIPE))
+        unpacker = running.enter_context(_start("-d", packer.stdout, subprocess.DEVNULL))
+        assert packer.stdin and packer.stdout
+        packer.stdout.close()
+        with packer.stdin:
+            packer.stdin.writelines(_TEXTS[text](size))
+        return {"compress": _peak_mib(packer), "decompress": _peak_mib(unpacker)}
+
+
+def run(size: int | None = None) -> None:
+    size = size or inputs.scaled(LONG_SIZE)
+    sizes, rows = (max(size // _RATIO, 1), size), []
+    found: dict[str, list[tuple[float, float]]] = {job: [] for job in _MOST_MIB}
+    for text in _TEXTS:
+        for flags in ("-1", ""):
+            short, long = (peaks(text, flags, each) for each in sizes)
+            packing = f"`udz {flags}`".replace(" `", "`")
+            for job, command in ("compress", packing), ("decompress", f"`udz -d` after {packing}"):
+                found[job].append((short[job], long[job]))
+                rows.append([command, text, f"{short[job]:.0f}", f"{long[job]:.0f}"])
+    print_table(["two threads", "text", *(f"peak MiB, {n / MB:,.0f} MB" for n in sizes)], rows)
+    print_targets(target for job in found for target in _targets(job, found[job]))
+
+
+def _targets(job: str, pairs: list[tuple[float, float]]) -> list[Target]:
+    highest, growth = [long for _, long in pairs], [long / short for short, long in pairs]
+    return [
+        Target(f"{job}: peak MiB", highest, "≤", _MOST_MIB[job], each=True),
+        Target(f"{job}: long run over short", growth, "≤", aim=_MOST_GROWTH, each=True),
+    ]
+
+
+if __name__ == "__main__":
+    run(round(float(sys.argv[1]) * 1000 * MB) if sys.argv[1:] else None)
