@@ -3,6 +3,9 @@
 import gzip
 import json
 import os
+import platform
+import subprocess
+import sys
 from importlib.util import find_spec
 from xml.etree import ElementTree
 
@@ -14,7 +17,9 @@ from support.texts import BOOK, noise
 
 DEFAULT_CODECS = [
     *("udz-1", "udz-6", "udz-9", "udz-g1", "udz-g2", "udz-g3"),
-    *("huffman-g1", "huffman-g2", "huffman-g3", "gzip-1", "gzip-6", "gzip-9", "bzip2-9", "xz-9"),
+    *("huffman-g1", "huffman-g2", "huffman-g3", "gzip-1", "gzip-6", "gzip-9"),
+    *(("libdeflate-6",) if find_spec("deflate") else ()),
+    *("bzip2-9", "xz-9"),
     *(("zstd-3", "zstd-19") if find_spec("zstandard") else ()),
 ]
 SAMPLE_LIMIT = 12 << 20
@@ -53,7 +58,12 @@ def test_codecs_are_chosen_by_name_or_family_and_only_udz_takes_threads(udz, boo
 
 @pytest.mark.parametrize(
     ("flags", "cause"),
-    [("--codec udz-10", "no codec 'udz-10'"), ("-T -1", "threads"), ("--plot -", "--plot")],
+    [
+        ("--codec udz-10", "no codec 'udz-10'"),
+        ("-T -1", "threads"),
+        ("-T x", "not a whole number"),
+        ("--plot -", "--plot"),
+    ],
 )
 def test_wrong_usage(udz, book, flags, cause):
     failed(udz("bench", "book", *flags.split()), cause, status=2)
@@ -87,19 +97,22 @@ def test_odd_input_gives_whole_tables_in_80_columns(udz, tmp_path, data):
     assert shown[0] == f"stdin: {len(data):,} bytes"
     assert max(map(len, shown)) <= 80
     rows = [cells for line in shown if (cells := line.split()) and cells[0] in DEFAULT_CODECS]
-    assert [cells[0] for cells in rows if len(cells) == 7] == DEFAULT_CODECS
-    assert sum(len(cells) == 4 for cells in rows) == len(DEFAULT_CODECS) - 3, "all but Huffman"
+    assert {len(cells) for cells in rows} == {7}
+    assert [cells[0] for cells in rows if "%" not in cells[1]] == DEFAULT_CODECS
+    salvaging = [name for name in DEFAULT_CODECS if not name.startswith(("huffman", "libdeflate"))]
+    assert [cells[0] for cells in rows if "%" in cells[1]] == salvaging
     assert set(svg_texts(tmp_path / "out.svg")) > set(DEFAULT_CODECS)
 
 
 def test_damage_is_seeded_and_udz_loses_nothing_to_one_bit(udz, book):
-    first, second = (
-        {row["codec"]: row["lines_surviving"] for row in report(udz, "book", "--damage")["rows"]}
-        for _ in range(2)
-    )
-    assert first == second
-    assert list(first["udz-6"]) == ["one_bit", "dead_sector", "error_rate"]
-    assert first["udz-6"]["one_bit"] == 1 > first["xz-6"]["one_bit"]
+    def shares(key, rows):
+        return {row["codec"]: row[key] for row in rows}
+
+    first, second = (report(udz, "book", "--damage")["rows"] for _ in range(2))
+    median, worst = shares("lines_surviving", first), shares("lines_surviving_worst", first)
+    assert median == shares("lines_surviving", second)
+    assert list(median["udz-6"]) == ["one_bit", "dead_sector", "error_rate"]
+    assert worst["udz-6"]["one_bit"] == 1 > median["xz-6"]["one_bit"] > worst["xz-6"]["one_bit"]
 
 
 def test_a_hostile_name_stays_text_in_the_table_and_the_plot(udz, tmp_path, book):
@@ -125,3 +138,26 @@ def test_it_goes_on_past_a_missing_file(udz, book):
 def test_with_nothing_measured_no_plot_is_left(udz, tmp_path):
     failed(udz("bench", "absent", "--plot", "out.svg"), "absent: ")
     assert listing(tmp_path) == set()
+
+
+_FAULTS_IN_A_SECOND_RUN = """
+import resource, sys, threading, zlib
+from udooc_cli.analysis.bench.heap import level_the_heap
+
+def faults():
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+    zlib.decompress(packed, bufsize=40 << 20)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before
+
+packed = zlib.compress(bytes(40 << 20), 1)
+if sys.argv[1] == "level":
+    level_the_heap()
+threading.Thread(target=lambda: print([faults(), faults()][1])).start()
+"""
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the heap is glibc's")
+def test_on_a_level_heap_a_peers_large_result_costs_no_page_faults():
+    command = [sys.executable, "-c", _FAULTS_IN_A_SECOND_RUN]
+    level, fresh = (int(subprocess.check_output([*command, way])) for way in ("level", "fresh"))
+    assert level < 10 <= fresh

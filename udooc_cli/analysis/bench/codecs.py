@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
@@ -54,8 +55,18 @@ def _gzip(name: str, level: int) -> Codec:
         deflater = zlib.compressobj(level, wbits=_GZIP_WBITS)
         return deflater.compress(data) + deflater.flush()
 
+    def unpack(packed: bytes) -> bytes:
+        # Told the size in the trailer, zlib makes its result in one piece, as zstd and udz do.
+        return zlib.decompress(packed, _GZIP_WBITS, int.from_bytes(packed[-4:], "little"))
+
     salvage = partial(_until_error, partial(zlib.decompressobj, _GZIP_WBITS), zlib.error)
-    return Codec(name, pack, partial(zlib.decompress, wbits=_GZIP_WBITS), salvage)
+    return Codec(name, pack, unpack, salvage)
+
+
+def _libdeflate(name: str, level: int) -> Codec:
+    # As Any, because it gives bytearrays, and a copy into bytes would count against it.
+    deflate: Any = import_module("deflate")
+    return Codec(name, partial(deflate.gzip_compress, compresslevel=level), deflate.gzip_decompress)
 
 
 def _bzip2(name: str, level: int) -> Codec:
@@ -95,17 +106,28 @@ _FAMILIES = {
     "udz-g": (range(1, 9), (1, 2, 3)),
     "huffman-g": (range(1, 9), (1, 2, 3)),
     "gzip-": (range(1, 10), (1, 6, 9)),
+    "libdeflate-": (range(1, 13), (6,)),
     "bzip2-": (range(1, 10), (9,)),
     "xz-": (range(10), (9,)),
     "zstd-": (range(1, 20), (3, 19)),
 }
 _DAMAGE_DEFAULTS = ("udz-6", "gzip-6", "bzip2-9", "xz-6", "zstd-3")
+# The package that each optional family needs, and the extra that installs it.
+_OPTIONAL = {"zstd": ("zstandard", "zstd"), "libdeflate": ("deflate", "bench")}
+
+
+def _why_unavailable(name: str) -> str | None:
+    family = name.partition("-")[0]
+    package, extra = _OPTIONAL.get(family, ("", ""))
+    if package and not find_spec(package):
+        return f"{family} needs the {package} package, which the extra [{extra}] installs"
+    return None
 
 
 def default_names(*, damage: bool) -> list[str]:
     every = [f"{family}{n}" for family, (_, usual) in _FAMILIES.items() for n in usual]
     names = _DAMAGE_DEFAULTS if damage else every
-    return [name for name in names if not name.startswith("zstd") or find_spec("zstandard")]
+    return [name for name in names if not _why_unavailable(name)]
 
 
 def expand_name(word: str) -> list[str]:
@@ -118,8 +140,8 @@ def expand_name(word: str) -> list[str]:
     if not names:
         known = ", ".join(f"{family}{usual[0]}" for family, (_, usual) in _FAMILIES.items())
         raise ValueError(f"no codec '{word}'; names are like {known}")
-    if word.startswith("zstd") and not find_spec("zstandard"):
-        raise ValueError("zstd needs the zstandard package, which the extra [zstd] installs")
+    if cause := _why_unavailable(word):
+        raise ValueError(cause)
     return names
 
 
@@ -129,5 +151,12 @@ def make_codec(name: str, threads: int = 1) -> Codec:
     number = int(name[len(family) :])
     if family.startswith("udz"):
         return _udz(name, threads, **{"group" if family == "udz-g" else "level": number})
-    makers = {"huffman-g": _huffman, "gzip-": _gzip, "bzip2-": _bzip2, "xz-": _xz, "zstd-": _zstd}
+    makers = {
+        "huffman-g": _huffman,
+        "gzip-": _gzip,
+        "libdeflate-": _libdeflate,
+        "bzip2-": _bzip2,
+        "xz-": _xz,
+        "zstd-": _zstd,
+    }
     return makers[family](name, number)

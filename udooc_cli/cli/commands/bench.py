@@ -14,7 +14,7 @@ def bench(
         Option("--codec", metavar="NAME", help="Such as udz-9, udz-g3, gzip or xz-6. Repeatable."),
     ] = None,
     threads: Annotated[
-        int, Option("-T", "--threads", metavar="N", help="Threads for udz; 0 means all cores.")
+        int, common.shared_option("--threads", "Threads for udz; 0 means all cores.")
     ] = 1,
     damage: Annotated[
         bool, Option("--damage", help="Also measure how many lines survive faults.")

@@ -6,7 +6,8 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 
 from udooc_cli.analysis.bench.codecs import Codec, default_names, expand_name, make_codec
-from udooc_cli.analysis.bench.damage import survival
+from udooc_cli.analysis.bench.damage import Survival, trials
+from udooc_cli.analysis.bench.heap import level_the_heap
 from udooc_cli.analysis.bench.plot import plot
 from udooc_cli.analysis.bench.speed import RoundTripError, SpeedRow, measure
 from udooc_cli.analysis.excerpt import Excerpt, read_excerpt
@@ -29,7 +30,7 @@ class _Result:
     name: str
     excerpt: Excerpt
     rows: list[SpeedRow] = field(default_factory=list)
-    survivals: list[dict[str, float] | None] = field(default_factory=list)
+    survivals: list[Survival | None] = field(default_factory=list)
 
 
 def run_bench(
@@ -45,6 +46,7 @@ def run_bench(
     codecs = _choose_codecs(words, threads, damage)
     if plot_path in ("", STDOUT):
         raise UsageError("--plot needs a file name")
+    level_the_heap()
     inputs = identities(paths)
     results: list[_Result] = []
 
@@ -96,7 +98,7 @@ def _measure(name: str, excerpt: Excerpt, codecs: list[Codec], damage: bool) -> 
                 result.rows.append(measure(codec, excerpt.data, gzip_size))
             except RoundTripError as error:
                 raise Failure(f"{name}: {error}") from None
-            result.survivals.append(survival(codec, excerpt.data) if damage else None)
+            result.survivals.append(trials(codec, excerpt.data) if damage else None)
     return result
 
 
@@ -111,7 +113,12 @@ def _as_json(results: list[_Result]) -> dict[str, object]:
         for result in results
     ]
     rows = [
-        {"file": result.name, **asdict(row), "lines_surviving": shares}
+        {
+            "file": result.name,
+            **asdict(row),
+            "lines_surviving": shares and shares.median,
+            "lines_surviving_worst": shares and shares.worst,
+        }
         for result in results
         for row, shares in zip(result.rows, result.survivals, strict=True)
     ]

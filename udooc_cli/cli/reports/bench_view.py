@@ -2,21 +2,22 @@
 
 from rich.table import Table
 
-from udooc_cli.analysis.bench.damage import ERROR_RATE, SECTOR_BYTES, TRIALS
+from udooc_cli.analysis.bench.damage import ERROR_RATE, SECTOR_BYTES, TRIALS, Survival
 from udooc_cli.analysis.bench.speed import SpeedRow
 from udooc_cli.analysis.excerpt import Excerpt
 from udooc_cli.cli import display
 from udooc_cli.cli.messages import printable
 
 _DAMAGE_NOTE = (
-    f"Lines intact, the median of {TRIALS} trials. udz uses `udz recover`; the others keep all "
-    "that their decoder gives before it stops. gzip often resynchronises after one bad bit, but "
-    "cannot say where the damage is. Tools such as bzip2recover are not tried."
+    f"Lines intact: the median of {TRIALS} trials, and in brackets the worst. udz uses "
+    "`udz recover`; the others keep all that their decoder gives before it stops. gzip often "
+    "resynchronises after one bad bit, but cannot say where the damage is. Tools such as "
+    "bzip2recover are not tried."
 )
 
 
 def show(
-    name: str, excerpt: Excerpt, rows: list[SpeedRow], survivals: list[dict[str, float] | None]
+    name: str, excerpt: Excerpt, rows: list[SpeedRow], survivals: list[Survival | None]
 ) -> None:
     console = display.console()
     size = f"{len(excerpt.data):,} bytes"
@@ -51,7 +52,7 @@ def _speed_table(rows: list[SpeedRow]) -> Table:
     return table
 
 
-def _damage_table(rows: list[SpeedRow], survivals: list[dict[str, float] | None]) -> Table:
+def _damage_table(rows: list[SpeedRow], survivals: list[Survival | None]) -> Table:
     faults = (
         "one bad bit",
         f"{SECTOR_BYTES // 1024} KiB zeroed",
@@ -60,5 +61,6 @@ def _damage_table(rows: list[SpeedRow], survivals: list[dict[str, float] | None]
     table = display.table("codec", *faults)
     for row, shares in zip(rows, survivals, strict=True):
         if shares:
-            table.add_row(row.codec, *(f"{share:.3%}" for share in shares.values()))
+            cells = (f"{shares.median[key]:.3%} ({shares.worst[key]:.3%})" for key in shares.median)
+            table.add_row(row.codec, *cells)
     return table
