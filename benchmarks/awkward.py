@@ -11,14 +11,14 @@ from udooc_cli import compress
 from udooc_cli.analysis.bench.heap import level_the_heap
 
 SIZE = scaled(4 << 20)
-# For each level: its heading, and how many times it is run.
-LEVELS = {1: ("-1", 3), 6: ("default", 2), 9: ("-9", 1)}
+# For each heading: the level, how much of each input it gets, and how many times.
+RUNS = {"-1": (1, SIZE, 2), "default": (6, SIZE, 2), "-9": (9, SIZE // 2, 1)}
 
 
 def run() -> None:
     level_the_heap()
     inputs = {name: _filled(data) for name, data in (_plain() | _record_like()).items()}
-    ratios = {heading: _against_prose(inputs, level, n) for level, (heading, n) in LEVELS.items()}
+    ratios = {heading: _against_prose(inputs, *how) for heading, how in RUNS.items()}
     rows = ([name, *(f"{column[name]:.2f}" for column in ratios.values())] for name in inputs)
     print_table(["time a byte, × prose's", *ratios], rows)
     print_targets(
@@ -27,9 +27,10 @@ def run() -> None:
     )
 
 
-def _against_prose(inputs: Files, level: int, rounds: int) -> dict[str, float]:
-    """Prose is the first block's worth of each file of the set."""
-    texts = {name: text[:SIZE] for name, text in prose_files().items()}
+def _against_prose(inputs: Files, level: int, size: int, rounds: int) -> dict[str, float]:
+    """Prose is as much of the start of each file of the set."""
+    texts = {name: text[:size] for name, text in prose_files().items()}
+    inputs = {name: data[:size] for name, data in inputs.items()}
     work = partial(compress, level=level, threads=1)
     times = race({name: partial(work, data) for name, data in (texts | inputs).items()}, rounds)
     prose_pace = sum(times[name] for name in texts) / sum(map(len, texts.values()))

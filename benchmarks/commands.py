@@ -1,4 +1,4 @@
-"""Whole commands that write to a pipe: time, peak memory and start-up."""
+"""Whole commands, on files in the page cache, and the time that udz takes to start."""
 
 import compileall
 import os
@@ -10,14 +10,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import udooc_cli
-from benchmarks.inputs import write_prose
-from benchmarks.report import MB, print_table, race
+from benchmarks.inputs import scaled, write_prose, write_records
+from benchmarks.report import MB, Target, print_table, print_targets, race
 
 UDZ = str(Path(sys.executable).with_name("udz"))
-# A child's peak includes that of the process that started it, so a small one does the starting.
-_PEAK_KIB = """import resource, subprocess, sys
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+SIZE = scaled(100 * MB)
+# Each one's command to compress with two threads, and to decompress.
+_COMMANDS = {
+    "udz": ([UDZ, "-cT2"], [UDZ, "-dcT2"]),
+    "pigz": (["pigz", "-cp2"], ["pigz", "-dcp2"]),
+    "zstd": (["zstd", "-qcT2"], ["zstd", "-qdc"]),
+}
 
 
 def drain(*command: str | Path) -> None:
@@ -30,52 +33,62 @@ def drain(*command: str | Path) -> None:
         raise SystemExit(f"{command[0]} failed")
 
 
-def run() -> None:
-    # As pip does on installing; an editable install may have no bytecode.
+def compile_package() -> None:
+    """As pip does on installing; an editable install may have no bytecode."""
     compileall.compile_dir(udooc_cli.__path__[0], quiet=1)
+
+
+def run() -> None:
     with TemporaryDirectory() as folder:
-        for size in (50 * MB, 500 * MB):
-            _time_and_memory(write_prose(Path(folder, f"{size}"), size), size)
-        _start_up(Path(folder, "bare"))
+        for title, write in (("prose", write_prose), ("records", write_records)):
+            _time_commands(title, write(Path(folder, "text"), SIZE))
 
 
-def _start_up(environment: Path) -> None:
-    """In a bare environment, because an editable install slows Python's own start."""
-    venv.create(environment, symlinks=True)
-    (packages,) = environment.glob("lib/*/site-packages")
-    (packages / "udooc_cli").symlink_to(udooc_cli.__path__[0])
-    interpreter = environment / "bin" / "python"
-    rivals = {
-        "python -c pass": partial(drain, interpreter, "-c", "pass"),
-        "udz": partial(drain, interpreter, UDZ),
-        "udz compress": partial(drain, interpreter, UDZ, "compress"),
-    }
-    times = race(rivals, 40)
-    python = times["python -c pass"]
+def _time_commands(title: str, text: Path) -> None:
+    def compress(name: str) -> None:
+        with text.with_name(name).open("wb") as output:
+            subprocess.run([*_COMMANDS[name][0], text], stdout=output, check=True)
+
+    def decompress(name: str) -> None:
+        drain(*_COMMANDS[name][1], text.with_name(name))
+
+    packing = race({name: partial(compress, name) for name in _COMMANDS}, 2)
+    unpacking = race({name: partial(decompress, name) for name in _COMMANDS}, 3)
     rows = (
-        [f"`{name}`", f"{1e3 * time:.1f}", f"{time / python:.2f}"] for name, time in times.items()
+        [
+            f"`{name}`",
+            f"{text.with_name(name).stat().st_size / MB:.1f}",
+            *(f"{SIZE / times[name] / MB:,.0f}" for times in (packing, unpacking)),
+        ]
+        for name in _COMMANDS
     )
+    heading = f"{SIZE / MB:g} MB of {title}"
+    print_table([heading, "size, MB", "compress, MB/s", "decompress, MB/s"], rows)
+
+
+def run_start_up() -> None:
+    with TemporaryDirectory() as folder:
+        python, empty = _bare_python(Path(folder)), Path(folder, "empty.udz")
+        empty.write_bytes(udooc_cli.compress(b""))
+        ours: dict[str, list[str | Path]] = {
+            "udz": [],
+            "udz compress": ["compress"],
+            "udz decompress": ["decompress", "-c", empty],
+            "udz cat": ["cat", empty],
+        }
+        rivals = {"python -c pass": partial(drain, python, "-c", "pass")}
+        rivals |= {name: partial(drain, python, UDZ, *words) for name, words in ours.items()}
+        times = race(rivals, scaled(40))
+    ratios = {name: time / times["python -c pass"] for name, time in times.items()}
+    rows = ([f"`{name}`", f"{1e3 * times[name]:.1f}", f"{ratios[name]:.2f}"] for name in times)
     print_table(["start-up, on empty input", "ms", "× Python"], rows)
+    slowest = Target("slowest start, × Python", [ratios[n] for n in ours], "≤", 2.5, each=True)
+    print_targets([slowest])
 
 
-def _time_and_memory(path: Path, size: int) -> None:
-    drain(UDZ, path)
-    drain("pigz", "-k", path)
-    commands = {
-        "udz compress": [UDZ, "compress", "-cT2", str(path)],
-        "pigz": ["pigz", "-cp2", str(path)],
-        "udz decompress": [UDZ, "decompress", "-cT2", f"{path}.udz"],
-        "gzip -d": ["gzip", "-dc", f"{path}.gz"],
-    }
-    times = race({name: partial(drain, *command) for name, command in commands.items()}, 3)
-    rows = (
-        [f"`{name}`", f"{time:.2f}", f"{size / time / MB:,.0f}", _peak_mib(commands[name])]
-        for name, time in times.items()
-    )
-    print_table([f"{size // MB} MB", "seconds", "MB/s", "peak MiB"], rows)
-
-
-def _peak_mib(command: list[str]) -> str:
-    if command[0] != UDZ:
-        return ""
-    return f"{int(subprocess.check_output([sys.executable, '-c', _PEAK_KIB, *command])) / 1024:.0f}"
+def _bare_python(folder: Path) -> Path:
+    """An environment with only udz in it, because an editable install slows Python's own start."""
+    venv.create(folder, symlinks=True)
+    (packages,) = folder.glob("lib/*/site-packages")
+    (packages / "udooc_cli").symlink_to(udooc_cli.__path__[0])
+    return folder / "bin" / "python"

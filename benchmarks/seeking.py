@@ -10,78 +10,90 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import udooc_cli
+from benchmarks import inputs
 from benchmarks.commands import UDZ, drain
-from benchmarks.inputs import prose, write_prose
-from benchmarks.report import MB, print_table, race
+from benchmarks.figures import Figures
+from benchmarks.report import MB, Target, print_table, print_targets, race, seconds
+from udooc_cli.analysis.bench.heap import level_the_heap
 
 READ_SIZE = 4096
-OFFSETS = 20
+# Further than a frame or a reader's buffer reaches, and seldom in another block.
+ELSEWHERE = 1 << 18
+OFFSETS = inputs.scaled(15)
+LARGE_SIZE = inputs.scaled(500 * MB)
+FIRST, CACHED, BGZIP = "udz, first read", "udz, table cached", "bgzip's format"
+
+Times = dict[str, float]
 
 
 def run() -> None:
-    block = udooc_cli.compress(prose(4 << 20))
+    level_the_heap()
     with TemporaryDirectory() as folder:
-        small, large = (_prepared(Path(folder, f"{n}"), n * MB) for n in (100, 1000))
-        places = {
-            "100 MB": (small, range(100 * MB - READ_SIZE)),
-            "1 GB, first tenth": (large, range(100 * MB)),
-            "1 GB, last tenth": (large, range(900 * MB, 1000 * MB - READ_SIZE)),
-        }
-        chance = random.Random(0)
-        trials = [
-            {
-                name: _times(path, chance.choice(span), block)
-                for name, (path, span) in places.items()
-            }
-            for _ in range(OFFSETS)
-        ]
-        rows = [
-            [way, *(f"{1e3 * median(t[place][way] for t in trials):.2f}" for place in places)]
-            for way in trials[0]["100 MB"]
-        ]
-        for name, suffixes in (("udz", ["udz"]), ("bgzip", ["gz", "gz.gzi"])):
-            sizes = (
-                sum(Path(f"{p}.{s}").stat().st_size for s in suffixes) for p, _ in places.values()
-            )
-            rows.append([f"size of the {name} file, MB", *(f"{size / MB:.1f}" for size in sizes)])
-    print_table(["milliseconds", *places], rows)
+        path = Path(folder, "text")
+        sets = {"prose": inputs.prose_files(), "records": inputs.record_files()}
+        ratios = {title: _first_reads(title, files, path) for title, files in sets.items()}
+        _large_file(path)
+    print_targets(
+        Target(f"first read of {title}, × bgzip", each, "≤", 2.5, 1)
+        for title, each in ratios.items()
+    )
 
 
-def _prepared(path: Path, size: int) -> Path:
-    write_prose(path, size)
-    drain(UDZ, path)
-    drain("bgzip", "-ik@2", path)
-    return path
+def _first_reads(title: str, files: inputs.Files, path: Path) -> list[float]:
+    microseconds = {}
+    for name, data in files.items():
+        path.write_bytes(data)
+        _compress(path)
+        times = _medians(partial(_in_process, path), range(len(data) - READ_SIZE))
+        microseconds[name] = {way: 1e6 * time for way, time in times.items()}
+    figures = Figures(microseconds)
+    columns = {way: (way, None) for way in (FIRST, CACHED, BGZIP)}
+    figures.print_files(f"{title}, µs", {**columns, "first read ÷ bgzip": (FIRST, BGZIP)}, 2)
+    return figures.ratios(FIRST, BGZIP)
 
 
-def _times(path: Path, offset: int, block: bytes) -> dict[str, float]:
-    with udooc_cli.open(f"{path}.udz", threads=1) as warm:
+def _large_file(path: Path) -> None:
+    """Shows whether the place in a file matters, and what a whole command adds."""
+    _compress(inputs.write_records(path, LARGE_SIZE))
+    tenth = LARGE_SIZE // 10
+    places = {"first tenth": range(tenth), "last tenth": range(9 * tenth, 10 * tenth - READ_SIZE)}
+    columns = [
+        _medians(lambda offset: _in_process(path, offset) | _as_commands(path, offset), offsets)
+        for offsets in places.values()
+    ]
+    rows = ([way, *(f"{1e3 * times[way]:.2f}" for times in columns)] for way in columns[0])
+    print_table([f"{LARGE_SIZE / MB:g} MB of records, ms", *places], rows)
 
-        def cached() -> bytes:
-            warm.seek(offset)
-            return warm.read(READ_SIZE)
 
-        def elsewhere() -> None:
-            """Leaves the table in the cache, but none of the wanted data."""
-            warm.seek(offset ^ 1 << 20)
-            warm.read(1)
+def _compress(path: Path) -> None:
+    drain(UDZ, "-f", path)
+    drain("bgzip", "-fik@2", path)
 
-        if not cached() == _cold(path, offset) == _bgzf(path, offset):
-            raise SystemExit("udz and bgzip disagree")
-        rivals: dict[str, Callable[[], object]] = {
-            "udz: decode one whole block": partial(udooc_cli.decompress, block, threads=1),
-            "udz: open, seek and read": partial(_cold, path, offset),
-            "": elsewhere,
-            "udz: seek and read, table cached": cached,
-            "bgzip's format: open, seek and read": partial(_bgzf, path, offset),
-        }
-        times = race(rivals, 5)
-    del times[""]
+
+def _medians(measure: Callable[[int], Times], offsets: range) -> Times:
+    trials = [measure(offset) for offset in random.Random(0).sample(offsets, OFFSETS)]
+    return {way: median(trial[way] for trial in trials) for way in trials[0]}
+
+
+def _in_process(path: Path, offset: int) -> Times:
+    if _cold(path, offset) != _bgzf(path, offset):
+        raise SystemExit("udz and bgzip disagree")
+    times = race({FIRST: partial(_cold, path, offset), BGZIP: partial(_bgzf, path, offset)}, 4)
+    return times | {CACHED: min(_time_with_table(path, offset) for _ in range(2))}
+
+
+def _time_with_table(path: Path, offset: int) -> float:
+    """A read elsewhere in the block leaves its table cached, but none of the wanted data."""
+    with udooc_cli.open(f"{path}.udz", threads=1) as file:
+        file.seek(offset - ELSEWHERE if offset > ELSEWHERE else offset + ELSEWHERE)
+        file.read(1)
+        return seconds(lambda: (file.seek(offset), file.read(READ_SIZE)))
+
+
+def _as_commands(path: Path, offset: int) -> Times:
     cat = (UDZ, "cat", f"{path}.udz", f"--offset={offset}", f"--length={READ_SIZE}")
     bgzip = ("bgzip", f"-b{offset}", f"-s{READ_SIZE}", f"{path}.gz")
-    return times | race(
-        {"`udz cat`": partial(drain, *cat), "`bgzip -b`": partial(drain, *bgzip)}, 2
-    )
+    return race({"`udz cat`": partial(drain, *cat), "`bgzip -b`": partial(drain, *bgzip)}, 1)
 
 
 def _cold(path: Path, offset: int) -> bytes:
