@@ -8,8 +8,8 @@ from bitarray import bitarray
 
 from udooc_cli.code import Code
 from udooc_cli.container.draft import Draft
-from udooc_cli.container.headers import PHRASES, SPAN_SIZE, STREAM_HEADER, Header
-from udooc_cli.container.index import Ledger
+from udooc_cli.container.headers import END, HEADER_SIZE, PHRASES, SPAN_SIZE, Header, parse_header
+from udooc_cli.container.packer import Packer
 from udooc_cli.container.protection import SEAL_SIZE, seal
 from udooc_cli.kernels import _native
 from udooc_cli.kernels.plain.bits import write_codewords
@@ -113,15 +113,18 @@ def coded_block(table, payload, data, uw="01", extents=None, **fields):
     return Draft(header, table, span_list + line_counts, payload, lines)
 
 
-def stream_of(*drafts, index=None):
-    """`index` replaces the true one."""
-    ledger = Ledger()
-    blocks = b"".join(map(ledger.pack_block, drafts))
-    end = ledger.end_draft()
+def stream_of(*drafts, index=None, parity=0, version=2):
+    """`index` replaces the true one, in a stream without parity."""
+    packer, pieces = Packer(parity, version), []
+    for draft in drafts:
+        packer, piece = packer.add(draft)
+        pieces.append(piece)
+    end = packer.finish()
     if index is not None:
-        header = Header(end.header.kind, table_size=len(index), data_crc=ledger.digest)
-        end = Draft(header, index, b"", b"")
-    return STREAM_HEADER + blocks + end.pack(ledger.data_size, ledger.tag)
+        true = parse_header(end[-HEADER_SIZE:][::-1])
+        header = Header(END, table_size=len(index), data_crc=true.data_crc, version=version)
+        end = end[: -true.record_size] + Draft(header, index, b"", b"").pack(true.offset, true.tag)
+    return b"".join(pieces) + end
 
 
 def resealed(file, start, size, changes):

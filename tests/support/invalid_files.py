@@ -11,7 +11,7 @@ from support.crafting import (
     table_bits,
 )
 from udooc_cli.container.headers import HEADER_SIZE, STREAM_HEADER
-from udooc_cli.container.index import ENTRY
+from udooc_cli.container.index import ENTRIES
 from udooc_cli.kernels.plain.bits import write_codewords
 
 # With UW 01, tier 2 is rank 0, and tier 1 is ranks 1 and 2.
@@ -37,7 +37,7 @@ def _payload(payload, **options):
 
 
 def _index(*entries):
-    index = b"".join(ENTRY.pack(*entry) for entry in entries)
+    index = b"".join(ENTRIES[2].pack(*entry, 0) for entry in entries)
     return stream_of(coded_block(TABLE, PAYLOAD, DATA), index=index)
 
 

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
 
 from udooc_cli.block.contents import CodedContents, Contents
-from udooc_cli.container.headers import SPAN_REACH, SPAN_SIZE
+from udooc_cli.container.headers import SPAN_REACH, SPAN_SIZE, STORED
+from udooc_cli.container.mending.syndromes import bit_pairs
 from udooc_cli.kernels import _native
 
-_POLYNOMIAL = 0x82F63B78
 _LONGEST_BURST_BITS = 8
 
 
@@ -37,20 +36,14 @@ def _decodes_cleanly(metadata: Contents, window: bytes, span: int) -> bool:
 def _likely_errors(syndrome: int, bits: int) -> Iterator[int]:
     for first_bit, pattern in _native.find_bursts(syndrome, bits, _LONGEST_BURST_BITS):
         yield pattern << first_bit
-    # The polynomial has x + 1 as a factor, so a syndrome has the parity of its error.
-    if syndrome.bit_count() % 2 == 0:
-        distances = _single_bit_syndromes()
-        for one in sorted(distances.keys() & map(syndrome.__xor__, distances)):
-            near, far = distances[one], distances[one ^ syndrome]
-            if near < far <= bits:
-                yield 1 << bits - near | 1 << bits - far
+    for one, other in bit_pairs(syndrome, bits):
+        yield 1 << one | 1 << other
 
 
-@cache
-def _single_bit_syndromes() -> dict[int, int]:
-    """How far from a span's end a lone flipped bit is, by its syndrome."""
-    distances, syndrome = {}, 1
-    for distance in range(1, 8 * SPAN_SIZE + 1):
-        syndrome = syndrome >> 1 ^ (_POLYNOMIAL if syndrome & 1 else 0)
-        distances[syndrome] = distance
-    return distances
+def output_of(contents: Contents, spans: range) -> range:
+    """The part of a block's output that comes from these spans."""
+    if not contents.header.has_extents and contents.header.kind != STORED:
+        under = {piece: contents.spans_under(range(piece, piece + 1)) for piece in contents.pieces}
+        hit = [p for p, own in under.items() if own.start < spans.stop and spans.start < own.stop]
+        spans = range(hit[0], hit[-1] + 1) if hit else contents.pieces
+    return range(contents.starts[spans.start], contents.starts[spans.stop])

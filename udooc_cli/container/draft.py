@@ -16,7 +16,7 @@ class Draft:
         """`span_lists` follows the span CRCs: the extents, then the line counts."""
         self.line_count = line_count
         metadata = table + _native.span_crcs(payload) + span_lists
-        parity, header.metadata_crc = protect(metadata, header.lanes)
+        parity, header.metadata_crc = protect(metadata, header.lanes, header.rows)
         self.header = header
         self._sections = (metadata, payload, parity)
 

@@ -4,7 +4,14 @@ from __future__ import annotations
 
 import struct
 
-from udooc_cli.container.protection import PARITY_ROWS, SEAL_SIZE, parity_lanes, seal, unseal
+from udooc_cli.container.protection import (
+    FIELD_PARITY_ROWS,
+    PARITY_ROWS,
+    SEAL_SIZE,
+    parity_lanes,
+    seal,
+    unseal,
+)
 from udooc_cli.errors import FormatError
 
 MAGIC = b"\x89UDZ"
@@ -25,7 +32,8 @@ SPAN_SIZE = 4096
 # A span's last symbol ends within this many bytes of the next span.
 SPAN_REACH = 36
 MAX_BLOCK_SIZE = 64 << 20
-MAX_INDEX_SIZE = 8 << 20
+MAX_INDEX_ENTRIES = 1 << 20
+INDEX_ENTRY_SIZES = {1: 8, 2: 12}
 MAX_SYMBOL_SIZE = 255
 MAX_GROUP = 8
 # No block decodes to more than so many times its size.
@@ -77,10 +85,13 @@ class Header:
         self.has_line_counts = version > 1 and kind != FIELDS
         span_lists = 1 + self.has_extents + self.has_line_counts
         self.metadata_size = table_size + 4 * self.span_count * span_lists
-        self.lanes = parity_lanes(self.metadata_size, payload_size)
+        self.rows = FIELD_PARITY_ROWS if kind == FIELDS else PARITY_ROWS
+        # Only spans are worth saving a table for, after more damage than a parity record mends.
+        guarded_size = payload_size if version == 1 or self.has_extents else None
+        self.lanes = parity_lanes(self.metadata_size, guarded_size, self.rows)
         # These count from the end of the opening header.
         self.parity_start = self.metadata_size + payload_size
-        self.tail_start = self.parity_start + self.lanes * PARITY_ROWS
+        self.tail_start = self.parity_start + self.lanes * self.rows
         self.record_size = self.tail_start + 2 * HEADER_SIZE
 
     def pack(self) -> bytes:
@@ -120,7 +131,10 @@ def _has_valid_sizes(header: Header) -> bool:
     if header.offset + data >= 1 << 63:
         return False
     if header.kind == END:
-        return data == payload == header.parameter == table % 8 == 0 and table <= MAX_INDEX_SIZE
+        entries, rest = divmod(table, INDEX_ENTRY_SIZES[header.version])
+        # From version 2 on, a parameter of 1 says that a parity record follows.
+        known = header.parameter < header.version
+        return known and data == payload == rest == 0 and entries <= MAX_INDEX_ENTRIES
     if not 1 <= data <= MAX_BLOCK_SIZE:
         return False
     if header.kind == STORED:

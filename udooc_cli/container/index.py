@@ -1,39 +1,46 @@
-"""The end record: a stream's totals, and the index of its blocks."""
+"""The end record: a stream's totals, and the index of its records."""
 
 from __future__ import annotations
 
 import struct
 
 from udooc_cli.container.draft import Draft
-from udooc_cli.container.headers import END, MAX_INDEX_SIZE, Header
+from udooc_cli.container.headers import END, MAX_INDEX_ENTRIES, Header
 from udooc_cli.kernels import _native
 
-ENTRY = struct.Struct("<II")
+# By version: a record's size and its data's, and from version 2 on the newlines in that data.
+ENTRIES = {1: struct.Struct("<II"), 2: struct.Struct("<III")}
+ENTRY = ENTRIES[1]
 
 
 class Ledger:
-    """What a stream's blocks so far say that its end record must hold."""
+    """What a stream's records so far say that its end record must hold, but for line counts."""
 
     def __init__(self) -> None:
         self.data_size = 0
         self.tag = 0
         self.digest = 0
-        # None once there are more blocks than an index may list.
-        self._entries: bytearray | None = bytearray()
+        # None once there are more records than an index may list.
+        self._sizes: bytearray | None = bytearray()
 
     def add(self, block: Header) -> None:
         if not self.data_size:
             self.tag = block.data_crc
         self.data_size += block.data_size
         self.digest = _native.join_crc32(self.digest, block.data_crc, block.data_size)
-        if self._entries is not None and len(self._entries) < MAX_INDEX_SIZE:
-            self._entries += ENTRY.pack(block.record_size, block.data_size)
+        self.add_entry(block.record_size, block.data_size)
+
+    def add_entry(self, record_size: int, data_size: int) -> None:
+        if self._sizes is not None and len(self._sizes) < MAX_INDEX_ENTRIES * ENTRY.size:
+            self._sizes += ENTRY.pack(record_size, data_size)
         else:
-            self._entries = None
+            self._sizes = None
 
     def is_next(self, header: Header) -> bool:
         tag = self.tag if self.data_size else header.data_crc
         return (header.offset, header.tag) == (self.data_size, tag)
+
+    _entries: bytearray | None = None
 
     def pack_block(self, draft: Draft) -> bytes:
         offset = self.data_size
@@ -41,5 +48,14 @@ class Ledger:
         return draft.pack(offset, self.tag)
 
     def end_draft(self) -> Draft:
-        index = bytes(self._entries or b"")
-        return Draft(Header(END, table_size=len(index), data_crc=self.digest), index, b"", b"")
+        return Draft(Header(END, data_crc=self.digest), b"", b"", b"")
+
+    @property
+    def first_index(self) -> bytes:
+        """The index as version 1 has it."""
+        return bytes(self._sizes or b"")
+
+    def agrees_with(self, index: memoryview, version: int) -> bool:
+        listed, sizes = index.cast("I"), memoryview(self.first_index).cast("I")
+        step = ENTRIES[version].size // 4
+        return not index or all(listed[i::step] == sizes[i::2] for i in (0, 1))

@@ -2,184 +2,179 @@
 
 from __future__ import annotations
 
-from udooc_cli.container.foreign import foreign_format
-from udooc_cli.container.headers import (
-    END,
-    HEADER_SIZE,
-    MAGIC,
-    MARKER,
-    MAX_RECORD_SIZE,
-    STREAM_HEADER,
-    STREAM_HEADERS,
-    Header,
-    is_stream_header,
-    parse_header,
-)
+from udooc_cli.container.headers import END, HEADER_SIZE, STREAM_HEADER, Header
 from udooc_cli.container.index import Ledger
-from udooc_cli.errors import DamageError, FormatError, TruncatedError
+from udooc_cli.container.parity import GROUP_REACH, PARITY_HEADER_SIZE, ParityHeader, parity_record
+from udooc_cli.container.protection import metadata_crc
+from udooc_cli.container.records import RECOVER_HINT, Cut, Record, truncation
+from udooc_cli.container.source import Source
+from udooc_cli.container.walking.coverage import Coverage
+from udooc_cli.container.walking.framing import Stop, header_at
+from udooc_cli.container.walking.opening import Opening
+from udooc_cli.container.walking.tape import Tape
+from udooc_cli.errors import DamageError, FormatError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-RECOVER_HINT = "try `udz recover`"
-_SEARCH_STEP = 1 << 16
-# Parity mends this many bytes of a stream header, which may have been taken for padding.
-_MENDABLE_BYTES = 2
+__all__ = ["RECOVER_HINT", "Cut", "Parser", "Record", "Source", "truncation"]
 
 
-class Source:
-    """Compressed bytes by position. The parser never goes back before its last read's start."""
+class _Stream:
+    """What is known of the stream that is being read."""
 
-    # Whether a long read is sure to return soon.
-    at_rest = True
-
-    def read_at(self, position: int, size: int) -> memoryview:
-        """Fewer than `size` bytes only at the end of the input."""
-        raise NotImplementedError
-
-    def read_some(self, position: int, least: int, most: int) -> memoryview:
-        """Like `read_at` for `most` bytes, but content with `least` if no more have arrived."""
-        return self.read_at(position, most)
-
-
-class Record:
-    """A header and where it is: in the input, and in the output of all streams together."""
-
-    def __init__(self, header: Header, position: int, start: int) -> None:
-        self.header, self.position, self.start = header, position, start
-        self.body_position = position + HEADER_SIZE
-        self.stop = start + header.data_size
-
-    def read_body(self, source: Source) -> memoryview:
-        """All that follows the opening header."""
-        size = self.header.record_size - HEADER_SIZE
-        body = source.read_at(self.body_position, size)
-        if len(body) < size:
-            raise truncation(self.body_position + len(body))
-        return body
-
-    def __str__(self) -> str:
-        return f"the {'end record' if self.header.kind == END else 'block'} at byte {self.position}"
-
-
-def truncation(position: int) -> TruncatedError:
-    return TruncatedError(f"truncated: it ends at byte {position}, inside a stream; {RECOVER_HINT}")
+    def __init__(self, position: int, version: int | None) -> None:
+        self.position, self.version = position, version
+        self.ledger = Ledger()
+        # None once it is clear that no parity follows.
+        self.group_start: int | None = None if version == 1 else position
+        self.end: Record | None = None  # held back until the parity after it is passed
 
 
 class Parser:
-    """Checks that records follow each other as they must. It reads no block's body.
+    """Checks that records are whole and follow each other as they must. It checks no block's body.
 
     If the source raises, the call can be repeated: state changes only after the reads it rests on.
     """
 
-    def __init__(self, source: Source, on_repair: Callable[[str], None]) -> None:
-        self._source, self._on_repair = source, on_repair
+    def __init__(
+        self,
+        source: Source,
+        on_repair: Callable[[str], None],
+        *,
+        check_parity: bool = False,
+        stop_at_cut: bool = False,
+    ) -> None:
+        self.source = Tape(source)
         self.position = 0
-        self._stream_start = 0
-        self._ledger: Ledger | None = None  # None between streams
-        self._last_stream_end = 0
-        self._header: Header | None = None  # the next record's, if it has been read
+        self.coverage = Coverage()
+        self.cuts: list[Cut] = []
+        self._on_repair = on_repair
+        self._check_parity, self._stop_at_cut = check_parity, stop_at_cut
+        self._stream: _Stream | None = None  # None between streams
+        self._opening = Opening(self.source, 0)
+        self._stream_start = 0  # in the output
 
     def next_record(self) -> Record | None:
-        """The next block or end record; None at a clean end of input."""
-        if self._ledger is None:
-            if not self._open_stream():
-                return None
-            self._ledger = Ledger()
-        header = self._header = self._header or self._read_header()
-        record = Record(header, self.position, self._stream_start + header.offset)
-        if not self._ledger.is_next(header):
-            raise DamageError(f"{record} is out of place: data is missing or moved; {RECOVER_HINT}")
-        if header.kind == END:
-            self._check_end(record, self._ledger)
-            self._ledger, self._stream_start = None, record.start
-            self._last_stream_end = self.position + header.record_size
-        else:
-            self._ledger.add(header)
-        self._header = None
-        self.position += header.record_size
-        return record
+        """The next block or end record; None at a clean end of input.
 
-    def _peek(self, size: int) -> bytes:
-        return bytes(self._source.read_at(self.position, size))
-
-    def _open_stream(self) -> bool:
-        zeros = self._skip_padding() if self.position else 0
-        ahead = self._peek(zeros + len(STREAM_HEADER))
-        if self.position and len(ahead) == zeros:
-            return False
-        for start in range(zeros, -1, -1):
-            raw = ahead[start : start + len(STREAM_HEADER)]
-            if is_stream_header(raw):
+        Its body can be read from `source` until the next call. A stream that was cut is passed
+        over, and raises TruncatedError at the end of the input.
+        """
+        if self.cuts and self.cuts[-1].is_last:
+            self.cuts.pop()  # the file may have grown
+        while not (self.cuts and (self.cuts[-1].is_last or self._stop_at_cut)):
+            if self._stream:
+                if record := self._step(self._stream):
+                    return record
+            elif not self._open_stream():
                 break
-        else:
-            start, self._header = 0, self._header_after_dead_start(ahead[zeros:])
-        if raw not in STREAM_HEADERS.values():
-            self._on_repair(f"the stream header at byte {self.position + start}")
-        self.position += start + len(STREAM_HEADER)
-        return True
-
-    def _skip_padding(self) -> int:
-        """Stops a few zeros short, and returns how many."""
-        size = len(STREAM_HEADER)
-        while True:
-            ahead = self._peek(size)
-            zeros = len(ahead) - len(ahead.lstrip(b"\0"))
-            self.position += max(zeros - _MENDABLE_BYTES, 0)
-            if zeros < size:
-                return min(zeros, _MENDABLE_BYTES)
-            size = min(2 * size, _SEARCH_STEP)
-
-    def _header_after_dead_start(self, start: bytes) -> Header:
-        name = foreign_format(start)
-        if not name and self._source.at_rest and (header := self._find_tail(len(STREAM_HEADER))):
-            return header
-        if not start:
-            raise TruncatedError("empty: not a udz file")
-        if STREAM_HEADER.startswith(start):
-            raise truncation(self.position + len(start))
-        if self.position:
-            what = f"{name} data" if name else "junk"
-            raise FormatError(f"trailing {what} after byte {self._last_stream_end}")
-        if start.startswith(MAGIC):
-            raise DamageError(f"the stream header is damaged; {RECOVER_HINT}")
-        raise FormatError(f"not a udz file: it is a {name} file" if name else "not a udz file")
-
-    def _read_header(self) -> Header:
-        raw = self._peek(HEADER_SIZE)
-        if len(raw) < HEADER_SIZE:
-            raise truncation(self.position + len(raw))
-        header = parse_header(raw) or self._find_tail(0)
-        if header is None:
-            raise DamageError(f"the header at byte {self.position} is damaged; {RECOVER_HINT}")
-        if header.pack() != raw:
-            self._on_repair(f"the header at byte {self.position}")
-        return header
-
-    def _find_tail(self, skip: int) -> Header | None:
-        """The closing copy of a dead header that stood `skip` bytes ahead."""
-        seen, searched = 0, skip + 2 * HEADER_SIZE - len(MARKER)
-        while seen < MAX_RECORD_SIZE:
-            most = min(max(4 * seen, _SEARCH_STEP), MAX_RECORD_SIZE)
-            ahead = bytes(self._source.read_some(self.position, seen + 1, most))
-            if len(ahead) == seen:
-                break
-            seen = len(ahead)
-            while (found := ahead.find(MARKER, searched)) >= 0:
-                end, searched = found + len(MARKER), found + 1
-                if header := parse_header(ahead[end - HEADER_SIZE : end][::-1], repair=False):
-                    return header if skip + header.record_size == end else None
+        if self.cuts:
+            raise self.cuts[0].error()
         return None
 
-    def _check_end(self, record: Record, ledger: Ledger) -> None:
-        header, expected = record.header, ledger.end_draft()
-        body = record.read_body(self._source)
-        if header.data_crc != ledger.digest:
-            raise DamageError(f"{record} does not match the blocks before it; {RECOVER_HINT}")
-        stated, true = (header.table_size, header.metadata_crc), expected.header
-        if stated not in ((0, 0), (true.table_size, true.metadata_crc)):
-            raise FormatError(f"the index in {record} does not match the blocks before it")
-        index = expected.pack(0, 0)[HEADER_SIZE:-HEADER_SIZE] if header.table_size else b""
-        if body != index + header.pack()[::-1]:
+    def _open_stream(self) -> bool:
+        """False at the end of the input."""
+        found = self._opening.find(self._on_repair)
+        if isinstance(found, Stop):
+            self._cut(self._opening.position, self._opening.position, found)
+        elif found:
+            self._stream, self.position = _Stream(*found), found[0]
+            self._pass(len(STREAM_HEADER))
+        return found is not None
+
+    def _step(self, stream: _Stream) -> Record | None:
+        """One record further. None if that gives nothing to return."""
+        self.source.release(self.position if stream.group_start is None else stream.group_start)
+        found = header_at(self.source, self.position, stream.group_start, self._on_repair)
+        if isinstance(found, Stop):
+            self._cut(stream.position, stream.end.position if stream.end else self.position, found)
+            return None
+        if isinstance(found, ParityHeader):
+            return self._pass_parity(stream, found)
+        record = self._place(stream, found)
+        if found.kind == END:
+            return self._pass_end(stream, record)
+        stream.version, stream.group_start = found.version, record.group_start
+        stream.ledger.add(found)
+        self._pass(found.record_size)
+        return record
+
+    def _pass(self, size: int) -> None:
+        self.position += size
+        self.coverage.unprotected_bytes += size
+
+    @property
+    def _offset(self) -> int:
+        return self._stream_start + (self._stream.ledger.data_size if self._stream else 0)
+
+    def _leave_stream(self, position: int) -> None:
+        self._stream_start, self._stream = self._offset, None
+        self.position, self._opening = position, Opening(self.source, position)
+
+    def _cut(self, stream_position: int, whole: int, stop: Stop) -> None:
+        cut = Cut(stream_position, whole, stop.position, self._offset, is_last=stop.is_last)
+        self.cuts.append(cut)
+        if not stop.is_last:
+            self._leave_stream(stop.position)
+
+    def _place(self, stream: _Stream, header: Header) -> Record:
+        start = stream.group_start if header.version > 1 else None
+        if start is not None and header.kind != END and self.position - start >= GROUP_REACH:
+            start = None
+        record = Record(header, self.position, self._stream_start + header.offset, start)
+        if stream.end or not stream.ledger.is_next(header):
+            raise _out_of_place(str(record))
+        if stream.version not in (None, header.version):
+            raise FormatError(f"{record} is not of its stream's format version")
+        return record
+
+    def _pass_end(self, stream: _Stream, record: Record) -> Record | None:
+        if not _is_intact_end(record, record.read_body(self.source), stream.ledger):
             self._on_repair(str(record))
+        self._pass(record.header.record_size)
+        if record.header.parameter:
+            stream.end = record
+            return None
+        self._leave_stream(self.position)
+        return record
+
+    def _pass_parity(self, stream: _Stream, header: ParityHeader) -> Record | None:
+        name = f"the parity record at byte {self.position}"
+        if self.position - header.group_size != stream.group_start:
+            raise _out_of_place(name)
+        if not self._is_intact_parity(header):
+            self._on_repair(name)
+        self.coverage.add_group(header)
+        stream.ledger.add_entry(header.record_size, 0)
+        self.position = stream.group_start = self.position + header.record_size
+        if stream.end:
+            self._leave_stream(self.position)
+        return stream.end
+
+    def _is_intact_parity(self, header: ParityHeader) -> bool:
+        """Its rows are read only if the caller asked for that."""
+        rest = header.pack()[::-1]
+        if self._check_parity:
+            group = self.source.read_at(self.position - header.group_size, header.group_size)
+            rest = parity_record(group, header.rows, header.lanes)[PARITY_HEADER_SIZE:]
+        end = self.position + header.record_size
+        return bytes(self.source.read_at(end - len(rest), len(rest))) == rest
+
+
+def _out_of_place(name: str) -> DamageError:
+    return DamageError(f"{name} is out of place: data is missing or moved; {RECOVER_HINT}")
+
+
+def _is_intact_end(record: Record, body: memoryview, ledger: Ledger) -> bool:
+    """A damaged index does no harm here, since the blocks say all that it does."""
+    header = record.header
+    if header.data_crc != ledger.digest:
+        raise DamageError(f"{record} does not match the blocks before it; {RECOVER_HINT}")
+    index, _, parity = header.sections(body)
+    if metadata_crc(index, parity) != header.metadata_crc:
+        return False
+    if not ledger.agrees_with(index, header.version):
+        raise FormatError(f"the index in {record} does not match the blocks before it")
+    return body[-HEADER_SIZE:] == header.pack()[::-1]

@@ -8,7 +8,8 @@ _SEAL_ROWS = 4
 SEAL_SIZE = 4 + _SEAL_ROWS
 
 PARITY_ROWS = 8
-_LANE_DATA = 255 - PARITY_ROWS
+# Bit errors spoil all frames of a field block long before they spoil its table.
+FIELD_PARITY_ROWS = 4
 # Records this large spread their metadata over enough lanes to outlive a dead sector.
 _SECTOR_PROOF_SIZE = 500_000
 _SECTOR = 4096
@@ -29,16 +30,17 @@ def unseal(sealed: bytes, *, repair: bool = True) -> bytes | None:
     return mended and unseal(mended, repair=False)
 
 
-def parity_lanes(metadata_size: int, payload_size: int) -> int:
-    lanes = -(-metadata_size // _LANE_DATA)
-    if metadata_size + payload_size < _SECTOR_PROOF_SIZE:
+def parity_lanes(metadata_size: int, payload_size: int | None, rows: int = PARITY_ROWS) -> int:
+    """`payload_size` is None for a record that gets no more lanes for being large."""
+    lanes = -(-metadata_size // (255 - rows))
+    if payload_size is None or metadata_size + payload_size < _SECTOR_PROOF_SIZE:
         return lanes
-    return max(lanes, -(-min(metadata_size, _SECTOR) // (PARITY_ROWS // 2)))
+    return max(lanes, -(-min(metadata_size, _SECTOR) // (rows // 2)))
 
 
-def protect(metadata: bytes | memoryview, lanes: int) -> tuple[bytes, int]:
+def protect(metadata: bytes | memoryview, lanes: int, rows: int = PARITY_ROWS) -> tuple[bytes, int]:
     """The metadata's parity, and the checksum of both."""
-    parity = _native.parity(metadata, lanes, PARITY_ROWS) if lanes else b""
+    parity = _native.parity(metadata, lanes, rows) if lanes else b""
     return parity, metadata_crc(metadata, parity)
 
 
@@ -48,16 +50,19 @@ def metadata_crc(metadata: bytes | memoryview, parity: bytes | memoryview) -> in
 
 def mend_metadata(metadata: memoryview, parity: memoryview, crc: int) -> memoryview | None:
     """For when `metadata_crc` has failed. None if the metadata is beyond repair."""
-    lanes = len(parity) // PARITY_ROWS
-    if protect(metadata, lanes)[1] == crc:
+    has_all_rows = len(parity) >= PARITY_ROWS * parity_lanes(len(metadata), None)
+    rows = PARITY_ROWS if has_all_rows else FIELD_PARITY_ROWS
+    lanes = len(parity) // rows
+    if protect(metadata, lanes, rows)[1] == crc:
         return metadata
-    mended = _correct(b"".join((metadata, parity)), lanes, PARITY_ROWS) if lanes else None
+    mended = _correct(b"".join((metadata, parity)), lanes, rows) if lanes else None
     if mended is None or _native.crc32c(mended) != crc:
         return None
     return memoryview(mended)[: len(metadata)]
 
 
 def _correct(received: bytes, lanes: int, rows: int) -> bytes | None:
-    from udooc_cli.container.reed_solomon import correct
-
-    return correct(received, lanes, rows)
+    """Many errors can pass for a few, so the caller verifies the result with a checksum."""
+    mended = bytearray(received)
+    _, unsolved = _native.mend_lanes(mended, lanes, rows, b"")
+    return None if any(unsolved) else bytes(mended)

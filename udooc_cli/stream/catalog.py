@@ -2,144 +2,175 @@
 
 from __future__ import annotations
 
-from array import array
 from bisect import bisect_right
-from itertools import accumulate
 
-from udooc_cli.container.headers import (
-    END,
-    HEADER_SIZE,
-    STREAM_HEADER,
-    Header,
-    is_stream_header,
-    parse_header,
-)
-from udooc_cli.container.index import ENTRY
-from udooc_cli.container.parser import RECOVER_HINT, Parser, Record, truncation
-from udooc_cli.container.protection import metadata_crc
+from udooc_cli.block.decode import open_contents
+from udooc_cli.container.headers import END, HEADER_SIZE, Header, parse_header
+from udooc_cli.container.parser import RECOVER_HINT, Parser, Record
+from udooc_cli.container.protection import protect
+from udooc_cli.container.walking.tape import Tape
 from udooc_cli.errors import DamageError, TruncatedError
-from udooc_cli.stream.sources import FileSource
+from udooc_cli.stream.blocks import Verification
+from udooc_cli.stream.indexes import read_indexes
+from udooc_cli.stream.listing import (
+    LINES,
+    NO_GROUP,
+    POSITION,
+    RECORD_SIZE,
+    UNCOUNTED,
+    UNREAD,
+    Listing,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_PADDING_STEP = 4096
+    from udooc_cli.block.contents import Contents
+    from udooc_cli.container.source import Source
 
-
-class _IndexedStream:
-    def __init__(self, end: Header, end_position: int, index: memoryview) -> None:
-        self.end = end
-        entries = list(ENTRY.iter_unpack(index))
-        self.record_sizes = [record_size for record_size, _ in entries]
-        self.data_sizes = [data_size for _, data_size in entries]
-        self.first_position = end_position - sum(self.record_sizes)
+_PAST_ANY_END = 1 << 63
+# A request for a block's header takes up to this much more, to get its metadata too.
+_REMOTE_HEAD = 1 << 19
 
 
 class Catalog:
     """Blocks by number. What it lists is a guide: `record` checks it against the block's header."""
 
-    def __init__(self, source: FileSource, on_repair: Callable[[str], None]) -> None:
-        self._source, self._on_repair = source, on_repair
-        # Block i holds output bytes _starts[i] to _starts[i + 1].
-        self._starts = array("q", [0])
-        self._positions, self._record_sizes = array("q"), array("q")
-        self._stream_starts, self._tags = array("q"), array("q")
+    def __init__(
+        self, source: Source, on_repair: Callable[[str], None], listing: Listing | None = None
+    ) -> None:
+        """`listing` is from another catalog of the file. An offset outside it renumbers blocks."""
+        self.source, self._on_repair = Tape(source), on_repair
         self._walker: Parser | None = None
-        self._walked: Record | None = None  # parsed, but not yet seen to be whole
-        streams = self._read_indexes()
-        if streams is None:
-            self._walker = Parser(source, on_repair)
-        for stream in streams or []:
-            self._add(stream.first_position, stream.record_sizes, stream.data_sizes, stream.end.tag)
+        self._lines_before = [0]
+        self._listing = self._list_file() if listing is None else listing
 
     def find(self, offset: int) -> int | None:
-        """The number of the block that holds `offset`; None past the end."""
-        while offset >= self._starts[-1] and self._walker:
-            self._walk(self._walker)
-        return bisect_right(self._starts, offset) - 1 if offset < self._starts[-1] else None
+        """The number of the block that holds `offset`. Past the end None, if no stream was cut."""
+        self._list_as_far_as(offset)
+        starts = self._listing.starts
+        if offset < starts[-1]:
+            return bisect_right(starts, offset) - 1
+        self.report_cuts(_PAST_ANY_END)
+        return None
+
+    def report_cuts(self, stop: int) -> None:
+        """Raises TruncatedError if a stream was cut before output offset `stop`."""
+        cuts = self._listing.cuts
+        if cuts and cuts[0].offset < stop:
+            raise cuts[0].error()
 
     def data_size(self) -> tuple[int, bool]:
-        """The size of all whole blocks, and whether the file ends properly after them."""
-        try:
-            self.find(1 << 63)
-        except TruncatedError:
-            if not self._positions:
-                raise
-        return self._starts[-1], self._walker is None
+        """The size of all whole blocks, and whether every stream ends properly."""
+        self._list_as_far_as(_PAST_ANY_END)
+        if not (size := self._listing.starts[-1]):
+            self.report_cuts(_PAST_ANY_END)
+        return size, not self._listing.cuts
+
+    def block_count(self) -> int:
+        self._list_as_far_as(0)
+        self._list_as_far_as(_PAST_ANY_END)
+        return len(self._listing)
+
+    def start_of(self, number: int) -> int:
+        """In the output. One past the last block gives the end."""
+        return self._listing.starts[number]
+
+    def position_of(self, number: int) -> int:
+        return self._listing.row(number)[POSITION]
+
+    def listing(self, start: int = 0, stop: int | None = None) -> Listing:
+        self.block_count()
+        return self._listing.part(start, stop)
+
+    def lines_in(self, number: int) -> int | None:
+        """The block's newlines; None in version 1. Without an index, this reads its metadata."""
+        if (lines := self._listing.row(number)[LINES]) == UNREAD:
+            counts = self.contents(number)[1].lines_before()
+            self._listing.set_lines(number, lines := counts[-1] if counts else UNCOUNTED)
+        return None if lines == UNCOUNTED else lines
+
+    def lines_before(self, number: int) -> int | None:
+        """None if a block of version 1 is among those before it."""
+        known = self._lines_before
+        while len(known) <= number and (lines := self.lines_in(len(known) - 1)) is not None:
+            known.append(known[-1] + lines)
+        return known[number] if number < len(known) else None
 
     def record(self, number: int) -> Record:
-        position, size = self._positions[number], self._record_sizes[number]
-        raw = bytes(self._source.read_at(position, HEADER_SIZE))
-        header = parse_header(raw) or self._header_ending_at(position + size)
-        start, stop = self._starts[number : number + 2]
-        listed = (start - self._stream_starts[number], stop - start, size, self._tags[number])
-        if (
-            not header
-            or (header.offset, header.data_size, header.record_size, header.tag) != listed
-        ):
+        return self._record(number, self.source.read_at(self.position_of(number), HEADER_SIZE))
+
+    def contents(self, number: int) -> tuple[Record, Contents]:
+        row, size = self._listing.row(number), HEADER_SIZE
+        if self.source.is_remote:
+            size = min(row[RECORD_SIZE] // 2 + HEADER_SIZE, _REMOTE_HEAD)
+        head = self.source.read_at(row[POSITION], size)
+        record = self._record(number, head)
+        try:
+            return record, open_contents(record, *self._metadata(record, head), self._on_repair)
+        except DamageError:
+            return record, Verification(record, self.source).result(self._on_repair).contents
+
+    def _metadata(self, record: Record, head: memoryview) -> tuple[memoryview, memoryview]:
+        """And its parity, which is cheaper to make again than to ask a server for."""
+        header = record.header
+        metadata = head[HEADER_SIZE : HEADER_SIZE + header.metadata_size]
+        if len(metadata) < header.metadata_size:
+            rest = record.read_section(self.source, len(metadata), header.metadata_size)
+            metadata = memoryview(b"".join((metadata, rest))) if metadata else rest
+        if self.source.is_remote:
+            parity, crc = protect(metadata, header.lanes, header.rows)
+            if crc == header.metadata_crc:
+                return metadata, memoryview(parity)
+        return metadata, record.read_section(self.source, header.parity_start, header.tail_start)
+
+    def _record(self, number: int, head: memoryview) -> Record:
+        position, size, offset, tag, group, _ = self._listing.row(number)
+        raw, group_start = bytes(head[:HEADER_SIZE]), None if group == NO_GROUP else group
+        intact = parse_header(raw, repair=False)
+        header = intact or parse_header(raw) or self._dead_header(position, size, group_start)
+        start, stop = self._listing.starts[number : number + 2]
+        stated = header and (header.offset, header.data_size, header.record_size, header.tag)
+        if not header or stated != (offset, stop - start, size, tag):
             raise DamageError(f"the block listed at byte {position} is not there; {RECOVER_HINT}")
-        if header.pack() != raw:
+        if not intact:
             self._on_repair(f"the header at byte {position}")
-        return Record(header, position, start)
+        return Record(header, position, start, group_start)
 
-    def _add(
-        self, position: int, record_sizes: list[int], data_sizes: list[int], tag: int, at: int = 0
-    ) -> None:
-        """Append adjacent blocks, the first of which has offset `at` in its stream."""
-        self._stream_starts.extend([self._starts[-1] - at] * len(data_sizes))
-        self._tags.extend([tag] * len(data_sizes))
-        self._starts.extend(accumulate(data_sizes, initial=self._starts.pop()))
-        self._positions.extend(accumulate(record_sizes, initial=position))
-        self._positions.pop()
-        self._record_sizes.extend(record_sizes)
+    def _dead_header(self, position: int, size: int, group_start: int | None) -> Header | None:
+        closing = self.source.read_at(position + max(size - HEADER_SIZE, 0), HEADER_SIZE)
+        header = parse_header(bytes(closing)[::-1])
+        if header is None and self.source.mend_within(group_start, position):
+            return parse_header(bytes(self.source.read_at(position, HEADER_SIZE)))
+        return header
 
-    def _walk(self, walker: Parser) -> None:
-        """One record further. A file that was cut short may have grown by the next try."""
-        record = self._walked = self._walked or walker.next_record()
-        if record is None:
-            self._walker = None
-        elif (header := record.header).kind != END:
-            if walker.position > (size := self._source.size()):
-                raise truncation(size)
-            sizes = [header.record_size], [header.data_size]
-            self._add(record.position, *sizes, header.tag, header.offset)
-        self._walked = None
+    def _list_file(self) -> Listing:
+        self._lines_before = [0]
+        if (listing := read_indexes(self.source)) is None:
+            listing, self._walker = Listing(), Parser(self.source, self._on_repair)
+            listing.cuts = self._walker.cuts
+        return listing
 
-    def _read_indexes(self) -> list[_IndexedStream] | None:
-        """From the last stream back to the first. None unless every one has a sound index."""
-        streams, end = [], self._source.size()
-        while end:
-            stream = self._stream_ending_at(self._skip_padding_before(end))
-            end = stream.first_position - len(STREAM_HEADER) if stream else -1
-            if not stream or end < 0:
-                return None
-            if not is_stream_header(bytes(self._source.read_at(end, len(STREAM_HEADER)))):
-                return None
-            streams.append(stream)
-        return streams[::-1] or None
+    def _list_as_far_as(self, offset: int) -> None:
+        """A file that was cut short may have grown since the last try."""
+        if not self._walker and not self._listing.covers(offset):
+            self._listing = self._list_file()
+        while self._walker and offset >= self._listing.starts[-1] and self._walk(self._walker):
+            pass
 
-    def _skip_padding_before(self, end: int) -> int:
-        while end:
-            start = max(end - _PADDING_STEP, 0)
-            end = start + len(bytes(self._source.read_at(start, end - start)).rstrip(b"\0"))
-            if end > start:
-                break
-        return end
-
-    def _header_ending_at(self, end: int, *, repair: bool = True) -> Header | None:
-        raw = self._source.read_at(end - HEADER_SIZE, HEADER_SIZE) if end >= HEADER_SIZE else b""
-        return parse_header(bytes(raw)[::-1], repair=repair)
-
-    def _stream_ending_at(self, end: int) -> _IndexedStream | None:
-        # Unrepaired: a repair would also make up a last byte that a cut took away.
-        header = self._header_ending_at(end, repair=False)
-        if header is None or header.kind != END or header.record_size > end:
-            return None
-        position = end - header.record_size
-        body = self._source.read_at(position + HEADER_SIZE, header.tail_start)
-        index, parity = body[: header.table_size], body[header.table_size :]
-        if metadata_crc(index, parity) != header.metadata_crc:
-            return None
-        stream = _IndexedStream(header, position, index)
-        return stream if sum(stream.data_sizes) == header.offset else None
+    def _walk(self, walker: Parser) -> bool:
+        """One record further, if there is one."""
+        try:
+            record = walker.next_record()
+        except TruncatedError:
+            if not walker.cuts:
+                raise
+            record = None
+        self._listing.reaches_end = record is None
+        if record and (header := record.header).kind != END:
+            group_start = NO_GROUP if record.group_start is None else record.group_start
+            lines = UNREAD if header.version > 1 else UNCOUNTED
+            place = (record.position, header.record_size, header.offset, header.tag)
+            self._listing.add(header.data_size, (*place, group_start, lines))
+        return record is not None

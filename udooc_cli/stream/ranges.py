@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 
-from udooc_cli.block.decode import invalid, open_contents
+from udooc_cli.block.decode import invalid
 from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.errors import FormatError
+from udooc_cli.stream.blocks import Verification
 from udooc_cli.stream.catalog import Catalog
-from udooc_cli.stream.reader import read_block
+from udooc_cli.stream.reader import decode_on
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from udooc_cli.block.contents import Contents
-    from udooc_cli.container.parser import Record
+    from udooc_cli.container.parser import Record, Source
+    from udooc_cli.stream.listing import Listing
     from udooc_cli.stream.pool import Pool
-    from udooc_cli.stream.sources import FileSource
 
 # Tables are kept for this many blocks, and this much of their data; a table is about a third of it.
 _CACHED_BLOCKS = 32
@@ -25,10 +26,20 @@ _CACHED_DATA_SIZE = 128 << 20
 
 
 class RangeReader:
-    def __init__(self, source: FileSource, pool: Pool, on_repair: Callable[[str], None]) -> None:
-        self._source, self._pool, self._on_repair = source, pool, on_repair
-        self.catalog = Catalog(source, on_repair)
-        self._cache: dict[int, tuple[Record, Contents]] = {}  # least recently used first
+    def __init__(
+        self,
+        source: Source,
+        pool: Pool,
+        on_repair: Callable[[str], None],
+        *,
+        listing: Listing | None = None,
+    ) -> None:
+        self._pool, self._on_repair = pool, on_repair
+        self.catalog = Catalog(source, on_repair, listing)
+        self._source = self.catalog.source
+        # By the block's start in the output, least recently used first.
+        self._cache: dict[int, tuple[Record, Contents]] = {}
+        self._cached_data_size = 0
 
     def read_around(self, offset: int, size: int) -> tuple[int, bytes]:
         """Verified data that includes `offset`, and where it starts. Empty past the end.
@@ -38,53 +49,39 @@ class RangeReader:
         number = self.catalog.find(offset)
         if number is None:
             return offset, b""
-        cached = self._cache.get(number)
-        record = cached[0] if cached else self.catalog.record(number)
-        if offset == record.start and offset + size >= record.stop:
-            return record.start, self._read_block(record)
-        metadata = cached[1] if cached else self._read_metadata(record)
-        self._remember(number, record, metadata)
-        first = bisect_right(metadata.starts, offset - record.start) - 1
-        stop = bisect_left(metadata.starts, min(offset + size, record.stop) - record.start)
-        data = self._read_spans(record, metadata, range(first, stop))
+        start, stop = self.catalog.start_of(number), self.catalog.start_of(number + 1)
+        if offset == start and offset + size >= stop:
+            cached = self._cache.get(start)
+            return start, self._read_block(cached[0] if cached else self.catalog.record(number))
+        record, contents = self.contents(number)
+        first = bisect_right(contents.starts, offset - start) - 1
+        last = bisect_left(contents.starts, min(offset + size, stop) - start)
+        data = self._read_pieces(record, contents, range(first, last))
         if data is None:
-            # Only the checksum of the whole block can prove a repair.
-            return record.start, self._read_block(record)
-        return record.start + metadata.starts[first], data
+            # Only the checksum of the whole block, or of its group, can prove a repair.
+            return start, self._read_block(record)
+        return start + contents.starts[first], data
 
-    def _remember(self, number: int, record: Record, metadata: Contents) -> None:
-        self._cache.pop(number, None)
-        self._cache[number] = record, metadata
-        while len(self._cache) > _CACHED_BLOCKS or self._cached_data_size() > _CACHED_DATA_SIZE:
-            del self._cache[next(iter(self._cache))]
+    def contents(self, number: int) -> tuple[Record, Contents]:
+        start = self.catalog.start_of(number)
+        cached = self._cache.pop(start, None)
+        found = self._cache[start] = cached or self.catalog.contents(number)
+        self._cached_data_size += 0 if cached else found[0].header.data_size
+        while len(self._cache) > _CACHED_BLOCKS or self._cached_data_size > _CACHED_DATA_SIZE:
+            self._cached_data_size -= self._cache.pop(next(iter(self._cache)))[0].header.data_size
+        return found
 
-    def _cached_data_size(self) -> int:
-        return sum(record.header.data_size for record, _ in self._cache.values())
-
-    def _read_section(self, record: Record, start: int, stop: int) -> memoryview:
-        section = self._source.read_at(record.body_position + start, stop - start)
-        # A short read means that the file has shrunk, which read_body reports.
-        return (
-            section if len(section) == stop - start else record.read_body(self._source)[start:stop]
-        )
-
-    def _read_metadata(self, record: Record) -> Contents:
-        header = record.header
-        metadata = self._read_section(record, 0, header.metadata_size)
-        parity = self._read_section(record, header.parity_start, header.tail_start)
-        return open_contents(record, metadata, parity, self._on_repair)
-
-    def _read_spans(self, record: Record, metadata: Contents, pieces: range) -> bytes | None:
-        header, spans = record.header, metadata.spans_under(pieces)
+    def _read_pieces(self, record: Record, contents: Contents, pieces: range) -> bytes | None:
+        header, spans = record.header, contents.spans_under(pieces)
         start = header.metadata_size + spans.start * SPAN_SIZE
         stop = min(header.metadata_size + spans.stop * SPAN_SIZE, header.parity_start)
-        payload = self._read_section(record, start, stop)
-        if metadata.bad_spans(payload, spans.start):
+        payload = record.read_section(self._source, start, stop)
+        if contents.bad_spans(payload, spans.start):
             return None
         try:
-            return metadata.decode(payload, pieces)
+            return contents.decode(payload, pieces)
         except FormatError as error:
             raise invalid(record, error) from None
 
     def _read_block(self, record: Record) -> bytes:
-        return read_block(record, record.read_body(self._source), self._pool, self._on_repair)
+        return decode_on(self._pool, Verification(record, self._source).result(self._on_repair))

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from udooc_cli.block.decode import QUICK_SIZE, decode_block
+from udooc_cli.block.decode import QUICK_SIZE, Block, guess_block
 from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser, Record, Source
+from udooc_cli.container.source import ViewSource
 from udooc_cli.errors import OutputLimitError, UdzError
 from udooc_cli.kernels import _native
-from udooc_cli.stream.sources import MemorySource, Starved
+from udooc_cli.stream.blocks import Verification
+from udooc_cli.stream.sources import Starved
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,14 +32,14 @@ class Reader:
         read_ahead: bool = True,
         one_stream: bool = False,
         wanted: range = EVERYTHING,
+        check_parity: bool = False,
     ) -> None:
         """Blocks outside `wanted` are skipped, and reading ends with it."""
-        self._source, self._pool, self._on_repair = source, pool, on_repair
+        self._pool, self._on_repair, self._read_ahead = pool, on_repair, read_ahead
         self._max_output, self._one_stream, self._wanted = max_output, one_stream, wanted
-        self._window = pool.window if read_ahead else 1
-        self._parser = Parser(source, on_repair)
-        self._jobs: list[tuple[Record, bytes, Job[list[str]]]] = []
-        self._record: Record | None = None  # parsed, its body still to be read
+        self.parser = Parser(source, on_repair, check_parity=check_parity, stop_at_cut=one_stream)
+        self._jobs: list[tuple[Record, bytes, Job[None]]] = []
+        self._next: Verification | None = None  # parsed, its body still to be verified
         self._error: UdzError | None = None  # raised once the good data before it is delivered
         self._ended = False
         # How far into the input the delivered data reaches.
@@ -45,7 +47,14 @@ class Reader:
 
     @property
     def parsed_position(self) -> int:
-        return self._parser.position
+        """How much of the input has been taken: what was parsed, and the `surplus`."""
+        return self.parser.source.taken or self.parser.position
+
+    @property
+    def surplus(self) -> bytes:
+        """What a search for parity took from a pipe beyond the records that were parsed."""
+        position = self.parser.position
+        return bytes(self.parser.source.read_at(position, self.parsed_position - position))
 
     def next_data(self) -> bytes:
         """The next block's data; empty at the end. After Starved, the call can be repeated."""
@@ -55,16 +64,16 @@ class Reader:
                 raise self._error
             return b""
         record, out, job = self._jobs[0]
-        for repair in job.result():
-            self._on_repair(repair)
+        job.result()
         # Last, so that a call repeated after an error cannot skip the block.
         del self._jobs[0]
         self.delivered_position = record.position + record.header.record_size
         return out[max(self._wanted.start - record.start, 0) : self._wanted.stop - record.start]
 
     def _fill_window(self) -> None:
+        window = self._pool.window if self._read_ahead else 1
         try:
-            while len(self._jobs) < self._window and not self._ended:
+            while len(self._jobs) < window and not self._ended:
                 self._take_record()
         except UdzError as error:
             self._error, self._ended = error, True
@@ -73,16 +82,24 @@ class Reader:
                 raise
 
     def _take_record(self) -> None:
-        record = self._record = self._record or self._parser.next_record()
-        if record is None or record.header.kind == END:
-            self._ended = record is None or self._one_stream or not self._wanted
+        if self._next is None and (found := self.parser.next_record()):
+            self._next = Verification(found, self.parser.source)
+        if self._next is None or self._next.record.header.kind == END:
+            self._ended = self._next is None or self._one_stream or not self._wanted
         else:
-            check_output_limit(record.stop, self._max_output)
-            if self._wanted and record.stop > self._wanted.start:
-                body, out = record.read_body(self._source), _native.blank(record.header.data_size)
-                self._jobs.append((record, out, submit_block(record, body, out, 0, self._pool)))
-            self._ended = record.stop >= self._wanted.stop
-        self._record = None
+            self._take_block(self._next)
+        self._next = None
+
+    def _take_block(self, verification: Verification) -> None:
+        record = verification.record
+        check_output_limit(record.stop, self._max_output)
+        if self._wanted and record.stop > self._wanted.start:
+            block = verification.result(self._on_repair)
+            out = _native.blank(record.header.data_size)
+            self._jobs.append((record, out, submit_block(block, out, 0, self._pool)))
+        self._ended = record.stop >= self._wanted.stop
+        if self._ended and self.parser.cuts:
+            raise self.parser.cuts[0].error()
 
 
 def check_output_limit(size: int, max_output: int | None) -> None:
@@ -90,19 +107,20 @@ def check_output_limit(size: int, max_output: int | None) -> None:
         raise OutputLimitError(f"the output would pass the limit of {max_output} bytes")
 
 
-def submit_block(
-    record: Record, body: memoryview, out: bytes, offset: int, pool: Pool
-) -> Job[list[str]]:
-    quick = record.header.data_size < QUICK_SIZE
-    return pool.submit(lambda: decode_block(record, body, out, offset, pool), quick=quick)
+def submit_block(block: Block, out: bytes, offset: int, pool: Pool) -> Job[None]:
+    quick = block.record.header.data_size < QUICK_SIZE
+    return pool.submit(lambda: block.decode_into(out, offset, pool), quick=quick)
 
 
 def read_block(
     record: Record, body: memoryview, pool: Pool, on_repair: Callable[[str], None]
 ) -> bytes:
-    out = _native.blank(record.header.data_size)
-    for repair in submit_block(record, body, out, 0, pool).result():
-        on_repair(repair)
+    return decode_on(pool, guess_block(record, body, on_repair))
+
+
+def decode_on(pool: Pool, block: Block) -> bytes:
+    out = _native.blank(block.record.header.data_size)
+    submit_block(block, out, 0, pool).result()
     return out
 
 
@@ -110,17 +128,16 @@ def decode_all(
     data: memoryview, pool: Pool, on_repair: Callable[[str], None], max_output: int | None
 ) -> bytes:
     """Every block goes straight to its place in the result, so nothing is copied."""
-    source = MemorySource(data)
-    blocks = []
-    for record in iter(Parser(source, on_repair).next_record, None):
+    parser, records = Parser(ViewSource(data), on_repair), []
+    for record in iter(parser.next_record, None):
         check_output_limit(record.stop, max_output)
         if record.header.kind != END:
-            blocks.append((record, record.read_body(source)))
-    out = _native.blank(blocks[-1][0].stop if blocks else 0)
-    jobs: list[Job[list[str]]] = []
-    for record, body in blocks:
-        jobs.append(submit_block(record, body, out, record.start, pool))
-        while jobs and (len(jobs) >= pool.window or record is blocks[-1][0]):
-            for repair in jobs.pop(0).result():
-                on_repair(repair)
+            records.append(record)
+    out = _native.blank(records[-1].stop if records else 0)
+    jobs: list[Job[None]] = []
+    for record in records:
+        block = Verification(record, parser.source).result(on_repair)
+        jobs.append(submit_block(block, out, record.start, pool))
+        while jobs and (len(jobs) >= pool.window or record is records[-1]):
+            jobs.pop(0).result()
     return out

@@ -6,6 +6,7 @@
 /* Handing over the GIL costs more than checksumming less than this. */
 #define QUICK_BYTES 65536u
 #define MOST_BURSTS 8u
+#define MOST_LANES (1u << 22)
 
 static PyObject *checksum_with(const Crc *crc, PyObject *args) {
     Buffer data;
@@ -71,23 +72,87 @@ static PyObject *find_bursts(PyObject *module, PyObject *args) {
     return result;
 }
 
+static bool is_shape(size_t lanes, unsigned rows) {
+    return lanes >= 1 && lanes <= MOST_LANES && rows >= 1 && rows <= MAX_PARITY_ROWS;
+}
+
 static PyObject *parity(PyObject *module, PyObject *args) {
     Buffer data;
     unsigned int lanes, rows;
     if (!PyArg_ParseTuple(args, "O&II", to_buffer, &data, &lanes, &rows))
         return NULL;
-    bool valid = lanes >= 1 && lanes <= MAX_BLOCK_BYTES && rows >= 1 && rows <= MAX_PARITY_ROWS;
-    PyObject *result = valid ? PyBytes_FromStringAndSize(NULL, (Py_ssize_t)lanes * rows)
-                             : raise_bad_argument("no such shape of parity");
+    PyObject *result = is_shape(lanes, rows)
+                           ? PyBytes_FromStringAndSize(NULL, (Py_ssize_t)lanes * rows)
+                           : raise_bad_argument("no such shape of parity");
+    uint8_t *out = result ? (uint8_t *)PyBytes_AsString(result) : NULL;
     Status status = DONE;
-    if (result)
-        status =
-            parity_encode(data.data, data.bytes, lanes, rows, (uint8_t *)PyBytes_AsString(result));
+    if (out && data.bytes < QUICK_BYTES)
+        status = parity_encode(data.data, data.bytes, lanes, rows, out);
+    else if (out)
+        WITHOUT_GIL(status = parity_encode(data.data, data.bytes, lanes, rows, out));
     Py_DECREF(data.view);
     if (status == DONE)
         return result;
     Py_DECREF(result);
     return raise_status(status);
+}
+
+/* The arguments that both corrections take. The caller releases the two buffers. */
+typedef struct {
+    Buffer bytes, doubts;
+    Codeword word;
+    unsigned int erased;
+    int bold;
+} Correction;
+
+static bool parse_correction(PyObject *args, Correction *call) {
+    PyObject *bytes;
+    unsigned int lanes, rows;
+    if (!PyArg_ParseTuple(args, "O!IIO&|Ip", &PyByteArray_Type, &bytes, &lanes, &rows, to_buffer,
+                          &call->doubts, &call->erased, &call->bold))
+        return false;
+    if (to_buffer(bytes, &call->bytes)) {
+        size_t size = call->bytes.bytes;
+        const uint8_t *doubts = call->doubts.bytes ? call->doubts.data : NULL;
+        call->word = (Codeword){(uint8_t *)PyByteArray_AsString(bytes), doubts, size, lanes, rows};
+        if (is_shape(lanes, rows) && size >= (size_t)lanes * rows &&
+            size <= (size_t)lanes * FIELD_ORDER && (!doubts || call->doubts.bytes == size))
+            return true;
+        raise_bad_argument("no such shape of codeword");
+        Py_DECREF(call->bytes.view);
+    }
+    Py_DECREF(call->doubts.view);
+    return false;
+}
+
+static PyObject *mend_lanes(PyObject *module, PyObject *args) {
+    Correction call = {.bold = true};
+    if (!parse_correction(args, &call))
+        return NULL;
+    PyObject *unsolved = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)call.word.lanes);
+    uint8_t *flags = unsolved ? (uint8_t *)PyBytes_AsString(unsolved) : NULL;
+    size_t corrected = 0;
+    Status status = NO_MEMORY;
+    if (flags)
+        WITHOUT_GIL(status = correct_lanes(&call.word, call.erased, call.bold, flags, &corrected));
+    Py_DECREF(call.bytes.view);
+    Py_DECREF(call.doubts.view);
+    if (status == DONE)
+        return Py_BuildValue("nN", (Py_ssize_t)corrected, unsolved);
+    Py_XDECREF(unsolved);
+    return raise_status(status);
+}
+
+static PyObject *mend_run(PyObject *module, PyObject *args) {
+    Correction call = {0};
+    if (!parse_correction(args, &call))
+        return NULL;
+    size_t stop = 0;
+    Status status;
+    WITHOUT_GIL(status = correct_run(&call.word, &stop));
+    Py_DECREF(call.bytes.view);
+    Py_DECREF(call.doubts.view);
+    return status == DONE ? PyLong_FromSize_t(stop) : raise_status(status);
 }
 
 PyMethodDef checksum_methods[] = {
@@ -97,5 +162,7 @@ PyMethodDef checksum_methods[] = {
     {"span_crcs", span_crcs, METH_VARARGS, NULL},
     {"find_bursts", find_bursts, METH_VARARGS, NULL},
     {"parity", parity, METH_VARARGS, NULL},
+    {"mend_lanes", mend_lanes, METH_VARARGS, NULL},
+    {"mend_run", mend_run, METH_VARARGS, NULL},
     {0},
 };

@@ -1,43 +1,86 @@
 #include "checks/parity.h"
 
-static uint8_t times_two(uint8_t value) { return (uint8_t)(value << 1 ^ (value >> 7) * 0x1D); }
+#define MAX_WORDS (MAX_PARITY_ROWS / 8)
 
-/* feedback[f] is f times the generator, less its leading term, highest power in the top byte. */
-static void fill_feedback(uint64_t feedback[256], unsigned rows) {
-    uint8_t generator[MAX_PARITY_ROWS + 1] = {1};
-    for (unsigned root = 0; root < rows; root++)
-        for (unsigned i = root + 1; i > 0; i--) {
-            uint8_t term = generator[i - 1];
-            for (unsigned power = 0; power < root; power++)
-                term = times_two(term);
-            generator[i] ^= term;
+/* The generator is x^2 + 3x + 2, which needs no table, so compilers vectorise the inner loop. */
+static void encode_two_rows(const uint8_t *restrict data, size_t bytes, size_t lanes,
+                            uint8_t *restrict high, uint8_t *restrict low) {
+    memset(high, 0, lanes);
+    memset(low, 0, lanes);
+    for (size_t first = (lanes - bytes % lanes) % lanes; bytes; first = 0) {
+        for (size_t lane = first; lane < lanes; lane++) {
+            uint8_t feedback = high[lane] ^ data[lane - first], doubled = times_two(feedback);
+            high[lane] = low[lane] ^ doubled ^ feedback;
+            low[lane] = doubled;
         }
-    feedback[0] = 0;
-    for (unsigned bit = 1; bit < 256; bit <<= 1) {
-        uint64_t multiple = 0;
-        for (unsigned i = 1; i <= rows; i++) {
-            multiple |= (uint64_t)generator[i] << (64 - 8 * i);
-            generator[i] = times_two(generator[i]);
-        }
-        for (unsigned low = 0; low < bit; low++)
-            feedback[bit | low] = multiple ^ feedback[low];
+        data += lanes - first;
+        bytes -= lanes - first;
     }
+}
+
+/* Entry f, of `words` words, is f times the generator less its leading term. The highest power is
+ * in the top byte of the first word. */
+static void fill_feedback(uint64_t *feedback, unsigned rows, unsigned words) {
+    Galois field;
+    uint8_t generator[MAX_PARITY_ROWS + 1];
+    galois_init(&field);
+    fill_generator(&field, generator, rows);
+    memset(feedback, 0, 256 * words * sizeof *feedback);
+    for (unsigned bit = 1; bit < 256; bit <<= 1) {
+        uint64_t *multiple = feedback + bit * words;
+        for (unsigned row = 0; row < rows; row++)
+            multiple[row / 8] |= (uint64_t)times(&field, generator[row + 1], (uint8_t)bit)
+                                 << (56 - row % 8 * 8);
+        for (unsigned i = words; i < bit * words; i++)
+            multiple[i] = multiple[i % words] ^ feedback[i];
+    }
+}
+
+ALWAYS_INLINE void divide(const uint8_t *data, size_t bytes, size_t lanes, const uint64_t *feedback,
+                          uint64_t *remainders, unsigned words) {
+    size_t lane = (lanes - bytes % lanes) % lanes;
+    for (const uint8_t *end = data + bytes; data < end; lane = 0)
+        for (; lane < lanes; lane++) {
+            uint64_t *remainder = remainders + lane * words;
+            const uint64_t *multiple = feedback + (remainder[0] >> 56 ^ *data++) * words;
+            for (unsigned i = 0; i + 1 < words; i++)
+                remainder[i] = (remainder[i] << 8 | remainder[i + 1] >> 56) ^ multiple[i];
+            remainder[words - 1] = remainder[words - 1] << 8 ^ multiple[words - 1];
+        }
 }
 
 Status parity_encode(const uint8_t *data, size_t bytes, size_t lanes, unsigned rows,
                      uint8_t *parity) {
-    uint64_t feedback[256];
-    uint64_t *remainders = calloc(lanes, sizeof *remainders);
+    if (rows == 2) {
+        encode_two_rows(data, bytes, lanes, parity, parity + lanes);
+        return DONE;
+    }
+    unsigned words = (rows + 7) / 8;
+    uint64_t feedback[256 * MAX_WORDS];
+    uint64_t *remainders = calloc(lanes, words * sizeof *remainders);
     if (!remainders)
         return NO_MEMORY;
-    fill_feedback(feedback, rows);
-    size_t lane = (lanes - bytes % lanes) % lanes;
-    for (const uint8_t *end = data + bytes; data < end; lane = 0)
-        for (; lane < lanes; lane++)
-            remainders[lane] = remainders[lane] << 8 ^ feedback[remainders[lane] >> 56 ^ *data++];
+    fill_feedback(feedback, rows, words);
+    if (words == 1)
+        divide(data, bytes, lanes, feedback, remainders, 1);
+    else
+        divide(data, bytes, lanes, feedback, remainders, words);
     for (unsigned row = 0; row < rows; row++)
-        for (lane = 0; lane < lanes; lane++)
-            *parity++ = (uint8_t)(remainders[lane] >> (56 - 8 * row));
+        for (size_t lane = 0; lane < lanes; lane++)
+            *parity++ = (uint8_t)(remainders[lane * words + row / 8] >> (56 - row % 8 * 8));
     free(remainders);
     return DONE;
+}
+
+uint8_t *parity_remainders(const Codeword *word) {
+    size_t parity_bytes = word->lanes * word->rows, data_bytes = word->size - parity_bytes;
+    uint8_t *remainders = malloc(parity_bytes);
+    if (!remainders ||
+        parity_encode(word->bytes, data_bytes, word->lanes, word->rows, remainders) != DONE) {
+        free(remainders);
+        return NULL;
+    }
+    for (size_t i = 0; i < parity_bytes; i++)
+        remainders[i] ^= word->bytes[data_bytes + i];
+    return remainders;
 }

@@ -1,0 +1,91 @@
+"""Turning drafts into the bytes of a stream: its header, records, parity and index."""
+
+from __future__ import annotations
+
+from udooc_cli.container.draft import Draft
+from udooc_cli.container.headers import END, MAX_INDEX_ENTRIES, STREAM_HEADERS, VERSION, Header
+from udooc_cli.container.index import ENTRIES
+from udooc_cli.container.parity import GROUP_REACH, parity_record, parity_shape
+from udooc_cli.kernels import _native
+
+_GROUP_SIZE = 2 << 20
+# A smaller record joins a group that is full, since it may be the last: alone, it would need more
+# than its share of parity.
+_LEAST_OPENING_RECORD = 1 << 19
+
+
+class Packer:
+    """A stream so far, as a value: a call that an exception cuts short can simply be repeated.
+
+    A packer shares two growing lists with the one that it came from, and each knows how much of
+    them is its own. So using a packer again spoils those that were made from it, but not itself.
+    """
+
+    def __init__(self, share: float | None = None, version: int = VERSION) -> None:
+        """`share` is the parity in percent; None for the default."""
+        self._share, self._version = share if version > 1 else 0, version
+        self.data_size = self._tag = self._digest = 0
+        self._unsent = STREAM_HEADERS[version]
+        self._group, self._group_count, self._group_size = [self._unsent], 1, len(self._unsent)
+        self._is_first_group = True
+        self._index, self._entry_count = bytearray(), 0
+
+    def add(self, draft: Draft) -> tuple[Packer, bytes]:
+        """The stream with one more block, and the bytes to write for it."""
+        header, after, parity = draft.header, self, b""
+        reach = _GROUP_SIZE if header.record_size >= _LEAST_OPENING_RECORD else GROUP_REACH
+        if self._group_size >= reach and (parity := self._parity_with(b"")):
+            after = self.after_parity(len(parity))
+        record = draft.pack(self.data_size, self._tag if self.data_size else header.data_crc)
+        return after.after_block(header, record, draft.line_count), self._unsent + parity + record
+
+    def finish(self) -> bytes:
+        """The rest of the stream."""
+        index = b"" if self._entry_count > MAX_INDEX_ENTRIES else self._index[: self._index_size]
+        header = Header(END, table_size=len(index), data_crc=self._digest, version=self._version)
+        header.parameter = int(self._shape(header.record_size) is not None)
+        record = Draft(header, bytes(index), b"", b"").pack(self.data_size, self._tag)
+        return self._unsent + record + self._parity_with(record)
+
+    def after_block(self, header: Header, record: bytes, line_count: int) -> Packer:
+        """The stream with a block that is already packed."""
+        after = self._listing(len(record), header.data_size, line_count)
+        after._tag = header.tag
+        after.data_size += header.data_size
+        after._digest = _native.join_crc32(self._digest, header.data_crc, header.data_size)
+        if self._share != 0:
+            self._group[self._group_count :] = [record]
+            after._group_count += 1
+            after._group_size += len(record)
+        return after
+
+    def after_parity(self, record_size: int) -> Packer:
+        """The stream with a parity record that is already packed."""
+        after = self._listing(record_size, 0, 0)
+        return after._with(_group=[], _group_count=0, _group_size=0, _is_first_group=False)
+
+    def _with(self, **changes: object) -> Packer:
+        after = Packer.__new__(Packer)
+        vars(after).update(vars(self), **changes)
+        return after
+
+    @property
+    def _index_size(self) -> int:
+        return self._entry_count * ENTRIES[self._version].size
+
+    def _listing(self, *fields: int) -> Packer:
+        after = self._with(_unsent=b"", _entry_count=self._entry_count + 1)
+        if self._entry_count < MAX_INDEX_ENTRIES:
+            entry = ENTRIES[self._version]
+            self._index[self._index_size :] = entry.pack(*fields[: entry.size // 4])
+        return after
+
+    def _shape(self, more: int) -> tuple[int, int] | None:
+        return parity_shape(self._group_size + more, self._share, first=self._is_first_group)
+
+    def _parity_with(self, record: bytes) -> bytes:
+        """The parity record of the group, were `record` to join it; empty if it gets none."""
+        shape = self._shape(len(record))
+        if shape is None:
+            return b""
+        return parity_record(b"".join([*self._group[: self._group_count], record]), *shape)

@@ -1,0 +1,62 @@
+"""What a walk through a file finds: records, and streams that were cut."""
+
+from __future__ import annotations
+
+from udooc_cli.container.headers import END, HEADER_SIZE, Header
+from udooc_cli.errors import TruncatedError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from udooc_cli.container.source import Source
+
+RECOVER_HINT = "try `udz recover`"
+
+
+class Record:
+    """A header and where it is: in the input, and in the output of all streams together."""
+
+    def __init__(
+        self, header: Header, position: int, start: int, group_start: int | None = None
+    ) -> None:
+        """`group_start` is None for a record that no parity can cover."""
+        self.header, self.position, self.start = header, position, start
+        self.group_start = group_start
+        self.body_position = position + HEADER_SIZE
+        self.stop = start + header.data_size
+
+    def read_body(self, source: Source) -> memoryview:
+        """All that follows the opening header."""
+        return self.read_section(source, 0, self.header.record_size - HEADER_SIZE)
+
+    def read_section(self, source: Source, start: int, stop: int) -> memoryview:
+        """`start` and `stop` count from the end of the opening header."""
+        section = source.read_at(self.body_position + start, stop - start)
+        if len(section) < stop - start:
+            raise truncation(source.size() or self.body_position + start + len(section))
+        return section
+
+    def __str__(self) -> str:
+        return f"the {'end record' if self.header.kind == END else 'block'} at byte {self.position}"
+
+
+class Cut:
+    """A stream that stops short. Its last whole block or parity record ends at `position`.
+
+    `resume` is where the next stream starts or the file ends; `offset` is the place in the output.
+    """
+
+    def __init__(
+        self, stream_position: int, position: int, resume: int, offset: int, *, is_last: bool
+    ) -> None:
+        self.stream_position, self.position, self.resume = stream_position, position, resume
+        self.offset, self.is_last = offset, is_last
+
+    def error(self) -> TruncatedError:
+        if self.is_last:
+            return truncation(self.resume)
+        where = f"a stream is cut short at byte {self.resume} (output byte {self.offset})"
+        return TruncatedError(f"truncated: {where}, where another starts; {RECOVER_HINT}")
+
+
+def truncation(position: int) -> TruncatedError:
+    return TruncatedError(f"truncated: it ends at byte {position}, inside a stream; {RECOVER_HINT}")

@@ -1,0 +1,111 @@
+"""Finding where the next stream starts: past padding, and despite damage to its first bytes."""
+
+from __future__ import annotations
+
+from udooc_cli.container.headers import (
+    MAGIC,
+    MARKER,
+    MAX_RECORD_SIZE,
+    STREAM_HEADER,
+    STREAM_HEADERS,
+    is_stream_header,
+)
+from udooc_cli.container.parity import GROUP_REACH
+from udooc_cli.container.records import RECOVER_HINT
+from udooc_cli.container.walking.framing import Stop
+from udooc_cli.container.walking.restarts import count_zeros, find_stream
+from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from udooc_cli.container.walking.tape import Tape
+
+_SIZE = len(STREAM_HEADER)
+_VERSIONS = {header: version for version, header in STREAM_HEADERS.items()}
+# Its seal mends this many bytes of a stream header, which may have been taken for padding.
+_MENDABLE_BYTES = 2
+# With no sign that the input is udz, a header must show within a block of the usual size.
+_PATIENCE = (4 << 20) + (1 << 16)
+_TELLING_END = 1 << 12
+# More of a pipe may be long in coming.
+_TELLING_START_OF_PIPE = 512
+_TEXT = bytes(range(32, 127)) + b"\t\n\r"
+
+
+class Opening:
+    """The search from where a stream ends, or the file begins."""
+
+    def __init__(self, tape: Tape, position: int) -> None:
+        self._tape, self._floor = tape, position
+        self.position = position  # the first byte after the padding
+
+    def find(self, on_repair: Callable[[str], None]) -> tuple[int, int | None] | Stop | None:
+        """The stream's position, and its version unless its header is damaged. None at the end.
+
+        If the source raises, the call can be repeated.
+        """
+        self._skip_padding()
+        position, raw = self.position, bytes(self._tape.read_at(self.position, _SIZE))
+        if raw in _VERSIONS:
+            return position, _VERSIONS[raw]
+        if not raw and not position:
+            raise TruncatedError("empty: not a udz file")
+        if any(header.startswith(raw) for header in _VERSIONS):
+            return Stop(position + len(raw), is_last=True) if raw else None
+        if raw[0] == MAGIC[0] and (resume := find_stream(self._tape, position, position + _SIZE)):
+            return Stop(resume)
+        start = self._start_despite_damage(raw)
+        on_repair(f"the stream header at byte {start}")
+        return start, None
+
+    @property
+    def _starts(self) -> range:
+        """Where the stream may start: a dead run looks like padding."""
+        return range(max(self._floor, self.position - GROUP_REACH), self.position + 1)
+
+    def _skip_padding(self) -> None:
+        self._tape.release(self._starts.start)
+        while self._floor and (zeros := count_zeros(self._tape, self.position, GROUP_REACH)):
+            self.position += zeros
+            self._tape.release(self._starts.start)
+
+    def _start_despite_damage(self, raw: bytes) -> int:
+        """By the stream header's seal, by the first parity record, or by the first record."""
+        for start in reversed(self._starts[-1 - _MENDABLE_BYTES :]):
+            if is_stream_header(bytes(self._tape.read_at(start, _SIZE))):
+                return start
+        if patience := self._patience(raw):
+            if group := self._tape.mend(self._starts, self.position, patience):
+                return group.start
+            first = self._tape.first_header(self.position, patience)
+            if first and first.position - _SIZE in self._starts:
+                return first.position - _SIZE
+        raise self._refusal(raw)
+
+    def _patience(self, raw: bytes) -> int:
+        """How far it is worth searching for a header."""
+        from udooc_cli.container.foreign import foreign_format
+
+        if not self._tape.at_rest and (foreign_format(raw) or not raw.translate(None, _TEXT)):
+            return 0
+        size = self._tape.size()
+        end = bytes(self._tape.read_at(max(size - _TELLING_END, 0), _TELLING_END)) if size else b""
+        return MAX_RECORD_SIZE if raw.startswith(MAGIC) or MARKER in end else _PATIENCE
+
+    def _refusal(self, raw: bytes) -> UdzError:
+        from udooc_cli.container.foreign import START_SIZE, foreign_format, mangled_start
+
+        name = foreign_format(raw)
+        if self._floor:
+            what = f"{name} data" if name else "junk"
+            return FormatError(f"trailing {what} after byte {self._floor}")
+        if name:
+            return FormatError(f"not a udz file: it is a {name} file")
+        most = START_SIZE if self._tape.at_rest else _TELLING_START_OF_PIPE
+        if cause := mangled_start(bytes(self._tape.read_some(0, 0, most))):
+            return FormatError(cause)
+        if raw.startswith(MAGIC):
+            return DamageError(f"the stream header is damaged; {RECOVER_HINT}")
+        return FormatError("not a udz file")

@@ -1,0 +1,137 @@
+"""The input as readers see it: a pipe's current group held, and a damaged group mended."""
+
+from __future__ import annotations
+
+from udooc_cli.container.parity import MAX_GROUP_SIZE
+from udooc_cli.container.source import Source
+from udooc_cli.container.walking.restarts import find_stream
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from udooc_cli.container.groups import Group, GroupSearch, Scan, Sighting
+
+# Reads this short are copied together, or tiny blocks would cost more to list than to hold.
+_SHORT_PIECE = 1 << 12
+
+
+class _Spool(Source):
+    """Lets a forward source be read again, back to where it was last released."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._pieces: list[memoryview] = []
+        self._start = self.end = 0
+
+    def read_at(self, position: int, size: int) -> memoryview:
+        if position + size > self.end:
+            self._hold(self._source.read_at(self.end, position + size - self.end))
+        return self._held(position, position + size)
+
+    def read_some(self, position: int, least: int, most: int) -> memoryview:
+        if position + (least or most) > self.end:
+            needed = max(position + least - self.end, 0)
+            self._hold(self._source.read_some(self.end, needed, position + most - self.end))
+        return self._held(position, position + most)
+
+    def release(self, position: int) -> None:
+        while self._pieces and self._start + len(self._pieces[0]) <= position:
+            self._start += len(self._pieces.pop(0))
+
+    def _hold(self, piece: memoryview) -> None:
+        size = len(piece)
+        if self._pieces and len(self._pieces[-1]) + size <= _SHORT_PIECE:
+            self._pieces[-1] = memoryview(b"".join((self._pieces[-1], piece)))
+        else:
+            # A copy, so that a few bytes do not keep a large buffer alive.
+            self._pieces.append(piece if size > _SHORT_PIECE else memoryview(bytes(piece)))
+        self.end += size
+
+    def _held(self, start: int, stop: int) -> memoryview:
+        parts, edge = [], self.end
+        for piece in reversed(self._pieces):
+            if edge <= start:
+                break
+            edge -= len(piece)
+            if edge < stop:
+                parts.append(piece[max(start - edge, 0) : stop - edge])
+        return parts[0] if len(parts) == 1 else memoryview(b"".join(reversed(parts)))
+
+
+class Tape(Source):
+    def __init__(self, source: Source) -> None:
+        self.at_rest, self.is_remote = source.at_rest, source.is_remote
+        self._spool = _Spool(source) if source.size() is None else None
+        self._source = self._spool or source
+        self._mended_start, self._mended = 0, memoryview(b"")
+        self._search: GroupSearch | None = None
+        self._scan: Scan | None = None
+        self._hopeless: int | None = None  # where the last group that was beyond repair starts
+
+    @property
+    def taken(self) -> int | None:
+        """How much of a forward source has been read."""
+        return self._spool.end if self._spool else None
+
+    def size(self) -> int | None:
+        return self._source.size()
+
+    def read_at(self, position: int, size: int) -> memoryview:
+        start = position - self._mended_start
+        if 0 <= start <= len(self._mended) - size:
+            return self._mended[start : start + size]
+        return self._source.read_at(position, size)
+
+    def read_some(self, position: int, least: int, most: int) -> memoryview:
+        return self._source.read_some(position, least, most)
+
+    def release(self, position: int) -> None:
+        """Nothing before `position` will be read again."""
+        if self._spool:
+            self._spool.release(position)
+        if position >= self._mended_start + len(self._mended):
+            self._mended = memoryview(b"")
+
+    def first_header(self, start: int, patience: int) -> Sighting | None:
+        from udooc_cli.container.groups import Scan
+
+        if self._scan is None or self._scan.start != start:
+            self._scan = Scan(self._source, start)
+        return self._scan.peek(start + patience)
+
+    def mend_within(self, group_start: int | None, position: int) -> Group | None:
+        if group_start is None:
+            return None
+        return self.mend(range(group_start, group_start + 1), position, MAX_GROUP_SIZE)
+
+    def mend(self, starts: range, position: int, patience: int) -> Group | None:
+        """Mend the group that holds `position` and starts within `starts`.
+
+        None if it has no parity, is beyond it, or is mended already. From then on, reads that lie
+        within the group and its parity record are of the mended bytes.
+        """
+        if self._hopeless == starts.start or 0 <= position - self._mended_start < len(self._mended):
+            return None
+        group = self._find_group(position, patience)
+        if group is None or group.start not in starts or not self._mend_group(group):
+            self._hopeless = starts.start
+            return None
+        return group
+
+    def _find_group(self, position: int, patience: int) -> Group | None:
+        from udooc_cli.container.groups import GroupSearch
+
+        if self._search is None or self._search.position != position:
+            self._search = GroupSearch(self._source, position, patience)
+        return self._search.result()
+
+    def _mend_group(self, group: Group) -> bool:
+        from udooc_cli.container.mending import mend_group
+
+        raw = self._source.read_at(group.start, group.stop - group.start)
+        mended = mend_group(raw, group.header)
+        if mended is not None:
+            # A parity record that was cut short stays so, for the parser to see.
+            resume = find_stream(self._source, group.parity_position, group.stop)
+            size = len(raw) if resume is None else group.header.group_size
+            self._mended_start, self._mended = group.start, memoryview(mended)[:size]
+        return mended is not None

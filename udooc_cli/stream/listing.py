@@ -1,0 +1,51 @@
+"""Where a file's blocks are, as plain numbers that can be sent to another process."""
+
+from __future__ import annotations
+
+from array import array
+from bisect import bisect_left, bisect_right
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from udooc_cli.container.records import Cut
+
+# What `rows` holds for each block. The offset is that in the block's own stream.
+POSITION, RECORD_SIZE, OFFSET, TAG, GROUP_START, LINES = range(_WIDTH := 6)
+NO_GROUP = -1
+# In place of a block's newlines: version 1 counts none, and a header does not state them.
+UNCOUNTED, UNREAD = -1, -2
+
+
+class Listing:
+    """Adjacent blocks. Block i holds output bytes `starts[i]` to `starts[i + 1]`."""
+
+    def __init__(self) -> None:
+        self.starts, self.rows = array("q", [0]), array("q")
+        self.cuts: list[Cut] = []
+        self.reaches_end = False
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def add(self, data_size: int, row: tuple[int, int, int, int, int, int]) -> None:
+        self.rows[len(self) * _WIDTH :] = array("q", row)
+        self.starts.append(self.starts[-1] + data_size)
+
+    def row(self, number: int) -> array[int]:
+        return self.rows[number * _WIDTH : (number + 1) * _WIDTH]
+
+    def set_lines(self, number: int, lines: int) -> None:
+        self.rows[number * _WIDTH + LINES] = lines
+
+    def covers(self, offset: int) -> bool:
+        return self.starts[0] <= offset and (offset < self.starts[-1] or self.reaches_end)
+
+    def part(self, start: int, stop: int | None) -> Listing:
+        """The blocks that hold output bytes `start` to `stop`."""
+        first = max(bisect_right(self.starts, start) - 1, 0)
+        last = len(self) if stop is None else bisect_left(self.starts, stop, first, len(self))
+        part = Listing()
+        part.starts = self.starts[first : last + 1]
+        part.rows = self.rows[first * _WIDTH : last * _WIDTH]
+        part.cuts, part.reaches_end = self.cuts[:1], self.reaches_end and last == len(self)
+        return part
