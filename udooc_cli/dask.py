@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import codecs
 import io
-import re
 from collections.abc import Sequence
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -15,17 +15,25 @@ from dask.delayed import delayed
 from dask.utils import parse_bytes
 from fsspec.core import OpenFile, open_files
 
-from udooc_cli.api.file import UdzFile
-from udooc_cli.api.memory import decompress
+from udooc_cli.api.chunks import data_size
+from udooc_cli.api.common import prefixing_errors, warn_of_repair
+from udooc_cli.api.partitions import lines_between, stored_range
+from udooc_cli.api.remote import RemoteSource, is_stream, refuses_ranges
+from udooc_cli.stream.catalog import Catalog
+from udooc_cli.stream.listing import Listing
+from udooc_cli.stream.pool import Pool
+from udooc_cli.stream.ranges import RangeReader
+from udooc_cli.stream.reader import decode_all
 
 __all__ = ["read_text"]
 
-_STEP = 1 << 16
+# A task is told of the blocks this far past its range. For a longer line it reads the indexes.
+_MARGIN = 1 << 16
 
 
 def read_text(
     urlpath: str | PathLike[str] | Sequence[str | PathLike[str]],
-    blocksize: int | str | None = "64MiB",
+    blocksize: float | str | None = "64MiB",
     *,
     encoding: str = "utf-8",
     errors: str = "strict",
@@ -35,12 +43,10 @@ def read_text(
 ) -> dask.bag.Bag:
     """A bag of lines, as from `dask.bag.read_text` on the decompressed files.
 
-    A partition holds the lines that start within `blocksize` decompressed bytes; None gives one
-    partition for each file. By default \\n, \\r\\n and \\r all end a line, and come back as \\n.
+    Partitions are cut at the first line end after every `blocksize` decompressed bytes; None gives
+    one for each file. By default \\n, \\r\\n and \\r all end a line, and come back as \\n.
     """
-    step = parse_bytes(blocksize) if isinstance(blocksize, str) else blocksize
-    if step is not None and step < 1:
-        raise ValueError(f"blocksize must be positive, not {blocksize!r}")
+    step = None if blocksize is None else _whole_bytes(blocksize)
     if step is not None:
         _check_splittable(encoding, linedelimiter)
     files = open_files(urlpath, "rb", compression=None, **(storage_options or {}))
@@ -51,12 +57,18 @@ def read_text(
     for file in files:
         # The file's own key keeps a changed file from being served out of a scheduler's memory.
         token = tokenize(file.full_name, file.fs.ukey(file.path), step, text)
-        starts = [0] if step is None else range(0, _data_size(file) or 1, step)
-        for start, stop in zip(starts, [*starts[1:], None], strict=True):
-            key = f"udz-read-text-{token}-{start}"
-            partitions.append(delayed(_read_lines)(file, start, stop, *text, dask_key_name=key))
+        for part in [_Part(file)] if step is None else _plan(file, step):
+            key = f"udz-read-text-{token}-{part.file_size}-{part.start}"
+            partitions.append(delayed(_read_lines)(part, *text, dask_key_name=key))
     bag: dask.bag.Bag = dask.bag.from_delayed(partitions)
     return bag
+
+
+def _whole_bytes(blocksize: float | str) -> int:
+    size = parse_bytes(blocksize) if isinstance(blocksize, str) else blocksize
+    if not 1 <= size < float("inf"):
+        raise ValueError(f"blocksize must be positive and finite, not {blocksize!r}")
+    return int(size)
 
 
 def _check_splittable(encoding: str, delimiter: str | None) -> None:
@@ -70,65 +82,78 @@ def _check_splittable(encoding: str, delimiter: str | None) -> None:
         raise ValueError(f"lines that end in {delimiter!r} cannot be split; pass blocksize=None")
 
 
-class _RangeFile(io.RawIOBase):
-    """Fetches just what is read. fsspec's own files read far ahead, and some share a position."""
+def _plan(file: OpenFile, step: int) -> list[_Part]:
+    """Reads the file's indexes, once for all its tasks."""
+    prefix = f"{file.full_name}: "
+    with file.fs.open(file.path, "rb") as opened, prefixing_errors(prefix):
+        if is_stream(opened):
+            raise _unsplittable(file, "gives no length for it, or serves no ranges")
+        size = getattr(opened, "size", None) or file.fs.size(file.path)
+        # Unlike `cat_file`, an open file's own fetcher notices that its range was ignored.
+        fetch = getattr(getattr(opened, "cache", None), "fetcher", None)
+        source = RemoteSource(fetch or partial(_fetch, file, size), size)
+        try:
+            catalog = Catalog(source, partial(warn_of_repair, prefix=prefix))
+            starts = range(0, data_size(catalog, prefix) or 1, step)
+        except ValueError as error:
+            if refuses_ranges(error):
+                raise _unsplittable(file, "ignores Range requests") from None
+            raise
+    return [
+        _Part(file, size, start, stop, catalog.listing(start, stop and stop + _MARGIN))
+        for start, stop in zip(starts, [*starts[1:], None], strict=True)
+    ]
 
-    def __init__(self, file: OpenFile) -> None:
-        self._file, self._position = file, 0
-        self._size: int = file.fs.size(file.path)
 
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._position = offset + (0, self._position, self._size)[whence]
-        return self._position
-
-    def read(self, size: int = -1) -> bytes:
-        start = self._position
-        stop = self._size if size < 0 else min(start + size, self._size)
-        if start >= stop:
-            return b""
-        data: bytes = self._file.fs.cat_file(self._file.path, start=start, end=stop)
-        self._position += len(data)
-        return data
+def _unsplittable(file: OpenFile, fault: str) -> ValueError:
+    return ValueError(f"{file.full_name}: cannot be split: the server {fault}; pass blocksize=None")
 
 
-def _data_size(file: OpenFile) -> int:
-    with UdzFile(_RangeFile(file), threads=1) as data:
-        return data.seek(0, io.SEEK_END)
+def _fetch(file: OpenFile, size: int, start: int, stop: int) -> bytes:
+    data: bytes = file.fs.cat_file(file.path, start=start, end=stop)
+    # A server may answer any request with the whole file.
+    return data[start:stop] if len(data) == size else data
+
+
+class _Part:
+    """All that a task needs to know of its file. With no range, it is the whole file."""
+
+    def __init__(
+        self,
+        file: OpenFile,
+        file_size: int = 0,
+        start: int = 0,
+        stop: int | None = None,
+        listing: Listing | None = None,
+    ) -> None:
+        self.file, self.file_size, self.listing = file, file_size, listing
+        self.start, self.stop, self.prefix = start, stop, f"{file.full_name}: "
+
+    def read(self, delimiter: str | None) -> bytes:
+        # Dask runs the partitions side by side, so each keeps to one thread.
+        pool, on_repair = Pool(1), partial(warn_of_repair, prefix=self.prefix)
+        if not self.start and self.stop is None:
+            packed = self.file.fs.cat_file(self.file.path)
+            return decode_all(memoryview(packed), pool, on_repair, None)
+        source = RemoteSource(partial(_fetch, self.file, self.file_size), self.file_size)
+        ranges = RangeReader(source, pool, on_repair, listing=self.listing)
+        source.needed = stored_range(ranges.catalog, self.start, self.stop, self.file_size)
+        return lines_between(ranges, self.start, self.stop, delimiter)
 
 
 def _read_lines(
-    file: OpenFile,
-    start: int,
-    stop: int | None,
-    encoding: str,
-    errors: str,
-    delimiter: str | None,
-    include_path: bool,
+    part: _Part, encoding: str, errors: str, delimiter: str | None, include_path: bool
 ) -> list[str] | list[tuple[str, str]]:
-    first, content = _read_range(file, start, stop, delimiter)
-    if first and codecs.lookup(encoding).name == "utf-8-sig":
+    with prefixing_errors(part.prefix):
+        content = part.read(delimiter)
+    if part.start and codecs.lookup(encoding).name == "utf-8-sig":
         encoding = "utf-8"
-    lines = _split(content.decode(encoding, errors), delimiter)
-    return [(line, file.path) for line in lines] if include_path else lines
-
-
-def _read_range(
-    file: OpenFile, start: int, stop: int | None, delimiter: str | None
-) -> tuple[int, bytes]:
-    """The lines that start in a range, and where the first one does."""
-    # Dask runs the partitions side by side, so each keeps to one thread.
-    if not start and stop is None:
-        return 0, decompress(file.fs.cat_file(file.path), threads=1)
-    with UdzFile(_RangeFile(file), threads=1) as data:
-        first = _next_line_start(data, start, stop, delimiter) if start else 0
-        if stop is not None and first >= stop:
-            return first, b""
-        size = -1 if stop is None else _next_line_start(data, stop, None, delimiter) - first
-        data.seek(first)
-        return first, data.read(size)
+    try:
+        lines = _split(content.decode(encoding, errors), delimiter)
+    except UnicodeDecodeError as error:
+        error.reason += f", in {part.file.full_name}"
+        raise
+    return [(line, part.file.path) for line in lines] if include_path else lines
 
 
 def _split(text: str, delimiter: str | None) -> list[str]:
@@ -136,19 +161,3 @@ def _split(text: str, delimiter: str | None) -> list[str]:
         return list(io.StringIO(text, newline=delimiter))
     *whole, rest = text.split(delimiter)
     return [line + delimiter for line in whole] + [rest] * bool(rest)
-
-
-def _next_line_start(data: UdzFile, offset: int, limit: int | None, delimiter: str | None) -> int:
-    """The first line start at or after `offset`; or the file's end; or any place past `limit`."""
-    ending = re.compile(re.escape(delimiter.encode()) if delimiter else rb"\r\n|\n|\r(?=[^\n])")
-    position = max(offset - 2, 0)
-    while limit is None or position < limit:
-        data.seek(position)
-        window = data.read(_STEP)
-        for match in ending.finditer(window):
-            if position + match.end() >= offset:
-                return position + match.end()
-        if len(window) < _STEP:
-            return position + len(window)
-        position += _STEP - 1
-    return position

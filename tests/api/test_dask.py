@@ -9,6 +9,7 @@ import pytest
 from api.files import PACKED, blocks, end_of
 from support.texts import BOOK, LOG, prose
 from udooc_cli import DamageWarning, TruncatedError, compress
+from udooc_cli.api import partitions
 
 dask = pytest.importorskip("dask")
 bag = pytest.importorskip("dask.bag")
@@ -42,7 +43,7 @@ def expected(path):
 @pytest.mark.parametrize("ending", ["", "\n", "last"])
 def test_a_boundary_at_every_byte(monkeypatch, path, expected, linedelimiter, ending):
     # So that line ends straddle the windows in which they are sought, too.
-    monkeypatch.setattr(module, "_STEP", 4)
+    monkeypatch.setattr(partitions, "_STEP", 1)
     lines = expected((AWKWARD + ending).encode(), linedelimiter=linedelimiter)
     for blocksize in (1, 2, 7, 1000, None):
         assert read_text(path, blocksize, linedelimiter=linedelimiter).compute() == lines
@@ -104,6 +105,12 @@ def test_bad_arguments(path):
         read_text(path.with_name("*.udz"))
     with pytest.raises(ValueError, match="positive"):
         read_text(path, 0)
+
+
+def test_text_that_cannot_be_decoded_names_its_file(path):
+    path.write_bytes(compress(b"caf\xe9\n"))
+    with pytest.raises(UnicodeDecodeError, match=path.name):
+        read_text(path, 1e5).compute()
 
 
 def test_a_cut_file_is_not_taken_for_a_short_one(path):

@@ -10,7 +10,8 @@ import pytest
 import udooc_cli
 from api.files import BLOCK, PACKED, TEXT, FullOnce, blocks, in_payload, opened, wrecked
 from udooc_cli import Compressor, DamageError, TruncatedError, compress, decompress
-from udooc_cli.stream import reader, writer
+from udooc_cli.block.decode import Block
+from udooc_cli.stream import writer
 
 # Large enough to be given to a worker.
 PIECE = TEXT[:40_000]
@@ -114,7 +115,7 @@ def test_closing_in_the_middle_of_a_write_as_a_signal_handler_may(monkeypatch):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_decoding_workers_error_reaches_the_caller(monkeypatch, threads):
-    fail_once(monkeypatch, reader, "decode_block", ZeroDivisionError)
+    fail_once(monkeypatch, Block, "decode_into", ZeroDivisionError)
     with pytest.raises(ZeroDivisionError):
         decompress(PACKED, threads=threads)
 

@@ -64,7 +64,7 @@ def cut(data):
 @pytest.mark.parametrize("how", [*READS][1:])
 @pytest.mark.parametrize("kind", [io.BytesIO, Pipe])
 @pytest.mark.parametrize(("mode", "options"), [("rb", {}), ("rt", {"encoding": "utf-8"})])
-@pytest.mark.parametrize("rest", [b""])
+@pytest.mark.parametrize("rest", [b"", b"\nthe next run"])
 def test_all_data_is_given_before_a_cut_is_reported(rest, mode, options, kind, how):
     pieces, packed = [], cut(DATA) + (rest and compress(rest))
     with udooc_cli.open(kind(packed), mode, **options) as file:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import io
 import os
+from functools import partial
 from typing import IO
 
-from udooc_cli.api.common import warn, warn_of_repair
+from udooc_cli.api.common import prefixing_errors, warn, warn_of_repair
 from udooc_cli.api.remote import is_stream, remote_source
 from udooc_cli.errors import DamageError
 from udooc_cli.stream.beginning import read_beginning
+from udooc_cli.stream.catalog import Catalog
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.ranges import RangeReader
 from udooc_cli.stream.reader import Reader
@@ -22,6 +24,10 @@ _BEGINNING_SIZE = 1 << 17
 class Chunks:
     def __init__(self, file: IO[bytes], pool: Pool, *, owned: bool) -> None:
         self._pool = pool
+        # fsspec opens files by the glob, so its caller may not know which one is at fault.
+        path = getattr(file, "path", None) if hasattr(file, "fs") else None
+        self._prefix = f"{path}: " if path else ""
+        self._on_repair = partial(warn_of_repair, prefix=self._prefix)
         remote = remote_source(file)
         self._source = remote or _seekable_source(file, owned)
         # Some files claim to seek and cannot, so only known kinds do before the caller asks.
@@ -30,7 +36,7 @@ class Chunks:
         forward.at_rest = self.can_seek
         # Reading ahead on a pipe or socket would hold back blocks that have already arrived.
         self._reader: Reader | None = Reader(
-            forward, pool, warn_of_repair, read_ahead=self.can_seek
+            forward, pool, self._on_repair, read_ahead=self.can_seek
         )
         self._reader_position = 0
         self._ranges: RangeReader | None = None
@@ -43,13 +49,28 @@ class Chunks:
 
     def around(self, position: int, size: int) -> tuple[int, bytes]:
         """Data that includes `position`, and where it starts. `size` is how much is wanted."""
-        if self._reader is None:
-            return self._read_around(position, size)
-        source = self._sure_source if not position and size <= _BEGINNING_SIZE else None
-        if source and (data := read_beginning(source, _BEGINNING_SIZE)):
-            return 0, data
+        with prefixing_errors(self._prefix):
+            if self._reader is None:
+                return self._read_around(position, size)
+            source = self._sure_source if not position and size <= _BEGINNING_SIZE else None
+            if source and (data := read_beginning(source, _BEGINNING_SIZE)):
+                return 0, data
+            return self._read_on(self._reader, position)
+
+    def jump(self, position: int) -> int:
+        """As in gzip and lzma, a seek past the end stops there."""
+        self._reader, self._run_start, self.has_jumped = None, position, True
+        with prefixing_errors(self._prefix):
+            is_inside = not position or self._range_reader().catalog.find(position - 1) is not None
+        return position if is_inside else self.size()
+
+    def size(self) -> int:
+        with prefixing_errors(self._prefix):
+            return data_size(self._range_reader().catalog, self._prefix)
+
+    def _read_on(self, reader: Reader, position: int) -> tuple[int, bytes]:
         try:
-            while data := self._reader.next_data():
+            while data := reader.next_data():
                 start = self._reader_position
                 self._reader_position += len(data)
                 if self._reader_position > position:
@@ -58,25 +79,12 @@ class Chunks:
             raise BlockingIOError("the underlying file has no data yet") from None
         return position, b""
 
-    def jump(self, position: int) -> int:
-        """As in gzip and lzma, a seek past the end stops there."""
-        self._reader, self._run_start, self.has_jumped = None, position, True
-        if position and self._range_reader().catalog.find(position - 1) is None:
-            return self.size()
-        return position
-
-    def size(self) -> int:
-        size, complete = self._range_reader().catalog.data_size()
-        if not complete:
-            warn("a stream has no end record; only its whole blocks are counted")
-        return size
-
     def _range_reader(self) -> RangeReader:
         if self._source is None:
             raise io.UnsupportedOperation("the underlying file cannot seek")
         if self._reader:  # the file is about to be moved under it
             self._reader, self._run_start = None, self._reader_position
-        self._ranges = self._ranges or RangeReader(self._source, self._pool, warn_of_repair)
+        self._ranges = self._ranges or RangeReader(self._source, self._pool, self._on_repair)
         return self._ranges
 
     def _read_around(self, position: int, size: int) -> tuple[int, bytes]:
@@ -88,6 +96,13 @@ class Chunks:
             except DamageError:
                 self._run_start = position  # the damage may lie past what was asked for
         return self._range_reader().read_around(position, size)
+
+
+def data_size(catalog: Catalog, prefix: str) -> int:
+    size, complete = catalog.data_size()
+    if not complete:
+        warn(f"{prefix}a stream has no end record; only its whole blocks are counted")
+    return size
 
 
 def _seekable_source(file: IO[bytes], owned: bool) -> FileSource | None:

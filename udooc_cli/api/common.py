@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import sys
 import warnings
+from contextlib import contextmanager
 from threading import RLock
 from typing import TYPE_CHECKING, TypeVar
 
-from udooc_cli.errors import DamageWarning
+from udooc_cli import errors
+from udooc_cli.errors import DamageWarning, UdzError
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
     from _typeshed import ReadableBuffer
 
@@ -41,8 +43,21 @@ def flat_bytes(data: ReadableBuffer) -> memoryview:
     return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
 
 
-def warn_of_repair(place: str) -> None:
-    warn(f"repaired damage in {place}")
+def warn_of_repair(place: str, prefix: str = "") -> None:
+    warn(f"{prefix}repaired damage in {place}")
+
+
+@contextmanager
+def prefixing_errors(prefix: str) -> Iterator[None]:
+    """To name a file that is one among many."""
+    try:
+        yield
+    except UdzError as error:
+        if not prefix:
+            raise
+        # The public class, which another process is sure to be able to rebuild.
+        kind = next(kind for kind in type(error).__mro__ if kind in vars(errors).values())
+        raise kind(f"{prefix}{error}") from None
 
 
 def warn(message: str) -> None:

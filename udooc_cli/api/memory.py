@@ -160,5 +160,8 @@ class Decompressor:
                 self._needs_input = True
             if not self._decoded and not self._needs_input:
                 held = self._source.held_from(self._reader.parsed_position)
-                self._unused_data, self._eof = b"".join((held, self._backlog.data)), True
+                self._unused_data, self._eof = (
+                    b"".join((self._reader.surplus, held, self._backlog.data)),
+                    True,
+                )
         return bool(self._decoded)

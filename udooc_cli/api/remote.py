@@ -23,33 +23,43 @@ _CHOSEN_CACHES = {"all", "parts", "mmap", "first", "blockcache", "background"}
 
 
 class RemoteSource(FileSource):
-    """Fetches little more than is read, and no byte twice in a row."""
+    """Fetches little more than is read, unless it is sure that more will be."""
 
     is_remote = True
 
-    def __init__(self, fetch: Fetch, size: int, origin: int = 0, *, ahead: bool = True) -> None:
-        self._fetch, self._size, self._origin, self._reads_ahead = fetch, size, origin, ahead
+    def __init__(self, fetch: Fetch, size: int, origin: int = 0) -> None:
+        self._fetch, self._size, self._origin = fetch, size, origin
         self._windows: deque[tuple[int, bytes]] = deque(maxlen=_WINDOWS_KEPT)
-        self._run = range(0)
+        self._run = range(0)  # what has been fetched in a row
+        # If the reader knows which bytes it will read through, only they are fetched ahead.
+        self.needed: range | None = None
 
     def size(self) -> int:
         return self._size - self._origin
 
     def _read(self, position: int, size: int) -> bytes:
+        if position >= self._size:
+            return b""
         for start, window in self._windows:
             if start <= position < start + len(window):
                 return window[position - start : position - start + size]
-        if position >= self._size:
-            return b""
-        run = self._run if position == self._run.stop else range(position, position)
-        ahead = min(len(run), _MOST_AHEAD) if self._reads_ahead and len(run) > _LONG_RUN else 0
-        stop = min(position + max(size, ahead, _LEAST_FETCHED), self._size)
-        # The file's end is read backwards.
-        start = max(min(position, stop - _LEAST_FETCHED), 0) if not run else position
+        start, stop = self._window_for(position, size)
         window = self._fetch(start, stop)
+        if sum(len(kept) for _, kept in self._windows) > _MOST_AHEAD // 2:
+            self._windows.clear()
         self._windows.appendleft((start, window))
-        self._run = range(run.start, start + len(window))
+        self._run = range(self._run.start if start == self._run.stop else start, stop)
         return window[position - start : position - start + size]
+
+    def _window_for(self, position: int, size: int) -> tuple[int, int]:
+        start, ahead = position, _LEAST_FETCHED
+        if self.needed is not None:
+            ahead = self.needed.stop - position if position in self.needed else 0
+        elif position == self._run.stop and len(self._run) > _LONG_RUN:
+            ahead = len(self._run)
+        elif position != self._run.stop and size < _LEAST_FETCHED:
+            start = max(position - _LEAST_FETCHED, 0)  # indexes are read from the end backwards
+        return start, min(position + max(size, min(ahead, _MOST_AHEAD)), self._size)
 
 
 def is_stream(file: Any) -> bool:

@@ -22,6 +22,9 @@ class MemorySource(Source):
     def __init__(self, data: memoryview) -> None:
         self._data = data
 
+    def size(self) -> int:
+        return len(self._data)
+
     def read_at(self, position: int, size: int) -> memoryview:
         return self._data[position : position + size]
 

@@ -7,8 +7,7 @@ takes effect in one assignment, which holds neither. An interrupted step is simp
 from __future__ import annotations
 
 from udooc_cli.block.encode import encode_blocks
-from udooc_cli.container.headers import STREAM_HEADER
-from udooc_cli.container.index import Ledger
+from udooc_cli.container.packer import Packer
 from udooc_cli.stream.crew import came_from_handler
 from udooc_cli.stream.outlet import CallbackOutlet, Outlet
 from udooc_cli.stream.pool import Job
@@ -24,25 +23,6 @@ if TYPE_CHECKING:
 _QUICK_SIZE = 1 << 15
 # About the most memory that coding a block takes, for each of its bytes.
 _MEMORY_PER_BYTE = 12
-
-
-class Packer:
-    """A value: packing leaves it as it was."""
-
-    def __init__(self, _parity: float | None) -> None:
-        self._ledger, self.data_size = Ledger(), 0
-
-    def add(self, draft: Draft) -> tuple[Packer, bytes]:
-        after, entries = Packer(None), self._ledger._entries
-        vars(after._ledger).update(vars(self._ledger))
-        after._ledger._entries = None if entries is None else entries[:]
-        record = after._ledger.pack_block(draft)
-        after.data_size = after._ledger.data_size
-        return after, STREAM_HEADER * (not self.data_size) + record
-
-    def finish(self) -> bytes:
-        end = self._ledger.end_draft().pack(self.data_size, self._ledger.tag)
-        return STREAM_HEADER * (not self.data_size) + end
 
 
 class Writer:
