@@ -19,6 +19,9 @@ typedef struct {
 int to_buffer(PyObject *object, void *buffer);
 int to_uw(PyObject *object, void *uw);
 
+/* The name of a capsule that holds a Table. */
+#define TABLE_CAPSULE "udz table"
+
 /* Sets the exception for a status other than DONE, and returns NULL. */
 PyObject *raise_status(Status status);
 PyObject *raise_bad_argument(const char *cause);
@@ -30,6 +33,7 @@ PyObject *raise_bad_argument(const char *cause);
         PyEval_RestoreThread(thread_);                                                             \
     } while (0)
 
-extern PyMethodDef checksum_methods[], decode_methods[], encode_methods[];
+extern PyMethodDef checksum_methods[], decode_methods[], encode_methods[], locale_methods[],
+    search_methods[];
 
 #endif

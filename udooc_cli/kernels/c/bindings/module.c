@@ -103,9 +103,10 @@ PyMODINIT_FUNC PyInit__native(void) {
         choose_cpu_level(CPU_AVX512);
     crc_init();
     PyObject *module = PyModule_Create(&definition);
-    if (module && (PyModule_AddFunctions(module, checksum_methods) < 0 ||
-                   PyModule_AddFunctions(module, decode_methods) < 0 ||
-                   PyModule_AddFunctions(module, encode_methods) < 0))
-        Py_CLEAR(module);
+    PyMethodDef *lists[] = {checksum_methods, decode_methods, encode_methods, locale_methods,
+                            search_methods};
+    for (size_t i = 0; module && i < sizeof lists / sizeof *lists; i++)
+        if (PyModule_AddFunctions(module, lists[i]) < 0)
+            Py_CLEAR(module);
     return module;
 }

@@ -1,0 +1,15 @@
+#include "searching/chains.h"
+
+void chains_init(Chains *chains, const Needles *needles) {
+    memset(chains, 0, sizeof *chains);
+    size_t used = 0;
+    for (size_t n = 0; n < needles->count; n++) {
+        const Needle *needle = &needles->each[n];
+        size_t length = MIN(needle->length, (CHAIN_PLACES - used) / (needles->count - n));
+        chains->firsts |= (uint64_t)1 << used;
+        for (size_t place = 0; place < length; place++, used++)
+            for (unsigned byte = 0; byte < 256; byte++)
+                chains->fitting[byte] |= (uint64_t)fits_place(needle, place, (uint8_t)byte) << used;
+        chains->lasts |= (uint64_t)1 << (used - 1);
+    }
+}

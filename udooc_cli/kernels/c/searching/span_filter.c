@@ -1,0 +1,119 @@
+#include "searching/span_filter.h"
+#include "basics/machine.h"
+
+#define RANK_BATCH 2048u
+/* Symbols share few effects. With a byte for each symbol's, both lists stay in the cache. */
+#define MAX_EFFECTS 256u
+#define HASH_BITS 10u
+
+typedef struct {
+    Effect each[MAX_EFFECTS];
+    size_t count;
+    uint16_t by_hash[1u << HASH_BITS]; /* an index plus 1, or 0 */
+    uint8_t *of_rank;
+} Effects;
+
+static uint8_t index_of(Effects *effects, const Effect *effect) {
+    uint64_t mixed = effect->completes * 3 + effect->carries * 0x10001 + effect->leaves * 0x1000193;
+    size_t hash = (size_t)(mixed * 0x9E3779B97F4A7C15u >> (64 - HASH_BITS));
+    for (; effects->by_hash[hash]; hash = (hash + 1) & low_mask(HASH_BITS))
+        if (memcmp(&effects->each[effects->by_hash[hash] - 1], effect, sizeof *effect) == 0)
+            return (uint8_t)(effects->by_hash[hash] - 1);
+    if (effects->count == MAX_EFFECTS)
+        return 0;
+    effects->each[effects->count++] = *effect;
+    effects->by_hash[hash] = (uint16_t)effects->count;
+    return (uint8_t)(effects->count - 1);
+}
+
+static void list_effects(Effects *effects, const Table *table, const Chains *chains) {
+    /* Entry 0 is for those that find no room, the rarest: it allows anything. */
+    effects->each[effects->count++] = (Effect){ALWAYS, 0, UINT64_MAX, 0};
+    for (uint32_t rank = 0; rank < table->ranker.book.size; rank++) {
+        const Slot *slot = &table->slots[rank];
+        Effect effect = effect_of(chains, symbol_text(table, slot), slot->length);
+        effects->of_rank[rank] = index_of(effects, &effect);
+    }
+}
+
+/* Whether some chain of the symbols spells a needle. */
+static bool can_spell(const Effects *effects) {
+    uint64_t reached = ALWAYS, before = 0;
+    while (reached != before) {
+        before = reached;
+        for (size_t i = effects->count < MAX_EFFECTS; i < effects->count; i++) {
+            if (reached & effects->each[i].completes)
+                return true;
+            reached |= after_effect(&effects->each[i], reached);
+        }
+    }
+    return false;
+}
+
+ALWAYS_INLINE Status follow(const Table *table, const Effects *effects, const Scan *scan,
+                            uint64_t *state_so_far, uint8_t *verdict) {
+    uint32_t ranks[RANK_BATCH + 16];
+    uint64_t state = *state_so_far, completed = 0;
+    size_t count = 0;
+    for (size_t first = 0; first < scan->codeword_count; first += RANK_BATCH) {
+        count = MIN(RANK_BATCH, scan->codeword_count - first);
+        rank_codewords(&table->ranker, scan, first, count, ranks);
+        uint32_t highest = 0;
+        for (size_t i = 0; i < count; i++)
+            highest = MAX(highest, ranks[i]);
+        if (highest >= table->ranker.book.size)
+            return BAD_CODEWORD;
+        for (size_t i = 0; i < count; i++) {
+            const Effect *effect = &effects->each[effects->of_rank[ranks[i]]];
+            completed |= state & effect->completes;
+            state = after_effect(effect, state);
+        }
+    }
+    const Slot *last = count ? &table->slots[ranks[count - 1]] : NULL;
+    bool ends_line = last && symbol_text(table, last)[last->length - 1] == '\n';
+    *verdict = (completed ? MAY_HOLD_NEEDLE : 0) | (ends_line ? ENDS_WITH_NEWLINE : 0);
+    *state_so_far = state;
+    return DONE;
+}
+
+TARGET_AVX2 static Status follow_avx2(const Table *table, const Effects *effects, const Scan *scan,
+                                      uint64_t *state, uint8_t *verdict) {
+    return follow(table, effects, scan, state, verdict);
+}
+
+static Status follow_spans(const Table *table, const Effects *effects, const uint8_t *payload,
+                           size_t payload_bytes, const uint8_t *extents, size_t count,
+                           uint8_t *verdicts) {
+    Scan scan;
+    uint64_t state = ALWAYS;
+    for (size_t span = 0; span < count; span++) {
+        size_t start = span * SPAN_BYTES;
+        if (start >= payload_bytes)
+            return BAD_SPAN_LENGTH;
+        scan_span(&scan, table->ranker.book.uw, payload + start, payload_bytes - start,
+                  extents[span * EXTENT_BYTES + 3]);
+        TRY(HAVE_X86_PATHS && cpu_level >= CPU_AVX2
+                ? follow_avx2(table, effects, &scan, &state, &verdicts[span])
+                : follow(table, effects, &scan, &state, &verdicts[span]));
+    }
+    return DONE;
+}
+
+Status filter_spans(const Table *table, const uint8_t *payload, size_t payload_bytes,
+                    const uint8_t *extents, size_t count, const Needles *needles, unsigned steps,
+                    uint8_t *verdicts) {
+    Chains chains;
+    chains_init(&chains, needles);
+    Effects effects = {.of_rank = allocate(table->ranker.book.size)};
+    if (!effects.of_rank)
+        return NO_MEMORY;
+    list_effects(&effects, table, &chains);
+    bool possible = !(steps & BY_TABLE) || can_spell(&effects);
+    Status status = DONE;
+    if (possible && steps & BY_RANKS)
+        status = follow_spans(table, &effects, payload, payload_bytes, extents, count, verdicts);
+    else
+        memset(verdicts, possible ? MAY_HOLD_NEEDLE : 0, count);
+    free(effects.of_rank);
+    return status;
+}

@@ -1,0 +1,17 @@
+/* Which spans of a phrase or group block may hold a needle, found without decoding them. */
+#ifndef UDZ_SPAN_FILTER_H
+#define UDZ_SPAN_FILTER_H
+
+#include "searching/chains.h"
+#include "unpacking/table.h"
+
+/* The steps that a filter may take. */
+enum { BY_TABLE = 1, BY_RANKS = 2 };
+
+/* Sets a byte of `verdicts` for each extent. A needle belongs to the span in which it ends; that
+ * is its last place that fits in the Chains. `payload` is the whole block's. */
+Status filter_spans(const Table *table, const uint8_t *payload, size_t payload_bytes,
+                    const uint8_t *extents, size_t count, const Needles *needles, unsigned steps,
+                    uint8_t *verdicts);
+
+#endif
