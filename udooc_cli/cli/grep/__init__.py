@@ -1,0 +1,1 @@
+"""`udz grep`: its flags, the files that it goes through, and what it prints."""

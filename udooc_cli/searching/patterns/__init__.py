@@ -1,0 +1,1 @@
+"""grep's three syntaxes, parsed into one tree, and what can be read off that tree."""

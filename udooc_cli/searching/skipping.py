@@ -1,0 +1,98 @@
+"""Choosing the pieces of a block that are worth decoding."""
+
+from __future__ import annotations
+
+import os
+
+from udooc_cli.block.contents import CodedContents, Contents
+from udooc_cli.errors import FormatError
+from udooc_cli.kernels import _native
+
+# What a filter says of a piece.
+MAY_HOLD_NEEDLE, ENDS_WITH_NEWLINE = 1, 2
+# Its steps: ruling out a whole block by its table, and following the ranks of each piece.
+BY_TABLE, BY_RANKS = 1, 2
+
+# The steps taken for each kind of block. UDZ_SKIP, such as "0,3", replaces them for measuring.
+PHRASE_STEPS = FIELD_STEPS = BY_TABLE | BY_RANKS
+
+# A filter that leaves more of a block than this costs more than it saves.
+_WORTHWHILE_SHARE = 0.5
+_LONGEST_REST = 15
+_CANDIDATES = bytes(verdict & MAY_HOLD_NEEDLE for verdict in range(256))
+
+
+def verdicts(contents: Contents, payload: memoryview, needles: bytes) -> bytes | None:
+    """A byte for each piece; None if no filter applies.
+
+    Every line that holds a needle has some part in a piece that MAY_HOLD_NEEDLE, or else the line
+    runs over an end of the block.
+    """
+    phrase_steps, _field_steps = _steps()
+    try:
+        if isinstance(contents, CodedContents) and phrase_steps:
+            table = contents.table._native
+            return _native.filter_spans(table, payload, contents.extents, needles, phrase_steps)
+    except ValueError as error:
+        raise FormatError(str(error)) from None
+    return None
+
+
+def _steps() -> tuple[int, int]:
+    phrases, _, fields = os.environ.get("UDZ_SKIP", "").partition(",")
+    is_set = phrases.isdecimal() and fields.isdecimal()
+    return (int(phrases), int(fields)) if is_set else (PHRASE_STEPS, FIELD_STEPS)
+
+
+def whole_lines(judged: bytes, lines_before: list[int]) -> list[range]:
+    """Runs of pieces that hold every line of a candidate, and the block's first and last line."""
+
+    def ends_line(piece: int) -> bool:
+        return piece >= 0 and bool(judged[piece] & ENDS_WITH_NEWLINE)
+
+    count, candidates = len(judged), judged.translate(_CANDIDATES)
+    runs = [range(0)]
+    # The neighbouring blocks count as candidates, at -1 and at `count`.
+    piece = -1
+    while True:
+        start, stop = max(piece, 0), min(piece + 1, count)
+        while start > runs[-1].stop and not ends_line(start - 1):
+            start -= 1
+            if lines_before[start + 1] > lines_before[start]:
+                break
+        while stop < count and not ends_line(stop - 1):
+            stop += 1
+            if lines_before[stop] > lines_before[stop - 1]:
+                break
+        start = runs.pop().start if start <= runs[-1].stop else start
+        if piece == count:
+            return [*runs, range(start, stop)]
+        runs.append(range(start, stop))
+        piece = candidates.find(1, max(piece + 1, stop - 1)) % (count + 1)
+
+
+class Skipper:
+    """For the blocks of one file. Where needles are everywhere, it rests for longer and longer.
+
+    Threads share it without a lock: a lost update only moves a rest.
+    """
+
+    def __init__(self, needles: bytes | None) -> None:
+        self._needles = needles
+        self._rest = self._resting = 0
+
+    def plan(self, contents: Contents, payload: memoryview) -> list[tuple[range, bool]]:
+        """The runs of pieces to decode, and whether each is known to start a line."""
+        everything = [(contents.pieces, False)]
+        if self._resting > 0:
+            self._resting -= 1
+            return everything
+        if self._needles is None or (lines_before := contents.lines_before()) is None:
+            return everything
+        if (judged := verdicts(contents, payload, self._needles)) is None:
+            return everything
+        runs = whole_lines(judged, lines_before)
+        has_paid = sum(map(len, runs)) <= _WORTHWHILE_SHARE * len(judged)
+        self._resting = 0 if has_paid else self._rest
+        self._rest = 0 if has_paid else min(2 * self._rest + 1, _LONGEST_REST)
+        return [(run, bool(judged[run.start - 1] & ENDS_WITH_NEWLINE)) for run in runs]
