@@ -1,0 +1,212 @@
+"""Every format, whole and damaged, from a file and from a pipe."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import signal
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import pytest
+
+import udooc_cli
+from search.greps import udz_grep
+from support.texts import BOOK, ROOT, noise, prose
+from udooc_cli.searching.lines import matching_lines
+
+UDZ = Path(sys.executable).with_name("udz")
+TEXT = prose(600_000)
+PACKERS = {
+    "plain": bytes,
+    "udz": lambda text: udooc_cli.compress(text, 1, block_size=150_000),
+    "gzip": lambda text: gzip.compress(text, 1),
+    "bzip2": lambda text: bz2.compress(text, 1),
+    "xz": lambda text: lzma.compress(text, preset=0),
+}
+
+
+def numbered(text, word=b"river"):
+    return [b"%d:%s\n" % row for row in enumerate(text.split(b"\n"), 1) if word in row[1]]
+
+
+@pytest.fixture
+def grep(tmp_path):
+    def run(data, *arguments):
+        (tmp_path / "file").write_bytes(data)
+        return udz_grep(*arguments, tmp_path / "file")
+
+    return run
+
+
+class Pipe(io.RawIOBase):
+    def __init__(self, data, most):
+        self._data, self._most = io.BytesIO(data), most
+
+    def read(self, size=-1):
+        return self._data.read(min(size, self._most))
+
+
+def lines_from(file, found):
+    """Fills `found`, so that it is there after an error."""
+    lines = matching_lines(file, b"river", on_repair=lambda _: None)
+    for line in lines:
+        found.append(b"%d:%s\n" % (line.number, line.text.removesuffix(b"\n")))
+    return found
+
+
+@pytest.mark.parametrize("name", PACKERS)
+def test_joined_streams_of_each_format(name, grep):
+    data = PACKERS[name](TEXT[:7001]) + PACKERS[name](b"") + PACKERS[name](TEXT[7001:])
+    assert grep(data, "-n", "river") == (0, b"".join(numbered(TEXT)), "")
+    assert lines_from(Pipe(data, 5000), []) == numbered(TEXT)
+    assert lines_from(Pipe(PACKERS[name](BOOK), 1), []) == numbered(BOOK)
+
+
+def test_version_1(grep):
+    data = (ROOT / "tests/golden/intact/many-blocks.udz").read_bytes()
+    expected = numbered(udooc_cli.decompress(data), b"the")
+    assert grep(data, "-an", "the") == (0, b"".join(expected), "")
+
+
+@pytest.mark.parametrize("text", [b"", b"B", b"BZh9 is text\n", b"LZIP\n", b"\x1f"])
+def test_text_that_starts_like_a_signature(text, grep):
+    assert grep(text, "-ac", "") == (0 if text else 1, b"%d\n" % bool(text), "")
+
+
+def test_a_tar_that_holds_a_udz_file_is_plain(grep):
+    packed, archive = PACKERS["udz"](TEXT), io.BytesIO()
+    with tarfile.open(fileobj=archive, mode="w") as tar:
+        member = tarfile.TarInfo("inside.udz")
+        member.size = len(packed)
+        tar.addfile(member, io.BytesIO(packed))
+    assert grep(archive.getvalue(), "-c", "inside.udz") == (0, b"1\n", "")
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"\x28\xb5\x2f\xfd" + noise(50), "zstd"),
+        (gzip.compress(b"a\n") + b"junk", "follows"),
+        (gzip.compress(b"a\n")[:-8] + bytes(8), "damaged"),
+        (b"text in front\n" * 400 + udooc_cli.compress(BOOK), "udz recover"),
+    ],
+    ids=["zstd", "junk", "crc", "prefixed"],
+)
+def test_no_match_never_hides_what_was_not_read(data, cause, grep):
+    for flags in ("-s", "-q", "-L"):
+        status, output, message = grep(data, flags, "river")
+        assert (status, output) == (2, b"")
+        assert cause in message and "not searched" in message and message.count("\n") == 1
+
+
+@pytest.mark.parametrize("name", ["udz", "gzip", "bzip2", "xz"])
+def test_a_cut_file_gives_the_whole_lines_before_the_cut(name, grep):
+    data = PACKERS[name](TEXT)
+    data = data[: len(data) * 7 // 10]
+    status, output, message = grep(data, "-n", "river")
+    lines, expected = output.splitlines(True), numbered(TEXT)
+    assert status == 2 and "truncated" in message
+    assert len(lines) > len(expected) // 2 and lines == expected[: len(lines)]
+    assert grep(data, "-m1", "-n", "river") == (0, expected[0], "")
+
+
+@pytest.mark.parametrize("place", [0, 50_000, -4096])
+def test_a_dead_sector_is_repaired(place, grep):
+    data = bytearray(PACKERS["udz"](TEXT))
+    place %= len(data)
+    data[place : place + 4096] = bytes(4096)
+    status, output, message = grep(data, "-n", "river")
+    assert (status, output) == (0, b"".join(numbered(TEXT)))
+    assert "udz repair" in message
+    assert lines_from(Pipe(data, 1 << 16), []) == numbered(TEXT)
+
+
+def without_parity_and_damaged():
+    data = bytearray(udooc_cli.compress(TEXT, 1, block_size=150_000, parity=0))
+    place = len(data) * 9 // 20
+    data[place : place + 300] = noise(300)
+    return data
+
+
+def test_past_repair_it_searches_all_else_and_says_what_it_did_not(grep):
+    status, output, message = grep(without_parity_and_damaged(), "-n", "river")
+    start, stop = map(int, re.search(r"not searched: .* (\d+) to (\d+)$", message).groups())
+    lost = range(TEXT.count(b"\n", 0, start) + 1, TEXT.count(b"\n", 0, stop) + 2)
+    assert status == 2 and stop - start < 50_000
+    kept = [line for line in numbered(TEXT) if int(line.partition(b":")[0]) not in lost]
+    assert output == b"".join(kept)
+
+
+def test_damage_is_noticed_in_pieces_that_the_search_would_skip(grep):
+    assert grep(without_parity_and_damaged(), "no-such-word")[0] == 2
+
+
+def test_on_a_pipe_a_lost_block_is_passed_over():
+    found = []
+    with pytest.raises(udooc_cli.DamageError, match="150000 to 300000; line numbers leave out"):
+        lines_from(Pipe(without_parity_and_damaged(), 1 << 16), found)
+    texts = [[line.partition(b":")[2] for line in each] for each in (found, numbered(TEXT))]
+    assert texts[0][:20] == texts[1][:20] and texts[0][-20:] == texts[1][-20:]
+
+
+def start_grep(*arguments):
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    return subprocess.Popen([UDZ, "grep", *arguments], bufsize=0, **pipes)
+
+
+@pytest.mark.parametrize(("name", "flag"), [("plain", "-q"), ("udz", "-m1"), ("gzip", "-l")])
+def test_it_stops_though_its_input_stays_open(name, flag):
+    with start_grep(flag, "river") as process:
+        process.stdin.write(PACKERS[name](BOOK))
+        assert process.wait(60) == 0
+
+
+def test_it_prints_as_lines_arrive_and_dies_of_a_closed_pipe():
+    with start_grep("-H", "a") as process:
+        process.stdin.write(b"a\n")
+        assert process.stdout.readline() == b"(standard input):a\n"
+        process.stdout.close()
+        process.stdin.write(b"a\n")
+        assert (process.wait(60), process.stderr.read()) == (-signal.SIGPIPE, b"")
+
+
+def test_a_full_disk_and_reading_its_own_output_are_trouble(udz, tmp_path):
+    (tmp_path / "log").write_bytes(b"a\n")
+    for target, cause in (("/dev/full", b"No space"), (tmp_path / "log", b"also the output")):
+        with open(target, "ab") as output:
+            done = udz("grep", "a", "log", stdout=output)
+        assert done.returncode == 2 and cause in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("variables", "is_utf8"), [({}, False), ({"LANG": "C.UTF-8"}, True), ({"LC_ALL": "C"}, False)]
+)
+def test_the_locale_is_the_one_that_grep_would_see(variables, is_utf8, udz):
+    others = {
+        key: value for key, value in os.environ.items() if not key.startswith(("LC_", "LANG"))
+    }
+    done = udz("grep", "-x", ".", input="é\n".encode(), env=others | variables)
+    assert done.returncode == (0 if is_utf8 else 1)
+
+
+def test_a_plain_string_loads_no_engine_and_no_typer(udz):
+    environment = {**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}
+    done = udz("grep", "-n", "river", input=PACKERS["udz"](BOOK), env=environment)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.decode().splitlines()}
+    assert done.returncode == 0 and "udooc_cli.searching.skipping" in loaded
+    assert not loaded & {"typer", "rich", "hyperscan", "udooc_cli.searching.matching.backtracking"}
+
+
+def test_memory_does_not_grow_with_the_text(tmp_path):
+    """256 MiB with no newline, which as binary data is short lines."""
+    (tmp_path / "zeros").write_bytes(udooc_cli.compress(bytes(4 << 20), 1) * 64)
+    measure = "import resource, subprocess, sys; print(subprocess.call(sys.argv[1:]), "
+    measure += "resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    command = [sys.executable, "-c", measure, UDZ, "grep", "-T2", "a", tmp_path / "zeros"]
+    status, peak_kib = map(int, subprocess.check_output(command).split())
+    assert status == 1 and peak_kib < 100 << 10
