@@ -8,7 +8,7 @@ import os
 import pytest
 
 import udooc_cli
-from api.files import BLOCK, PACKED, TEXT, FullOnce, blocks, in_payload, opened, wrecked
+from api.files import BLOCK, PACKED, TEXT, UNGUARDED, FullOnce, blocks, in_payload, opened, wrecked
 from udooc_cli import Compressor, DamageError, TruncatedError, compress, decompress
 from udooc_cli.block.decode import Block
 from udooc_cli.stream import writer
@@ -122,7 +122,7 @@ def test_a_decoding_workers_error_reaches_the_caller(monkeypatch, threads):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_reading_gives_the_good_blocks_and_then_keeps_failing(threads):
-    with opened(wrecked(PACKED, in_payload(blocks(PACKED)[1], 0.5)), threads=threads) as file:
+    with opened(wrecked(UNGUARDED, in_payload(blocks(UNGUARDED)[1], 0.5)), threads=threads) as file:
         assert file.read(BLOCK) == TEXT[:BLOCK]
         for _ in range(2):
             with pytest.raises(DamageError, match="udz recover"):

@@ -129,10 +129,10 @@ def test_under_ulimit_v(kilobytes):
     assert udz("-d", udz("-1", data)) == data
 
 
-@pytest.mark.parametrize("mode", ["rb", "rt"])
-def test_a_file_read_for_one_line_holds_little(path, mode):
+@pytest.mark.parametrize(("mode", "first"), [("rb", 0), ("rt", 0), ("rb", 999)])
+def test_a_file_read_for_one_line_holds_little(path, mode, first):
     data = prose(MIB) * 17
-    path.write_bytes(compress(data, 1, block_size=8 * MIB))
+    path.write_bytes(compress(data[:first]) + compress(data[first:], 1, block_size=8 * MIB))
     udooc_cli.open(path, mode).close()
     tracemalloc.start()
     with udooc_cli.open(path, mode, threads=2) as file:

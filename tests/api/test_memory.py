@@ -200,3 +200,10 @@ def test_a_repair_is_reported_at_the_callers_line(read):
     with pytest.warns(DamageWarning, match="repaired damage in the payload") as caught:
         assert read(flipped(SMALL, in_payload(blocks(SMALL)[0], 0.5))) == BOOK
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_parity_sets_the_share():
+    sizes = [len(compress(TEXT, parity=share)) for share in (0, 20)]
+    assert sizes[1] / sizes[0] == pytest.approx(1.2, abs=0.05)
+    compressor = Compressor(parity=20)
+    assert len(compressor.compress(TEXT) + compressor.flush()) == sizes[1]

@@ -55,6 +55,7 @@ def test_an_existing_file_is_replaced_extended_or_refused(path):
         ({"threads": -1}, ValueError),
         ({"group": 9}, ValueError),
         ({"uw": "012"}, ValueError),
+        ({"parity": 26}, ValueError),
         ({"block_size": 0}, ValueError),
     ],
 )
@@ -79,6 +80,7 @@ def test_what_is_no_file_is_refused(thing, mode):
         ({"compresslevel": -1}, {}),
         ({"preset": 0}, {"level": 1}),
         ({"preset": 9 | lzma.PRESET_EXTREME}, {"level": 9}),
+        ({"parity": 10},) * 2,
         ({"group": 2, "uw": "0001", "block_size": 9000},) * 2,
     ],
 )

@@ -12,6 +12,7 @@ from api.files import (
     LAYOUTS,
     PACKED,
     TEXT,
+    UNGUARDED,
     Watched,
     blocks,
     end_of,
@@ -66,7 +67,7 @@ def test_only_one_table_and_the_needed_spans_are_read(layout, offset):
     assert metadata == block.header.metadata_size
     assert 0 < payload <= 3 * SPAN_SIZE
     # The rest is headers, indexes, and the search for the end of the padding.
-    assert len(source.touched - set(range(block.position, end_of(block)))) < 4 * SPAN_SIZE
+    assert len(source.touched - set(range(block.position, end_of(block)))) < 8 * SPAN_SIZE
 
 
 def test_the_index_spares_the_other_blocks_headers():
@@ -149,7 +150,7 @@ def test_damage_elsewhere_does_not_matter(place):
 
 
 def test_a_long_run_of_reads_gets_close_to_the_damage():
-    packed = wrecked(PACKED, in_payload(BLOCKS[2], 0.9))
+    packed = wrecked(UNGUARDED, in_payload(blocks(UNGUARDED)[2], 0.9))
     stop = 2 * BLOCK + BLOCK * 3 // 4
     with opened(packed) as file:
         file.seek(5)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import sys
 from functools import partial
 from typing import IO
 
@@ -28,7 +29,7 @@ class Chunks:
         path = getattr(file, "path", None) if hasattr(file, "fs") else None
         self._prefix = f"{path}: " if path else ""
         self._on_repair = partial(warn_of_repair, prefix=self._prefix)
-        remote = remote_source(file)
+        self._remote = remote = remote_source(file)
         self._source = remote or _seekable_source(file, owned)
         # Some files claim to seek and cannot, so only known kinds do before the caller asks.
         self._sure_source = self._source if remote or _surely_seeks(file) else None
@@ -60,6 +61,7 @@ class Chunks:
     def jump(self, position: int) -> int:
         """As in gzip and lzma, a seek past the end stops there."""
         self._reader, self._run_start, self.has_jumped = None, position, True
+        self._expect(0)
         with prefixing_errors(self._prefix):
             is_inside = not position or self._range_reader().catalog.find(position - 1) is not None
         return position if is_inside else self.size()
@@ -69,6 +71,7 @@ class Chunks:
             return data_size(self._range_reader().catalog, self._prefix)
 
     def _read_on(self, reader: Reader, position: int) -> tuple[int, bytes]:
+        self._expect(sys.maxsize)
         try:
             while data := reader.next_data():
                 start = self._reader_position
@@ -79,17 +82,24 @@ class Chunks:
             raise BlockingIOError("the underlying file has no data yet") from None
         return position, b""
 
+    def _expect(self, size: int) -> None:
+        """About so much more data is likely to be read, which is stored in a fraction of that."""
+        if self._remote:
+            self._remote.ahead = size // 4
+
     def _range_reader(self) -> RangeReader:
         if self._source is None:
             raise io.UnsupportedOperation("the underlying file cannot seek")
         if self._reader:  # the file is about to be moved under it
             self._reader, self._run_start = None, self._reader_position
+            self._expect(0)
         self._ranges = self._ranges or RangeReader(self._source, self._pool, self._on_repair)
         return self._ranges
 
     def _read_around(self, position: int, size: int) -> tuple[int, bytes]:
         # The longer a run of reads has lasted, the more of it is decoded at a time.
         run = position - self._run_start
+        self._expect(run)
         if run > size:
             try:
                 return self._range_reader().read_around(position, run)

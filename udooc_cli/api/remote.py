@@ -14,25 +14,23 @@ if TYPE_CHECKING:
     Fetch = Callable[[int, int], bytes]
 
 _LEAST_FETCHED = 1 << 14
-# Once this much has been fetched in a row, each request asks for as much again, up to the most.
-_LONG_RUN = 1 << 20
-_MOST_AHEAD = 8 << 20
-_WINDOWS_KEPT = 4
+_MOST_AHEAD = 4 << 20
+_WINDOWS_KEPT = 3
 # These hold what their user chose to hold. fsspec's other caches only read ahead.
 _CHOSEN_CACHES = {"all", "parts", "mmap", "first", "blockcache", "background"}
 
 
 class RemoteSource(FileSource):
-    """Fetches little more than is read, unless it is sure that more will be."""
+    """Fetches little more than is read, unless it is told that more will be."""
 
     is_remote = True
 
     def __init__(self, fetch: Fetch, size: int, origin: int = 0) -> None:
         self._fetch, self._size, self._origin = fetch, size, origin
         self._windows: deque[tuple[int, bytes]] = deque(maxlen=_WINDOWS_KEPT)
-        self._run = range(0)  # what has been fetched in a row
-        # If the reader knows which bytes it will read through, only they are fetched ahead.
-        self.needed: range | None = None
+        self._fetched_to = origin
+        self.ahead = 0  # how far a request may go past a read's start
+        self.needed: range | None = None  # if set, only these bytes are fetched before their time
 
     def size(self) -> int:
         return self._size - self._origin
@@ -45,19 +43,17 @@ class RemoteSource(FileSource):
                 return window[position - start : position - start + size]
         start, stop = self._window_for(position, size)
         window = self._fetch(start, stop)
-        if sum(len(kept) for _, kept in self._windows) > _MOST_AHEAD // 2:
-            self._windows.clear()
         self._windows.appendleft((start, window))
-        self._run = range(self._run.start if start == self._run.stop else start, stop)
+        self._fetched_to = stop
         return window[position - start : position - start + size]
 
     def _window_for(self, position: int, size: int) -> tuple[int, int]:
-        start, ahead = position, _LEAST_FETCHED
+        start, ahead = position, max(self.ahead, _LEAST_FETCHED)
         if self.needed is not None:
             ahead = self.needed.stop - position if position in self.needed else 0
-        elif position == self._run.stop and len(self._run) > _LONG_RUN:
-            ahead = len(self._run)
-        elif position != self._run.stop and size < _LEAST_FETCHED:
+        elif 0 <= position - self._fetched_to <= 2 * min(self.ahead, _MOST_AHEAD):
+            start = self._fetched_to  # the parser looks at a block's end before its body
+        elif size < _LEAST_FETCHED:
             start = max(position - _LEAST_FETCHED, 0)  # indexes are read from the end backwards
         return start, min(position + max(size, min(ahead, _MOST_AHEAD)), self._size)
 
@@ -94,7 +90,7 @@ class _Fetcher:
                 if not refuses_ranges(error):
                     raise
             self._start_download()
-        while self._copy.seek(0, io.SEEK_END) < stop and (data := self._download.read(_LONG_RUN)):
+        while self._copy.seek(0, io.SEEK_END) < stop and (data := self._download.read(_MOST_AHEAD)):
             self._copy.write(data)
         self._copy.seek(start)
         return self._copy.read(stop - start)

@@ -4,43 +4,45 @@ from __future__ import annotations
 
 from bisect import bisect_left
 
-from udooc_cli.block.decode import open_contents
+from udooc_cli.block.decode import check_block, open_contents
 from udooc_cli.container.headers import END, SPAN_SIZE
 from udooc_cli.container.parser import Parser
 from udooc_cli.errors import DamageError, UdzError
+from udooc_cli.stream.pool import Pool
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from udooc_cli.container.parser import Record
-    from udooc_cli.stream.sources import FileSource
+    from udooc_cli.container.source import Source
 
 
-def read_beginning(source: FileSource, size: int) -> bytes:
-    """At least `size` verified bytes. Empty if the first block is small, or anything is amiss:
-    reading it whole then repairs or reports that."""
+def read_beginning(source: Source, size: int) -> bytes:
+    """At least `size` verified bytes, or the first block.
+
+    Empty if anything is amiss: a Reader then repairs or reports that.
+    """
     try:
-        record = Parser(source, _give_up).next_record()
-        if record is None or record.header.kind == END or record.stop < 4 * size:
-            return b""
-        return _first_pieces(source, record, size)
+        parser = Parser(source, _give_up)
+        for record in iter(parser.next_record, None):
+            if record.header.kind == END:
+                continue
+            if record.header.data_size > 2 * size:
+                return _first_pieces(source, record, size)
+            block = check_block(record, record.read_body(source))
+            return block.decode(Pool(1)) if block else b""
     except UdzError:
-        return b""
+        pass
+    return b""
 
 
-def _first_pieces(source: FileSource, record: Record, size: int) -> bytes:
-    def section(start: int, stop: int) -> memoryview:
-        data = source.read_at(record.body_position + start, stop - start)
-        if len(data) < stop - start:
-            _give_up("a block that is cut short")
-        return data
-
+def _first_pieces(source: Source, record: Record, size: int) -> bytes:
     header = record.header
-    metadata = section(0, header.metadata_size)
-    parity = section(header.parity_start, header.tail_start)
+    metadata = record.read_section(source, 0, header.metadata_size)
+    parity = record.read_section(source, header.parity_start, header.tail_start)
     contents = open_contents(record, metadata, parity, _give_up)
     pieces = range(bisect_left(contents.starts, size))
     stop = header.metadata_size + contents.spans_under(pieces).stop * SPAN_SIZE
-    payload = section(header.metadata_size, min(stop, header.parity_start))
+    payload = record.read_section(source, header.metadata_size, min(stop, header.parity_start))
     return b"" if contents.bad_spans(payload) else contents.decode(payload, pieces)
 
 

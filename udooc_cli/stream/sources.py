@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from udooc_cli.container.parser import Source
+from udooc_cli.container.source import Source, ViewSource
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,15 +18,7 @@ class Starved(Exception):
     """The bytes asked for have not arrived yet. Ask again later."""
 
 
-class MemorySource(Source):
-    def __init__(self, data: memoryview) -> None:
-        self._data = data
-
-    def size(self) -> int:
-        return len(self._data)
-
-    def read_at(self, position: int, size: int) -> memoryview:
-        return self._data[position : position + size]
+MemorySource = ViewSource
 
 
 class FileSource(Source):
