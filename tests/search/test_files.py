@@ -69,8 +69,8 @@ def test_joined_streams_of_each_format(name, grep):
 
 def test_version_1(grep):
     data = (ROOT / "tests/golden/intact/many-blocks.udz").read_bytes()
-    expected = numbered(udooc_cli.decompress(data), b"the")
-    assert grep(data, "-an", "the") == (0, b"".join(expected), "")
+    expected = numbered(udooc_cli.decompress(data), b"e")
+    assert grep(data, "-an", "e") == (0, b"".join(expected), "")
 
 
 @pytest.mark.parametrize("text", [b"", b"B", b"BZh9 is text\n", b"LZIP\n", b"\x1f"])

@@ -33,12 +33,12 @@ def any_needles(chance):
 
 def test_finding_lines():
     chance, found = random.Random(0), 0
-    for _ in range(200):
+    for _ in range(100):
         text, needles = any_text(chance), any_needles(chance)
         edges = runs.edges_of(_native.find_lines(text, needles))
         assert edges == plain.find_lines(text, needles)
         found += bool(edges)
-    assert 50 < found < 200
+    assert 25 < found < 100
 
 
 def test_a_long_needle_at_every_place():

@@ -6,6 +6,7 @@ from udooc_cli.searching.query import SWAP_NUL_AND_NEWLINE, Hits, Query
 
 # Text is searched in pieces of about this size, so that it stays in the cache from pass to pass.
 WINDOW_SIZE = 1 << 18
+_NUL_TO_NEWLINE = bytes.maketrans(b"\0", b"\n")
 
 
 class Stretch:
@@ -32,7 +33,7 @@ class Stretch:
         elif self._query.detects_binary and (nul := data.find(0, start, stop)) >= 0:
             self._cut(data, start, nul)
             self._note_nul(self.size)
-            data, start, stop = data[nul:stop].replace(b"\0", b"\n"), 0, stop - nul
+            data, start, stop = data[nul:stop].translate(_NUL_TO_NEWLINE), 0, stop - nul
         self._cut(data, start, stop)
 
     def jump(self, offset: int, lines: int, *, starts_line: bool) -> None:

@@ -1,4 +1,5 @@
 #include "searching/chains.h"
+#include "basics/machine.h"
 
 void chains_init(Chains *chains, const Needles *needles) {
     memset(chains, 0, sizeof *chains);
@@ -12,4 +13,11 @@ void chains_init(Chains *chains, const Needles *needles) {
                 chains->fitting[byte] |= (uint64_t)fits_place(needle, place, (uint8_t)byte) << used;
         chains->lasts |= (uint64_t)1 << (used - 1);
     }
+}
+
+bool effects_init(Effects *effects, size_t symbols) {
+    memset(effects->by_hash, 0, sizeof effects->by_hash);
+    effects->each[0] = (Effect){ALWAYS, 0, UINT64_MAX, 0};
+    effects->count = 1;
+    return (effects->of_symbol = allocate(symbols)) != NULL;
 }

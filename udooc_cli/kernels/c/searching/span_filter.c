@@ -2,37 +2,12 @@
 #include "basics/machine.h"
 
 #define RANK_BATCH 2048u
-/* Symbols share few effects. With a byte for each symbol's, both lists stay in the cache. */
-#define MAX_EFFECTS 256u
-#define HASH_BITS 10u
-
-typedef struct {
-    Effect each[MAX_EFFECTS];
-    size_t count;
-    uint16_t by_hash[1u << HASH_BITS]; /* an index plus 1, or 0 */
-    uint8_t *of_rank;
-} Effects;
-
-static uint8_t index_of(Effects *effects, const Effect *effect) {
-    uint64_t mixed = effect->completes * 3 + effect->carries * 0x10001 + effect->leaves * 0x1000193;
-    size_t hash = (size_t)(mixed * 0x9E3779B97F4A7C15u >> (64 - HASH_BITS));
-    for (; effects->by_hash[hash]; hash = (hash + 1) & low_mask(HASH_BITS))
-        if (memcmp(&effects->each[effects->by_hash[hash] - 1], effect, sizeof *effect) == 0)
-            return (uint8_t)(effects->by_hash[hash] - 1);
-    if (effects->count == MAX_EFFECTS)
-        return 0;
-    effects->each[effects->count++] = *effect;
-    effects->by_hash[hash] = (uint16_t)effects->count;
-    return (uint8_t)(effects->count - 1);
-}
 
 static void list_effects(Effects *effects, const Table *table, const Chains *chains) {
-    /* Entry 0 is for those that find no room, the rarest: it allows anything. */
-    effects->each[effects->count++] = (Effect){ALWAYS, 0, UINT64_MAX, 0};
     for (uint32_t rank = 0; rank < table->ranker.book.size; rank++) {
         const Slot *slot = &table->slots[rank];
         Effect effect = effect_of(chains, symbol_text(table, slot), slot->length);
-        effects->of_rank[rank] = index_of(effects, &effect);
+        effects->of_symbol[rank] = effect_index(effects, &effect);
     }
 }
 
@@ -64,7 +39,7 @@ ALWAYS_INLINE Status follow(const Table *table, const Effects *effects, const Sc
         if (highest >= table->ranker.book.size)
             return BAD_CODEWORD;
         for (size_t i = 0; i < count; i++) {
-            const Effect *effect = &effects->each[effects->of_rank[ranks[i]]];
+            const Effect *effect = &effects->each[effects->of_symbol[ranks[i]]];
             completed |= state & effect->completes;
             state = after_effect(effect, state);
         }
@@ -104,8 +79,8 @@ Status filter_spans(const Table *table, const uint8_t *payload, size_t payload_b
                     uint8_t *verdicts) {
     Chains chains;
     chains_init(&chains, needles);
-    Effects effects = {.of_rank = allocate(table->ranker.book.size)};
-    if (!effects.of_rank)
+    Effects effects;
+    if (!effects_init(&effects, table->ranker.book.size))
         return NO_MEMORY;
     list_effects(&effects, table, &chains);
     bool possible = !(steps & BY_TABLE) || can_spell(&effects);
@@ -114,6 +89,6 @@ Status filter_spans(const Table *table, const uint8_t *payload, size_t payload_b
         status = follow_spans(table, &effects, payload, payload_bytes, extents, count, verdicts);
     else
         memset(verdicts, possible ? MAY_HOLD_NEEDLE : 0, count);
-    free(effects.of_rank);
+    free(effects.of_symbol);
     return status;
 }

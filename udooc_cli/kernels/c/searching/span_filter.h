@@ -5,9 +5,6 @@
 #include "searching/chains.h"
 #include "unpacking/table.h"
 
-/* The steps that a filter may take. */
-enum { BY_TABLE = 1, BY_RANKS = 2 };
-
 /* Sets a byte of `verdicts` for each extent. A needle belongs to the span in which it ends; that
  * is its last place that fits in the Chains. `payload` is the whole block's. */
 Status filter_spans(const Table *table, const uint8_t *payload, size_t payload_bytes,
