@@ -1,5 +1,6 @@
 """`udz info`."""
 
+import io
 import json
 import os
 
@@ -26,9 +27,14 @@ def test_json_describes_each_block(udz):
     ]
     report = described(udz, data := b"".join(streams))
     blocks = report.pop("blocks")
+    assert report.pop("parity_bytes") > 0
+    assert "it survives" in report.pop("survives")
     assert report == {
         "file": "stdin",
-        "format_version": 1,
+        "format_version": 2,
+        "format_versions": [2],
+        "lines": len(io.BytesIO(udooc_cli.decompress(data)).readlines()),
+        "cut_streams": 0,
         "compressed_size": len(data),
         "original_size": 48_500,
         "streams": 3,
@@ -49,8 +55,12 @@ def test_json_describes_each_block(udz):
 
 def test_text_gives_the_same_figures(udz, packed):
     (block,) = described(udz, PACKED_BOOK)["blocks"]
-    summary, heading, _, row = succeeded(udz("info", "packed.udz")).decode().splitlines()
+    summary, facts, survives, heading, _, row = (
+        succeeded(udz("info", "packed.udz")).decode().splitlines()
+    )
     assert summary.startswith(f"packed.udz: {len(BOOK):,} -> {len(PACKED_BOOK):,} bytes (")
+    assert facts == f"Format version 2, {len(BOOK.splitlines())} lines."
+    assert survives.startswith("No parity")
     assert heading.split() == ["alphabet", "UW", "original", "table", "payload", "top", "symbols"]
     sizes = [f"{block[key]:,}" for key in ("original_size", "table_bytes", "payload_bytes")]
     assert row.split()[:5] == ["phrases", block["uw"], *sizes]
@@ -60,7 +70,7 @@ def test_text_gives_the_same_figures(udz, packed):
 def test_an_empty_original(udz):
     text = succeeded(udz("info", input=udooc_cli.compress(b""))).decode()
     assert text.startswith("stdin: 0 -> ")
-    assert text.endswith(" bytes, 0 blocks, 1 stream\n")
+    assert " bytes, 0 blocks, 1 stream\nFormat version 2, 0 lines.\n" in text
 
 
 def test_a_bad_file_does_not_spoil_the_json_of_the_others(udz, book, packed):
@@ -84,7 +94,7 @@ def test_hostile_symbols_and_names_stay_plain_text(udz, hostile, monkeypatch, en
     summary, *table = succeeded(udz("info", hostile)).decode(encoding).splitlines()
     assert summary.startswith(r"[bold]:cat:\x1b[2J\n\xff.udz: ")
     assert all(line.isprintable() and len(line) <= 80 for line in table)
-    assert [row.split('"')[1] for row in table[2:]] == [
+    assert [row.split('"')[1] for row in table[4:]] == [
         "[/bold]",
         "[red]..",
         ":smile:",
@@ -101,3 +111,20 @@ def test_hostile_symbols_and_names_survive_json(udz, hostile):
     assert [block["top_symbols"] for block in report["blocks"]] == [
         [symbol.decode(errors="backslashreplace")] for symbol in HOSTILE
     ]
+
+
+@pytest.mark.parametrize(("percent", "run"), [("0", "No parity"), ("25%", "dead run of")])
+def test_parity_is_as_asked_and_told_in_words(udz, percent, run):
+    stored = succeeded(udz("compress", "--parity", percent, input=noise(400_000)))
+    report = described(udz, stored)
+    assert run in report["survives"]
+    assert round(100 * report["parity_bytes"] / 400_000) in (
+        int(percent.strip("%")) + e for e in (-1, 0, 1)
+    )
+
+
+@pytest.mark.parametrize("at", [100, -15_000], ids=["table", "payload"])
+def test_a_dead_sector_does_not_hide_the_description(udz, at):
+    stored = udooc_cli.compress(prose(600_000))
+    result = udz("info", "--json", input=stored[:at] + bytes(4096) + stored[at + 4096 :])
+    assert json.loads(result.stdout)["files"] == [described(udz, stored)]

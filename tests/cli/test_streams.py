@@ -59,7 +59,7 @@ def test_several_files_to_stdout_are_joined(udz, book):
 def test_every_reader_names_the_file_and_the_cause(udz, tmp_path, command, data, cause):
     (tmp_path / "bad.udz").write_bytes(data)
     failed(udz(command, "bad.udz"), "bad.udz: ", cause)
-    assert listing(tmp_path) == {"bad.udz"}
+    assert listing(tmp_path) - {"bad.partial"} == {"bad.udz"}
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_force_does_not_pass_plain_text_through(udz, book):
     assert result.stdout == b""
 
 
-def test_every_truncation_fails_and_leaves_no_output(udz, tmp_path):
+def test_every_truncation_fails_and_leaves_nothing_under_the_targets_name(udz, tmp_path):
     whole = udooc_cli.compress(b"two blocks", block_size=5)
     cuts = {f"{size:03}.udz": whole[:size] for size in range(len(whole))}
     for name, data in cuts.items():
@@ -99,7 +99,8 @@ def test_every_truncation_fails_and_leaves_no_output(udz, tmp_path):
     result = udz("decompress", "--rm", *cuts)
     assert result.returncode == 1
     assert [line.split(": ")[1] for line in result.stderr.decode().splitlines()] == list(cuts)
-    assert listing(tmp_path) == set(cuts)
+    assert {name for name in listing(tmp_path) if not name.endswith(".partial")} == set(cuts)
+    assert {path.read_bytes() for path in tmp_path.glob("*.partial")} == {b"two b", b"two blocks"}
 
 
 def test_damage_beyond_repair_leaves_no_output(udz, tmp_path, packed):

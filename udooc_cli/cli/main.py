@@ -62,10 +62,7 @@ def _dispatch(arguments: list[str]) -> int:
     try:
         if first not in table.QUICK_COMMANDS:
             return _run_filter(arguments)
-        try:
-            command = table.load(first)
-        except AttributeError:
-            return _run_typer(arguments)
+        command = table.load(first)
         return command.run(*parse(command, arguments[1:]))
     except HelpWanted:
         return _run_typer([first, "--help"] if first in table.QUICK_COMMANDS else ["--help"])

@@ -15,6 +15,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from udooc_cli.cli.parts.part import Bytes, Lines
+
 COMPRESS, DECOMPRESS, TEST, LIST = "compress", "decompress", "test", "list"
 _LONGEST_FLUSH_SECONDS = 1e6
 
@@ -46,6 +48,9 @@ class Options:
         max_output: str | None = None,
         offset: str | None = None,
         length: str | None = None,
+        lines: str | None = None,
+        follow: bool = False,
+        pass_through: bool = False,
     ) -> None:
         """`interactive` asks for progress and a summary where stderr is a terminal."""
         if stdout and output is not None:
@@ -54,6 +59,8 @@ class Options:
             raise UsageError("-k and --rm cannot be used together")
         if output == "":
             raise UsageError("-o needs a file name")
+        if pass_through and action != DECOMPRESS:
+            raise UsageError("--pass-through needs -d")
         if not suffix or os.sep in suffix:
             raise UsageError(f"-S: '{suffix}' cannot end a file's name")
         if flush_after is not None and not 0 <= flush_after <= _LONGEST_FLUSH_SECONDS:
@@ -66,8 +73,8 @@ class Options:
         self.suffix, self.sync, self.sparse = suffix, sync, sparse
         self.flush_after = flush_after
         self.max_output = optional_size(max_output, "--max-output")
-        self.offset = 0 if offset is None else parse_size(offset, "--offset", signed=True)
-        self.length = optional_size(length, "--length")
+        self.part = _part(offset, length, lines)
+        self.follow, self.pass_through = follow, pass_through
         if level is None:
             level = (action == COMPRESS and _from_environment("UDZ_LEVEL", 1, 9)) or DEFAULT_LEVEL
         size = optional_size(block_size, "--block-size")
@@ -89,6 +96,19 @@ class Options:
 
     def repair_warner(self, name: str) -> Callable[[str], None]:
         return lambda place: self.warn(f"{name}: warning: repaired damage in {place}")
+
+
+def _part(offset: str | None, length: str | None, lines: str | None) -> Bytes | Lines | None:
+    if offset is None and length is None and lines is None:
+        return None
+    from udooc_cli.cli.parts.part import Bytes, parse_lines
+
+    if lines is None:
+        start = 0 if offset is None else parse_size(offset, "--offset", signed=True)
+        return Bytes(start, optional_size(length, "--length"))
+    if offset is not None or length is not None:
+        raise UsageError("--lines cannot be used with --offset or --length")
+    return parse_lines(lines)
 
 
 def default_threads() -> int | None:

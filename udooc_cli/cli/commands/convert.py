@@ -51,7 +51,8 @@ CAT = _command(
     No FILE, or -, means stdin. N is a size, such as 4096, 64K or 4MiB.""",
     "udz cat app.log.udz | less",
     "udz cat corpus.udz --offset 700M --length 4K",
-    "udz cat app.log.udz --offset -64K",
+    "udz cat --follow --lines -10: app.log.udz",
+    "udz cat --pass-through app.log.1.udz app.log",
     stdout=True,
 )
 TEST = _command(
@@ -59,8 +60,9 @@ TEST = _command(
     options.TEST,
     """Check files for damage.
 
-    No FILE, or -, means stdin. Any damage is exit status 1, with a line that says whether it is
-    fully repairable.""",
+    No FILE, or -, means stdin. It decodes everything and checks the parity too. The exit status is
+    1 for any damage, and the line ends with a verdict: whether `udz repair` can mend the file
+    exactly, or `udz recover` is needed.""",
     "udz test -r archive/",
     interactive=True,
 )

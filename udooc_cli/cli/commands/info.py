@@ -15,9 +15,9 @@ def _run(paths: list[str], chosen: dict[str, Any]) -> int:
 COMMAND = Command(
     "info",
     "[FILE]...",
-    """Show sizes, and how each block is coded.
+    """Show sizes, lines, protection and coding.
 
-    No FILE, or -, means stdin. It decodes headers and tables only; `udz test` checks the data.""",
+    No FILE, or -, means stdin. It reads headers and tables; `udz test` checks the data.""",
     flags_of("info"),
     _run,
     examples=["udz info book.txt.udz", "udz info --json archive/*.udz"],

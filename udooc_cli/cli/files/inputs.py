@@ -80,6 +80,12 @@ class Input:
         data = self.borrow(size, patience)
         return None if data is None else bytes(data)
 
+    def wait_for(self, size: int) -> bytes:
+        """Up to `size` bytes, and empty only at the end."""
+        while (data := self.read(size)) is None:
+            pass
+        return data
+
     def borrow(self, size: int, patience: float | None = None) -> bytes | memoryview | None:
         """Like `read`, but the next call may overwrite the result."""
         data: bytes | memoryview | None

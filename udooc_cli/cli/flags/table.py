@@ -98,6 +98,16 @@ _TABLE = {
     "cat": (
         Flag("--offset", "offset", "Start at byte N; if negative, from the end.", value="N"),
         Flag("--length", "length", "Write at most N bytes of each file.", value="N"),
+        Flag(
+            "--lines",
+            "lines",
+            "Only these lines, from 1. 5: is the rest; -10: the last ten.",
+            value="FIRST:LAST",
+        ),
+        Flag("--follow", "follow", "Keep reading the last FILE as it grows."),
+    ),
+    "decompress cat filter": (
+        Flag("--pass-through", "pass_through", "Copy input that is not udz unchanged."),
     ),
     "compress decompress cat test filter": (
         Flag(

@@ -51,6 +51,8 @@ def run_batch(paths: list[str], options: Options) -> int:
     paths = paths or [STDIN]
     if options.output not in (None, STDOUT) and (len(paths) > 1 or options.recursive):
         raise UsageError("-o takes one input; -c joins several")
+    if options.follow and (options.recursive or any(map(os.path.isdir, paths))):
+        raise UsageError("--follow takes files, not folders")
     if options.action != COMPRESS:
         paths = [names.find_compressed(path, options.suffix) for path in paths]
     task = _task(paths, options)

@@ -24,6 +24,10 @@ from udooc_cli.cli.signals import Reprieve
 from udooc_cli.cli.sizes import format_size
 from udooc_cli.errors import TruncatedError
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EMFILE)
 
 
@@ -31,6 +35,7 @@ class Conversion(Task):
     def __init__(self, paths: list[str], options: Options) -> None:
         super().__init__(options)
         self._inputs = identities(paths)
+        self._paths_left = len(paths)
         self._removals = None
         # With --rm these are the only copies, so not even -f replaces them.
         self._made: set[tuple[int, int]] = set()
@@ -40,6 +45,7 @@ class Conversion(Task):
             self._removals = Removals(self._after_removal, sync=options.sync)
 
     def do(self, path: str, *, walking: bool) -> None:
+        self._paths_left -= 1
         if self._removals is None:
             self._convert(path, walking)
             return
@@ -116,20 +122,24 @@ class Conversion(Task):
         return not output.is_terminal and (self.options.action == COMPRESS or not output.is_pipe)
 
     def _decompress(self, source: Input, output: Output, progress: transfer.Progress) -> None:
-        options, on_repair = self.options, self.options.repair_warner(source.name)
-        if options.sparse:
+        if self.options.sparse:
             output.allow_holes()
         try:
-            if options.offset or options.length is not None:
-                from udooc_cli.cli.jobs.extract import extract
-
-                extract(source, output.write, options, on_repair)
-            else:
-                transfer.decompress(source, output.write, options, progress, on_repair)
+            for data in self._data(source, output, progress):
+                output.write(data)
         except TruncatedError as cut:
             if not (isinstance(output, FileOutput) and output.bytes_written):
                 raise
             raise Failure(f"{source.name}: {cut}; {_keep_part(source, output)}") from None
+
+    def _data(self, source: Input, output: Output, progress: transfer.Progress) -> Iterator[bytes]:
+        options = self.options
+        follows = options.follow and source.is_regular and not self._paths_left
+        if not (follows or options.part or options.pass_through):
+            return transfer.decoded(source, options, progress, options.repair_warner(source.name))
+        from udooc_cli.cli.jobs.extract import extract, follow
+
+        return follow(source, output.fd, options) if follows else extract(source, options, progress)
 
     def _deliver(self, source: Input, output: Output) -> None:
         like = source.status if source.is_named_file else None

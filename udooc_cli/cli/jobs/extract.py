@@ -1,79 +1,86 @@
-"""Decoding part of an input: by seeking where it can, by skipping blocks where it cannot."""
+"""Choosing how to read an input of which a part is wanted, or that may be plain or growing."""
 
 from __future__ import annotations
 
-import io
-from collections import deque
-from collections.abc import Callable
+import os
+from collections.abc import Iterator
 
 from udooc_cli.cli.files.inputs import Input
+from udooc_cli.cli.files.names import without_suffix
 from udooc_cli.cli.jobs import transfer
+from udooc_cli.cli.jobs.transfer import file_source as file_source
 from udooc_cli.cli.options import Options
-from udooc_cli.container.headers import END
-from udooc_cli.container.parser import Parser, Record
+from udooc_cli.cli.parts import plain, seeking
+from udooc_cli.cli.parts.following import Follower, Shrunk
+from udooc_cli.cli.parts.part import NO_END, Bytes, Lines, between
+from udooc_cli.cli.parts.slicing import take
+from udooc_cli.errors import TruncatedError
 from udooc_cli.stream.ranges import RangeReader
-from udooc_cli.stream.reader import EVERYTHING, read_block
-from udooc_cli.stream.sources import FileSource
+from udooc_cli.stream.reader import check_output_limit
 
 
-def file_source(source: Input) -> FileSource:
-    return FileSource(io.FileIO(source.fd, closefd=False))
-
-
-def extract(
-    source: Input,
-    write: Callable[[bytes], object],
-    options: Options,
-    on_repair: Callable[[str], None],
-) -> None:
+def extract(source: Input, options: Options, progress: transfer.Progress) -> Iterator[bytes]:
+    part, on_repair = options.part, options.repair_warner(source.name)
+    if _is_plain(source, options):
+        return _copied(source, options, progress)
+    if part is None:
+        return transfer.decoded(source, options, progress, on_repair)
     if source.is_regular:
-        _by_seeking(RangeReader(file_source(source), options.pool, on_repair), write, options)
-    elif options.offset < 0:
-        _from_the_end_of_a_pipe(source, write, options, on_repair)
-    else:
-        wanted = _wanted(options.offset, options.length)
-        transfer.decompress(source, write, options, lambda _: None, on_repair, wanted)
+        return seeking.read_part(RangeReader(file_source(source), options.pool, on_repair), part)
+    if isinstance(part, Lines):
+        return seeking.lines_of_pipe(source, part, options)
+    if part.from_end:
+        return seeking.end_of_pipe(source, part, options.pool, on_repair)
+    return transfer.decoded(source, options, progress, on_repair, part.within())
 
 
-def _wanted(start: int, length: int | None) -> range:
-    start = max(start, 0)
-    return range(start, EVERYTHING.stop if length is None else start + length)
+def follow(source: Input, output_fd: int, options: Options) -> Iterator[bytes]:
+    """`source` is a regular file. This ends only with the part that is wanted."""
+    part = options.part or Bytes()
+    while True:
+        try:
+            yield from _followed(source, Follower(source, output_fd, options), part, options)
+            return
+        except Shrunk:
+            options.warn(f"{source.name}: warning: it shrank, so it is read from its start")
+            os.lseek(source.fd, 0, os.SEEK_SET)
+            if not part.is_open_ended:
+                return
+            part = Bytes()
 
 
-def _by_seeking(reader: RangeReader, write: Callable[[bytes], object], options: Options) -> None:
-    end = reader.catalog.data_size()[0] if options.offset < 0 else 0
-    wanted = _wanted(end + options.offset, options.length)
-    position = wanted.start
-    reader.catalog.find(0)  # a foreign file is an error even if nothing is wanted of it
-    while position < wanted.stop:
-        start, data = reader.read_around(position, wanted.stop - position)
-        if not data:
-            break
-        write(data[position - start : wanted.stop - start])
-        position = start + len(data)
-    if options.offset < 0:
-        # If the file is cut short, this was not its true end.
-        reader.catalog.find(end)
+def _is_plain(source: Input, options: Options) -> bool:
+    named_as_udz = without_suffix(source.path, options.suffix) is not None
+    return options.pass_through and plain.is_plain(source, named_as_udz=named_as_udz)
 
 
-def _from_the_end_of_a_pipe(
-    source: Input,
-    write: Callable[[bytes], object],
-    options: Options,
-    on_repair: Callable[[str], None],
-) -> None:
-    """Keeps, undecoded, only the blocks that could still turn out to be wanted."""
-    pipe = transfer.pipe_source(source)
-    kept: deque[tuple[Record, memoryview]] = deque()
-    end = 0
-    for record in iter(Parser(pipe, on_repair).next_record, None):
-        end = record.stop
-        if record.header.kind != END:
-            kept.append((record, record.read_body(pipe)))
-        while kept and kept[0][0].stop <= end + options.offset:
-            kept.popleft()
-    wanted = _wanted(end + options.offset, options.length)
-    for record, body in kept:
-        if record.start < wanted.stop:
-            data = read_block(record, body, options.pool, on_repair)
-            write(data[max(wanted.start - record.start, 0) : wanted.stop - record.start])
+def _copied(source: Input, options: Options, progress: transfer.Progress) -> Iterator[bytes]:
+    part = options.part or Bytes()
+    part = plain.seek_to(source, part) if source.is_regular else part
+    for chunk in take(plain.plain_chunks(source), part):
+        check_output_limit(source.bytes_read, options.max_output)
+        yield chunk
+        progress(source.bytes_read)
+
+
+def _followed(
+    source: Input, follower: Follower, part: Bytes | Lines, options: Options
+) -> Iterator[bytes]:
+    """The end that a part counts from is where the file ends now."""
+    if not follower.has_start():
+        follower.wait_for_start()
+        part = Bytes() if part.from_end else part
+    if _is_plain(source, options):
+        part = plain.seek_to(source, part)
+        return take(follower.plain(), part)
+    if isinstance(part, Lines) and not part.from_end:
+        return take(follower.decoded(0), part)
+    try:
+        wanted = seeking.locate(RangeReader(file_source(source), options.pool, _ignore), part)
+    except TruncatedError:
+        wanted = range(NO_END)  # it has no whole block yet
+    return take(follower.decoded(wanted.start), between(0, wanted.stop - wanted.start))
+
+
+def _ignore(_place: str) -> None:
+    """The follower meets the same repairs, and reports them."""

@@ -9,7 +9,6 @@ from udooc_cli.cli.files.inputs import STDIN, Input
 from udooc_cli.cli.files.outputs import STDOUT, open_output
 from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.jobs.batch import Task
-from udooc_cli.cli.jobs.extract import file_source
 from udooc_cli.cli.messages import printable
 from udooc_cli.cli.options import Options
 from udooc_cli.container.parser import Parser
@@ -53,11 +52,11 @@ class Listing(Task):
         self._output.write(os.fsencode(f"{compressed:>19} {original:>19} {ratio:>6} {name}\n"))
 
     def _by_index(self, source: Input) -> tuple[int, int, TruncatedError | None]:
-        file = file_source(source)
+        file = transfer.file_source(source)
         catalog = Catalog(file, self.options.repair_warner(source.name))
         original = catalog.data_size()[0]
         try:
-            catalog.find(original)
+            catalog.report_cuts(original + 1)
         except TruncatedError as cut:
             return file.size(), original, cut
         return file.size(), original, None

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import io
 import time
 
 from udooc_cli.cli.files.inputs import PIPE_SIZE, is_ready
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
     from udooc_cli.cli.files.inputs import Input
     from udooc_cli.cli.options import Options
     from udooc_cli.cli.signals import Reprieve
-    from udooc_cli.stream.sources import PipeSource
+    from udooc_cli.stream.reader import Reader
+    from udooc_cli.stream.sources import FileSource, PipeSource
     from udooc_cli.stream.writer import Writer
 
     Write = Callable[[bytes], object]
@@ -90,8 +92,8 @@ def pipe_source(source: Input, patience: float | None = None) -> PipeSource:
     """With no `patience`, it waits for its bytes and never raises Starved."""
     from udooc_cli.stream.sources import PipeSource
 
-    def read(size: int) -> bytes | None:
-        while (data := source.read(size, patience)) is None and patience is None:
+    def read(size: int) -> bytes | memoryview | None:
+        while (data := source.borrow(size, patience)) is None and patience is None:
             pass
         return data
 
@@ -100,24 +102,45 @@ def pipe_source(source: Input, patience: float | None = None) -> PipeSource:
     return pipe
 
 
-def decompress(
+def file_source(source: Input) -> FileSource:
+    from udooc_cli.stream.sources import FileSource
+
+    return FileSource(io.FileIO(source.fd, closefd=False))
+
+
+def compressed_source(source: Input) -> FileSource | PipeSource:
+    """For `data_of`. A file can be read again for a repair, so nothing of it need be held."""
+    if not source.is_regular:
+        return pipe_source(source, _PATIENCE_SECONDS)
+    file = file_source(source)
+    source.bytes_read = file.size()
+    return file
+
+
+def decoded(
     source: Input,
-    write: Write,
     options: Options,
     progress: Progress,
     on_repair: OnRepair,
     wanted: range | None = None,
-) -> None:
+) -> Iterator[bytes]:
     from udooc_cli.stream.reader import EVERYTHING, Reader
-    from udooc_cli.stream.sources import Starved
 
     reader = Reader(
-        pipe_source(source, _PATIENCE_SECONDS),
+        compressed_source(source),
         options.pool,
         on_repair,
         max_output=options.max_output,
         wanted=EVERYTHING if wanted is None else wanted,
     )
+    for data in data_of(reader, source):
+        yield data
+        progress(reader.delivered_position)
+
+
+def data_of(reader: Reader, source: Input) -> Iterator[bytes]:
+    from udooc_cli.stream.sources import Starved
+
     while True:
         try:
             data = reader.next_data()
@@ -126,5 +149,11 @@ def decompress(
             continue
         if not data:
             return
+        yield data
+
+
+def decompress(
+    source: Input, write: Write, options: Options, progress: Progress, on_repair: OnRepair
+) -> None:
+    for data in decoded(source, options, progress, on_repair):
         write(data)
-        progress(reader.delivered_position)

@@ -1,0 +1,87 @@
+"""--pass-through: telling other data from a udz file, and reading it as it is."""
+
+from __future__ import annotations
+
+import codecs
+import os
+from collections.abc import Iterator
+
+from udooc_cli.cli.files.inputs import PIPE_SIZE, Input
+from udooc_cli.cli.parts.part import Bytes, Lines, between
+from udooc_cli.container.headers import MAGIC
+from udooc_cli.container.parser import Parser
+from udooc_cli.errors import FormatError, UdzError
+from udooc_cli.stream.sources import PipeSource
+
+_TELLING_SIZE = 512
+
+
+def is_plain(source: Input, *, named_as_udz: bool) -> bool:
+    """A udz file whose start is dead must not pass, for that would be wrong output and status 0."""
+    taken = bytearray()
+
+    def take(size: int) -> bytes:
+        data = source.wait_for(size)
+        taken.extend(data)
+        return data
+
+    while MAGIC.startswith(taken) and take(_TELLING_SIZE):
+        pass
+    start = bytes(taken)
+    source.unread(start)
+    taken.clear()
+    if not start or MAGIC.startswith(start[: len(MAGIC)]):
+        return not start
+    is_text = _is_text(start)
+    if is_text and not source.is_regular:
+        return True  # more may be long in coming
+    if named_as_udz and not is_text:
+        return False
+    probe = PipeSource(take)
+    probe.at_rest = source.is_regular
+    try:
+        Parser(probe, lambda _: None).next_record()
+    except UdzError as error:
+        return isinstance(error, FormatError)
+    finally:
+        source.unread(bytes(taken))
+    return False
+
+
+def _is_text(start: bytes) -> bool:
+    try:
+        return "\0" not in codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return False
+
+
+def plain_chunks(source: Input) -> Iterator[bytes]:
+    while not source.is_outrunning_us() and (chunk := source.wait_for(PIPE_SIZE)):
+        yield chunk
+
+
+def seek_to(source: Input, part: Bytes | Lines) -> Bytes | Lines:
+    """Moves a regular file as near to `part` as seeking can. Returns `part` as seen from there."""
+    origin, end = os.lseek(source.fd, 0, os.SEEK_CUR), os.fstat(source.fd).st_size
+    if isinstance(part, Lines):
+        if not part.from_end:
+            return part
+        extent = range(origin, end)
+        stop = part.stop and _start_of_last(source.fd, -part.stop, extent) - origin
+        part = between(_start_of_last(source.fd, -part.start, extent) - origin, stop)
+    start = part.within(end - origin).start
+    # The size of a file in /proc is given as 0, so what lies past the size is read, not sought.
+    skipped = min(start, max(end - origin, 0))
+    os.lseek(source.fd, origin + skipped, os.SEEK_SET)
+    return Bytes(start - skipped, part.length)
+
+
+def _start_of_last(fd: int, count: int, extent: range) -> int:
+    stop = extent.stop - 1  # a final newline starts no line
+    while stop > extent.start:
+        start = max(stop - PIPE_SIZE, extent.start)
+        before, *after = os.pread(fd, stop - start, start).rsplit(b"\n", min(count, PIPE_SIZE))
+        if len(after) == count:
+            return start + len(before) + 1
+        count, stop = count - len(after), start
+    return extent.start

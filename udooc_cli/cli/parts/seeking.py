@@ -1,0 +1,93 @@
+"""Decoding part of a compressed input: by seeking in a file, by skipping blocks in a pipe."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator
+
+from udooc_cli.cli.files.inputs import Input
+from udooc_cli.cli.jobs import transfer
+from udooc_cli.cli.options import Options
+from udooc_cli.cli.parts.part import NO_END, Bytes, Lines, between
+from udooc_cli.cli.parts.slicing import take
+from udooc_cli.errors import TruncatedError
+from udooc_cli.stream.blocks import Block, Blocks, LostBlock
+from udooc_cli.stream.pool import Pool
+from udooc_cli.stream.ranges import RangeReader
+from udooc_cli.stream.reader import Reader, decode_on
+
+
+def locate(reader: RangeReader, part: Bytes | Lines) -> range:
+    if isinstance(part, Bytes):
+        return part.within(reader.catalog.data_size()[0] if part.from_end else 0)
+    from udooc_cli.stream.lines import LineIndex
+
+    lines = LineIndex(reader)
+
+    def offset(line: int) -> int:
+        return lines.offset_of_last(-line) if line < 0 else lines.offset_of(line + 1)
+
+    return between(offset(part.start), part.stop and offset(part.stop)).within()
+
+
+def read_part(reader: RangeReader, part: Bytes | Lines) -> Iterator[bytes]:
+    wanted = locate(reader, part)
+    position = wanted.start
+    reader.catalog.find(0)  # a foreign file is an error even if nothing is wanted of it
+    while position < wanted.stop:
+        start, data = reader.read_around(position, wanted.stop - position)
+        if not data:
+            break
+        yield data[position - start : wanted.stop - start]
+        position = start + len(data)
+    # A cut anywhere may have moved what is counted from the end.
+    reader.catalog.report_cuts(NO_END if part.from_end else wanted.stop)
+
+
+def lines_of_pipe(source: Input, part: Lines, options: Options) -> Iterator[bytes]:
+    on_repair = options.repair_warner(source.name)
+    reader = Reader(transfer.compressed_source(source), options.pool, on_repair)
+    reached = 0
+
+    def chunks() -> Iterator[bytes]:
+        nonlocal reached
+        for chunk in transfer.data_of(reader, source):
+            reached += len(chunk)
+            yield chunk
+
+    yield from take(chunks(), part)
+    if (cuts := reader.parser.cuts) and cuts[0].offset < reached:
+        raise cuts[0].error()
+
+
+def end_of_pipe(
+    source: Input, part: Bytes, pool: Pool, on_repair: Callable[[str], None]
+) -> Iterator[bytes]:
+    """Keeps, undecoded, only the blocks that could still turn out to be wanted."""
+    blocks = Blocks(transfer.pipe_source(source), on_repair)
+    kept: deque[Block | LostBlock] = deque()
+    cut = None
+    try:
+        while block := _next_even_if_lost(blocks):
+            kept.append(block)
+            while kept[0].record.stop <= block.record.stop + part.offset:
+                kept.popleft()
+    except TruncatedError as error:
+        cut = error
+    wanted = part.within(kept[-1].record.stop if kept else 0)
+    for block in kept:
+        start = block.record.start
+        if start >= wanted.stop:
+            break
+        if isinstance(block, LostBlock):
+            raise block
+        yield decode_on(pool, block)[max(wanted.start - start, 0) : wanted.stop - start]
+    if cut:
+        raise cut
+
+
+def _next_even_if_lost(blocks: Blocks) -> Block | LostBlock | None:
+    try:
+        return blocks.next_block()
+    except LostBlock as lost:
+        return lost
