@@ -23,6 +23,7 @@ __all__ = [
     "compress",
     "decompress",
     "open",
+    "search",
 ]
 
 TYPE_CHECKING = False
@@ -30,14 +31,15 @@ if TYPE_CHECKING:
     from udooc_cli.api.file import UdzFile
     from udooc_cli.api.memory import Compressor, Decompressor, compress, decompress
     from udooc_cli.api.opening import open
+    from udooc_cli.api.searching import search
 else:
     # Loaded on first use, because the command line passes through here on every start.
     def __getattr__(name):
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from udooc_cli.api import memory, opening
+        from udooc_cli.api import memory, opening, searching
 
-        globals()[name] = getattr(memory, name, None) or getattr(opening, name)
+        globals()[name] = (vars(memory) | vars(opening) | vars(searching))[name]
         return globals()[name]
 
     def __dir__():

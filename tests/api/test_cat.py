@@ -2,7 +2,7 @@
 
 import pytest
 
-from api.files import BLOCK, LAYOUTS, PACKED, TEXT, blocks, flipped, in_payload, wrecked
+from api.files import BLOCK, LAYOUTS, PACKED, TEXT, UNGUARDED, blocks, flipped, in_payload, wrecked
 
 BLOCKS = blocks(PACKED)
 
@@ -70,7 +70,7 @@ def test_damage_in_the_range_is_repaired_with_a_warning(cat):
 
 
 def test_or_else_refused(cat):
-    done = cat(wrecked(PACKED, in_payload(BLOCKS[1], 0.5)), 100, 2 * BLOCK)
+    done = cat(wrecked(UNGUARDED, in_payload(blocks(UNGUARDED)[1], 0.5)), 100, 2 * BLOCK)
     assert done.returncode == 1 and b"udz recover" in done.stderr
     assert done.stdout == TEXT[100:BLOCK]
 

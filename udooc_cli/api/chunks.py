@@ -13,6 +13,7 @@ from udooc_cli.api.remote import is_stream, remote_source
 from udooc_cli.errors import DamageError
 from udooc_cli.stream.beginning import read_beginning
 from udooc_cli.stream.catalog import Catalog
+from udooc_cli.stream.lines import LineIndex
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.ranges import RangeReader
 from udooc_cli.stream.reader import Reader
@@ -39,8 +40,9 @@ class Chunks:
         self._reader: Reader | None = Reader(
             forward, pool, self._on_repair, read_ahead=self.can_seek
         )
-        self._reader_position = 0
+        self._latest = 0, b""  # from the reader; kept in case its taker is interrupted
         self._ranges: RangeReader | None = None
+        self._lines: LineIndex | None = None
         self._run_start = 0  # where the reads since the last seek began
         self.has_jumped = False
 
@@ -61,6 +63,7 @@ class Chunks:
     def jump(self, position: int) -> int:
         """As in gzip and lzma, a seek past the end stops there."""
         self._reader, self._run_start, self.has_jumped = None, position, True
+        self._latest = 0, b""
         self._expect(0)
         with prefixing_errors(self._prefix):
             is_inside = not position or self._range_reader().catalog.find(position - 1) is not None
@@ -70,17 +73,30 @@ class Chunks:
         with prefixing_errors(self._prefix):
             return data_size(self._range_reader().catalog, self._prefix)
 
+    def line_offset(self, number: int) -> int:
+        with prefixing_errors(self._prefix):
+            return self._line_index().offset_of(number)
+
+    def line_count(self) -> int:
+        self.size()  # which warns of a cut
+        with prefixing_errors(self._prefix):
+            return self._line_index().count()
+
+    def _line_index(self) -> LineIndex:
+        self._lines = self._lines or LineIndex(self._range_reader())
+        return self._lines
+
     def _read_on(self, reader: Reader, position: int) -> tuple[int, bytes]:
         self._expect(sys.maxsize)
         try:
-            while data := reader.next_data():
-                start = self._reader_position
-                self._reader_position += len(data)
-                if self._reader_position > position:
-                    return start, data
+            while (stop := self._latest[0] + len(self._latest[1])) <= position:
+                self._latest = stop, b""
+                self._latest = stop, reader.next_data()
+                if not self._latest[1]:
+                    break
         except Starved:
             raise BlockingIOError("the underlying file has no data yet") from None
-        return position, b""
+        return self._latest
 
     def _expect(self, size: int) -> None:
         """About so much more data is likely to be read, which is stored in a fraction of that."""
@@ -91,7 +107,7 @@ class Chunks:
         if self._source is None:
             raise io.UnsupportedOperation("the underlying file cannot seek")
         if self._reader:  # the file is about to be moved under it
-            self._reader, self._run_start = None, self._reader_position
+            self._reader, self._run_start, self._latest = None, self._latest[0], (0, b"")
             self._expect(0)
         self._ranges = self._ranges or RangeReader(self._source, self._pool, self._on_repair)
         return self._ranges

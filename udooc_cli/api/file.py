@@ -127,6 +127,18 @@ class UdzFile(io.BufferedIOBase):
             distance -= len(skipped)
         return cursor.tell()
 
+    def seek_line(self, number: int) -> int:
+        """Go to the start of a line, counted from 1, or to the end. Returns the position."""
+        cursor = self._reading()
+        with cursor.lock:
+            return cursor.seek(cursor.chunks.line_offset(operator.index(number)), io.SEEK_SET)
+
+    def line_count(self) -> int:
+        """A last line counts even without its newline. The position stays."""
+        cursor = self._reading()
+        with cursor.lock:
+            return cursor.chunks.line_count()
+
     def tell(self) -> int:
         return self._reading().tell() if self.readable() else self._writing().size
 
