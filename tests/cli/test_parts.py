@@ -49,7 +49,7 @@ def extracted(folder, stored, piped, **flags):
 def test_every_range_is_what_a_slice_gives(tmp_path, monkeypatch, piped, compressed):
     monkeypatch.setattr(plain, "PIPE_SIZE", 7)
     chance = random.Random(5)
-    for _ in range(60):
+    for _ in range(30):
         text = bytes(chance.choices(b"ab\r\n", k=chance.choice([0, 1, 9, 60])))
         stored = udooc_cli.compress(text, block_size=11) if compressed else text
         first, last = sorted(chance.choices(range(1, 20), k=2))

@@ -34,7 +34,7 @@ class Removals:
     def __init__(self, on_removed: Callable[[Input, FileOutput], None], *, sync: bool) -> None:
         self._on_removed, self._sync = on_removed, sync
         # Each waiting output holds a descriptor.
-        self._most_files = min(_MOST_FILES, abs(os.sysconf("SC_OPEN_MAX")) // 4) if sync else 1
+        self._most_files = min(_MOST_FILES, os.sysconf("SC_OPEN_MAX") // 4) if sync else 1
         self._deadline = 0.0
         self.waiting: list[Pair] = []
         self.failed = False
