@@ -6,9 +6,18 @@ from os.path import commonprefix
 
 from bitarray import bitarray
 
+from udooc_cli.block.stored import stored_draft, unmask
 from udooc_cli.code import Code
 from udooc_cli.container.draft import Draft
-from udooc_cli.container.headers import END, HEADER_SIZE, PHRASES, SPAN_SIZE, Header, parse_header
+from udooc_cli.container.headers import (
+    END,
+    HEADER_SIZE,
+    PHRASES,
+    SPAN_SIZE,
+    STORED,
+    Header,
+    parse_header,
+)
 from udooc_cli.container.packer import Packer
 from udooc_cli.container.protection import SEAL_SIZE, seal
 from udooc_cli.kernels import _native
@@ -111,6 +120,15 @@ def coded_block(table, payload, data, uw="01", extents=None, **fields):
     span_list = b"".join((size | phase << 24).to_bytes(4, "little") for size, phase in extents)
     line_counts, lines = _native.line_counts(data, span_list)
     return Draft(header, table, span_list + line_counts, payload, lines)
+
+
+def stored_block(data, version=2):
+    draft = stored_draft(memoryview(data))
+    if version == 2:
+        return draft
+    mask, size, crc = draft.header.parameter, len(data), zlib.crc32(data)
+    header = Header(STORED, mask, data_size=size, payload_size=size, data_crc=crc, version=1)
+    return Draft(header, b"", b"", unmask(memoryview(data), mask))
 
 
 def stream_of(*drafts, index=None, parity=0, version=2):

@@ -4,10 +4,12 @@ import io
 import warnings
 
 import udooc_cli
+from udooc_cli.container.groups import find_groups
 from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser
+from udooc_cli.container.source import ViewSource
 from udooc_cli.stream.recovery.recover import SHIFTED, Recovery
-from udooc_cli.stream.sources import FileSource, MemorySource
+from udooc_cli.stream.sources import FileSource
 
 
 def flipped(file, *bits):
@@ -21,8 +23,20 @@ def overwritten(file, start, new):
     return (file[:start] + new + file[start + len(new) :])[: len(file)]
 
 
+def scattered(file, rate, chance):
+    """With each bit flipped at that rate."""
+    bits, bit = [], -1
+    while (bit := bit + 1 + int(chance.expovariate(rate))) < 8 * len(file):
+        bits.append(bit)
+    return flipped(file, *bits)
+
+
+def groups_of(file):
+    return list(find_groups(ViewSource(memoryview(file))))
+
+
 def blocks_of(file):
-    records = iter(Parser(MemorySource(memoryview(file)), print).next_record, None)
+    records = iter(Parser(ViewSource(memoryview(file)), print).next_record, None)
     return [record for record in records if record.header.kind != END]
 
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import struct
 
-from udooc_cli.container.draft import Draft
-from udooc_cli.container.headers import END, MAX_INDEX_ENTRIES, Header
+from udooc_cli.container.headers import MAX_INDEX_ENTRIES, Header
 from udooc_cli.kernels import _native
 
 # By version: a record's size and its data's, and from version 2 on the newlines in that data.
@@ -40,22 +39,7 @@ class Ledger:
         tag = self.tag if self.data_size else header.data_crc
         return (header.offset, header.tag) == (self.data_size, tag)
 
-    _entries: bytearray | None = None
-
-    def pack_block(self, draft: Draft) -> bytes:
-        offset = self.data_size
-        self.add(draft.header)
-        return draft.pack(offset, self.tag)
-
-    def end_draft(self) -> Draft:
-        return Draft(Header(END, data_crc=self.digest), b"", b"", b"")
-
-    @property
-    def first_index(self) -> bytes:
-        """The index as version 1 has it."""
-        return bytes(self._sizes or b"")
-
     def agrees_with(self, index: memoryview, version: int) -> bool:
-        listed, sizes = index.cast("I"), memoryview(self.first_index).cast("I")
+        listed, sizes = index.cast("I"), memoryview(self._sizes or b"").cast("I")
         step = ENTRIES[version].size // 4
         return not index or all(listed[i::step] == sizes[i::2] for i in (0, 1))

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from udooc_cli.container.mending.doubts import LOST, SOUND, SUSPECT, Doubts
+from udooc_cli.container.mending.doubts import LOST, SOUND, SUSPECT, Doubts, flip
+from udooc_cli.container.mending.knots import untangle
 from udooc_cli.container.parity import PARITY_HEADER_SIZE, ParityHeader, parity_record
 from udooc_cli.kernels import _native
 
@@ -96,6 +97,7 @@ def _candidates(
             yield word
             # A wrong guess at a span's bits has made it look sound.
             yield _by_lanes(word.copy(), header)
+            yield from _by_last_bits(doubts, header)
     yield from _by_runs(received, header)
 
 
@@ -111,6 +113,16 @@ def _take_turns(doubts: Doubts, header: ParityHeader, erased: int, bold: bool) -
         _, unsolved = _native.mend_lanes(*shape, erased, bold)
         if _is_right(doubts.word, header) or not (doubts.review() or doubts.guess_pairs(unsolved)):
             return
+
+
+def _by_last_bits(doubts: Doubts, header: ParityHeader) -> Iterator[bytearray]:
+    if span := doubts.last_bad_span():
+        word = doubts.word
+        _, unsolved = _native.mend_lanes(word, header.lanes, header.rows, doubts.levels, 0, False)
+        for bits in untangle(word, unsolved, *span):
+            flip(word, bits)
+            yield word
+            flip(word, bits)
 
 
 def _by_runs(received: bytearray, header: ParityHeader) -> Iterator[bytearray]:

@@ -28,6 +28,11 @@ _DEAD_SECTOR = re.compile(b"\0" * 512 + b"\0*")
 _MOST_PAIR_SEARCHES = 48
 
 
+def flip(word: bytearray, bits: list[int]) -> None:
+    for bit in bits:
+        word[bit // 8] ^= 1 << bit % 8
+
+
 class _Unproven:
     """A record with sections that have yet to pass their checksums."""
 
@@ -80,8 +85,13 @@ class Doubts:
                 guesses[sum(unsolved[lane] for lane in lanes)].append(bits)
         chosen = guesses[2] or guesses[1][:1] or guesses[0][:1]
         for bits in chosen:
-            self._flip(bits)
+            flip(self.word, bits)
         return bool(chosen) and self.review()
+
+    def last_bad_span(self) -> tuple[range, int] | None:
+        """Its place and syndrome, if it is all that is left."""
+        spans = [(record, span) for record in self._records for span in record.spans]
+        return self._syndrome(*spans[0]) if len(spans) == 1 else None
 
     def _may_guess_in(self, record: _Unproven) -> bool:
         return record.has_metadata and (self._is_trial or record.header.kind == FIELDS)
@@ -93,10 +103,6 @@ class Doubts:
     def _clear(self, place: range) -> None:
         self.levels[place.start : place.stop] = bytes(len(place))
         self._progress += 1
-
-    def _flip(self, bits: list[int]) -> None:
-        for bit in bits:
-            self.word[bit // 8] ^= 1 << bit % 8
 
     def _explore(self, gap: range) -> Iterator[range]:
         """Take up the records that can be found in a gap, and yield what is left of it."""
@@ -153,6 +159,6 @@ class Doubts:
             bit = lone_bit(syndrome, 8 * len(place)) if self._may_guess_in(record) else None
             if bit is None:
                 return False
-            self._flip([8 * place.start + bit])
+            flip(self.word, [8 * place.start + bit])
         self._clear(place)
         return True

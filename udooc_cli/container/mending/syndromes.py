@@ -26,11 +26,20 @@ def bit_pairs(syndrome: int, bits: int) -> Iterator[tuple[int, int]]:
                 yield bits - near, bits - far
 
 
+def bit_syndrome(distance: int) -> int:
+    """Of a lone flipped bit so far from its span's end; the last bit is at 1."""
+    return _syndromes()[distance - 1]
+
+
+@cache
+def _syndromes() -> list[int]:
+    syndromes, syndrome = [], 1
+    for _ in range(8 * SPAN_SIZE):
+        syndrome = syndrome >> 1 ^ (_POLYNOMIAL if syndrome & 1 else 0)
+        syndromes.append(syndrome)
+    return syndromes
+
+
 @cache
 def _distances() -> dict[int, int]:
-    """How far from a span's end a lone flipped bit is, by its syndrome."""
-    distances, syndrome = {}, 1
-    for distance in range(1, 8 * SPAN_SIZE + 1):
-        syndrome = syndrome >> 1 ^ (_POLYNOMIAL if syndrome & 1 else 0)
-        distances[syndrome] = distance
-    return distances
+    return {syndrome: distance for distance, syndrome in enumerate(_syndromes(), 1)}
