@@ -100,13 +100,13 @@ class GroupSearch:
     """
 
     def __init__(self, source: Source, position: int, patience: int) -> None:
-        self.position = position
+        self.position, self.has_met_header = position, False
         self._scan, self._stop = Scan(source, position), position + patience
 
     def result(self) -> Group | None:
         """If the source raises, the call can be repeated."""
         while found := self._scan.peek(self._stop):
-            header = found.header
+            header, self.has_met_header = found.header, True
             if isinstance(header, ParityHeader):
                 return Group(header, found.position)
             if header.kind == END:

@@ -54,8 +54,9 @@ class Cut:
     def error(self) -> TruncatedError:
         if self.is_last:
             return truncation(self.resume)
-        where = f"a stream is cut short at byte {self.resume} (output byte {self.offset})"
-        return TruncatedError(f"truncated: {where}, where another starts; {RECOVER_HINT}")
+        where = f"byte {self.resume} (output byte {self.offset})"
+        cause = f"a stream that `udz repair` can close is cut short at {where}"
+        return TruncatedError(f"truncated: {cause}; {RECOVER_HINT}")
 
 
 def truncation(position: int) -> TruncatedError:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from udooc_cli.block.decode import QUICK_SIZE, Block, guess_block
+from udooc_cli.block.decode import QUICK_SIZE, Block
 from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser, Record, Source
 from udooc_cli.container.source import ViewSource
@@ -77,7 +77,8 @@ class Reader:
                 self._take_record()
         except UdzError as error:
             self._error, self._ended = error, True
-        except Starved:
+        except (Starved, MemoryError):
+            # Delivering what is in hand gives time for the one, and room for the other.
             if not self._jobs:
                 raise
 
@@ -110,12 +111,6 @@ def check_output_limit(size: int, max_output: int | None) -> None:
 def submit_block(block: Block, out: bytes, offset: int, pool: Pool) -> Job[None]:
     quick = block.record.header.data_size < QUICK_SIZE
     return pool.submit(lambda: block.decode_into(out, offset, pool), quick=quick)
-
-
-def read_block(
-    record: Record, body: memoryview, pool: Pool, on_repair: Callable[[str], None]
-) -> bytes:
-    return decode_on(pool, guess_block(record, body, on_repair))
 
 
 def decode_on(pool: Pool, block: Block) -> bytes:

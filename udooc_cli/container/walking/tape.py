@@ -92,8 +92,11 @@ class Tape(Source):
             self._mended = memoryview(b"")
 
     def first_header(self, start: int, patience: int) -> Sighting | None:
+        """For after `mend` has failed, whose search it does not repeat in vain."""
         from udooc_cli.container.groups import Scan
 
+        if self._search and self._search.position == start and not self._search.has_met_header:
+            return None
         if self._scan is None or self._scan.start != start:
             self._scan = Scan(self._source, start)
         return self._scan.peek(start + patience)
