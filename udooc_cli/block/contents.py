@@ -6,13 +6,21 @@ import struct
 from itertools import accumulate
 
 from udooc_cli.block.table import Table
-from udooc_cli.container.headers import SPAN_SIZE, STORED, Header
+from udooc_cli.container.headers import FIELDS, SPAN_SIZE, STORED, Header
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from udooc_cli.block.frames import FieldTable
 
 
 def read_contents(header: Header, metadata: memoryview) -> Contents:
     """`metadata` is verified. The table is unpacked only when something needs it."""
+    if header.kind == FIELDS:
+        from udooc_cli.block.frames import FieldContents
+
+        return FieldContents(header, metadata)
     return (StoredContents if header.kind == STORED else CodedContents)(header, metadata)
 
 
@@ -35,7 +43,7 @@ class Contents:
         return range(len(self.starts) - 1)
 
     @property
-    def table(self) -> Table | None:
+    def table(self) -> Table | FieldTable | None:
         """None in a stored block. FormatError if it is invalid."""
         return None
 

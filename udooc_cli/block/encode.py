@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from udooc_cli.alphabet.fields import learn_fields, may_have_fields
 from udooc_cli.alphabet.groups import cut_groups
 from udooc_cli.alphabet.noise import split_at_noise
 from udooc_cli.alphabet.phrases import cut_seeds, learn_phrases
@@ -11,6 +12,10 @@ from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import GROUPS, PHRASES, STORED, Header
 from udooc_cli.kernels import _native
 
+# Fields are taken without a contest if they leave less than this share of the data in the table.
+_SURE_TABLE_SHARE = 0.03
+_CONTEST_LEVEL = 7
+
 
 def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
     """One block, or several where the content changes."""
@@ -19,25 +24,53 @@ def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
         return [_coded_draft(data, settings) or stored_draft(data)]
     drafts = []
     for stretch, noise in stretches:
-        drafts += [stored_draft(stretch)] if noise else _phrase_drafts(stretch, settings)
+        drafts += [stored_draft(stretch)] if noise else _text_drafts(stretch, settings)
     return drafts
 
 
-def _phrase_drafts(data: memoryview, settings: Settings) -> list[Draft]:
+def _text_drafts(data: memoryview, settings: Settings, *, may_cut: bool = True) -> list[Draft]:
+    """Fields or phrases, whichever is smaller."""
+    fields = _field_draft(data, settings)
+    if fields and settings.level < _CONTEST_LEVEL and _is_sure(fields.header):
+        return [fields]
+    phrases = _phrase_drafts(data, settings, may_cut=may_cut)
+    is_smaller = fields and fields.header.record_size < sum(d.header.record_size for d in phrases)
+    return [fields] if fields and is_smaller else phrases
+
+
+def _is_sure(header: Header) -> bool:
+    return header.table_size < _SURE_TABLE_SHARE * header.data_size
+
+
+def _field_draft(data: memoryview, settings: Settings) -> Draft | None:
+    # A field block chooses its own UW, so naming one asks for phrases.
+    if settings.uw or not settings.fields or not may_have_fields(data):
+        return None
+    from udooc_cli.block.fields import field_draft
+
+    try:
+        sections = learn_fields(data, settings.level)
+    except OverflowError:
+        return None
+    draft = sections and field_draft(data, sections)
+    return draft if draft and _shrinks(draft.header) else None
+
+
+def _phrase_drafts(data: memoryview, settings: Settings, *, may_cut: bool) -> list[Draft]:
     try:
         seeds = cut_seeds(data, settings.level)
     except OverflowError:
         return [stored_draft(data)]
     # Each piece is seeded anew, for which the fastest level has no time.
-    cuts = _native.content_cuts(seeds) if settings.level > 1 else []
+    cuts = _native.content_cuts(seeds) if may_cut and settings.level > 1 else []
     if not cuts:
         return [_phrase_draft(data, settings, seeds)]
     del seeds
-    edges = zip([0, *cuts], [*cuts, len(data)], strict=True)
-    return [_phrase_draft(data[start:stop], settings, None) for start, stop in edges]
+    pieces = (data[start:stop] for start, stop in zip([0, *cuts], [*cuts, len(data)], strict=True))
+    return [draft for piece in pieces for draft in _text_drafts(piece, settings, may_cut=False)]
 
 
-def _phrase_draft(data: memoryview, settings: Settings, seeds: _native.Grammar | None) -> Draft:
+def _phrase_draft(data: memoryview, settings: Settings, seeds: _native.Grammar) -> Draft:
     draft = _coded_draft(data, settings, seeds)
     if draft is None and settings.uw:
         # A UW such as 01 has too few short codewords for words, but enough for single bytes.
@@ -67,7 +100,11 @@ def _coded_draft(
         payload_size=len(payload),
         data_crc=_native.crc32(data),
     )
-    if header.record_size >= Header(STORED, payload_size=size).record_size:
+    if not _shrinks(header):
         return None
     line_counts, lines = _native.line_counts(data, extents)
     return Draft(header, table, extents + line_counts, payload, lines)
+
+
+def _shrinks(header: Header) -> bool:
+    return header.record_size < Header(STORED, payload_size=header.data_size).record_size

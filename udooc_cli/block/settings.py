@@ -27,6 +27,8 @@ class Settings:
         if parity is not None and not 0 <= parity <= MAX_PARITY:
             raise ValueError(f"parity must be 0 to {MAX_PARITY} percent, not {parity:g}")
         self.parity = parity
+        # Benchmarks and tests switch field blocks off, to compare them with plain phrases.
+        self.fields = True
         _check_range("level", level, 9)
         if group is not None:
             _check_range("group", group, MAX_GROUP)

@@ -9,26 +9,26 @@ from udooc_cli.kernels import _native
 class Table:
     def __init__(self, packed: bytes, uw: str, data_size: int) -> None:
         try:
-            self._native = _native.read_table(packed, uw, data_size)
+            self.native = _native.read_table(packed, uw, data_size)
         except ValueError as error:
             raise FormatError(str(error)) from None
 
     def __len__(self) -> int:
-        return _native.symbol_count(self._native)
+        return _native.symbol_count(self.native)
 
     def most_frequent(self, count: int) -> list[bytes]:
         """Symbols by codeword length; the table keeps no order within a length."""
-        return [_native.symbol(self._native, rank) for rank in range(min(count, len(self)))]
+        return [_native.symbol(self.native, rank) for rank in range(min(count, len(self)))]
 
     def decode_into(
         self, payload: memoryview, extents: memoryview, out: bytes, offset: int, size: int
     ) -> int:
         """Decode one span per extent into a blank. Returns the CRC-32 of those `size` bytes."""
         try:
-            return _native.decode_into(self._native, payload, extents, out, offset, size)
+            return _native.decode_into(self.native, payload, extents, out, offset, size)
         except ValueError as error:
             raise FormatError(str(error)) from None
 
     def salvage(self, payload: memoryview, phase: int) -> tuple[bytes, int, int]:
         """The first span's good symbols, its number of faults, and where damage most likely is."""
-        return _native.salvage(self._native, payload, phase)
+        return _native.salvage(self.native, payload, phase)

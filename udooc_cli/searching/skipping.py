@@ -31,7 +31,7 @@ def verdicts(contents: Contents, payload: memoryview, needles: bytes) -> bytes |
     phrase_steps, _field_steps = _steps()
     try:
         if isinstance(contents, CodedContents) and phrase_steps:
-            table = contents.table._native
+            table = contents.table.native
             return _native.filter_spans(table, payload, contents.extents, needles, phrase_steps)
     except ValueError as error:
         raise FormatError(str(error)) from None

@@ -4,6 +4,7 @@ OverflowError; a caller's mistake, a TypeError. A UW of None asks for the cheape
 from udooc_cli.kernels._native.checks import *
 from udooc_cli.kernels._native.decoding import *
 from udooc_cli.kernels._native.encoding import *
+from udooc_cli.kernels._native.fields import *
 from udooc_cli.kernels._native.searching import *
 
 def limit_cpu(name: str = ..., /) -> str:

@@ -35,6 +35,15 @@ typedef enum {
     BAD_SYMBOL_SIZE,
     BAD_CODEWORD,
     BAD_SPAN_LENGTH,
+    BAD_STRING,
+    BAD_OPERATION,
+    BAD_FRAME,
+    BAD_REGISTER,
+    BAD_STEP,
+    BAD_HOLE,
+    BAD_NUMBER,
+    BAD_FRAME_LENGTH,
+    BAD_FRAME_CRC,
 } Status;
 
 #define TRY(call)                                                                                  \

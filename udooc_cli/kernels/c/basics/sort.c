@@ -41,3 +41,28 @@ void sort_by_key(Keyed *items, Keyed *spare, size_t count) {
     if (from != items)
         memcpy(items, from, count * sizeof *items);
 }
+
+#define KEY_BYTES 7u
+
+/* Sorts texts that agree up to `depth`: by their next bytes and how many remain, then the rest. */
+static void sort_from(unsigned depth, Keyed *items, Keyed *spare, size_t count, TextOf *text_of,
+                      const void *texts) {
+    for (size_t i = 0; i < count; i++) {
+        unsigned length;
+        const uint8_t *text = text_of(texts, items[i].id, &length) + depth;
+        items[i].key = MIN(length - depth, KEY_BYTES + 1);
+        for (unsigned at = 0; at < MIN(length - depth, KEY_BYTES); at++)
+            items[i].key |= (uint64_t)text[at] << (56 - 8 * at);
+    }
+    sort_by_key(items, spare, count);
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && items[end].key == items[first].key)
+            end++;
+        if (end - first > 1 && (items[first].key & 255) > KEY_BYTES)
+            sort_from(depth + KEY_BYTES, items + first, spare, end - first, text_of, texts);
+    }
+}
+
+void sort_by_text(Keyed *items, Keyed *spare, size_t count, TextOf *text_of, const void *texts) {
+    sort_from(0, items, spare, count, text_of, texts);
+}

@@ -12,4 +12,9 @@ typedef struct {
 /* Ascending. `spare` has room for `count` items. */
 void sort_by_key(Keyed *items, Keyed *spare, size_t count);
 
+typedef const uint8_t *TextOf(const void *texts, uint32_t id, unsigned *length);
+
+/* By the text of each id. It overwrites the keys. */
+void sort_by_text(Keyed *items, Keyed *spare, size_t count, TextOf *text_of, const void *texts);
+
 #endif

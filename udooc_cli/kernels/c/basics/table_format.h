@@ -19,6 +19,8 @@ typedef enum {
     FIELD_COUNT
 } Field;
 
+/* No kind of table has more. */
+#define MOST_FIELDS 20u
 #define CONTEXTS 256u
 #define FIELD_VALUES 257u
 /* In FIELD_BYTE it ends the literal; in FIELD_PAIR_TIER it says that more parts follow. */
@@ -27,12 +29,14 @@ typedef enum {
 
 /* A number is its bucket, prefix-coded, then the bits below its top two. */
 #define NUMBER_BUCKETS 44u
+/* The table of a field block has numbers up to 2^36. */
+#define WIDE_NUMBER_BUCKETS 72u
 
-ALWAYS_INLINE unsigned low_bits_of_number(uint32_t number) { return bit_length(number >> 2); }
+ALWAYS_INLINE unsigned low_bits_of_number(uint64_t number) { return bit_length(number >> 2); }
 
-ALWAYS_INLINE unsigned bucket_of_number(uint32_t number) {
+ALWAYS_INLINE unsigned bucket_of_number(uint64_t number) {
     unsigned low_bits = low_bits_of_number(number);
-    return 2 * low_bits + (number >> low_bits);
+    return 2 * low_bits + (unsigned)(number >> low_bits);
 }
 
 /* What the next phrase of a run is coded against. */

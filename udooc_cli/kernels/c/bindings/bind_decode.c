@@ -1,10 +1,8 @@
 /* Bindings for decoding. _native.pyi documents them. */
 #include "basics/machine.h"
-#include "bindings/binding.h"
+#include "bindings/blanks.h"
 #include "checks/crc.h"
 #include "unpacking/spans.h"
-
-static const char table_name[] = "udz table";
 
 static void free_table(Table *table) {
     table_free(table);
@@ -12,11 +10,11 @@ static void free_table(Table *table) {
 }
 
 static void free_capsule(PyObject *capsule) {
-    free_table(PyCapsule_GetPointer(capsule, table_name));
+    free_table(PyCapsule_GetPointer(capsule, TABLE_CAPSULE));
 }
 
 static int to_table(PyObject *object, void *table) {
-    return (*(Table **)table = PyCapsule_GetPointer(object, table_name)) != NULL;
+    return (*(Table **)table = PyCapsule_GetPointer(object, TABLE_CAPSULE)) != NULL;
 }
 
 static PyObject *unpack_table(const Buffer *packed, UniqueWord uw, Py_ssize_t data_bytes) {
@@ -28,7 +26,7 @@ static PyObject *unpack_table(const Buffer *packed, UniqueWord uw, Py_ssize_t da
     Status status;
     WITHOUT_GIL(status = table_read(table, packed->data, packed->bytes, uw, (size_t)data_bytes));
     PyObject *capsule =
-        status == DONE ? PyCapsule_New(table, table_name, free_capsule) : raise_status(status);
+        status == DONE ? PyCapsule_New(table, TABLE_CAPSULE, free_capsule) : raise_status(status);
     if (!capsule)
         free_table(table);
     return capsule;
@@ -73,7 +71,7 @@ static PyObject *blank(PyObject *module, PyObject *args) {
     return result;
 }
 
-static uint8_t *room_in(PyObject *out, Py_ssize_t offset, size_t bytes) {
+uint8_t *room_in(PyObject *out, Py_ssize_t offset, size_t bytes) {
     size_t size = (size_t)PyBytes_Size(out);
     if ((size_t)offset <= size && bytes <= size - (size_t)offset)
         return (uint8_t *)PyBytes_AsString(out) + offset;

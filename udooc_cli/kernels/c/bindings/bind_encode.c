@@ -1,18 +1,13 @@
 /* Bindings for learning and encoding. _native.pyi documents them. */
-#include "bindings/binding.h"
+#include "bindings/learner.h"
 #include "learning/learn.h"
 #include "packing/encode.h"
 
 static const char learner_name[] = "udz grammar";
 
-typedef struct {
-    Grammar grammar;
-    Buffer data;
-    bool broken; /* a step failed half done */
-} Learner;
-
 static void free_learner(Learner *learner) {
     grammar_free(&learner->grammar);
+    spelling_free(&learner->spelling);
     Py_DECREF(learner->data.view);
     free(learner);
 }
@@ -21,11 +16,26 @@ static void free_capsule(PyObject *capsule) {
     free_learner(PyCapsule_GetPointer(capsule, learner_name));
 }
 
-static int to_learner(PyObject *object, void *address) {
+PyObject *wrap_learner(Learner *learner, Status status) {
+    PyObject *capsule =
+        status == DONE ? PyCapsule_New(learner, learner_name, free_capsule) : raise_status(status);
+    if (!capsule && learner)
+        free_learner(learner);
+    return capsule;
+}
+
+int to_learner(PyObject *object, void *address) {
     Learner *learner = *(Learner **)address = PyCapsule_GetPointer(object, learner_name);
     if (learner && learner->broken)
         return raise_bad_argument("the grammar is unusable after a failed step") != NULL;
     return learner != NULL;
+}
+
+static int to_text_learner(PyObject *object, void *address) {
+    if (!to_learner(object, address))
+        return 0;
+    return (*(Learner **)address)->grammar.state_count == 0 ||
+           raise_bad_argument("the grammar is not of text");
 }
 
 /* Takes over `data`. With no group size, cuts words by `rules`. */
@@ -44,11 +54,7 @@ static PyObject *seed(Buffer data, uint64_t hash_key, unsigned group_bytes, Word
     if (status == DONE)
         WITHOUT_GIL(status = group_bytes ? seed_groups(grammar, data.data, group_bytes)
                                          : seed_words(grammar, data.data, rules));
-    PyObject *capsule =
-        status == DONE ? PyCapsule_New(learner, learner_name, free_capsule) : raise_status(status);
-    if (!capsule)
-        free_learner(learner);
-    return capsule;
+    return wrap_learner(learner, status);
 }
 
 static PyObject *groups(PyObject *module, PyObject *args) {
@@ -94,6 +100,10 @@ static PyObject *prune(PyObject *module, PyObject *args) {
     int respell;
     if (!PyArg_ParseTuple(args, "O&O&p", to_learner, &learner, to_uw, &uw, &respell))
         return NULL;
+    bool fits_fields = !respell && uw.length >= MIN_FIELD_UW_BITS && uw.length <= MAX_FIELD_UW_BITS;
+    if (learner->grammar.state_count && !fits_fields)
+        return raise_bad_argument(
+            "fields are pruned under their own unique words, and not respelled");
     Status status;
     WITHOUT_GIL(status = prune_symbols(&learner->grammar, uw, respell));
     return finish_step(learner, status, learner->grammar.sequence_length);
@@ -102,7 +112,7 @@ static PyObject *prune(PyObject *module, PyObject *args) {
 static PyObject *reparse_block(PyObject *module, PyObject *args) {
     Learner *learner;
     UniqueWord uw;
-    if (!PyArg_ParseTuple(args, "O&O&", to_learner, &learner, to_uw, &uw))
+    if (!PyArg_ParseTuple(args, "O&O&", to_text_learner, &learner, to_uw, &uw))
         return NULL;
     Status status;
     WITHOUT_GIL(status = reparse(&learner->grammar, learner->data.data, uw));
@@ -125,7 +135,7 @@ static PyObject *alphabet_size(PyObject *module, PyObject *args) {
 
 static PyObject *lone_bytes(PyObject *module, PyObject *args) {
     Learner *learner;
-    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
+    if (!PyArg_ParseTuple(args, "O&", to_text_learner, &learner))
         return NULL;
     const Grammar *grammar = &learner->grammar;
     size_t bytes = 0;
@@ -136,7 +146,7 @@ static PyObject *lone_bytes(PyObject *module, PyObject *args) {
 
 static PyObject *content_cuts(PyObject *module, PyObject *args) {
     Learner *learner;
-    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
+    if (!PyArg_ParseTuple(args, "O&", to_text_learner, &learner))
         return NULL;
     Cuts cuts;
     Status status;
@@ -179,10 +189,6 @@ static Status write_sections(const Grammar *grammar, UniqueWord uw, size_t most_
     return status;
 }
 
-static PyObject *bytes_of(const uint8_t *data, size_t bytes) {
-    return PyBytes_FromStringAndSize((const char *)data, (Py_ssize_t)bytes);
-}
-
 static PyObject *sections_tuple(const Sections *sections) {
     UniqueWord uw = sections->ranking.book.uw;
     char bits[MAX_UW_BITS + 1] = {0};
@@ -198,7 +204,7 @@ static PyObject *encode_or_measure(PyObject *args, bool pack) {
     Learner *learner;
     UniqueWord uw;
     Py_ssize_t most_bytes = PY_SSIZE_T_MAX;
-    if (!PyArg_ParseTuple(args, "O&O&|n", to_learner, &learner, to_uw, &uw, &most_bytes))
+    if (!PyArg_ParseTuple(args, "O&O&|n", to_text_learner, &learner, to_uw, &uw, &most_bytes))
         return NULL;
     Sections sections = {.table = NULL};
     Status status;

@@ -34,6 +34,6 @@ PyObject *raise_bad_argument(const char *cause);
     } while (0)
 
 extern PyMethodDef checksum_methods[], decode_methods[], encode_methods[], locale_methods[],
-    search_methods[];
+    search_methods[], cutting_methods[], field_methods[];
 
 #endif

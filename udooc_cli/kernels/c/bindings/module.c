@@ -54,6 +54,15 @@ static const char *const causes[] = {
     [BAD_SYMBOL_SIZE] = "the table's symbols are not of the sizes allowed",
     [BAD_CODEWORD] = "a codeword is not in the table",
     [BAD_SPAN_LENGTH] = "a span does not decode to its stated length",
+    [BAD_STRING] = "the table has an invalid string",
+    [BAD_OPERATION] = "the table has an invalid operation",
+    [BAD_FRAME] = "a frame does not lie where its entry says",
+    [BAD_REGISTER] = "an operation reads a register that is not set",
+    [BAD_STEP] = "a step does not fit its register",
+    [BAD_HOLE] = "a hole has no codeword",
+    [BAD_NUMBER] = "a number does not fit its hole",
+    [BAD_FRAME_LENGTH] = "a frame does not decode to its stated length",
+    [BAD_FRAME_CRC] = "a frame does not decode to its stated checksum",
 };
 
 PyObject *raise_status(Status status) {
@@ -103,8 +112,8 @@ PyMODINIT_FUNC PyInit__native(void) {
         choose_cpu_level(CPU_AVX512);
     crc_init();
     PyObject *module = PyModule_Create(&definition);
-    PyMethodDef *lists[] = {checksum_methods, decode_methods, encode_methods, locale_methods,
-                            search_methods};
+    PyMethodDef *lists[] = {checksum_methods, decode_methods,  encode_methods, locale_methods,
+                            search_methods,   cutting_methods, field_methods};
     for (size_t i = 0; module && i < sizeof lists / sizeof *lists; i++)
         if (PyModule_AddFunctions(module, lists[i]) < 0)
             Py_CLEAR(module);

@@ -16,6 +16,14 @@ Status grammar_init(Grammar *grammar, size_t data_bytes, uint64_t hash_key) {
     return DONE;
 }
 
+Status grammar_init_fields(Grammar *grammar, size_t data_bytes, size_t operations,
+                           uint32_t states) {
+    *grammar = (Grammar){.data_bytes = data_bytes, .state_count = states};
+    grammar->sequence = allocate((operations + 1) * sizeof(uint32_t));
+    grammar->parts = malloc(sizeof(uint32_t));
+    return grammar->sequence && grammar->parts ? DONE : NO_MEMORY;
+}
+
 void grammar_free(Grammar *grammar) {
     free(grammar->sequence);
     free(grammar->symbols);
@@ -40,10 +48,16 @@ static Status grow_symbols(Grammar *grammar) {
     return DONE;
 }
 
-/* Adds a literal whose text the caller fills in. */
-static Status add_symbol(Grammar *grammar, unsigned length) {
+Status grammar_add_symbol(Grammar *grammar, Symbol symbol) {
     if (grammar->symbol_count == grammar->symbol_capacity)
         TRY(grow_symbols(grammar));
+    grammar->uses[grammar->symbol_count] = 0;
+    grammar->symbols[grammar->symbol_count++] = symbol;
+    return DONE;
+}
+
+/* Adds a literal whose text the caller fills in. */
+static Status add_symbol(Grammar *grammar, unsigned length) {
     if (grammar->texts_used + length > grammar->texts_capacity) {
         size_t capacity = 2 * grammar->texts_capacity + 4096;
         uint8_t *texts = capacity > MAX_POOL_ITEMS ? NULL : realloc(grammar->texts, capacity);
@@ -52,9 +66,8 @@ static Status add_symbol(Grammar *grammar, unsigned length) {
         grammar->texts = texts;
         grammar->texts_capacity = capacity;
     }
-    grammar->uses[grammar->symbol_count] = 0;
-    grammar->symbols[grammar->symbol_count++] =
-        (Symbol){.text = (uint32_t)grammar->texts_used, .length = (uint8_t)length};
+    TRY(grammar_add_symbol(
+        grammar, (Symbol){.text = (uint32_t)grammar->texts_used, .length = (uint8_t)length}));
     grammar->texts_used += length;
     return DONE;
 }
@@ -65,13 +78,27 @@ Status grammar_add_literal(Grammar *grammar, const uint8_t *text, unsigned lengt
     return DONE;
 }
 
-Status grammar_add_pair(Grammar *grammar, uint32_t left, uint32_t right) {
+static Status add_joined_text(Grammar *grammar, uint32_t left, uint32_t right) {
     unsigned left_length = grammar->symbols[left].length;
     unsigned right_length = grammar->symbols[right].length;
     TRY(add_symbol(grammar, left_length + right_length));
     uint8_t *end = grammar->texts + grammar->texts_used;
     memcpy(end - right_length - left_length, text_of(grammar, left), left_length);
     memcpy(end - right_length, text_of(grammar, right), right_length);
+    return DONE;
+}
+
+static Status add_joined_operations(Grammar *grammar, Symbol left, Symbol right) {
+    Symbol pair = {.length = (uint8_t)(left.length + right.length)};
+    pair.state = left.state;
+    pair.next_state = right.next_state;
+    return grammar_add_symbol(grammar, pair);
+}
+
+Status grammar_add_pair(Grammar *grammar, uint32_t left, uint32_t right) {
+    TRY(grammar->state_count
+            ? add_joined_operations(grammar, grammar->symbols[left], grammar->symbols[right])
+            : add_joined_text(grammar, left, right));
     return grammar_set_parts(grammar, grammar->symbol_count - 1, (uint32_t[]){left, right}, 2);
 }
 
@@ -128,25 +155,9 @@ uint32_t *grammar_count_references(const Grammar *grammar) {
     return references;
 }
 
-#define KEY_BYTES 7u
-
-/* Sorts texts that agree up to `depth`: by their next bytes and how many remain, then the rest. */
-static void sort_by_text(const Grammar *grammar, Keyed *items, Keyed *spare, size_t count,
-                         unsigned depth) {
-    for (size_t i = 0; i < count; i++) {
-        const uint8_t *text = text_of(grammar, items[i].id) + depth;
-        unsigned rest = grammar->symbols[items[i].id].length - depth;
-        items[i].key = MIN(rest, KEY_BYTES + 1);
-        for (unsigned at = 0; at < MIN(rest, KEY_BYTES); at++)
-            items[i].key |= (uint64_t)text[at] << (56 - 8 * at);
-    }
-    sort_by_key(items, spare, count);
-    for (size_t first = 0, end = 0; first < count; first = end) {
-        while (end < count && items[end].key == items[first].key)
-            end++;
-        if (end - first > 1 && (items[first].key & 255) > KEY_BYTES)
-            sort_by_text(grammar, items + first, spare, end - first, depth + KEY_BYTES);
-    }
+static const uint8_t *literal_text(const void *grammar, uint32_t id, unsigned *length) {
+    *length = ((const Grammar *)grammar)->symbols[id].length;
+    return text_of(grammar, id);
 }
 
 uint32_t *grammar_sorted_literals(const Grammar *grammar, const uint32_t *references,
@@ -158,7 +169,7 @@ uint32_t *grammar_sorted_literals(const Grammar *grammar, const uint32_t *refere
     for (uint32_t id = 0; id < grammar->symbol_count; id++)
         if (grammar->symbols[id].part_count == 0 && (grammar->uses[id] || references[id]))
             items[(*count)++].id = id;
-    sort_by_text(grammar, items, items + *count, *count, 0);
+    sort_by_text(items, items + *count, *count, literal_text, grammar);
     uint32_t *ids = allocate(*count * sizeof *ids);
     for (uint32_t i = 0; ids && i < *count; i++)
         ids[i] = items[i].id;

@@ -1,10 +1,16 @@
 /* One round of pair merging. Pairs are counted by grouping each symbol's followers, which needs no
- * hashing and so takes the same time on any input. */
+ * hashing and so takes the same time on any input.
+ *
+ * The first walk copies every symbol's follower into that symbol's own stretch of one array. Each
+ * stretch is then tallied, and each follower is overwritten with a verdict on its pair. The second
+ * walk visits the stretches in the same order, so the next word of a symbol's stretch is always the
+ * verdict on the pair that starts at this very place. */
 #include "basics/logarithm.h"
 #include "basics/machine.h"
 #include "learning/learn.h"
 
-/* A verdict is 0, or a pair's priority above its new id; so comparing verdicts settles overlaps. */
+/* A verdict is 0 for "leave it", or else the pair's priority above its new id. Where two pairs
+ * overlap, one comparison of their verdicts tells which gains more, and the winner holds its id. */
 #define ID_BITS 22u
 #define PAIR_ENTRY_BITS 14
 #define LEAST_SYMBOL_BITS 4
@@ -19,6 +25,7 @@ typedef struct {
     /* For each countable pair, grouped by its left symbol: the right one, and then the verdict. */
     uint32_t *followers;
     uint32_t *tallies, *distinct; /* by and of right symbols, for one left symbol at a time */
+    uint32_t *state_uses;         /* in a field block: how many symbols are read in each state */
     uint32_t old_symbol_count;
     uint64_t saved;
     Logs logs;
@@ -40,10 +47,15 @@ ALWAYS_INLINE int64_t price_of(int64_t log_length, int64_t log_count) {
 static int64_t gain_of(const Round *round, uint32_t left, uint32_t right, uint32_t count) {
     const Grammar *grammar = round->grammar;
     uint64_t taken = left == right ? 2 * (uint64_t)count : count;
-    int64_t log_length = mean_log2(round, grammar->sequence_length, count);
-    int64_t each = price_of(log_length, mean_log2(round, grammar->uses[left], taken)) +
-                   price_of(log_length, mean_log2(round, grammar->uses[right], taken)) -
-                   price_of(log_length, mean_log2(round, count, count));
+    int64_t here = mean_log2(round, grammar->sequence_length, count), next = here;
+    if (grammar->state_count) {
+        /* The pair stays in the state of `left`; only the state after it is read less often. */
+        here = mean_log2(round, round->state_uses[grammar->symbols[left].state], 0);
+        next = mean_log2(round, round->state_uses[grammar->symbols[right].state], count);
+    }
+    int64_t each = price_of(here, mean_log2(round, grammar->uses[left], taken)) +
+                   price_of(next, mean_log2(round, grammar->uses[right], taken)) -
+                   price_of(here, mean_log2(round, count, count));
     return count * each - PAIR_ENTRY_BITS * LOG_ONE;
 }
 
@@ -139,8 +151,10 @@ static void apply_verdicts(Round *round) {
 
 static Status run_round(Round *round) {
     Grammar *grammar = round->grammar;
-    if (!round->cursors || !round->tallies || !round->distinct)
+    if (!round->cursors || !round->tallies || !round->distinct || !round->state_uses)
         return NO_MEMORY;
+    for (uint32_t id = 0; grammar->state_count && id < grammar->symbol_count; id++)
+        round->state_uses[grammar->symbols[id].state] += grammar->uses[id];
     round->followers = allocate(reset_cursors(round) * sizeof(uint32_t));
     if (!round->followers)
         return NO_MEMORY;
@@ -170,6 +184,7 @@ Status merge_pairs(Grammar *grammar, uint32_t min_count, uint64_t *saved_bits) {
         .cursors = allocate(per_symbol_bytes),
         .tallies = allocate_zeroed(per_symbol_bytes),
         .distinct = allocate(per_symbol_bytes),
+        .state_uses = allocate_zeroed(grammar->state_count * sizeof(uint32_t)),
         .old_symbol_count = grammar->symbol_count,
     };
     logs_init(&round.logs);
@@ -179,5 +194,6 @@ Status merge_pairs(Grammar *grammar, uint32_t min_count, uint64_t *saved_bits) {
     free(round.followers);
     free(round.tallies);
     free(round.distinct);
+    free(round.state_uses);
     return status;
 }

@@ -1,5 +1,6 @@
 #include "learning/ranking.h"
 #include "basics/machine.h"
+#include "fields/numbers.h"
 
 /* `before[r]` is the weight of all ranks below r. */
 static uint64_t payload_bits(const Codebook *book, const uint64_t *before) {
@@ -86,4 +87,45 @@ uint16_t *price_symbols(const Grammar *grammar, const uint32_t *references, Uniq
     free(ranking.order);
     free(weights);
     return status == DONE ? prices : NULL;
+}
+
+Keyed *order_in_states(const Grammar *grammar, const uint32_t *weights, uint32_t *count) {
+    Keyed *order = allocate(2 * grammar->symbol_count * sizeof *order);
+    *count = 0;
+    for (uint32_t id = 0; order && id < grammar->symbol_count; id++)
+        if (weights[id])
+            order[(*count)++] =
+                (Keyed){(uint64_t)grammar->symbols[id].state << 32 | ~weights[id], id};
+    if (order)
+        sort_by_key(order, order + *count, *count);
+    return order;
+}
+
+static void share_prices_in_states(const Keyed *order, uint32_t count, unsigned uw_bits,
+                                   uint16_t *prices) {
+    uint64_t first_rank[MAX_NUMBER_BITS + 2];
+    fill_first_ranks(first_rank, uw_bits);
+    for (uint32_t first = 0, end = 0, state_start = 0; first < count; first = end) {
+        if (order[first].key >> 32 != order[state_start].key >> 32)
+            state_start = first;
+        uint64_t bits = 0;
+        for (; end < count && order[end].key == order[first].key; end++)
+            bits += codeword_bits(first_rank, end - state_start) + uw_bits;
+        for (uint32_t i = first; i < end; i++)
+            prices[order[i].id] = (uint16_t)(bits * BIT / (end - first));
+    }
+}
+
+uint16_t *price_in_states(const Grammar *grammar, const uint32_t *references, UniqueWord uw) {
+    uint32_t count, *weights = allocate(grammar->symbol_count * sizeof *weights);
+    for (uint32_t id = 0; weights && id < grammar->symbol_count; id++)
+        weights[id] = 2 * grammar->uses[id] + references[id];
+    Keyed *order = weights ? order_in_states(grammar, weights, &count) : NULL;
+    /* A symbol of no weight is part of nothing that is needed, so its price is never asked. */
+    uint16_t *prices = order ? allocate_zeroed(grammar->symbol_count * sizeof *prices) : NULL;
+    if (prices)
+        share_prices_in_states(order, count, uw.length, prices);
+    free(order);
+    free(weights);
+    return prices;
 }

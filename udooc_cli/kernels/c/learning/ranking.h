@@ -19,4 +19,11 @@ Status rank_symbols(Ranking *ranking, const uint32_t *weights, uint32_t symbol_c
 /* What one more use of each symbol would cost, UW included, in BITs. The caller frees it. */
 uint16_t *price_symbols(const Grammar *grammar, const uint32_t *references, UniqueWord uw);
 
+/* For a field block: the symbols that have a weight, by state and then heaviest first. Each key has
+ * the state above 32 bits. The caller frees it. */
+Keyed *order_in_states(const Grammar *grammar, const uint32_t *weights, uint32_t *count);
+
+/* As price_symbols, for a field block. `uw` is a 0...01 that such a block allows. */
+uint16_t *price_in_states(const Grammar *grammar, const uint32_t *references, UniqueWord uw);
+
 #endif

@@ -19,6 +19,12 @@ typedef struct {
 Status layout_init(Layout *layout, const Grammar *grammar, const Ranking *ranking);
 void layout_free(Layout *layout);
 
+/* The steps of layout_init, for a field block to take in its own way. `next_rank` has the lowest
+ * free rank of each tier; in a field block, MOST_TIERS of them for each state. */
+Status layout_allocate(Layout *layout, const Grammar *grammar);
+void layout_define(Layout *layout, uint32_t id, uint32_t *next_rank);
+Status layout_define_phrases(Layout *layout, const uint32_t *references, uint32_t *next_rank);
+
 /* OVER_LIMIT if a reader would refuse the table. The caller frees `*table`. */
 Status table_write(const Layout *layout, uint8_t **table, size_t *table_bytes);
 

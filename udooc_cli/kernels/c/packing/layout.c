@@ -1,6 +1,7 @@
 /* Order among codewords of one length is free, so ranks follow the order that packs best: literals
  * sorted by text, then phrases by depth, each run sorted by the ranks of its first two parts. */
 #include "basics/machine.h"
+#include "fields/format.h"
 #include "packing/encode.h"
 
 static void assign_tiers(Layout *layout, const Ranking *ranking, uint32_t *next_rank) {
@@ -14,9 +15,10 @@ static void assign_tiers(Layout *layout, const Ranking *ranking, uint32_t *next_
     }
 }
 
-static void define(Layout *layout, uint32_t id, uint32_t *next_rank) {
+void layout_define(Layout *layout, uint32_t id, uint32_t *next_rank) {
+    size_t state = layout->grammar->state_count ? layout->grammar->symbols[id].state : 0;
     layout->defined[layout->count++] = id;
-    layout->ranks[id] = next_rank[layout->tiers[id]]++;
+    layout->ranks[id] = next_rank[state * MOST_TIERS + layout->tiers[id]]++;
 }
 
 /* Lists the needed phrases, keyed by depth: one more than that of their deepest part. */
@@ -45,40 +47,52 @@ static void define_runs(Layout *layout, Keyed *phrases, size_t count, uint32_t *
         }
         sort_by_key(phrases + first, phrases + count, end - first);
         for (size_t i = first; i < end; i++)
-            define(layout, phrases[i].id, next_rank);
+            layout_define(layout, phrases[i].id, next_rank);
         *run_length++ = (uint32_t)(end - first);
     }
 }
 
-Status layout_init(Layout *layout, const Grammar *grammar, const Ranking *ranking) {
-    uint32_t count = grammar->symbol_count, next_rank[MAX_CODEWORD_BITS + 2];
-    *layout = (Layout){
-        .grammar = grammar,
-        .book = &ranking->book,
-        .defined = allocate(count * sizeof(uint32_t)),
-        .tiers = allocate_zeroed(count),
-        .ranks = allocate(count * sizeof(uint32_t)),
-    };
-    uint32_t *references = grammar_count_references(grammar), *ids = grammar_ids_by_length(grammar);
-    uint32_t *literals =
-        references ? grammar_sorted_literals(grammar, references, &layout->literal_count) : NULL;
-    Keyed *phrases = allocate(2 * count * sizeof *phrases);
-    uint8_t *depths = allocate(count);
-    bool allocated =
-        layout->defined && layout->tiers && layout->ranks && ids && literals && phrases && depths;
-    if (allocated) {
-        assign_tiers(layout, ranking, next_rank);
-        for (uint32_t i = 0; i < layout->literal_count; i++)
-            define(layout, literals[i], next_rank);
-        size_t phrase_count = list_phrases(grammar, references, ids, depths, phrases);
-        define_runs(layout, phrases, phrase_count, next_rank);
-    }
-    free(references);
+Status layout_define_phrases(Layout *layout, const uint32_t *references, uint32_t *next_rank) {
+    const Grammar *grammar = layout->grammar;
+    uint32_t *ids = grammar_ids_by_length(grammar);
+    Keyed *phrases = allocate(2 * grammar->symbol_count * sizeof *phrases);
+    uint8_t *depths = allocate(grammar->symbol_count);
+    bool allocated = ids && phrases && depths;
+    if (allocated)
+        define_runs(layout, phrases, list_phrases(grammar, references, ids, depths, phrases),
+                    next_rank);
     free(ids);
-    free(literals);
     free(phrases);
     free(depths);
     return allocated ? DONE : NO_MEMORY;
+}
+
+Status layout_allocate(Layout *layout, const Grammar *grammar) {
+    *layout = (Layout){
+        .grammar = grammar,
+        .defined = allocate(grammar->symbol_count * sizeof(uint32_t)),
+        .tiers = allocate_zeroed(grammar->symbol_count),
+        .ranks = allocate(grammar->symbol_count * sizeof(uint32_t)),
+    };
+    return layout->defined && layout->tiers && layout->ranks ? DONE : NO_MEMORY;
+}
+
+Status layout_init(Layout *layout, const Grammar *grammar, const Ranking *ranking) {
+    TRY(layout_allocate(layout, grammar));
+    layout->book = &ranking->book;
+    uint32_t next_rank[MAX_CODEWORD_BITS + 2], *references = grammar_count_references(grammar);
+    uint32_t *literals =
+        references ? grammar_sorted_literals(grammar, references, &layout->literal_count) : NULL;
+    Status status = NO_MEMORY;
+    if (literals) {
+        assign_tiers(layout, ranking, next_rank);
+        for (uint32_t i = 0; i < layout->literal_count; i++)
+            layout_define(layout, literals[i], next_rank);
+        status = layout_define_phrases(layout, references, next_rank);
+    }
+    free(references);
+    free(literals);
+    return status;
 }
 
 void layout_free(Layout *layout) {

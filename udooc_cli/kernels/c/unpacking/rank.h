@@ -6,9 +6,12 @@
 
 #define HALF_BITS 12u
 
-/* For 0...01 the rank is a sum of one weight for each 1 bit, the last bit of the opening UW
- * included, and one for the zeros that end the codeword. The tables hold partial sums, indexed
- * by bits in stream order with the codeword's last bit on top. */
+/* A codeword's rank is the number of codewords before it. Each of its 1 bits passes over all those
+ * that have a 0 there, and under 0...01 that number depends only on how many bits follow. So the
+ * rank is a sum of one fixed weight for each 1 bit, with a correction for the zeros that end the
+ * codeword; the last bit of the opening UW stands in for all the shorter codewords. A sum can be
+ * taken in parts, so the tables hold it for every group of bits, indexed in stream order with the
+ * codeword's last bit on top. */
 typedef struct {
     Codebook book;
     uint16_t last_half[1u << HALF_BITS];

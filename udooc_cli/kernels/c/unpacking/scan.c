@@ -76,8 +76,10 @@ TARGET_AVX2 static size_t scan_avx2(Scan *scan, unsigned uw_bits, size_t window_
 }
 
 #if HAVE_X86_PATHS
-/* No two UWs end within `stride` bits of each other. So each of sixteen lanes takes so many bits of
- * the match mask, turns its one match into a position, and the lanes that have one are packed. */
+/* Turns a mask of matches into a list of positions with no loop over its bits. No two UWs end
+ * within `stride` bits of each other, so a group of that many bits holds at most one match. Each of
+ * sixteen lanes takes one group and looks up where its match is, and one compress instruction then
+ * packs the lanes that had a match side by side. */
 TARGET_AVX512 ALWAYS_INLINE size_t scan_in_lanes(Scan *scan, unsigned uw_bits, size_t window_bits) {
     uint64_t masks[WINDOW_BYTES / 8 + 3];
     size_t words = window_bits / 64 + 3, count = 0;

@@ -1,7 +1,7 @@
 /* Unpacks a ranking table. Every number in it is untrusted. */
 #include "basics/machine.h"
-#include "basics/prefix_code.h"
 #include "unpacking/table.h"
+#include "unpacking/values.h"
 
 typedef struct {
     Table *table;
@@ -9,8 +9,7 @@ typedef struct {
     uint32_t symbol_bytes_left, long_bytes_used;
     /* By tier. Tier 0 has no codewords; tier 1 has the longest. */
     uint32_t next_rank[NO_VALUE + 1], end_rank[NO_VALUE + 1];
-    PrefixDecoder decoders[FIELD_COUNT][CONTEXTS];
-    uint16_t *entries[FIELD_COUNT]; /* what the field's decoders point into */
+    FieldCodes codes;
 } Unpacker;
 
 #define TEXT_BUFFER_BYTES (MAX_SYMBOL_BYTES + COPY_SLACK_BYTES)
@@ -42,31 +41,6 @@ static void lay_out_tiers(Unpacker *unpacker) {
     }
 }
 
-static Status read_field_codes(Unpacker *unpacker, BitReader *reader, Field field) {
-    PrefixDecoder *decoders = unpacker->decoders[field];
-    PrefixCode code;
-    TRY(prefix_code_read(&code, reader));
-    uint32_t own = read_count(reader);
-    if (own > CONTEXTS)
-        return BAD_PREFIX_CODE;
-    uint16_t *entries = unpacker->entries[field] =
-        malloc((own + 1) * sizeof *entries << MAX_PREFIX_BITS);
-    if (!entries)
-        return NO_MEMORY;
-    PrefixDecoder last = prefix_decoder(&code, entries);
-    for (unsigned context = 0; context < CONTEXTS; context++)
-        decoders[context] = last;
-    for (uint32_t context = 0; own > 0; own--, context++) {
-        context += read_count(reader);
-        if (context >= CONTEXTS)
-            return BAD_PREFIX_CODE;
-        TRY(prefix_code_read(&code, reader));
-        entries += last.mask + 1;
-        last = decoders[context] = prefix_decoder(&code, entries);
-    }
-    return DONE;
-}
-
 ALWAYS_INLINE Status claim_slot(Unpacker *unpacker, unsigned tier, Slot **slot) {
     if (UNLIKELY(unpacker->next_rank[tier] == unpacker->end_rank[tier]))
         return BAD_TIER;
@@ -96,44 +70,31 @@ ALWAYS_INLINE Status define(Unpacker *unpacker, const uint8_t *text, unsigned le
     return fill_slot(unpacker, slot, text, length);
 }
 
-ALWAYS_INLINE unsigned take_field(const Unpacker *unpacker, BitReader *reader, Field field,
-                                  unsigned context) {
-    return take_value(reader, &unpacker->decoders[field][context]);
-}
-
-/* Takes up to 31 bits. A bad bucket reads as a number past every rank. */
-ALWAYS_INLINE uint32_t take_number(const Unpacker *unpacker, BitReader *reader, Field field,
-                                   unsigned context) {
-    unsigned bucket = take_field(unpacker, reader, field, context);
-    if (UNLIKELY(bucket >= NUMBER_BUCKETS))
-        return MAX_SYMBOLS;
-    unsigned low_bits = (bucket >> 1) - (bucket > 1);
-    return (bucket - 2 * low_bits) << low_bits | take_bits(reader, low_bits);
-}
-
 /* Rewrites `text`, which holds the literal before, from the first byte that differs. */
 ALWAYS_INLINE Status read_literal(Unpacker *unpacker, BitReader *reader, uint8_t *text,
                                   unsigned *length) {
     refill(reader);
-    unsigned at = take_field(unpacker, reader, FIELD_SHARED, *length);
+    unsigned at = take_field(&unpacker->codes, reader, FIELD_SHARED, *length);
     if (UNLIKELY(at > *length || at >= unpacker->longest_literal))
         return BAD_LITERAL;
     bool replaces = at < *length;
     unsigned context = replaces ? text[at] : at ? text[at - 1] : 0;
-    unsigned byte = take_field(unpacker, reader, replaces ? FIELD_STEP : FIELD_BYTE, context);
+    unsigned byte =
+        take_field(&unpacker->codes, reader, replaces ? FIELD_STEP : FIELD_BYTE, context);
     byte += replaces ? context + 1 : 0;
     if (UNLIKELY(byte > 255))
         return BAD_LITERAL;
     do {
         text[at++] = (uint8_t)byte;
         refill(reader);
-        byte = at < unpacker->longest_literal ? take_field(unpacker, reader, FIELD_BYTE, byte)
-                                              : ESCAPE;
+        byte = at < unpacker->longest_literal
+                   ? take_field(&unpacker->codes, reader, FIELD_BYTE, byte)
+                   : ESCAPE;
     } while (byte < ESCAPE);
     if (UNLIKELY(byte != ESCAPE))
         return BAD_LITERAL;
     *length = at;
-    return define(unpacker, text, at, take_field(unpacker, reader, FIELD_LITERAL_TIER, at));
+    return define(unpacker, text, at, take_field(&unpacker->codes, reader, FIELD_LITERAL_TIER, at));
 }
 
 ALWAYS_INLINE Status append_part(const Table *table, uint32_t rank, uint8_t *text,
@@ -152,26 +113,27 @@ ALWAYS_INLINE Status read_phrase(Unpacker *unpacker, BitReader *reader, LastPhra
     uint8_t text[TEXT_BUFFER_BYTES];
     unsigned length = 0;
     refill(reader);
-    last->gap = take_number(unpacker, reader, FIELD_FIRST, bit_length(last->gap));
+    last->gap = take_number(&unpacker->codes, reader, FIELD_FIRST, bit_length(last->gap));
     last->first += last->gap;
     TRY(append_part(unpacker->table, last->first, text, &length));
     refill(reader);
     uint32_t base = last->gap ? 0 : last->second;
     uint32_t part = last->second =
-        base + take_number(unpacker, reader, last->gap ? FIELD_SECOND : FIELD_SECOND_STEP,
+        base + take_number(&unpacker->codes, reader, last->gap ? FIELD_SECOND : FIELD_SECOND_STEP,
                            bit_length(last->gap ? last->first : base));
     TRY(append_part(unpacker->table, part, text, &length));
-    unsigned tier = take_field(unpacker, reader, FIELD_PAIR_TIER, bit_length(last->first | part));
+    unsigned tier =
+        take_field(&unpacker->codes, reader, FIELD_PAIR_TIER, bit_length(last->first | part));
     if (tier == ESCAPE) {
-        unsigned more = take_field(unpacker, reader, FIELD_MORE_PARTS, 0);
+        unsigned more = take_field(&unpacker->codes, reader, FIELD_MORE_PARTS, 0);
         if (more > MAX_SYMBOL_BYTES)
             return BAD_PART;
         for (more++; more > 0; more--) {
             refill(reader);
-            part = take_number(unpacker, reader, FIELD_PART, bit_length(part));
+            part = take_number(&unpacker->codes, reader, FIELD_PART, bit_length(part));
             TRY(append_part(unpacker->table, part, text, &length));
         }
-        tier = take_field(unpacker, reader, FIELD_LONG_TIER, 0);
+        tier = take_field(&unpacker->codes, reader, FIELD_LONG_TIER, 0);
     }
     return define(unpacker, text, length, tier);
 }
@@ -201,8 +163,7 @@ TARGET_AVX2 static Status read_symbols_avx2(Unpacker *unpacker, BitReader reader
 static Status unpack(Unpacker *unpacker, BitReader reader, UniqueWord uw, size_t data_bytes) {
     TRY(read_counts(unpacker, &reader, uw, data_bytes));
     lay_out_tiers(unpacker);
-    for (Field field = 0; field < FIELD_COUNT; field++)
-        TRY(read_field_codes(unpacker, &reader, field));
+    TRY(field_codes_read(&unpacker->codes, &reader, FIELD_COUNT));
     return cpu_level >= CPU_AVX2 ? read_symbols_avx2(unpacker, reader)
                                  : read_symbols(unpacker, reader);
 }
@@ -216,8 +177,7 @@ Status table_read(Table *table, const uint8_t *packed, size_t packed_bytes, Uniq
         return NO_MEMORY;
     unpacker->table = table;
     Status status = unpack(unpacker, (BitReader){packed, packed_bytes, 0, 0}, uw, data_bytes);
-    for (Field field = 0; field < FIELD_COUNT; field++)
-        free(unpacker->entries[field]);
+    field_codes_free(&unpacker->codes);
     free(unpacker);
     return status;
 }

@@ -1,0 +1,23 @@
+/* A grammar as Python holds it, for text and for fields alike. */
+#ifndef UDZ_LEARNER_H
+#define UDZ_LEARNER_H
+
+#include "bindings/binding.h"
+#include "cutting/spelling.h"
+
+typedef struct {
+    Grammar grammar;
+    Spelling spelling; /* of a field block */
+    Buffer data; /* for a field block only `view` is set, to the fields that it was cut into */
+    bool broken; /* a step failed half done */
+} Learner;
+
+/* Takes over `learner`, which may be NULL if `status` is not DONE. */
+PyObject *wrap_learner(Learner *learner, Status status);
+int to_learner(PyObject *object, void *learner);
+
+ALWAYS_INLINE PyObject *bytes_of(const void *data, size_t bytes) {
+    return PyBytes_FromStringAndSize(data, (Py_ssize_t)bytes);
+}
+
+#endif

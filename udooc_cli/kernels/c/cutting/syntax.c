@@ -1,0 +1,144 @@
+#include "cutting/syntax.h"
+
+#if defined(__SSE2__)
+#include <emmintrin.h>
+#endif
+
+#define LONGEST_QUOTED_CELL 4096u
+#define ROWS_JUDGED 16u
+
+ALWAYS_INLINE bool is_token_byte(uint8_t byte) {
+    /* Digits and + - . in the low half of ASCII; letters and _ in the high. */
+    uint64_t members = byte < 64 ? 0x03FF680000000000u : byte < 128 ? 0x07FFFFFE87FFFFFEu : 0;
+    return members >> (byte & 63) & 1;
+}
+
+ALWAYS_INLINE bool is_two_digits(const uint8_t *at) {
+    return is_decimal_digit(at[0]) && is_decimal_digit(at[1]) && !is_decimal_digit(at[2]);
+}
+
+ALWAYS_INLINE bool is_clock(const uint8_t *at) {
+    return at[2] == ':' && at[5] == ':' && is_two_digits(at) && is_two_digits(at + 3);
+}
+
+/* A date and its time are one field, so that one step moves them on. */
+ALWAYS_INLINE bool joins_date(const uint8_t *at) {
+    if (!is_decimal_digit(at[1]) || !is_decimal_digit(at[-1]))
+        return false;
+    return *at == ':'   ? is_two_digits(at + 1)
+           : *at == ' ' ? is_clock(at + 1)
+           : *at == ',' ? is_clock(at - 8)
+                        : *at == '/';
+}
+
+/* In "Jun  9 06:06:20" the name of the month belongs to the date. */
+static const uint8_t *month_before(const uint8_t *day, const uint8_t *first) {
+    const uint8_t *month = day - 4 - (day[-2] == ' '), *space = day + 1 + is_decimal_digit(day[1]);
+    bool named = month >= first && day[-1] == ' ' && *space == ' ' && is_clock(space + 1) &&
+                 (uint8_t)(month[0] - 'A') < 26 && is_ascii_letter(month[1]) &&
+                 is_ascii_letter(month[2]);
+    return named ? month : day;
+}
+
+Extent token_around(const uint8_t *inside, Extent bounds) {
+    const uint8_t *start = inside, *end = inside + 1;
+    while (start > bounds.start && inside - start < MAX_TOKEN_BYTES / 2 && is_token_byte(start[-1]))
+        start--;
+    start = month_before(start, bounds.start);
+    const uint8_t *limit = start + MIN((size_t)(bounds.end - start), MAX_TOKEN_BYTES);
+    while (end < limit && (is_token_byte(*end) || joins_date(end)))
+        end++;
+    while (end[-1] < '0')
+        end--;
+    return (Extent){start, end};
+}
+
+const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end) {
+#if defined(__SSE2__)
+    for (; at < end; at += 16) {
+        __m128i bytes = _mm_loadu_si128((const void *)at);
+        __m128i digits =
+            _mm_cmplt_epi8(_mm_add_epi8(bytes, _mm_set1_epi8(128 - '0')), _mm_set1_epi8(-128 + 10));
+        __m128i marks = _mm_or_si128(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('"')),
+                                     _mm_cmpeq_epi8(bytes, _mm_set1_epi8('=')));
+        unsigned found = (unsigned)_mm_movemask_epi8(_mm_or_si128(digits, marks));
+        if (found)
+            return MIN(at + trailing_zeros(found), end);
+    }
+    return end;
+#else
+    while (at < end && !is_decimal_digit(*at) && *at != '"' && *at != '=')
+        at++;
+    return at;
+#endif
+}
+
+/* The first of either byte, eight at a time; `end` if there is none. */
+ALWAYS_INLINE const uint8_t *find_either(const uint8_t *at, const uint8_t *end, uint8_t one,
+                                         uint8_t other) {
+    const uint64_t ones = 0x0101010101010101u;
+    for (; at < end; at += 8) {
+        uint64_t word = load_le64(at), first = word ^ ones * one, second = word ^ ones * other;
+        uint64_t found = (((first - ones) & ~first) | ((second - ones) & ~second)) & ones << 7;
+        if (found)
+            return MIN(at + trailing_zeros(found) / 8, end);
+    }
+    return end;
+}
+
+const uint8_t *closing_quote(const uint8_t *opening, const uint8_t *end) {
+    const uint8_t *at = opening + 1;
+    while ((at = find_either(at, end, '"', '\\')) < end && *at == '\\')
+        at += 2;
+    return at < end ? at : NULL;
+}
+
+/* Where the quoted part of a cell ends. A quote that does not close in time is plain text. */
+static const uint8_t *past_quotes(const uint8_t *start, const uint8_t *end) {
+    const uint8_t *limit = start + MIN((size_t)(end - start), LONGEST_QUOTED_CELL), *at = start + 1;
+    while ((at = find_either(at, limit, '"', '"')) < limit && at[1] == '"')
+        at += 2;
+    return at < limit ? at : start;
+}
+
+const uint8_t *cell_end(const uint8_t *start, const uint8_t *end, uint8_t delimiter) {
+    return find_either(start < end && *start == '"' ? past_quotes(start, end) : start, end,
+                       delimiter, '\n');
+}
+
+/* The number of cells that three rows in four have; 0 if they do not agree. */
+static uint32_t usual_columns(const uint8_t *at, const uint8_t *end, uint8_t delimiter) {
+    uint32_t cells[ROWS_JUDGED] = {0}, rows = 0;
+    for (; at < end && rows < ROWS_JUDGED; at++) {
+        at = cell_end(at, end, delimiter);
+        cells[rows]++;
+        rows += at < end && *at == '\n';
+    }
+    for (uint32_t row = 0; rows >= 2 && row <= rows / 4; row++) {
+        uint32_t same = 0;
+        for (uint32_t other = 0; other < rows; other++)
+            same += cells[other] == cells[row];
+        if (4 * same >= 3 * rows)
+            return cells[row];
+    }
+    return 0;
+}
+
+TableShape table_shape(const uint8_t *start, const uint8_t *end) {
+    const uint8_t *limit = start + MIN((size_t)(end - start), 1 << 16), *seen = start;
+    if (*start == '{')
+        return (TableShape){0, 0, 0};
+    for (unsigned row = 0; row < ROWS_JUDGED && seen < limit && (row < 4 || seen - start < 4096);
+         row++)
+        seen = find_either(seen, limit - 1, '\n', '\n') + 1;
+    /* Commas come last, since they also stand in numbers and in prose. */
+    for (const char *delimiter = "\t;|,"; *delimiter; delimiter++) {
+        bool present = memchr(start, *delimiter, (size_t)(seen - start));
+        uint32_t columns = present ? usual_columns(start, seen, (uint8_t)*delimiter) : 0;
+        bool is_fraction =
+            columns == 2 && *delimiter == ',' && joins_date(find_either(start, seen, ',', ','));
+        if (columns >= 2 && !is_fraction)
+            return (TableShape){(uint8_t)*delimiter, columns, (size_t)(seen - start)};
+    }
+    return (TableShape){0, 0, (size_t)(seen - start)};
+}

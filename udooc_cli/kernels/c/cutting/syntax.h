@@ -1,0 +1,38 @@
+/* Where fields begin and end: in a table, between quotes, or in running text. Every function may
+ * read TEXT_MARGIN bytes to either side of the text that it is given. */
+#ifndef UDZ_SYNTAX_H
+#define UDZ_SYNTAX_H
+
+#include "fields/values.h"
+
+#define TEXT_MARGIN 16u
+#define MAX_TOKEN_BYTES 255u
+
+ALWAYS_INLINE bool is_ascii_letter(uint8_t byte) { return (uint8_t)((byte | 0x20) - 'a') < 26; }
+
+typedef struct {
+    const uint8_t *start, *end;
+} Extent;
+
+/* The number, id, address or time around `inside`, within `bounds`. */
+Extent token_around(const uint8_t *inside, Extent bounds);
+
+/* The first digit, double quote or equals sign; `end` if there is none. */
+const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end);
+
+/* The quote that closes the one at `opening`, as in JSON; NULL if there is none. */
+const uint8_t *closing_quote(const uint8_t *opening, const uint8_t *end);
+
+/* The delimiter or newline after the cell at `start`, as in CSV; `end` if there is none. */
+const uint8_t *cell_end(const uint8_t *start, const uint8_t *end, uint8_t delimiter);
+
+typedef struct {
+    uint8_t delimiter; /* 0 if the lines are no table */
+    uint32_t columns;
+    size_t bytes_seen;
+} TableShape;
+
+/* Judges by the first few lines. */
+TableShape table_shape(const uint8_t *start, const uint8_t *end);
+
+#endif

@@ -1,0 +1,113 @@
+/* Writes a field block's payload, and the list of its frames. */
+#include "basics/machine.h"
+#include "checks/crc.h"
+#include "packing/encode_fields.h"
+
+/* ways[n][z]: how many n-bit endings a codeword has after z zeros in a row. Once the zeros are one
+ * short of the UW's, a 1 would complete it, so there is one. */
+typedef struct {
+    uint64_t ways[MAX_NUMBER_BITS + 1][MAX_FIELD_UW_BITS + 1];
+    const uint64_t *first_rank;
+    unsigned uw_bits;
+} Unranker;
+
+static void unranker_init(Unranker *unranker, const FieldLayout *layout) {
+    unsigned forced = (unranker->uw_bits = layout->uw_bits) - 1;
+    unranker->first_rank = layout->first_rank;
+    for (unsigned n = 0; n <= MAX_NUMBER_BITS; n++)
+        for (unsigned zeros = 0; zeros < MAX_FIELD_UW_BITS; zeros++)
+            unranker->ways[n][zeros] =
+                n == 0 || zeros >= forced
+                    ? 1
+                    : unranker->ways[n - 1][zeros + 1] + unranker->ways[n - 1][0];
+}
+
+/* A unit is the UW and the codeword after it, above eight bits that give their width. */
+static uint64_t unit_of(const Unranker *unranker, uint64_t rank) {
+    unsigned length = codeword_bits(unranker->first_rank, rank), zeros = 0;
+    uint64_t index = rank - unranker->first_rank[length], bits = 0;
+    /* With no index left the rest is zeros, so a run of them never gets too long here. */
+    for (unsigned at = 0; index; at++) {
+        uint64_t after_zero = unranker->ways[length - 1 - at][zeros + 1],
+                 one = 0 - (uint64_t)(index >= after_zero);
+        index -= after_zero & one;
+        bits |= (one & 1) << at;
+        zeros = (zeros + 1) & ~(unsigned)one;
+    }
+    return (bits << 1 | 1) << (unranker->uw_bits + 7) | (length + unranker->uw_bits);
+}
+
+typedef struct {
+    uint64_t unit;
+    uint32_t holes;
+} Coded;
+
+/* Returns a bound on the bits of all the symbols' units. */
+static uint64_t code_symbols(const FieldLayout *layout, const Unranker *unranker, Coded *coded) {
+    const Grammar *grammar = layout->symbols.grammar;
+    uint64_t bits = 0;
+    for (uint32_t i = 0; i < layout->symbols.count; i++) {
+        uint32_t id = layout->symbols.defined[i], parts = grammar->symbols[id].part_count;
+        coded[id] = (Coded){0, parts ? 0 : operation_of(layout, id)->holes};
+        for (unsigned part = 0; part < parts; part++)
+            coded[id].holes += coded[parts_of(grammar, id)[part]].holes;
+        if (grammar->uses[id])
+            coded[id].unit =
+                unit_of(unranker, layout->symbols.ranks[id] -
+                                      layout->states[grammar->symbols[id].state].first);
+        bits += grammar->uses[id] * (coded[id].unit & 255);
+    }
+    return bits;
+}
+
+static void put_entry(uint8_t *entry, size_t first_bit, const uint8_t *text, uint32_t bytes,
+                      unsigned state) {
+    store_le32(entry, (uint32_t)first_bit);
+    store_le32(entry + 4, bytes);
+    store_le32(entry + 8, (uint32_t)count_newlines(text, bytes));
+    store_le32(entry + 12, crc_update(&data_crc, 0, text, bytes));
+    entry[16] = (uint8_t)state, entry[17] = (uint8_t)(state >> 8);
+}
+
+static size_t put_frames(const FieldLayout *layout, const Unranker *unranker, const Coded *coded,
+                         uint8_t *entry, uint8_t *payload) {
+    const Grammar *grammar = layout->symbols.grammar;
+    const Spelling *spelling = layout->spelling;
+    const uint32_t *id = grammar->sequence;
+    const uint64_t *hole = spelling->holes;
+    const uint8_t *text = layout->cut->text;
+    BitWriter writer = {payload, 0, 0};
+    for (uint32_t frame = 0; frame < spelling->frame_count;
+         frame++, id++, entry += FRAME_ENTRY_BYTES) {
+        put_entry(entry, 8 * (size_t)(writer.next - payload) + writer.pending_bits, text,
+                  spelling->frame_sizes[frame], layout->states[grammar->symbols[*id].state].number);
+        text += spelling->frame_sizes[frame];
+        for (; *id; id++) {
+            put_bits(&writer, coded[*id].unit >> 8, coded[*id].unit & 255);
+            for (const uint64_t *end = hole + coded[*id].holes; hole < end; hole++) {
+                uint64_t unit = unit_of(unranker, *hole);
+                put_bits(&writer, unit >> 8, unit & 255);
+            }
+        }
+    }
+    store_le32(entry, (uint32_t)(8 * (size_t)(writer.next - payload) + writer.pending_bits));
+    put_bits(&writer, zeros_then_one(layout->uw_bits).bits, layout->uw_bits);
+    return (size_t)(writer.next - payload) + (writer.pending_bits > 0);
+}
+
+Status pack_frames(const FieldLayout *layout, uint8_t *frames, uint8_t **payload,
+                   size_t *payload_bytes) {
+    Unranker unranker;
+    Coded *coded = allocate(layout->symbols.grammar->symbol_count * sizeof *coded);
+    if (!coded)
+        return NO_MEMORY;
+    unranker_init(&unranker, layout);
+    uint64_t most_bits = code_symbols(layout, &unranker, coded) +
+                         (MAX_NUMBER_BITS + 1) * (layout->spelling->hole_count + 1);
+    bool fits = most_bits <= UINT32_MAX;
+    *payload = fits ? malloc((size_t)(most_bits / 8) + 1 + WRITER_SLACK_BYTES) : NULL;
+    if (*payload)
+        *payload_bytes = put_frames(layout, &unranker, coded, frames, *payload);
+    free(coded);
+    return !fits ? OVER_LIMIT : *payload ? DONE : NO_MEMORY;
+}
