@@ -3,6 +3,7 @@
 LETTERS = ["a", "a", "b", "b", "c", "A", "s", "1", " ", " ", "_", "-"]
 WIDE_LETTERS = ["é", "É", "ſ", "я", "中", "—", "😀"]
 BRACKETS = ["[ab]", "[^a]", "[a-c]", "[^ab ]", "[]a]", "[a-]", "[[:digit:]_]", "[^[:alnum:]]"]
+BRACKETS += ["[0-9]", "[a-cs]", "[A-Za-z]", "[ -1]"]
 BRACKETS += ["[[:alpha:]]", "[[:upper:]]", "[[:space:][:punct:]]", "[éa]", "[^é]", "[[=a=]]"]
 CLASSES = [".", ".", r"\w", r"\W", r"\s", r"\S"]
 ANCHORS = ["^", "$", r"\<", r"\>", r"\b", r"\B"]

@@ -9,7 +9,7 @@ import pytest
 from udooc_cli.kernels import _native
 from udooc_cli.kernels.plain import searching as plain
 from udooc_cli.searching.matching import runs
-from udooc_cli.searching.patterns.needles import pack
+from udooc_cli.searching.patterns.places import NON_ASCII, of_text, pack
 
 
 @pytest.fixture(params=["portable", "avx2"], autouse=True)
@@ -26,7 +26,7 @@ def any_text(chance):
 
 
 def any_needles(chance):
-    places = [b"a\0", b"b\0", b"a ", b"b ", b"B\0", b"\xff\x7f"]
+    places = [b"\0aa", b"\0bb", b" aa", b" ab", b"\0AB", b"\0Ba", NON_ASCII]
     lengths = chance.choices([1, 2, 3, 6, 9, 80], k=chance.choice([0, 1, 1, 3, 16]))
     return pack([b"".join(chance.choices(places, k=length)) for length in lengths])
 
@@ -43,7 +43,7 @@ def test_finding_lines():
 
 def test_a_long_needle_at_every_place():
     needle = bytes(range(33, 33 + 90))
-    packed = pack([bytes(half for byte in needle for half in (byte, 0))])
+    packed = pack([of_text(needle)])
     for before in range(140):
         for after in (0, 1, 63, 64, 65):
             text = b"\n" * before + needle + b"\n" * after
@@ -60,7 +60,7 @@ def test_gathering_scattering_numbering_and_labelling():
         outer = _native.lines_at(text, runs.of_edges(ends[at] for at in some))
         gathered = _native.gather_runs(text, outer)
         assert gathered == b"".join(lines[at] for at in some)
-        inner = _native.find_lines(gathered, pack([b"A\0"]))
+        inner = _native.find_lines(gathered, pack([of_text(b"A")]))
         chosen = _native.scatter_runs(outer, inner)
         numbers = _native.number_runs(text, chosen)
         assert runs.edges_of(numbers)[-1] == len(lines) == _native.newlines_in(text)
@@ -82,8 +82,9 @@ def test_gathering_scattering_numbering_and_labelling():
         lambda: _native.lines_at(b"", runs.of_edges([1])),
         lambda: _native.label_lines(b"a\n", runs.of_edges([0, 3]), b"", b"", 1, 0),
         lambda: _native.find_lines(b"abc", b"\0"),
-        lambda: _native.find_lines(b"abc", b"\2a\0b"),
-        lambda: _native.find_lines(b"abc", b"\1a\0" * 17),
+        lambda: _native.find_lines(b"abc", b"\2\0aa\0b"),
+        lambda: _native.find_lines(b"abc", b"\1\0\0z"),
+        lambda: _native.find_lines(b"abc", b"\1\0aa" * 17),
     ],
 )
 def test_arguments_that_do_not_fit_are_refused(call):

@@ -6,8 +6,8 @@ from udooc_cli.kernels import _native
 from udooc_cli.searching.matching import runs as line_sets
 from udooc_cli.searching.matching.matcher import Matcher
 from udooc_cli.searching.matching.runs import Runs, Text
-from udooc_cli.searching.patterns.needles import NUL, pack
 from udooc_cli.searching.patterns.pattern import Pattern
+from udooc_cli.searching.patterns.places import NUL, pack
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """Finding lines in text, and the pieces of a block that are worth decoding.
 
 *Runs* are a set of lines: the start and stop of each stretch of them, as native unsigned 64-bit
-integers that never fall. `needles` come from `searching.patterns.needles.pack`.
+integers that never fall. `needles` come from `searching.patterns.places.pack`.
 """
 
 from _typeshed import ReadableBuffer

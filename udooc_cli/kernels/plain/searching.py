@@ -6,17 +6,17 @@ from itertools import accumulate, pairwise
 _CHAIN_PLACES = 63
 
 
-def unpack_needles(packed: bytes) -> list[list[tuple[int, int]]]:
+def unpack_needles(packed: bytes) -> list[list[bytes]]:
     needles, at = [], 0
     while at < len(packed):
-        places = packed[at + 1 : (at := at + 1 + 2 * packed[at])]
-        needles.append(list(zip(places[::2], places[1::2], strict=True)))
+        places = packed[at + 1 : (at := at + 1 + 3 * packed[at])]
+        needles.append([places[start : start + 3] for start in range(0, len(places), 3)])
     return needles
 
 
-def needle_ends(text: bytes, needle: list[tuple[int, int]]) -> list[int]:
+def needle_ends(text: bytes, needle: list[bytes]) -> list[int]:
     """The last byte of each occurrence."""
-    fitting = (bytes(b for b in range(256) if b | mask == value) for value, mask in needle)
+    fitting = (bytes(b for b in range(256) if low <= b | mask <= high) for mask, low, high in needle)
     finder = re.compile(b"(?=%s)" % b"".join(b"[%s]" % re.escape(each) for each in fitting))
     return [match.start() + len(needle) - 1 for match in finder.finditer(text)]
 

@@ -7,8 +7,9 @@ from _thread import allocate_lock
 from udooc_cli.kernels import _native
 from udooc_cli.searching.matching import runs
 from udooc_cli.searching.matching.runs import Runs, Text
-from udooc_cli.searching.patterns.needles import NON_ASCII, Needles, pack
+from udooc_cli.searching.patterns.needles import Needles
 from udooc_cli.searching.patterns.pattern import Pattern
+from udooc_cli.searching.patterns.places import NON_ASCII, pack
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

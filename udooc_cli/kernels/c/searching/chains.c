@@ -10,7 +10,8 @@ void chains_init(Chains *chains, const Needles *needles) {
         chains->firsts |= (uint64_t)1 << used;
         for (size_t place = 0; place < length; place++, used++)
             for (unsigned byte = 0; byte < 256; byte++)
-                chains->fitting[byte] |= (uint64_t)fits_place(needle, place, (uint8_t)byte) << used;
+                chains->fitting[byte] |= (uint64_t)fits(place_of(needle, place), (uint8_t)byte)
+                                         << used;
         chains->lasts |= (uint64_t)1 << (used - 1);
     }
 }

@@ -1,0 +1,138 @@
+"""Skipping never loses a match: the filters against their twin, and whole searches."""
+
+import io
+import random
+from functools import cache
+
+import pytest
+
+import udooc_cli
+from search.records import made_records
+from support.texts import noise, prose
+from udooc_cli.container.headers import SPAN_SIZE
+from udooc_cli.container.source import ViewSource
+from udooc_cli.kernels.plain.searching import filter_pieces
+from udooc_cli.searching import skipping
+from udooc_cli.searching.lines import matching_lines
+from udooc_cli.searching.patterns.places import of_text, pack
+from udooc_cli.searching.skipping import ENDS_WITH_NEWLINE, MAY_HOLD_NEEDLE
+from udooc_cli.stream.blocks import Blocks
+
+PROSE = prose(120_000)
+SAMPLES = {
+    "phrases": (PROSE, {}),
+    "groups": (PROSE[:40_000], {"group": 2}),
+    "single bytes under an odd UW": (PROSE[:30_000], {"group": 1, "uw": "0110"}),
+    "long lines": (PROSE.replace(b"\n", b" ", 1200), {"level": 1}),
+    "log": (made_records("log"), {}),
+    "table": (made_records("table"), {}),
+    "json": (made_records("json"), {}),
+    "one line of json": (made_records("json").replace(b"\n", b","), {}),
+}
+
+
+@pytest.fixture(params=["1,1", "2,2", "3,3"], ids=["table", "ranks", "both"])
+def steps(request, monkeypatch):
+    monkeypatch.setenv("UDZ_SKIP", request.param)
+    return int(request.param[0])
+
+
+@cache
+def block_of(name):
+    text, options = SAMPLES[name]
+    packed = memoryview(udooc_cli.compress(text, **options))
+    blocks = iter(Blocks(ViewSource(packed), pytest.fail).next_block, None)
+    block = max(blocks, key=lambda block: block.record.header.data_size)
+    contents = block.contents
+    ranges = (range(piece, piece + 1) for piece in contents.pieces)
+    return block, [
+        contents.decode(block.payload[contents.spans_under(each).start * SPAN_SIZE :], each)
+        for each in ranges
+    ]
+
+
+def excerpt(chance, text, edges):
+    """Part of a line, often across an edge."""
+    length = chance.choice([1, 2, 3, 4, 6, 8, 11, 15, 25, 70])
+    near = chance.choice(edges) if chance.random() < 0.4 else chance.randrange(len(text))
+    start = max(near - chance.randint(0, length), 0)
+    return max(text[start : start + length].split(b"\n"), key=len) or b"?"
+
+
+def loosened(chance, string):
+    """With some letters in either case, and some digits any digit."""
+    places = [of_text(bytes([byte])) for byte in string]
+    for at in chance.sample(range(len(string)), len(string) // 4):
+        char = string[at : at + 1]
+        places[at] = b" " + char.lower() * 2 if char.isalpha() else places[at]
+        places[at] = b"\x0009" if char.isdigit() else places[at]
+    return b"".join(places)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_filter_names_every_piece_in_which_a_needle_ends(name, steps):
+    (block, pieces), chance = block_of(name), random.Random(name + str(steps))
+    text = b"".join(pieces)
+    assert len(pieces) > 2
+    for _ in range(25):
+        strings = [
+            excerpt(chance, text, block.contents.starts) for _ in range(chance.choice([1, 1, 5]))
+        ]
+        needles = pack([chance.choice([of_text(s), loosened(chance, s)]) for s in strings])
+        found = skipping.verdicts(block.contents, block.payload, needles)
+        for ours, true in zip(found, filter_pieces(pieces, needles), strict=True):
+            assert ours & MAY_HOLD_NEEDLE >= true & MAY_HOLD_NEEDLE, strings
+            assert ours & ENDS_WITH_NEWLINE <= true & ENDS_WITH_NEWLINE
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_word_that_is_absent_rules_out_every_piece(name, steps):
+    block, pieces = block_of(name)
+    found = skipping.verdicts(block.contents, block.payload, pack([of_text(b"no#such#word")]))
+    assert [verdict & MAY_HOLD_NEEDLE for verdict in found] == [0] * len(pieces)
+
+
+def test_on_phrases_the_ranks_tell_exactly():
+    (block, pieces), chance = block_of("phrases"), random.Random(0)
+    for _ in range(30):
+        needles = pack([of_text(excerpt(chance, PROSE, block.contents.starts))])
+        found = skipping.verdicts(block.contents, block.payload, needles)
+        assert found == filter_pieces(pieces, needles)
+
+
+def test_the_pieces_chosen_hold_whole_lines():
+    chance = random.Random(0)
+    for _ in range(2000):
+        pieces = [
+            bytes(chance.choices(b"aaaaaaaaa\n\nx", k=chance.randint(0, 3))) for _ in range(14)
+        ]
+        judged = bytes(
+            (b"x" in p) + 2 * (p.endswith(b"\n") and chance.random() < 0.7) for p in pieces
+        )
+        before = [b"".join(pieces[:piece]).count(b"\n") for piece in range(len(pieces) + 1)]
+        runs = skipping.whole_lines(judged, before)
+        assert runs[0].start == 0 and runs[-1].stop == len(pieces)
+        texts = [b"".join(pieces[run.start : run.stop]) for run in runs]
+        for run, text in zip(runs, texts, strict=True):
+            lines = text.split(b"\n")
+            if run.start and not judged[run.start - 1] & ENDS_WITH_NEWLINE:
+                assert len(lines) > 1 and b"x" not in lines[0]
+            if run.stop < len(pieces):
+                assert len(lines) > 1 and b"x" not in lines[-1]
+        assert b"".join(texts).count(b"x") == b"".join(pieces).count(b"x")
+
+
+@pytest.mark.parametrize("block_size", [9_000, 250_000])
+def test_whole_searches_across_pieces_and_blocks(block_size, steps, monkeypatch):
+    monkeypatch.setattr(skipping, "_LONGEST_REST", 0)
+    parts = PROSE, noise(9000), SAMPLES["long lines"][0], made_records("log"), made_records("json")
+    text, chance = b"".join(parts), random.Random(steps)
+    packed = udooc_cli.compress(text, 1, block_size=block_size)
+    lines = io.BytesIO(text).readlines()
+    for _ in range(12):
+        string = excerpt(chance, text, range(0, len(text), block_size))
+        found = matching_lines(io.BytesIO(packed), string, syntax="fixed", on_repair=pytest.fail)
+        found = list(found)
+        expected = [(number, line) for number, line in enumerate(lines, 1) if string in line]
+        assert [(line.number, line.text) for line in found] == expected
+        assert all(text.startswith(line.text, line.offset) for line in found)
