@@ -1,33 +1,111 @@
-"""What survives damage, what the protection costs, and how long recovery takes."""
+"""What survives damage, what the parity costs, and how long repair takes."""
 
 import random
+import warnings
+from collections.abc import Callable
 from functools import partial
 
-from benchmarks.inputs import corpus_file
-from benchmarks.report import print_table, seconds
+import udooc_cli
+from benchmarks import repairing
+from benchmarks.inputs import corpus_file, prose_files, record_files, scaled
+from benchmarks.report import Target, print_table, print_targets, race
 from udooc_cli.analysis.bench.codecs import default_names, make_codec
-from udooc_cli.analysis.bench.damage import FAULTS, flip_at_a_rate, survival
-from udooc_cli.container.parser import Parser
-from udooc_cli.stream.sources import MemorySource
+from udooc_cli.analysis.bench.damage import FAULTS, SECTOR_BYTES, TRIALS, flip_at_a_rate, trials
+
+Fault = Callable[[bytearray, random.Random], None]
+
+_RUNS = 20
+# The parity may take this share of a stream, or so many bytes.
+_MOST_SHARE, _MOST_BYTES, _MOST_SMALL_BYTES = 0.01, 5632, 150
+_SECTOR_PROOF_SIZE = 100_000
 
 
 def run() -> None:
-    dickens, udz = corpus_file("dickens"), make_codec("udz-6")
+    warnings.simplefilter("ignore", udooc_cli.DamageWarning)
+    _lines_intact()
+    print_targets([*_exact_runs(), *_cost_in_time()])
+    repairing.run()
+
+
+def _lines_intact() -> None:
+    files = {name: corpus_file(name) for name in ("alice29.txt", "book1")}
+    files |= {name: record_files()[name] for name in ("apache_access.log", "linux_syslog.log")}
     rows = (
-        [name, *(f"{share:.3%}" for share in (survival(make_codec(name), dickens) or {}).values())]
-        for name in default_names(damage=True)
+        [name, codec, *(f"{found.median[f]:.2%} ({found.worst[f]:.2%})" for f in FAULTS)]
+        for name, data in files.items()
+        for codec in default_names(damage=True)
+        if (found := trials(make_codec(codec), data))
     )
-    print_table(["lines of dickens intact", *(fault.replace("_", " ") for fault in FAULTS)], rows)
-    damaged = bytearray(udz.compress(dickens))
-    flip_at_a_rate(damaged, random.Random(0))
-    if udz.salvage:
-        print(f"\nRecovery at that rate: {seconds(partial(udz.salvage, bytes(damaged))):.1f} s")
-    for name in ("dickens", "alice29.txt"):
-        print(f"Protection in {name}: {_protection(udz.compress(corpus_file(name))):.2%}")
+    title = f"lines intact: median (worst) of {TRIALS}"
+    print_table([title, "codec", *(fault.replace("_", " ") for fault in FAULTS)], rows)
 
 
-def _protection(file: bytes) -> float:
-    """The share of the file that is neither a block's table nor its payload."""
-    records = iter(Parser(MemorySource(memoryview(file)), print).next_record, None)
-    headers = [record.header for record in records if record.header.data_size]
-    return 1 - sum(header.table_size + header.payload_size for header in headers) / len(file)
+def _exact_runs() -> list[Target]:
+    """Prints how often `decompress` gives the original, and what the parity adds to each file."""
+    rows, at_the_rate, costs = [], [], []
+    for name, data in {"book1": corpus_file("book1"), **prose_files(), **record_files()}.items():
+        bare, usual, strong = (udooc_cli.compress(data, parity=share) for share in (0, None, 10))
+        counts = [
+            _count_exact(data, usual, partial(_kill_a_run, SECTOR_BYTES)),
+            _count_exact(data, usual, flip_at_a_rate),
+            _count_exact(data, strong, partial(_kill_a_run, 64 << 10)),
+            _count_exact(data, strong, partial(flip_at_a_rate, rate=1e-3)),
+        ]
+        cost = len(usual) - len(bare)
+        rows.append(
+            [name, f"{len(usual):,}", f"{cost:,} ({cost / len(usual):.2%})", *map(str, counts)]
+        )
+        at_the_rate.append(counts[1] / scaled(_RUNS))
+        costs.append(cost / _allowance(len(usual)))
+    faults = ("4 KiB of noise", "10^-4", "parity 10: 64 KiB", "parity 10: 10^-3")
+    print_table([f"exact runs of {scaled(_RUNS)}", "bytes", "of them parity", *faults], rows)
+    return [
+        Target("exact at 10^-4, the worst file", at_the_rate, "≥", 0.95, each=True),
+        Target("parity's size over its allowance, the worst file", costs, "≤", 1, each=True),
+    ]
+
+
+def _allowance(size: int) -> float:
+    if size < _SECTOR_PROOF_SIZE:
+        return _MOST_SHARE * size + _MOST_SMALL_BYTES
+    return max(_MOST_SHARE * size, _MOST_BYTES)
+
+
+def _kill_a_run(size: int, packed: bytearray, chance: random.Random) -> None:
+    size = min(size, len(packed))
+    start = chance.randint(0, len(packed) - size)
+    packed[start : start + size] = chance.randbytes(size)
+
+
+def _count_exact(data: bytes, packed: bytes, fault: Fault) -> int:
+    count = 0
+    for seed in range(scaled(_RUNS)):
+        damaged = bytearray(packed)
+        fault(damaged, random.Random(seed))
+        try:
+            output = udooc_cli.decompress(damaged)
+        except udooc_cli.UdzError:
+            continue
+        if output != data:
+            raise SystemExit("a damaged file gave wrong data")
+        count += 1
+    return count
+
+
+def _cost_in_time() -> list[Target]:
+    """On one thread, so that the parity cannot hide on another."""
+    files = {"dickens": prose_files()["dickens"], "zeek_ssl.log": record_files()["zeek_ssl.log"]}
+    writing: list[float] = []
+    reading: list[float] = []
+    for data in files.values():
+        packs = {str(p): partial(udooc_cli.compress, data, parity=p, threads=1) for p in (0, None)}
+        unpacks = {p: partial(udooc_cli.decompress, pack(), threads=1) for p, pack in packs.items()}
+        for ratios, times in (
+            (writing, race(packs, scaled(7))),
+            (reading, race(unpacks, scaled(50))),
+        ):
+            ratios.append(times["None"] / times["0"])
+    return [
+        Target("time to compress, over that with parity=0", writing, "≤", 1.03),
+        Target("time to read, over that with parity=0", reading, "≤", 1.03),
+    ]

@@ -11,7 +11,8 @@ from support.damage import blocks_of, flipped, overwritten, payload_start
 from support.texts import noise, prose
 
 TEXT = prose(300_000)
-FILE = udooc_cli.compress(TEXT, block_size=100_000)
+FILE = udooc_cli.compress(TEXT, block_size=100_000, parity=0)
+GUARDED = udooc_cli.compress(TEXT, parity=5)
 MIDDLE = payload_start(blocks_of(FILE)[1]) + 9000
 REPAIRABLE = flipped(FILE, 8 * MIDDLE)
 HURT = overwritten(FILE, MIDDLE, noise(100))
@@ -49,12 +50,14 @@ def test_a_pipe_gets_the_good_blocks_before_the_damage(run):
 @pytest.mark.parametrize(
     ("content", "verdict"),
     [
-        (REPAIRABLE, "; fully repairable"),
-        (FILE[:MIDDLE] + b"inserted" + FILE[MIDDLE:], "; fully repairable by `udz recover`"),
-        (HURT, "; not fully repairable"),
-        (FILE[:MIDDLE], "; not fully repairable"),
+        (REPAIRABLE, "; fully repairable by `udz repair`"),
+        (flipped(GUARDED, 8 * len(GUARDED) - 800), "; fully repairable by `udz repair`"),
+        (FILE[:MIDDLE] + b"inserted" + FILE[MIDDLE:], "; fully repairable by `udz repair`"),
+        (HURT, "; not fully repairable; try `udz recover`"),
+        (FILE[:MIDDLE], "; try `udz recover` before `udz repair` closes it, dropping"),
+        (FILE[: blocks_of(FILE)[1].position], "; `udz repair` closes it, dropping nothing"),
     ],
-    ids=["bit", "insertion", "burst", "cut"],
+    ids=["bit", "parity", "insertion", "burst", "cut in a block", "cut after one"],
 )
 def test_test_fails_on_any_damage_and_gives_its_verdict(run, content, verdict):
     status, _, message = run(content, "test")
@@ -95,6 +98,31 @@ def test_recovery_is_refused(run, tmp_path, content, output, cause):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        overwritten(FILE[:30_000], 70, bytes(3000)),
+        FILE[:14],
+        GUARDED.decode("cp437").encode("utf-16"),
+    ],
+    ids=["dead table", "no block", "re-encoded"],
+)
+@pytest.mark.parametrize("output", ["out", "-"])
+def test_when_nothing_is_recovered_nothing_is_written(run, tmp_path, content, output):
+    status, written, message = run(content, "recover", "-o", output)
+    assert (status, written) == (1, b"") and "nothing could be recovered" in message
+    assert not (tmp_path / "out").exists()
+
+
+def test_zeros_that_are_the_data_are_a_result(run):
+    file = udooc_cli.compress(bytes(3_000_000) + b"end", block_size=1_500_000)
+    assert run(file, "recover", "-o", "-")[:2] == (0, bytes(3_000_000) + b"end")
+    assert run(file[: blocks_of(file)[1].position], "recover", "-o", "-")[:2] == (
+        3,
+        bytes(1_500_000),
+    )
+
+
 def test_a_recovered_tar_still_extracts(run, tmp_path):
     members, archive = {f"{i}.txt": prose(100_000, i) for i in range(4)}, io.BytesIO()
     with tarfile.open(fileobj=archive, mode="w") as tar:
@@ -102,7 +130,7 @@ def test_a_recovered_tar_still_extracts(run, tmp_path):
             info = tarfile.TarInfo(name)
             info.size = len(text)
             tar.addfile(info, io.BytesIO(text))
-    file = udooc_cli.compress(archive.getvalue())
+    file = udooc_cli.compress(archive.getvalue(), parity=0)
     at = payload_start(blocks_of(file)[0]) + 10_000
     assert run(file[:at] + file[at + 3000 :], "recover", "-o", "out")[0] == 3
     with tarfile.open(tmp_path / "out") as tar:

@@ -1,4 +1,7 @@
-"""Seeded sectors, error rates, cuts, insertions and moves in files of several blocks."""
+"""Seeded sectors, error rates, cuts, insertions and moves in files of several blocks.
+
+They have no parity records, so that these tests see what recovery does by itself.
+"""
 
 import random
 from functools import cache
@@ -18,12 +21,12 @@ from support.damage import (
 )
 from support.texts import noise, prose
 from udooc_cli.analysis.bench.damage import flip_at_a_rate, surviving_share
-from udooc_cli.block.contents import Contents
+from udooc_cli.block.contents import read_contents
 from udooc_cli.container.headers import HEADER_SIZE, STORED
 
 TEXT = prose(600_000)
 BLOCK_SIZE = 120_000
-FILE = udooc_cli.compress(TEXT, block_size=BLOCK_SIZE)
+FILE = udooc_cli.compress(TEXT, block_size=BLOCK_SIZE, parity=0)
 BLOCKS = blocks_of(FILE)
 
 
@@ -45,7 +48,7 @@ def assert_untouched_blocks_survive(damaged, start, stop):
 @cache
 def sector_proof_file():
     data = prose(2_600_000) + noise(600_000)
-    return data, udooc_cli.compress(data, 1, block_size=2_600_000)
+    return data, udooc_cli.compress(data, 1, block_size=2_600_000, parity=0)
 
 
 def output_under(file, start, stop):
@@ -53,7 +56,7 @@ def output_under(file, start, stop):
     total = 0
     for block in blocks_of(file):
         first, size = payload_start(block), block.header.payload_size
-        starts = Contents(block.header, memoryview(file)[block.body_position : first]).starts
+        starts = read_contents(block.header, memoryview(file)[block.body_position : first]).starts
         for span, at in enumerate(range(first, first + size, 4096)):
             if at < stop and min(at + 4096, first + size) > start:
                 total += starts[span + 1] - starts[span] + 255
@@ -78,7 +81,7 @@ def test_a_dead_sector_costs_only_the_spans_under_it(fill):
 
 @pytest.mark.parametrize("settings", [{}, {"group": 2}, {"uw": "00"}], ids=str)
 def test_an_error_rate_of_one_in_ten_thousand(settings):
-    damaged = bytearray(udooc_cli.compress(TEXT, **settings))
+    damaged = bytearray(udooc_cli.compress(TEXT, parity=0, **settings))
     flip_at_a_rate(damaged, random.Random(0))
     output, damage = recover_honestly(bytes(damaged), TEXT)
     assert damage and len(output) == len(TEXT)
@@ -144,17 +147,22 @@ def test_moved_blocks_are_refused_and_then_put_back(order):
 
 
 def test_a_block_from_another_version_of_the_file_is_not_vouched_for():
-    other = udooc_cli.compress(overwritten(TEXT, 250_000, b"changed"), block_size=BLOCK_SIZE)
+    other = udooc_cli.compress(
+        overwritten(TEXT, 250_000, b"changed"), block_size=BLOCK_SIZE, parity=0
+    )
     foreign = blocks_of(other)[2]
     damaged = FILE[: foreign.position] + other[foreign.position : end_of(foreign)]
     assert recover_honestly(damaged + FILE[end_of(BLOCKS[2]) :], TEXT)[1]
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_concatenated_streams(seed):
+@pytest.mark.parametrize("parity", [0, None])
+def test_concatenated_streams(seed, parity):
     chance = random.Random(seed)
     parts = [TEXT[:200_000], TEXT[:200_000], TEXT[300_000:]]
-    file = bytes(seed % 2 * 100).join(udooc_cli.compress(p, 1, block_size=80_000) for p in parts)
+    file = bytes(seed % 2 * 100).join(
+        udooc_cli.compress(p, 1, block_size=80_000, parity=parity) for p in parts
+    )
     edge = chance.choice(blocks_of(file)).position
     damaged = overwritten(file, max(edge - chance.randrange(400), 0), noise(400, seed))
     output, _ = recover_honestly(damaged, b"".join(parts))
@@ -162,7 +170,7 @@ def test_concatenated_streams(seed):
 
 
 def test_a_udz_inside_a_udz_is_not_taken_for_the_outer_one():
-    outer = udooc_cli.compress(FILE, block_size=100_000)
+    outer = udooc_cli.compress(FILE, block_size=100_000, parity=0)
     first, second, *_ = blocks_of(outer)
     assert first.header.kind == STORED
     headless = overwritten(outer, 0, bytes(first.body_position))

@@ -79,7 +79,3 @@ def damaged_copies(packed: bytes, fault: str, count: int) -> Iterator[bytes]:
         damaged = bytearray(packed)
         FAULTS[fault](damaged, random.Random(f"{fault} {seed}"))
         yield bytes(damaged)
-
-
-def survival(codec: Codec, data: bytes) -> dict[str, float] | None:
-    return found.median if (found := trials(codec, data)) else None

@@ -1,41 +1,97 @@
-"""`udz test`: whether an input is intact, and if not, whether it is fully repairable."""
+"""`udz test`: whether an input is intact, parity included, and if not, what would mend it."""
 
 from __future__ import annotations
 
+import errno
 import os
-from collections.abc import Callable
 
-from udooc_cli.cli.files.inputs import Input
 from udooc_cli.cli.jobs import transfer
-from udooc_cli.cli.messages import Failure
-from udooc_cli.cli.options import Options
+from udooc_cli.cli.messages import Failure, reason
 from udooc_cli.container.parser import RECOVER_HINT
 from udooc_cli.errors import DamageError, TruncatedError, UdzError
+from udooc_cli.stream.reader import Reader
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from udooc_cli.cli.files.inputs import Input
+    from udooc_cli.cli.options import Options
+    from udooc_cli.stream.repair.gaps import Closure
+
+_REPAIRABLE = "fully repairable by `udz repair`"
+_RECOVERABLE = "fully repairable by `udz recover`"
+_HOPELESS = "not fully repairable; try `udz recover`"
+
+
+class _Repairs:
+    """The first place that a reader mended, and how many there were."""
+
+    def __init__(self) -> None:
+        self.first, self.count = "", 0
+
+    def add(self, place: str) -> None:
+        self.first, self.count = self.first or place, self.count + 1
 
 
 def verify(source: Input, options: Options, progress: Callable[[int], object]) -> None:
     origin = os.lseek(source.fd, 0, os.SEEK_CUR) if source.is_regular else None
-    repairs: list[str] = []
+    finding = _read_through(source, options, progress)
+    if finding is None:
+        return
+    cause, verdict = finding
+    if origin is not None:
+        os.lseek(source.fd, origin, os.SEEK_SET)
+        verdict = _verdict_by_trial(source, options)
+    raise Failure(f"{source.name}: {cause}; {verdict}")
+
+
+def _read_through(
+    source: Input, options: Options, progress: Callable[[int], object]
+) -> tuple[str, str] | None:
+    """What is wrong, and the verdict as far as one pass can give it."""
+    stored, repairs = transfer.compressed_source(source), _Repairs()
+    reader = Reader(
+        stored, options.pool, repairs.add, max_output=options.max_output, check_parity=True
+    )
     try:
-        transfer.decompress(source, len, options, progress, repairs.append)
+        for _ in transfer.data_of(reader, source):
+            progress(reader.delivered_position)
     except (DamageError, TruncatedError) as error:
         cause = str(error).removesuffix(f"; {RECOVER_HINT}")
         if cause == str(error):
             raise
-        exact = origin is not None and _recovers_exactly(source, origin)
-        verdict = "fully repairable by" if exact else "not fully repairable; try"
-        raise Failure(f"{source.name}: {cause}; {verdict} `udz recover`") from None
-    if repairs:
-        more = f" and {len(repairs) - 1} more" if len(repairs) > 1 else ""
-        raise Failure(f"{source.name}: damage in {repairs[0]}{more}; fully repairable")
+        return cause, _HOPELESS
+    except OSError as error:
+        if error.errno != errno.EIO or not source.is_regular:
+            raise
+        return reason(error), _HOPELESS
+    more = f" and {repairs.count - 1} more" if repairs.count > 1 else ""
+    return (f"damage in {repairs.first}{more}", _REPAIRABLE) if repairs.count else None
 
 
-def _recovers_exactly(source: Input, origin: int) -> bool:
-    from udooc_cli.cli.jobs.extract import file_source
+def _verdict_by_trial(source: Input, options: Options) -> str:
     from udooc_cli.stream.recovery.recover import Recovery
+    from udooc_cli.stream.repair.repair import repair
 
-    os.lseek(source.fd, origin, os.SEEK_SET)
+    file = transfer.file_source(source)
     try:
-        return not Recovery(file_source(source)).run(len)
+        closures = repair(file, len, options.pool)
     except UdzError:
-        return False
+        try:
+            return _HOPELESS if Recovery(file).run(len) else _RECOVERABLE
+        except UdzError:
+            return _HOPELESS
+    if not closures:
+        return _REPAIRABLE
+    verdict = f"`udz repair` closes it, dropping {dropped_by(closures)}"
+    if any(closure.dropped_data for closure in closures):
+        return f"not fully repairable; try `udz recover` before {verdict}"
+    return verdict
+
+
+def dropped_by(closures: list[Closure]) -> str:
+    stored = sum(closure.dropped_bytes for closure in closures)
+    if data := sum(closure.dropped_data for closure in closures):
+        return f"{stored:,} half-written bytes that were to hold {data:,} bytes of data"
+    return f"{stored:,} bytes that hold no data" if stored else "nothing"

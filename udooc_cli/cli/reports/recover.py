@@ -7,9 +7,9 @@ import tempfile
 from contextlib import ExitStack
 from dataclasses import asdict
 
-from udooc_cli.cli.files.inputs import Input, display_name
+from udooc_cli.cli.files.inputs import STDIN, Input, display_name
 from udooc_cli.cli.files.outputs import STDOUT, Output, identity, open_output
-from udooc_cli.cli.jobs.extract import file_source
+from udooc_cli.cli.jobs.transfer import file_source
 from udooc_cli.cli.messages import EXIT_INEXACT, Failure, UsageError, blaming, say
 from udooc_cli.cli.options import optional_size
 from udooc_cli.cli.progress import ProgressBar
@@ -39,8 +39,9 @@ def run_recover(
             recovery = Recovery(seekable(source, stack), limit)
         except OutputLimitError as error:
             raise Failure(f"{name}: {error}; --max-output sets another") from None
+        target.allow_holes()
         damage = _write(recovery, target, name, quiet)
-        target.commit(source.status if source.is_regular and path != "-" else None)
+        commit_like(source, target)
     if as_json:
         from udooc_cli.cli.display import print_json
 
@@ -48,6 +49,14 @@ def run_recover(
     elif not quiet and (damage or os.isatty(2)):
         _report(target.name, recovery.size, damage)
     return EXIT_INEXACT if damage else 0
+
+
+def commit_like(source: Input, output: Output, *, durable: bool = False) -> None:
+    """With the attributes of a source that is a named file."""
+    if source.is_regular and source.path != STDIN:
+        output.commit(source.status, attributes_of=source.fd, durable=durable)
+    else:
+        output.commit(durable=durable)
 
 
 def seekable(source: Input, stack: ExitStack) -> FileSource:

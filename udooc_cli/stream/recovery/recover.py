@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from udooc_cli.container.foreign import foreign_format
-from udooc_cli.errors import FormatError
 from udooc_cli.stream.reader import check_output_limit
-from udooc_cli.stream.recovery.plan import (
-    Stream,
-    could_hide_data,
-    group_into_streams,
-    is_cleanly_bounded,
-)
-from udooc_cli.stream.recovery.salvage import salvage_block
-from udooc_cli.stream.recovery.survey import has_stream_header, survey
+from udooc_cli.stream.recovery.plan import Stream
+from udooc_cli.stream.recovery.salvage import Salvage, salvage_block
+from udooc_cli.stream.recovery.wreck import Wreck
 from udooc_cli.stream.sources import FileSource
 
 LOST = "lost"  # filled with zeros
@@ -35,65 +29,89 @@ class Damage:
     kind: str
 
 
+class _Stretch(NamedTuple):
+    """Part of the output. With no `kind` it is right, and with no `data` it is zeros."""
+
+    offset: int
+    length: int
+    kind: str | None
+    data: bytes = b""
+
+
 class Recovery:
-    """Surveys the file at once; `run` then decodes it."""
+    """Mends and surveys the file at once; `run` or `verified` then decodes it."""
 
     def __init__(self, source: FileSource, max_output: int | None = None) -> None:
-        self._source = source
-        self._streams = group_into_streams(source, survey(source))
-        if not self._streams and not has_stream_header(source, 0):
-            name = foreign_format(bytes(source.read_at(0, 8)))
-            cause = f"it is a {name} file" if name else "no record found"
-            raise FormatError(f"not a udz file: {cause}")
-        self.size = sum(stream.data_size() for stream in self._streams)
+        self._wreck = Wreck(source)
+        self.size = sum(stream.data_size() for stream in self._wreck.streams)
         plausible = _MOST_EXPANSION * source.size() + _MOST_GAP
         check_output_limit(self.size, plausible if max_output is None else max_output)
-        self._damage: list[Damage] = []
-        self._written = 0
 
     def run(self, write: Callable[[bytes], object]) -> list[Damage]:
         """Write `size` bytes. The result is exact if the list is empty."""
+        damage: list[Damage] = []
+        for offset, length, kind, data in self._stretches(0):
+            if data:
+                write(data)
+            for done in range(len(data), length, _FILL_STEP):
+                write(bytes(min(_FILL_STEP, length - done)))
+            if damage and (last := damage[-1]).kind == kind and last.offset + last.length == offset:
+                last.length += length
+            elif kind:
+                damage.append(Damage(offset, length, kind))
+        return damage
+
+    def verified(self, start: int) -> Iterator[tuple[int, bytes]]:
+        """From `start` on, what is proven right, by offset. Where some may be missing, no data."""
+        for offset, length, kind, data in self._stretches(start):
+            if kind == MISSING and offset >= start:
+                yield offset, b""
+            elif kind in (None, SHIFTED) and offset + length > start:
+                yield max(offset, start), data[max(start - offset, 0) :]
+
+    def _stretches(self, start: int) -> Iterator[_Stretch]:
+        """The whole output in order. Blocks that end by `start` are passed over as if lost."""
+        wreck, base, shifted = self._wreck, 0, False
         before: Stream | None = None
-        shifted = False
-        for stream in self._streams:
-            if could_hide_data(self._source, before, stream):
-                self._note(self._written, 0, MISSING)
-                shifted |= not is_cleanly_bounded(self._source, before, stream)
-            doubt = SHIFTED if shifted else UNSURE if stream.is_spliced() else None
-            self._write_stream(stream, doubt, write)
-            if stream.could_be_two():
-                self._note(self._written, 0, MISSING)
+        for stream in wreck.streams:
+            if wreck.could_hide_data(before, stream):
+                yield _Stretch(base, 0, MISSING)
+                shifted |= not wreck.is_cleanly_bounded(before, stream)
+            doubt = UNSURE if stream.is_spliced() else SHIFTED if shifted else None
+            yield from self._stream_stretches(stream, base, start, doubt)
+            base += stream.data_size()
+            if wreck.could_be_two(stream):
+                yield _Stretch(base, 0, MISSING)
             before = stream
-        if before is None or could_hide_data(self._source, before, None):
-            self._note(self._written, 0, MISSING)
-        return self._damage
+        if before is None or wreck.could_hide_data(before, None):
+            yield _Stretch(base, 0, MISSING)
 
-    def _write_stream(
-        self, stream: Stream, doubt: str | None, write: Callable[[bytes], object]
-    ) -> None:
-        base = self._written
+    def _stream_stretches(
+        self, stream: Stream, base: int, start: int, doubt: str | None
+    ) -> Iterator[_Stretch]:
+        done = base
         for block in stream.in_order():
-            start = base + block.header.offset
-            if start < self._written or not (salvaged := salvage_block(self._source, block)):
-                continue
-            data, unsure = salvaged
-            self._fill_to(start, write)
-            write(data)
-            self._written += len(data)
-            for extent in [range(len(data))] if doubt else unsure:
-                self._note(start + extent.start, len(extent), doubt or UNSURE)
-        self._fill_to(base + stream.data_size(), write)
+            offset = base + block.header.offset
+            wanted = offset >= done and offset + block.header.data_size > start
+            if wanted and (salvage := salvage_block(self._wreck, block)):
+                yield from _gap(done, offset)
+                yield from _split(salvage, offset, doubt)
+                done = offset + len(salvage.data)
+        yield from _gap(done, base + stream.data_size())
 
-    def _fill_to(self, stop: int, write: Callable[[bytes], object]) -> None:
-        if stop > self._written:
-            self._note(self._written, stop - self._written, LOST)
-        for start in range(self._written, stop, _FILL_STEP):
-            write(bytes(min(_FILL_STEP, stop - start)))
-        self._written = stop
 
-    def _note(self, offset: int, length: int, kind: str) -> None:
-        last = self._damage[-1] if self._damage else None
-        if last and last.kind == kind and last.offset + last.length == offset:
-            last.length += length
-        else:
-            self._damage.append(Damage(offset, length, kind))
+def _gap(start: int, stop: int) -> Iterator[_Stretch]:
+    if start < stop:
+        yield _Stretch(start, stop - start, LOST)
+
+
+def _split(salvage: Salvage, offset: int, doubt: str | None) -> Iterator[_Stretch]:
+    data, done = salvage.data, 0
+    kind, extents = (LOST, salvage.lost) if salvage.lost else (UNSURE, salvage.unsure)
+    for extent in [*extents, range(len(data), len(data))]:
+        for part, part_kind in ((range(done, extent.start), doubt), (extent, kind)):
+            if part:
+                yield _Stretch(
+                    offset + part.start, len(part), part_kind, data[part.start : part.stop]
+                )
+        done = extent.stop

@@ -13,7 +13,7 @@ from udooc_cli.container.headers import (
     is_stream_header,
     parse_header,
 )
-from udooc_cli.stream.sources import FileSource
+from udooc_cli.stream.recovery.medium import Medium
 
 _SEARCH_STEP = 1 << 16
 
@@ -32,7 +32,7 @@ class Sighting:
     room: range
 
 
-def survey(source: FileSource) -> Iterator[Sighting]:
+def survey(source: Medium) -> Iterator[Sighting]:
     """In file order. Stored blocks are masked, so no marker comes from a .udz inside one."""
     size, position = source.size(), 0
     while position < size:
@@ -45,21 +45,21 @@ def survey(source: FileSource) -> Iterator[Sighting]:
         position = sighting.room.stop
 
 
-def has_stream_header(source: FileSource, position: int) -> bool:
+def has_stream_header(source: Medium, position: int) -> bool:
     return position >= 0 and is_stream_header(bytes(source.read_at(position, len(STREAM_HEADER))))
 
 
-def _head_at(source: FileSource, position: int) -> Header | None:
+def _head_at(source: Medium, position: int) -> Header | None:
     return parse_header(bytes(source.read_at(position, HEADER_SIZE)))
 
 
-def _tail_before(source: FileSource, end: int) -> Header | None:
+def _tail_before(source: Medium, end: int) -> Header | None:
     if end < HEADER_SIZE:
         return None
     return parse_header(bytes(source.read_at(end - HEADER_SIZE, HEADER_SIZE))[::-1])
 
 
-def _sight_at(source: FileSource, start: int, size: int) -> Sighting | None:
+def _sight_at(source: Medium, start: int, size: int) -> Sighting | None:
     header = _head_at(source, start)
     if header is None:
         return None
@@ -75,7 +75,7 @@ def _sight_at(source: FileSource, start: int, size: int) -> Sighting | None:
     return Sighting(header, start, None, range(start, min(end, edge - is_tail * HEADER_SIZE)))
 
 
-def _sight_after(source: FileSource, position: int, size: int) -> Sighting | None:
+def _sight_after(source: Medium, position: int, size: int) -> Sighting | None:
     found = _next_header(source, position, size)
     if found is None:
         return None
@@ -86,7 +86,7 @@ def _sight_after(source: FileSource, position: int, size: int) -> Sighting | Non
     return Sighting(header, None, start, range(max(start, position), edge))
 
 
-def _next_header(source: FileSource, position: int, size: int) -> tuple[Header, int, bool] | None:
+def _next_header(source: Medium, position: int, size: int) -> tuple[Header, int, bool] | None:
     """The first header wholly after `position`, its record's edge, and whether that is the end."""
     # Repair is slow, so a run of false markers gets one try per header's length.
     next_repair = position
@@ -103,7 +103,7 @@ def _next_header(source: FileSource, position: int, size: int) -> tuple[Header, 
     return None
 
 
-def _markers(source: FileSource, position: int, size: int) -> Iterator[int]:
+def _markers(source: Medium, position: int, size: int) -> Iterator[int]:
     for base in range(position, size, _SEARCH_STEP):
         window, found = bytes(source.read_at(base, _SEARCH_STEP + len(MARKER) - 1)), -1
         while (found := window.find(MARKER, found + 1)) >= 0:

@@ -1,0 +1,84 @@
+"""Repair closes the streams that a crash left unfinished."""
+
+import io
+
+import pytest
+
+import udooc_cli
+from damage.harm import crashed, repaired, sample, several_groups
+from support.damage import blocks_of, flipped, overwritten
+from support.texts import LOG, ROOT, noise, prose
+from udooc_cli.container.groups import find_groups
+from udooc_cli.container.headers import HEADER_SIZE
+from udooc_cli.stream.repair.gaps import Closure
+from udooc_cli.stream.sources import FileSource
+
+NEXT_RUN = udooc_cli.compress(b"the next run\n")
+FILES = {
+    "version 1": (ROOT / "tests" / "golden" / "intact" / "unusual-no-index.udz").read_bytes(),
+    "version 2": udooc_cli.compress(LOG[:700], block_size=400),
+}
+
+
+@pytest.mark.parametrize("after", [b"", NEXT_RUN], ids=["last", "appended to"])
+@pytest.mark.parametrize("name", FILES)
+def test_a_cut_at_any_byte_keeps_every_whole_block(name, after):
+    file = FILES[name]
+    data, later = udooc_cli.decompress(file), udooc_cli.decompress(after) if after else b""
+    ends = {block.position + block.header.record_size: block.stop for block in blocks_of(file)}
+    for size in range(1 if after else 14, len(file)):
+        result, closures = repaired(file[:size] + after)
+        assert result is not None, (size, closures)
+        whole = max((stop for end, stop in ends.items() if end <= size), default=0)
+        kept = udooc_cli.decompress(result).removesuffix(later)
+        assert data.startswith(kept) and len(kept) >= whole, size
+        assert result.endswith(after) and (closures or kept == data), size
+
+
+@pytest.mark.parametrize("parity", [None, 0, 10])
+def test_a_long_stream_is_closed_as_its_writer_would_have(parity):
+    data = noise(5_600_000)
+    file = udooc_cli.compress(data, parity=parity, block_size=700_000)
+    last = blocks_of(file)[-1]
+    end = last.position + last.header.record_size
+    assert repaired(file[:end]) == (file, [Closure(end, 0)])
+
+
+def test_a_half_written_block_is_dropped_and_counted():
+    first, second = prose(60_000), prose(50_000, 1)
+    kept, both = crashed(first), crashed(first, second)
+    result, closures = repaired(both[:-3000] + NEXT_RUN)
+    assert result == udooc_cli.compress(first) + NEXT_RUN
+    assert closures == [Closure(len(kept), len(both) - 3000 - len(kept), len(second))]
+
+
+def test_several_crashes_and_a_bad_bit_in_one_log():
+    runs = [b"run 1\n", b"run 1\n", LOG]
+    log = b"".join(map(crashed, runs)) + NEXT_RUN
+    result, closures = repaired(flipped(log, 8 * (len(log) - len(NEXT_RUN) - 400)))
+    assert result == b"".join(map(udooc_cli.compress, runs)) + NEXT_RUN and len(closures) == 3
+
+
+def test_zeros_that_a_crash_left_after_a_whole_block_are_dropped():
+    log = crashed(b"run 1\n")
+    assert repaired(log + bytes(5000)) == (
+        udooc_cli.compress(b"run 1\n"),
+        [Closure(len(log), 5000)],
+    )
+
+
+def test_a_dead_last_sector_is_not_taken_for_a_crash():
+    file = udooc_cli.compress(prose(100_000), parity=0, block_size=5000)
+    for size in (4096, len(file) - blocks_of(file)[-2].position + HEADER_SIZE):
+        assert repaired(overwritten(file, len(file) - size, bytes(size)))[0] is None
+
+
+@pytest.mark.parametrize("after", [b"", sample("stored")[1]], ids=["last", "appended to"])
+def test_a_cut_in_a_parity_record(after):
+    data, file = several_groups()
+    first, *_, last = find_groups(FileSource(io.BytesIO(file)))
+    for written in (0, 10, 1000):
+        assert repaired(file[: last.parity_position + written] + after)[0] == file + after
+        result, closures = repaired(file[: first.parity_position + written] + after)
+        kept = udooc_cli.decompress(result[: len(result) - len(after)])
+        assert kept == data[:2_100_000] and len(closures) == 1

@@ -1,0 +1,1 @@
+"""Undoing what a text-mode transfer did to a file's line ends."""

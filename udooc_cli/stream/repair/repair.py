@@ -1,0 +1,100 @@
+"""Repairing a whole file. What is written is read back as any reader would, and must be intact."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from udooc_cli.container.headers import MAGIC, STREAM_HEADER
+from udooc_cli.container.packer import Packer
+from udooc_cli.container.source import Source
+from udooc_cli.errors import DamageError, UdzError
+from udooc_cli.stream.pool import Pool
+from udooc_cli.stream.reader import Reader
+from udooc_cli.stream.recovery.medium import UNREADABLE
+from udooc_cli.stream.recovery.wreck import Wreck
+from udooc_cli.stream.repair.gaps import Closure, beyond_repair, check_leavings
+from udooc_cli.stream.repair.streams import Rebuild
+from udooc_cli.stream.sources import FileSource, PipeSource
+
+
+class _Flawed(Exception):
+    """Ends a check at the first damage. A reader would hold back a UdzError and go on."""
+
+
+def is_intact(source: Source, pool: Pool) -> bool:
+    """Whether every byte can be read and is as it was written, parity included."""
+
+    def stop(_place: str) -> None:
+        raise _Flawed
+
+    try:
+        reader = Reader(source, pool, stop, check_parity=True)
+        while reader.next_data():
+            pass
+    except (_Flawed, UdzError):
+        return False
+    except OSError as error:
+        if error.errno not in UNREADABLE:
+            raise
+        return False
+    return True
+
+
+def repair(source: FileSource, write: Callable[[bytes], object], pool: Pool) -> list[Closure]:
+    """Write the file as it was, but for the streams that had to be closed, which are returned.
+
+    After a UdzError, what has been written is of no use.
+    """
+    closures: list[Closure] = []
+    feed = _Feed(_pieces(Wreck(source), closures), write)
+    intact = is_intact(PipeSource(feed.read), pool)
+    if feed.error or not intact:
+        raise feed.error or DamageError("what could be mended does not decode to the original")
+    return closures
+
+
+def _pieces(wreck: Wreck, closures: list[Closure]) -> Iterator[bytes]:
+    medium, streams = wreck.medium, wreck.streams
+    starts = [max(stream.first.room.start - len(STREAM_HEADER), 0) for stream in streams]
+    limits = [*starts, medium.size()]
+    if limits[0]:
+        if not MAGIC.startswith(medium.bytes_at(0, 1)):
+            raise beyond_repair(f"what stood before byte {limits[0]}")
+        closures.append(_false_start(wreck, range(limits[0])))
+    if not streams:
+        yield Packer().finish()
+    for stream, limit in zip(streams, limits[1:], strict=True):
+        rebuild = Rebuild(wreck, stream, limit)
+        yield from rebuild.pieces()
+        closures += filter(None, [rebuild.closure])
+        if medium.is_zeros(rebuild.stop, limit):
+            yield from medium.chunks(rebuild.stop, limit)
+        else:
+            closures.append(_false_start(wreck, range(rebuild.stop, limit)))
+
+
+def _false_start(wreck: Wreck, gap: range) -> Closure:
+    """A stream that was cut before the end of its first header."""
+    check_leavings(wreck.medium, gap, MAGIC)
+    return Closure(gap.start, len(gap))
+
+
+class _Feed:
+    """Hands each piece to `write`, and then to a reader."""
+
+    def __init__(self, pieces: Iterator[bytes], write: Callable[[bytes], object]) -> None:
+        self._pieces, self._write = filter(None, pieces), write
+        self._rest = memoryview(b"")
+        # Kept from the reader, which would take it for a fault in what it reads.
+        self.error: UdzError | None = None
+
+    def read(self, size: int) -> memoryview:
+        if not self._rest:
+            try:
+                piece = next(self._pieces, b"")
+            except UdzError as error:
+                piece, self.error = b"", error
+            self._write(piece)
+            self._rest = memoryview(piece)
+        taken, self._rest = self._rest[:size], self._rest[size:]
+        return taken

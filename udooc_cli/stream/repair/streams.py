@@ -1,0 +1,153 @@
+"""Writing one stream again from its records, with its parity made anew."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+
+from udooc_cli.container.headers import HEADER_SIZE, MARKER, STREAM_HEADERS
+from udooc_cli.container.packer import Packer
+from udooc_cli.container.parity import GROUP_REACH, MAX_GROUP_SIZE, parity_record, parity_shape
+from udooc_cli.stream.recovery.mended import likely_shape, share_of
+from udooc_cli.stream.recovery.plan import Stream
+from udooc_cli.stream.recovery.survey import Sighting
+from udooc_cli.stream.recovery.wreck import Wreck
+from udooc_cli.stream.repair.gaps import Closure, beyond_repair, check_leavings
+from udooc_cli.stream.repair.records import original_block, original_end
+
+
+class Rebuild:
+    """Once `pieces` is spent, `stop` is where the stream ended, and `closure` set if it was cut."""
+
+    def __init__(self, wreck: Wreck, stream: Stream, limit: int) -> None:
+        """The next stream starts at `limit`, or the file ends there."""
+        self._wreck, self._medium, self._stream, self._limit = wreck, wreck.medium, stream, limit
+        self._version = stream.first.header.version
+        self._parity = deque(wreck.parity_in(stream.first.room.start, limit))
+        self._rows = self._parity[0].header.rows if self._parity else None
+        # With no share a packer holds no records, and serves only to make the index.
+        self._packer = Packer(0 if stream.end else self._closing_share(), self._version)
+        self._group: list[bytes] = []
+        self._group_size, self._is_first_group = 0, True
+        self.stop = stream.first.room.start
+        self.closure: Closure | None = None
+
+    def pieces(self) -> Iterator[bytes]:
+        stream = self._stream
+        if self._wreck.could_be_two(stream) or stream.last.room.start >= self._limit:
+            raise beyond_repair(f"the stream at byte {stream.first.room.start}")
+        records, unsent = stream.records(), self._grouped(STREAM_HEADERS[self._version])
+        for block, after in zip(stream.in_order(), [*records[1:], None], strict=False):
+            if (record := self._block(block)) is None:
+                break
+            yield unsent + record
+            unsent = b""
+            yield self._inner_parity(after)
+        if stream.end:
+            yield unsent + self._end_record(stream.end)
+            yield self._last_parity(stream.end)
+        else:
+            yield self._closing()
+
+    def _block(self, block: Sighting) -> bytes | None:
+        """None for one that a crash left half written."""
+        header, start = block.header, block.room.start
+        if header.offset != self._packer.data_size:
+            raise beyond_repair(f"the data before the block at byte {start}")
+        if original := original_block(self._medium, block):
+            self._packer = self._packer.after_block(header, *original)
+            self.stop = min(block.room.stop, self._limit)
+            return self._grouped(original[0])
+        overruns = block.by_tail is None and start + header.record_size >= self._limit
+        if self._stream.end or not overruns or self._medium.holes_in(start, self._limit):
+            raise beyond_repair(f"the block at byte {start}")
+        self.closure = Closure(start, self._limit - start, header.data_size)
+        return None
+
+    def _inner_parity(self, after: Sighting | None) -> bytes:
+        shape = self._stated_shape()
+        if after and not shape and self._version > 1:
+            shape = self._shape_that_fills(after.room.start)
+        if not shape:
+            return b""
+        record = self._parity_record(shape)
+        self._packer = self._packer.after_parity(len(record))
+        self.stop = min(self.stop + len(record), self._limit)
+        return record
+
+    def _end_record(self, end: Sighting) -> bytes:
+        index = self._packer.finish()[HEADER_SIZE:][: end.header.table_size]
+        if (record := original_end(self._medium, end, index)) is None:
+            raise beyond_repair(f"the end record at byte {end.room.start}")
+        self.stop = min(self._stream.last.room.stop, self._limit)
+        return self._grouped(record)
+
+    def _last_parity(self, end: Sighting) -> bytes:
+        if not end.header.parameter:
+            return b""
+        if shape := self._stated_shape() or self._shape_that_fills(self._limit):
+            self.stop = self._wreck.end_of(self._stream, self._limit)
+            return self._parity_record(shape)
+        self._close_over_leavings()
+        share = share_of(self._rows or 0)
+        return self._parity_record(
+            parity_shape(self._group_size, share, first=self._is_first_group)
+        )
+
+    def _closing(self) -> bytes:
+        if not self.closure and not self._has_room_for_just_its_end():
+            last = self._stream.last
+            # Zeros that start inside a record are a dead sector, which may hide more blocks.
+            if last.by_tail is None and self.stop < self._limit:
+                raise beyond_repair(f"the end of the stream at byte {self.stop}")
+            self._close_over_leavings()
+        self.stop = self._limit
+        return self._packer.finish()
+
+    def _close_over_leavings(self) -> None:
+        gap = range(self.stop, self._limit)
+        check_leavings(self._medium, gap, MARKER)
+        self.closure, self.stop = Closure(gap.start, len(gap)), gap.stop
+
+    def _has_room_for_just_its_end(self) -> bool:
+        room = self._limit - self._stream.last.room.stop
+        return not self._parity and not self._rows and room == self._wreck.end_size(self._stream)
+
+    def _closing_share(self) -> float | None:
+        """As its earlier groups have it. With none, the default, unless one was overdue."""
+        if self._rows:
+            return share_of(self._rows)
+        overdue = self._stream.last.room.start - self._stream.first.room.start >= GROUP_REACH - len(
+            STREAM_HEADERS[self._version]
+        )
+        return 0 if overdue or self._has_room_for_just_its_end() else None
+
+    def _stated_shape(self) -> tuple[int, int] | None:
+        if not self._parity or self._parity[0].header.group_size != self._group_size:
+            return None
+        header = self._parity.popleft().header
+        return header.rows, header.lanes
+
+    def _shape_that_fills(self, stop: int) -> tuple[int, int] | None:
+        """For a parity record that has lost both its headers."""
+        size = stop - self.stop
+        return likely_shape(self._group_size, size, first=self._is_first_group, rows=self._rows)
+
+    def _grouped(self, record: bytes) -> bytes:
+        self._group_size += len(record)
+        self._group.append(record)
+        if self._group_size > MAX_GROUP_SIZE or not self._may_have_parity:
+            self._group.clear()
+        return record
+
+    @property
+    def _may_have_parity(self) -> bool:
+        end = self._stream.end
+        return bool(end.header.parameter) if end else self._version > 1
+
+    def _parity_record(self, shape: tuple[int, int] | None) -> bytes:
+        group, self._group = b"".join(self._group), []
+        if shape is None or len(group) != self._group_size:
+            raise beyond_repair(f"the parity record at byte {self.stop}")
+        self._group_size, self._is_first_group = 0, False
+        return parity_record(group, *shape)
