@@ -31,7 +31,7 @@ Examples:
   udz compress book.txt                   makes book.txt.udz, keeps book.txt
   udz decompress book.txt.udz
   udz cat app.log.udz --offset -64K       only the end, at once
-  udz grep -i timeout app.log*            compressed or not
+  udz grep timeout app.log*               compressed or not
   udz repair hurt.udz
   tar -I udz -cf books.tar.udz books/
 """

@@ -63,24 +63,32 @@ def lines_of_pipe(source: Input, part: Lines, options: Options) -> Iterator[byte
 def end_of_pipe(
     source: Input, part: Bytes, pool: Pool, on_repair: Callable[[str], None]
 ) -> Iterator[bytes]:
-    """Keeps, undecoded, only the blocks that could still turn out to be wanted."""
-    blocks = Blocks(transfer.pipe_source(source), on_repair)
-    kept: deque[Block | LostBlock] = deque()
-    cut = None
+    """Keeps, undecoded, only the blocks that could still turn out to be wanted.
+
+    Damage, repaired or not, is told of only in those that are.
+    """
+    repairs: list[str] = []
+    blocks = Blocks(transfer.pipe_source(source), repairs.append)
+    kept: deque[tuple[Block | LostBlock, list[str]]] = deque()
+    cut, end = None, 0
     try:
         while block := _next_even_if_lost(blocks):
-            kept.append(block)
-            while kept[0].record.stop <= block.record.stop + part.offset:
+            kept.append((block, repairs[:]))
+            repairs.clear()
+            end = block.record.stop
+            while kept[0][0].record.stop <= end + part.offset:
                 kept.popleft()
     except TruncatedError as error:
         cut = error
-    wanted = part.within(kept[-1].record.stop if kept else 0)
-    for block in kept:
+    wanted = part.within(end)
+    for block, places in kept:
         start = block.record.start
         if start >= wanted.stop:
             break
         if isinstance(block, LostBlock):
             raise block
+        for place in places:
+            on_repair(place)
         yield decode_on(pool, block)[max(wanted.start - start, 0) : wanted.stop - start]
     if cut:
         raise cut
