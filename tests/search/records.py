@@ -13,7 +13,7 @@ FORMS = {
 
 
 @cache
-def made_records(form, size=300_000):
+def made_records(form, size=420_000):
     chance, lines = random.Random(form), []
     seconds, count, falling, held = 35_990, 7, 10_400, {}
     while size > 0:

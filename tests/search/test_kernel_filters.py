@@ -9,6 +9,7 @@ import pytest
 import udooc_cli
 from search.records import made_records
 from support.texts import noise, prose
+from udooc_cli.block.frames import FieldContents
 from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.container.source import ViewSource
 from udooc_cli.kernels.plain.searching import filter_pieces
@@ -19,15 +20,14 @@ from udooc_cli.searching.skipping import ENDS_WITH_NEWLINE, MAY_HOLD_NEEDLE
 from udooc_cli.stream.blocks import Blocks
 
 PROSE = prose(120_000)
+RECORDS = {form: made_records(form) for form in ("log", "table", "json")}
+RECORDS["one line of json"] = RECORDS["json"].replace(b"\n", b",")
 SAMPLES = {
     "phrases": (PROSE, {}),
     "groups": (PROSE[:40_000], {"group": 2}),
     "single bytes under an odd UW": (PROSE[:30_000], {"group": 1, "uw": "0110"}),
     "long lines": (PROSE.replace(b"\n", b" ", 1200), {"level": 1}),
-    "log": (made_records("log"), {}),
-    "table": (made_records("table"), {}),
-    "json": (made_records("json"), {}),
-    "one line of json": (made_records("json").replace(b"\n", b","), {}),
+    **{name: (text, {}) for name, text in RECORDS.items()},
 }
 
 
@@ -51,9 +51,9 @@ def block_of(name):
     ]
 
 
-def excerpt(chance, text, edges):
+def excerpt(chance, text, edges, shortest=1):
     """Part of a line, often across an edge."""
-    length = chance.choice([1, 2, 3, 4, 6, 8, 11, 15, 25, 70])
+    length = max(chance.choice([1, 2, 3, 4, 6, 8, 11, 15, 25, 70]), shortest)
     near = chance.choice(edges) if chance.random() < 0.4 else chance.randrange(len(text))
     start = max(near - chance.randint(0, length), 0)
     return max(text[start : start + length].split(b"\n"), key=len) or b"?"
@@ -74,7 +74,8 @@ def test_a_filter_names_every_piece_in_which_a_needle_ends(name, steps):
     (block, pieces), chance = block_of(name), random.Random(name + str(steps))
     text = b"".join(pieces)
     assert len(pieces) > 2
-    for _ in range(25):
+    assert isinstance(block.contents, FieldContents) == (name in RECORDS)
+    for _ in range(6):
         strings = [
             excerpt(chance, text, block.contents.starts) for _ in range(chance.choice([1, 1, 5]))
         ]
@@ -83,6 +84,19 @@ def test_a_filter_names_every_piece_in_which_a_needle_ends(name, steps):
         for ours, true in zip(found, filter_pieces(pieces, needles), strict=True):
             assert ours & MAY_HOLD_NEEDLE >= true & MAY_HOLD_NEEDLE, strings
             assert ours & ENDS_WITH_NEWLINE <= true & ENDS_WITH_NEWLINE
+
+
+@pytest.mark.parametrize("name", RECORDS)
+def test_no_string_that_recalls_steps_or_holes_made_is_missed(name, steps):
+    """In a short block most strings occur once, so no other occurrence hides a miss."""
+    text, chance = RECORDS[name][:12_000], random.Random(steps)
+    block = Blocks(ViewSource(memoryview(udooc_cli.compress(text))), pytest.fail).next_block()
+    assert isinstance(block.contents, FieldContents) and len(block.contents.pieces) == 1
+    for _ in range(1000):
+        string = excerpt(chance, text, [0, len(text)])
+        needles = pack([of_text(string) if chance.random() < 0.8 else loosened(chance, string)])
+        found = skipping.verdicts(block.contents, block.payload, needles)
+        assert found[0] & MAY_HOLD_NEEDLE or string not in text, string
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -122,17 +136,17 @@ def test_the_pieces_chosen_hold_whole_lines():
         assert b"".join(texts).count(b"x") == b"".join(pieces).count(b"x")
 
 
-@pytest.mark.parametrize("block_size", [9_000, 250_000])
-def test_whole_searches_across_pieces_and_blocks(block_size, steps, monkeypatch):
+@pytest.mark.parametrize("block_size", [20_000, 600_000])
+def test_whole_searches_across_pieces_and_blocks(block_size, monkeypatch):
     monkeypatch.setattr(skipping, "_LONGEST_REST", 0)
-    parts = PROSE, noise(9000), SAMPLES["long lines"][0], made_records("log"), made_records("json")
-    text, chance = b"".join(parts), random.Random(steps)
-    packed = udooc_cli.compress(text, 1, block_size=block_size)
+    text = b"".join((RECORDS["log"], RECORDS["json"], PROSE, noise(9000), SAMPLES["long lines"][0]))
+    packed, chance = udooc_cli.compress(text, 1, block_size=block_size), random.Random(0)
     lines = io.BytesIO(text).readlines()
-    for _ in range(12):
-        string = excerpt(chance, text, range(0, len(text), block_size))
-        found = matching_lines(io.BytesIO(packed), string, syntax="fixed", on_repair=pytest.fail)
-        found = list(found)
+    for _ in range(30):
+        monkeypatch.setenv("UDZ_SKIP", chance.choice(["1,1", "2,2", "3,3"]))
+        string = excerpt(chance, text, range(0, len(text), min(block_size, 1 << 17)), shortest=6)
+        file = io.BytesIO(packed)
+        found = list(matching_lines(file, string, syntax="fixed", on_repair=pytest.fail))
         expected = [(number, line) for number, line in enumerate(lines, 1) if string in line]
         assert [(line.number, line.text) for line in found] == expected
         assert all(text.startswith(line.text, line.offset) for line in found)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 from udooc_cli.block.contents import CodedContents, Contents
+from udooc_cli.block.frames import FieldContents
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
 
@@ -28,11 +29,18 @@ def verdicts(contents: Contents, payload: memoryview, needles: bytes) -> bytes |
     Every line that holds a needle has some part in a piece that MAY_HOLD_NEEDLE, or else the line
     runs over an end of the block.
     """
-    phrase_steps, _field_steps = _steps()
+    phrase_steps, field_steps = _steps()
     try:
         if isinstance(contents, CodedContents) and phrase_steps:
-            table = contents.table.native
-            return _native.filter_spans(table, payload, contents.extents, needles, phrase_steps)
+            extents = contents.extents
+            return _native.filter_spans(
+                contents.table.native, payload, extents, needles, phrase_steps
+            )
+        if isinstance(contents, FieldContents) and field_steps:
+            frames = contents.frame_list
+            return _native.filter_frames(
+                contents.table.native, payload, frames, needles, field_steps
+            )
     except ValueError as error:
         raise FormatError(str(error)) from None
     return None

@@ -7,6 +7,7 @@ integers that never fall. `needles` come from `searching.patterns.places.pack`.
 from _typeshed import ReadableBuffer
 
 from udooc_cli.kernels._native.decoding import Table
+from udooc_cli.kernels._native.fields import FieldTable
 
 def find_lines(text: ReadableBuffer, needles: bytes, /) -> bytes:
     """The runs of lines that hold a needle."""
@@ -41,6 +42,16 @@ def filter_spans(
 
     `steps` is 1 to rule out the whole block by its table, plus 2 to follow the ranks.
     """
+
+def filter_frames(
+    table: FieldTable,
+    payload: ReadableBuffer,
+    frame_list: ReadableBuffer,
+    needles: bytes,
+    steps: int,
+    /,
+) -> bytes:
+    """The same for each frame of a field block."""
 
 def wide_class(name: str, /) -> list[int]:
     """The first and last code point of each range beyond ASCII that is in a class."""

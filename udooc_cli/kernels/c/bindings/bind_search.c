@@ -1,7 +1,7 @@
-/* Bindings for searching text and skipping blocks. _native/searching.pyi documents them. */
+/* Bindings for finding and labelling lines. _native/searching.pyi documents them. */
 #include "bindings/binding.h"
 #include "searching/labels.h"
-#include "searching/span_filter.h"
+#include "searching/needles.h"
 
 /* Giving up the GIL costs more than going through less text than this. */
 #define BRIEF_BYTES 16384u
@@ -25,7 +25,7 @@ static int to_edges(PyObject *object, void *address) {
     return edges_fit(*edges, SIZE_MAX) || raise_bad_argument("edges must not fall");
 }
 
-static int to_needles(PyObject *object, void *needles) {
+int to_needles(PyObject *object, void *needles) {
     char *bytes;
     Py_ssize_t size;
     if (PyBytes_AsStringAndSize(object, &bytes, &size) < 0)
@@ -52,7 +52,7 @@ static PyObject *take_runs(Status status, Runs *runs) {
     return result;
 }
 
-static PyObject *new_bytes(size_t bytes, uint8_t **contents) {
+PyObject *new_bytes(size_t bytes, uint8_t **contents) {
     PyObject *result = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)bytes);
     *contents = result ? (uint8_t *)PyBytes_AsString(result) : NULL;
     return result;
@@ -167,30 +167,6 @@ static PyObject *bind_label_lines(PyObject *module, PyObject *args) {
                     &label);
 }
 
-static PyObject *bind_filter_spans(PyObject *module, PyObject *args) {
-    PyObject *capsule;
-    Buffer payload, extents;
-    Needles needles;
-    unsigned steps;
-    if (!PyArg_ParseTuple(args, "OO&O&O&I", &capsule, to_buffer, &payload, to_buffer, &extents,
-                          to_needles, &needles, &steps))
-        return NULL;
-    const Table *table = PyCapsule_GetPointer(capsule, TABLE_CAPSULE);
-    size_t count = extents.bytes / EXTENT_BYTES;
-    uint8_t *verdicts;
-    PyObject *result = table ? new_bytes(count, &verdicts) : NULL;
-    Status status = DONE;
-    if (result)
-        WITHOUT_GIL(status = filter_spans(table, payload.data, payload.bytes, extents.data, count,
-                                          &needles, steps, verdicts));
-    Py_DECREF(payload.view);
-    Py_DECREF(extents.view);
-    if (status == DONE)
-        return result;
-    Py_DECREF(result);
-    return raise_status(status);
-}
-
 PyMethodDef search_methods[] = {
     {"find_lines", bind_find_lines, METH_VARARGS, NULL},
     {"lines_at", bind_lines_at, METH_VARARGS, NULL},
@@ -200,6 +176,5 @@ PyMethodDef search_methods[] = {
     {"newlines_in", bind_newlines_in, METH_VARARGS, NULL},
     {"after_newlines", bind_after_newlines, METH_VARARGS, NULL},
     {"label_lines", bind_label_lines, METH_VARARGS, NULL},
-    {"filter_spans", bind_filter_spans, METH_VARARGS, NULL},
     {0},
 };

@@ -18,6 +18,10 @@ typedef struct {
  * bits, or None for the cheapest. */
 int to_buffer(PyObject *object, void *buffer);
 int to_uw(PyObject *object, void *uw);
+int to_needles(PyObject *object, void *needles);
+
+/* A bytes object for the caller to fill through `contents`. */
+PyObject *new_bytes(size_t bytes, uint8_t **contents);
 
 /* The name of a capsule that holds a Table. */
 #define TABLE_CAPSULE "udz table"
@@ -34,6 +38,6 @@ PyObject *raise_bad_argument(const char *cause);
     } while (0)
 
 extern PyMethodDef checksum_methods[], decode_methods[], encode_methods[], locale_methods[],
-    search_methods[], cutting_methods[], field_methods[];
+    search_methods[], filter_methods[], cutting_methods[], field_methods[];
 
 #endif

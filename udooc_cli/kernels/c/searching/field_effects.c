@@ -1,0 +1,134 @@
+#include "searching/field_effects.h"
+#include "basics/machine.h"
+
+#define SHAPE_KINDS (OP_BASE_62 - OP_DECIMAL + 1)
+/* Values that pass through more registers than this are taken to be anything. */
+#define MOST_HANDOVERS 16u
+
+typedef struct {
+    const FieldTable *table;
+    const Chains *chains;
+    /* For each kind of shape: the same, but a zero byte fits wherever one of its digits would. */
+    Chains for_shapes[SHAPE_KINDS];
+    uint64_t digit_places;
+    uint64_t *held; /* by register: the places that any byte of any of its values fits */
+} Judge;
+
+static uint64_t fitting_any(const Chains *chains, unsigned first, unsigned last) {
+    uint64_t places = 0;
+    for (unsigned byte = first; byte <= last; byte++)
+        places |= chains->fitting[byte];
+    return places;
+}
+
+static void list_shape_chains(Judge *judge) {
+    const Chains *chains = judge->chains;
+    uint64_t letters[SHAPE_KINDS] = {
+        [OP_LOWER_HEX - OP_DECIMAL] = fitting_any(chains, 'a', 'f'),
+        [OP_UPPER_HEX - OP_DECIMAL] = fitting_any(chains, 'A', 'F'),
+        [OP_BASE_62 - OP_DECIMAL] = fitting_any(chains, 'a', 'z') | fitting_any(chains, 'A', 'Z'),
+    };
+    judge->digit_places = fitting_any(chains, '0', '9');
+    for (unsigned i = 0; i < SHAPE_KINDS; i++) {
+        judge->for_shapes[i] = *chains;
+        judge->for_shapes[i].fitting[0] = judge->digit_places | letters[i];
+    }
+}
+
+static const Chains *chains_for(const Judge *judge, unsigned kind) {
+    return has_shape(kind) ? &judge->for_shapes[kind - OP_DECIMAL] : judge->chains;
+}
+
+static uint64_t places_recalled(const Judge *judge, const Operation *operation) {
+    return judge->held[operation->source] | (operation->kind > OP_RECALL ? judge->digit_places : 0);
+}
+
+/* Passes on what each register holds to those that take values from it. */
+static void hand_over(Judge *judge) {
+    const FieldTable *table = judge->table;
+    const Operation *end = table->operations + table->counts.operations;
+    for (unsigned round = 0; round < MOST_HANDOVERS; round++) {
+        uint64_t added = 0;
+        for (const Operation *operation = table->operations; operation < end; operation++) {
+            uint64_t places = has_source(operation->kind) ? places_recalled(judge, operation) : 0;
+            added |= places & ~judge->held[operation->target];
+            judge->held[operation->target] |= places;
+        }
+        if (!added)
+            return;
+    }
+    for (uint32_t i = 0; i <= table->counts.states; i++)
+        judge->held[i] = ~ALWAYS;
+}
+
+/* Of any text, even none, whose bytes fit only `places`. A needle wholly within it counts only if
+ * it has one of the places `fresh`. */
+static Effect effect_of_unknown(const Chains *chains, uint64_t places, uint64_t fresh) {
+    Effect effect = {0, ~ALWAYS, places | ALWAYS, 0};
+    for (uint64_t lasts = chains->lasts; lasts; lasts &= lasts - 1) {
+        uint64_t place = lasts & (0 - lasts), passed = 0;
+        for (; place & places & ~chains->firsts; place >>= 1)
+            passed |= place;
+        effect.completes |= passed >> 1;
+        if (place & places && (passed | place) & fresh)
+            effect.completes |= ALWAYS;
+    }
+    return effect;
+}
+
+static Status judge_strings(Judge *judge, size_t *bytes_left, Effect *effects) {
+    for (uint32_t i = 0; i < judge->table->counts.operations; i++) {
+        const Operation *operation = &judge->table->operations[i];
+        if (has_source(operation->kind))
+            continue;
+        if (operation->length > *bytes_left)
+            return OVER_LIMIT;
+        *bytes_left -= operation->length;
+        const Chains *chains = chains_for(judge, operation->kind);
+        uint64_t places = 0;
+        for (size_t at = 0; at < operation->length; at++)
+            places |= chains->fitting[operation->string[at]];
+        judge->held[operation->target] |= places;
+        /* Most values are numbers, which have nothing in common with a word. */
+        bool is_inert = !places && operation->length;
+        effects[i] = is_inert ? (Effect){0, 0, ALWAYS, 0}
+                              : effect_of(chains, operation->string, operation->length);
+    }
+    return DONE;
+}
+
+static Status judge_the_rest(const Judge *judge, size_t *bytes_left, Effect *effects) {
+    const FieldTable *table = judge->table;
+    Effect tail = effect_of(judge->chains, table->text, 0);
+    for (uint32_t i = 0; i < table->counts.operations; i++) {
+        const Operation *operation = &table->operations[i];
+        if (!i || operation->tail != operation[-1].tail ||
+            operation->tail_length != operation[-1].tail_length) {
+            if (operation->tail_length > *bytes_left)
+                return OVER_LIMIT;
+            *bytes_left -= operation->tail_length;
+            tail = effect_of(judge->chains, table->text + operation->tail, operation->tail_length);
+        }
+        if (has_source(operation->kind))
+            effects[i] = effect_of_unknown(judge->chains, places_recalled(judge, operation),
+                                           operation->kind > OP_RECALL ? judge->digit_places : 0);
+        effects[i] = joined_effect(&effects[i], &tail);
+    }
+    return DONE;
+}
+
+Status operation_effects(const FieldTable *table, const Chains *chains, size_t most_bytes,
+                         Effect *effects) {
+    Judge judge = {.table = table, .chains = chains};
+    judge.held = allocate_zeroed((table->counts.states + 1) * sizeof *judge.held);
+    if (!judge.held)
+        return NO_MEMORY;
+    list_shape_chains(&judge);
+    Status status = judge_strings(&judge, &most_bytes, effects);
+    if (status == DONE) {
+        hand_over(&judge);
+        status = judge_the_rest(&judge, &most_bytes, effects);
+    }
+    free(judge.held);
+    return status;
+}
