@@ -17,12 +17,7 @@ CHECKS := check-install check-sanitized $(if $(filter aarch64,$(shell uname -m))
 .PRECIOUS: .venv/with-%
 
 demo: .venv/built
-	@mkdir -p build/demo
-	$(BIN)/udz compress -fv samples/book.txt -o build/demo/book.txt.udz
-	$(BIN)/udz info build/demo/book.txt.udz
-	$(BIN)/udz decompress -fv build/demo/book.txt.udz
-	cmp samples/book.txt build/demo/book.txt
-	@echo "The restored file is identical."
+	@bash demo/run $(BIN)
 
 test: .venv/with-test
 	@# The tests start udz a thousand times, and Python may be set not to cache bytecode.
@@ -54,7 +49,7 @@ build/release-1/bin/udz:
 	-build/release-1/bin/pip install --quiet "git+file://$(CURDIR)@$(RELEASE_1)"
 
 fuzz: .venv/with-fuzz
-	bash fuzz/run $(BIN)/python $(FUZZ_SECONDS)
+	bash fuzz/run $(BIN)/python $(FUZZ_SECONDS) $(ONLY)
 
 clean:
 	rm -rf .venv build dist *.egg-info udooc_cli/kernels/*.so
