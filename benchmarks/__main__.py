@@ -29,6 +29,7 @@ PARTS = {
     "commands": ["commands.run", "pigz", "zstd"],
     "start-up": ["commands.run_start_up"],
     "seeking": ["seeking.run", "bgzip"],
+    "search": ["search.run", "rg", "zstd", "zgrep", "pigz"],
     "damage": ["damage.run", "par2"],
     "memory": ["memory.run"],
 }

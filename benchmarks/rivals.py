@@ -40,7 +40,7 @@ def packed_by(codec: Codec, data: bytes) -> bytes:
 
 def _compress_without_fields(data: bytes) -> bytes:
     settings, records = Settings(), list[bytes]()
-    settings.fields = False  # type: ignore[attr-defined, unused-ignore]
+    settings.fields = False
     writer = Writer(records.append, settings, Pool(1))
     writer.write(memoryview(data))
     writer.finish()
