@@ -4,11 +4,14 @@ import struct
 import sys
 from pathlib import Path
 
+from udooc_cli import compress
 from udooc_cli.alphabet.phrases import learn_phrases
 from udooc_cli.kernels import _native
 
 ROOT = Path(__file__).resolve().parent.parent
 ENCODE, NAMED_UW = 240, 2
+# The first byte of an input, whose bits container.py names.
+CONTAINER_SWITCHES = (0, 1, 3, 12, 16, 48)
 
 
 def kernel_inputs():
@@ -27,16 +30,16 @@ def kernel_inputs():
 
 
 def container_inputs():
-    for path in sorted((ROOT / "tests" / "golden").glob("*/*.udz")):
+    files = [compress(path.read_bytes()[:3000]) for path in sorted((ROOT / "samples").iterdir())]
+    for path in sorted((ROOT / "tests" / "golden").rglob("*.udz")):
         # Instrumented Python is slow, so of the larger files only those with damage are taken.
-        if path.stat().st_size > 2000 and path.parent.name != "repairable":
-            continue
-        for switches in (0, 1, 3):
-            yield bytes([switches]) + path.read_bytes()
+        if path.stat().st_size <= 2000 or path.parent.name == "repairable":
+            files.append(path.read_bytes())
+    return (bytes([switches]) + file for file in files for switches in CONTAINER_SWITCHES)
 
 
-for name, inputs in (("kernel-inputs", kernel_inputs()), ("container-inputs", container_inputs())):
-    folder = Path(sys.argv[1], name)
+for name, inputs in (("kernels", kernel_inputs()), ("container", container_inputs())):
+    folder = Path(sys.argv[1], f"{name}-inputs")
     folder.mkdir(exist_ok=True)
     for number, content in enumerate(inputs):
         (folder / f"seed-{number}").write_bytes(content)
