@@ -8,7 +8,7 @@ import pytest
 
 import udooc_cli
 from support.crafting import resealed, stored_block, stream_of
-from support.damage import blocks_of, flipped, groups_of, overwritten, scattered
+from support.damage import blocks_of, flipped, groups_of, overwritten, payload_start, scattered
 from support.readers import READERS, from_file, from_pipe
 from support.texts import LOG, noise, prose
 from udooc_cli.container.mending import improve_group, mend_group
@@ -166,6 +166,20 @@ def test_bits_that_share_a_span_and_lanes(rows_apart):
         for row in rows
     ]
     assert mend_group(flipped(file, *bits), header) == file
+
+
+def test_a_byte_with_two_bad_bits_that_holds_up_two_spans():
+    _, file = sample("long")
+    group = groups_of(file)[0]
+    lanes, size = group.header.lanes, group.header.group_size
+    first = payload_start(blocks_of(file)[0]) + 100
+    other = first + 40 * lanes
+    in_parity = [size + PARITY_HEADER_SIZE + (first + step - size) % lanes for step in (9, 20)]
+    places = [first, first + 9, first + 20, other, *in_parity]
+    bits = [8 * place + number for number, place in enumerate(places)]
+    damaged = flipped(file[: group.stop], *bits, 8 * (other + 50), 8 * (other + 50) + 3)
+    damaged = scattered(damaged, 1e-4, random.Random(0))
+    assert mend_group(damaged, group.header) == file[: group.stop]
 
 
 def test_a_run_of_64_kib_at_10_percent_even_in_a_short_last_group():

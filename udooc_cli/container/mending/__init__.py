@@ -14,7 +14,7 @@ from udooc_cli.kernels import _native
 # lane's correction is believed unchecked. A wrong one hides its lane's errors, so each plan starts
 # afresh. The first is for scattered bits, the others for several runs.
 _PLANS = (
-    ((0, False), (SUSPECT, True)),
+    ((0, False), (0, True), (SUSPECT, True)),
     ((SUSPECT, True),),
     ((LOST, True),),
 )
