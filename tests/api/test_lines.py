@@ -98,5 +98,5 @@ def test_search_refuses_at_the_call_and_closes_what_it_opened(path):
 def test_search_gives_the_matches_before_a_cut():
     packed, found = compress(LOG), []
     with pytest.raises(TruncatedError):
-        found += search(io.BytesIO(packed[: end_of(blocks(packed)[-1])]), "77")
-    assert found == matching(LOG, b"77")
+        found += search(io.BytesIO(packed[: end_of(blocks(packed)[-1])]), "7[0-4]|99")
+    assert found == matching(LOG, b"7[0-4]|99")

@@ -1,10 +1,10 @@
-"""Where compressed bytes come from: memory, a file that can seek, or one that cannot."""
+"""Where compressed bytes come from: a file that can seek, or one that cannot."""
 
 from __future__ import annotations
 
 import os
 
-from udooc_cli.container.source import Source, ViewSource
+from udooc_cli.container.source import Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,9 +16,6 @@ _MOST_PER_READ = 8 << 20
 
 class Starved(Exception):
     """The bytes asked for have not arrived yet. Ask again later."""
-
-
-MemorySource = ViewSource
 
 
 class FileSource(Source):
