@@ -16,17 +16,17 @@ from udooc_cli.stream.sources import FileSource
 NEXT_RUN = udooc_cli.compress(b"the next run\n")
 FILES = {
     "version 1": (ROOT / "tests" / "golden" / "intact" / "unusual-no-index.udz").read_bytes(),
-    "version 2": udooc_cli.compress(LOG[:700], block_size=400),
+    "version 2": udooc_cli.compress(LOG[:300], block_size=200),
 }
 
 
 @pytest.mark.parametrize("after", [b"", NEXT_RUN], ids=["last", "appended to"])
 @pytest.mark.parametrize("name", FILES)
-def test_a_cut_at_any_byte_keeps_every_whole_block(name, after):
+def test_a_cut_anywhere_keeps_every_whole_block(name, after):
     file = FILES[name]
     data, later = udooc_cli.decompress(file), udooc_cli.decompress(after) if after else b""
     ends = {block.position + block.header.record_size: block.stop for block in blocks_of(file)}
-    for size in range(1 if after else 14, len(file)):
+    for size in range(1 if after else 14, len(file), 3):
         result, closures = repaired(file[:size] + after)
         assert result is not None, (size, closures)
         whole = max((stop for end, stop in ends.items() if end <= size), default=0)

@@ -101,7 +101,7 @@ def test_recovery_is_refused(run, tmp_path, content, output, cause):
 @pytest.mark.parametrize(
     "content",
     [
-        overwritten(FILE[:30_000], 70, bytes(3000)),
+        overwritten(FILE[: blocks_of(FILE)[1].position], 70, bytes(3000)),
         FILE[:14],
         GUARDED.decode("cp437").encode("utf-16"),
     ],

@@ -79,6 +79,12 @@ def test_an_insertion_is_taken_out():
     assert_exact(file[:at] + b"inserted" + file[at:], file, data)
 
 
+@pytest.mark.parametrize("change", [b"", bytes(900)], ids=["removed", "inserted"])
+def test_parity_mends_a_change_of_length_near_the_start_of_a_group(change):
+    data, file = sample("phrases")
+    assert_exact(file[:1000] + change + file[1500:], file, data)
+
+
 def test_joined_streams_keep_their_versions_and_their_padding():
     (data, new), old = sample("phrases"), (GOLDEN / "intact" / "phrases-book.udz").read_bytes()
     file = old + bytes(300) + new + old + udooc_cli.compress(b"") + bytes(7)

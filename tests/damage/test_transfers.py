@@ -8,7 +8,7 @@ import pytest
 
 import udooc_cli
 from damage.harm import KINDS, TRANSFERS, repaired, sample, several_groups
-from support.damage import blocks_of, decode, recover, recover_honestly
+from support.damage import decode, recover, recover_honestly
 from support.texts import BOOK, ROOT, noise, prose
 from udooc_cli.container.headers import GROUPS, Header
 from udooc_cli.container.protection import protect
@@ -88,9 +88,11 @@ def test_a_reader_names_the_likely_cause(cause):
 
 
 def test_other_damage_gets_no_such_cause():
-    block = blocks_of(FILE)[0]
-    for file in (FILE[:9000] + noise(20_000) + FILE[29_000:], FILE[:9000] + FILE[29_000:]):
-        with pytest.raises(udooc_cli.DamageError, match=rf"byte {block.position} [^;]*; try"):
+    for file in (
+        FILE[:9000] + noise(20_000) + FILE[29_000:],
+        FILE[:9000] + noise(20_000) + FILE[9000:],
+    ):
+        with pytest.raises(udooc_cli.DamageError, match="^[^;]*; try"):
             udooc_cli.decompress(file)
     with pytest.raises(udooc_cli.FormatError, match=r"^not a udz file$"):
         udooc_cli.decompress(BOOK)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from udooc_cli.container.groups import Group, find_groups
+from udooc_cli.container.headers import HEADER_SIZE, MAGIC, STREAM_HEADER, parse_header
 from udooc_cli.container.mending import improve_group, mend_group
 from udooc_cli.container.parity import (
     LEAST_ROWS,
@@ -14,6 +15,7 @@ from udooc_cli.container.parity import (
     parity_shape,
 )
 from udooc_cli.stream.recovery.medium import Edited, Medium
+from udooc_cli.stream.recovery.survey import has_stream_header
 
 # Groups overlap only where bytes were removed. Lying headers must not make the work quadratic.
 _MOST_PASSES, _SPARE_WORK = 3, 1 << 20
@@ -40,6 +42,7 @@ class Mending:
         # No edit reaches back past this. It is no further on than the last parity record's header:
         # the rest may have been cut off, and the next group stand in its place.
         self._floor = 0
+        self._expected_start = 0
         for group in find_groups(medium):
             self._take(group)
 
@@ -52,6 +55,7 @@ class Mending:
             start = group.parity_position + self.proven.growth
         else:
             return
+        self._expected_start = group.stop
         self.parity.append(
             ParitySighting(group.header, range(start, group.stop + self.proven.growth))
         )
@@ -66,10 +70,25 @@ class Mending:
         if mended := mend_group(raw, group.header, holes):
             records = memoryview(mended)[: group.header.group_size]
             if holes or not raw.startswith(records):
-                self.proven.replace(start, stop, records)
-        elif (better := improve_group(raw, group.header, holes)) != raw:
+                self.proven.replace(start - self._inserted(group, raw, mended), stop, records)
+        elif (
+            self._is_in_place(group) and (better := improve_group(raw, group.header, holes)) != raw
+        ):
             records = memoryview(better)[start - group.start : stop - group.start]
             self.improved.replace(start + self.proven.growth, stop + self.proven.growth, records)
+
+    def _is_in_place(self, group: Group) -> bool:
+        """Where bytes were inserted or removed, mending a header would only make a false one."""
+        return group.start == self._expected_start or has_stream_header(self._medium, group.start)
+
+    def _inserted(self, group: Group, raw: bytes, mended: bytes) -> int:
+        """How far bytes inserted near its start have pushed the rest of a group from that start."""
+        skip = len(STREAM_HEADER) * mended.startswith(MAGIC)
+        opening, gap = mended[: skip + HEADER_SIZE], group.start - self._expected_start
+        first = parse_header(opening[skip:])
+        if not (first and 0 < gap < first.record_size) or raw.startswith(opening):
+            return 0
+        return gap * (self._medium.read_at(self._expected_start, len(opening)) == opening)
 
 
 def share_of(rows: int) -> float | None:
