@@ -128,3 +128,15 @@ def test_a_dead_sector_does_not_hide_the_description(udz, at):
     stored = udooc_cli.compress(prose(600_000))
     result = udz("info", "--json", input=stored[:at] + bytes(4096) + stored[at + 4096 :])
     assert json.loads(result.stdout)["files"] == [described(udz, stored)]
+
+
+@pytest.mark.parametrize("end", [b"", b"no newline"])
+def test_field_blocks_are_named_counted_and_cut_into_lines(udz, tmp_path, end):
+    lines = [b"%d host%d sent %d bytes\n" % (1700000000 + 3 * n, n % 5, n % 9) for n in range(9000)]
+    (tmp_path / "log.udz").write_bytes(stored := udooc_cli.compress(b"".join(lines) + end))
+    report = described(udz, stored)
+    assert [block["alphabet"] for block in report["blocks"]] == ["fields"]
+    assert report["lines"] == 9000 + bool(end)
+    row = succeeded(udz("info", "log.udz")).decode().splitlines()[-1]
+    assert row.startswith("fields") and row.isprintable() and len(row) <= 80
+    assert succeeded(udz("cat", "--lines", "8000:8001", "log.udz")) == b"".join(lines[7999:8001])

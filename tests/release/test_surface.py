@@ -6,13 +6,13 @@ from functools import cached_property
 from pathlib import Path
 
 from typer.main import get_command
+from udooc_cli.cli.app import app
 
 import udooc_cli
 import udooc_cli.code
 import udooc_cli.dask
 from support.texts import BOOK
 from udooc_cli.cli import filter, messages
-from udooc_cli.cli.app import app
 
 PINNED = Path(__file__).with_name("surface.txt")
 REPORTS = [

@@ -13,8 +13,6 @@ from udooc_cli.cli.help.declare import option
 Files = Annotated[list[str] | None, Argument(metavar="FILE", hidden=True)]
 File = Annotated[str, Argument(metavar="FILE", hidden=True)]
 Json = Annotated[bool, option(shared("--json"))]
-Quiet = Annotated[bool, option(shared("--quiet"))]
-MaxOutput = Annotated[str | None, option(shared("--max-output"))]
 
 
 def shared_option(name: str, help: str) -> Any:

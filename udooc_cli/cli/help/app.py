@@ -40,7 +40,7 @@ Examples:
 class _Command(TyperCommand):
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         """Some versions of typer put a required argument in braces, which reads as a choice."""
-        if self.name in table.QUICK_COMMANDS and self.name in _LANDED:
+        if self.name in table.QUICK_COMMANDS:
             command = table.load(self.name)
             needed = [f"{flag.names[0]} {flag.value}" for flag in command.flags if flag.required]
             return ["[OPTIONS]", command.operands, *needed]
@@ -54,16 +54,8 @@ app = typer.Typer(
     help=" ".join(filter.COMMAND.text.split()),
     epilog=_EXAMPLES,
 )
-_LANDED = []
 for _name in table.QUICK_COMMANDS:
-    try:
-        app.command(_name, cls=_Command)(as_function(table.load(_name)))
-        _LANDED.append(_name)
-    except (ImportError, AttributeError):
-        if _name == "recover":
-            app.command(cls=_Command)(
-                __import__("udooc_cli.cli.commands.recover", fromlist=["recover"]).recover
-            )
+    app.command(_name, cls=_Command)(as_function(table.load(_name)))
 for _command in (bench, analyze, code):
     app.command(cls=_Command)(_command)
 

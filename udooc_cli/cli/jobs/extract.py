@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from udooc_cli.cli.files.inputs import Input
 from udooc_cli.cli.files.names import without_suffix
 from udooc_cli.cli.jobs import transfer
-from udooc_cli.cli.jobs.transfer import file_source as file_source
 from udooc_cli.cli.options import Options
 from udooc_cli.cli.parts import plain, seeking
 from udooc_cli.cli.parts.following import Follower, Shrunk
@@ -26,7 +25,9 @@ def extract(source: Input, options: Options, progress: transfer.Progress) -> Ite
     if part is None:
         return transfer.decoded(source, options, progress, on_repair)
     if source.is_regular:
-        return seeking.read_part(RangeReader(file_source(source), options.pool, on_repair), part)
+        return seeking.read_part(
+            RangeReader(transfer.file_source(source), options.pool, on_repair), part
+        )
     if isinstance(part, Lines):
         return seeking.lines_of_pipe(source, part, options)
     if part.from_end:
@@ -76,7 +77,9 @@ def _followed(
     if isinstance(part, Lines) and not part.from_end:
         return take(follower.decoded(0), part)
     try:
-        wanted = seeking.locate(RangeReader(file_source(source), options.pool, _ignore), part)
+        wanted = seeking.locate(
+            RangeReader(transfer.file_source(source), options.pool, _ignore), part
+        )
     except TruncatedError:
         wanted = range(NO_END)  # it has no whole block yet
     return take(follower.decoded(wanted.start), between(0, wanted.stop - wanted.start))

@@ -150,10 +150,3 @@ def data_of(reader: Reader, source: Input) -> Iterator[bytes]:
         if not data:
             return
         yield data
-
-
-def decompress(
-    source: Input, write: Write, options: Options, progress: Progress, on_repair: OnRepair
-) -> None:
-    for data in decoded(source, options, progress, on_repair):
-        write(data)

@@ -16,7 +16,9 @@ def unpack_needles(packed: bytes) -> list[list[bytes]]:
 
 def needle_ends(text: bytes, needle: list[bytes]) -> list[int]:
     """The last byte of each occurrence."""
-    fitting = (bytes(b for b in range(256) if low <= b | mask <= high) for mask, low, high in needle)
+    fitting = (
+        bytes(b for b in range(256) if low <= b | mask <= high) for mask, low, high in needle
+    )
     finder = re.compile(b"(?=%s)" % b"".join(b"[%s]" % re.escape(each) for each in fitting))
     return [match.start() + len(needle) - 1 for match in finder.finditer(text)]
 
