@@ -59,7 +59,7 @@ def _flat_code(values):
     }
 
 
-def _number(field, number):
+def number(field, number):
     low_bits = (number >> 2).bit_length()
     return [(field, 2 * low_bits + (number >> low_bits)), integer(number, low_bits)]
 
@@ -73,13 +73,25 @@ def _literal(text, tier, previous, longest):
 
 
 def _run_of_one(parts, tier):
-    items = [count(0), *_number(Field.FIRST, parts[0])]
-    items += _number(Field.SECOND if parts[0] else Field.SECOND_STEP, parts[1])
+    items = [count(0), *number(Field.FIRST, parts[0])]
+    items += number(Field.SECOND if parts[0] else Field.SECOND_STEP, parts[1])
     if len(parts) == 2:
         return [*items, (Field.PAIR_TIER, tier)]
     items += [(Field.PAIR_TIER, ESCAPE), (Field.MORE_PARTS, len(parts) - 3)]
-    items += [item for part in parts[2:] for item in _number(Field.PART, part)]
+    items += [item for part in parts[2:] for item in number(Field.PART, part)]
     return [*items, (Field.LONG_TIER, tier)]
+
+
+def in_flat_codes(items, fields):
+    """The codes of all `fields`, then the items, each of which is bits or (field, value)."""
+    values = defaultdict(set)
+    for field, value in (item for item in items if isinstance(item, tuple)):
+        values[field].add(value)
+    codes, bits = {field: _flat_code(values[field]) for field in fields}, []
+    for code in codes.values():
+        bits += [prefix_code({value: len(word) for value, word in code.items()}), count(0)]
+    bits += [item if isinstance(item, str) else codes[item[0]][item[1]] for item in items]
+    return "".join(bits)
 
 
 def table_bits(literals, phrases=(), symbol_bytes=None, **counts):
@@ -96,15 +108,7 @@ def table_bits(literals, phrases=(), symbol_bytes=None, **counts):
     for previous, (text, tier) in zip([b"", *literals], literals.items(), strict=False):
         items += _literal(text, tier, previous, stated["longest_literal"])
     items += [item for phrase in phrases for item in _run_of_one(*phrase)]
-    values = defaultdict(set)
-    for field, value in (item for item in items if isinstance(item, tuple)):
-        values[field].add(value)
-    codes = {field: _flat_code(values[field]) for field in Field}
-    bits = [*map(count, stated.values())]
-    for code in codes.values():
-        bits += [prefix_code({value: len(word) for value, word in code.items()}), count(0)]
-    bits += [item if isinstance(item, str) else codes[item[0]][item[1]] for item in items]
-    return "".join(bits)
+    return "".join(map(count, stated.values())) + in_flat_codes(items, Field)
 
 
 def payload_of(ranks, uw):

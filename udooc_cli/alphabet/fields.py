@@ -18,6 +18,8 @@ _USUAL_LEVEL, _THOROUGH_LEVEL = 4, 7
 # The top levels also try other policies for so many states, and keep those that come out smaller.
 _STATES_RETRIED = {8: 4, 9: 12}
 _FRAME_SIZE, _THOROUGH_FRAME_SIZE = 128 << 10, 256 << 10
+# The entries of such frames alone take a thousandth of the data.
+_PADDING_FRAME_SIZE = 12 << 10
 _LEAST_USES = 16
 _SAMPLED_VALUES = 96
 _PRUNING_UW = "001"
@@ -35,8 +37,11 @@ def may_have_fields(data: memoryview) -> bool:
     return _cut(sample, 1, _MOST_WORDY_SAMPLE) is not None
 
 
-def learn_fields(data: memoryview, level: int) -> Sections | None:
-    """None if the data is not made of fields. OverflowError past the format's limits."""
+def learn_fields(data: memoryview, level: int, least_size: int) -> Sections | None:
+    """None if the data is not made of fields. OverflowError past the format's limits.
+
+    The sections take at least `least_size` bytes, if that is at most a thousandth of the data.
+    """
     fields = _cut(data, _LEAST_USES, _MOST_WORDY_BLOCK)
     if fields is None:
         return None
@@ -47,7 +52,15 @@ def learn_fields(data: memoryview, level: int) -> Sections | None:
             fields, len(data), policies, busiest_states(prices, _STATES_RETRIED[level])
         )
     effort = _THOROUGH if level >= _THOROUGH_LEVEL else _USUAL if level >= _USUAL_LEVEL else _HASTY
-    return _encoded(fields, len(data), policies, effort)
+    frame_size = _THOROUGH_FRAME_SIZE if level >= _THOROUGH_LEVEL else _FRAME_SIZE
+    sections = _encoded(fields, len(data), policies, effort, frame_size)
+    if _size(sections) < least_size:
+        return _encoded(fields, len(data), policies, effort, _PADDING_FRAME_SIZE)
+    return sections
+
+
+def _size(sections: Sections) -> int:
+    return sum(map(len, sections[1:]))
 
 
 def _cut(data: bytes | memoryview, least_uses: int, most_wordy: float) -> _native.Fields | None:
@@ -58,11 +71,16 @@ def _cut(data: bytes | memoryview, least_uses: int, most_wordy: float) -> _nativ
     return fields if wordy <= most_wordy * len(data) else None
 
 
-def _encoded(fields: _native.Fields, size: int, policies: bytes, effort: Effort) -> Sections:
-    thorough = effort is _THOROUGH
-    grammar = _native.spell(fields, policies, _THOROUGH_FRAME_SIZE if thorough else _FRAME_SIZE)
+def _encoded(
+    fields: _native.Fields,
+    size: int,
+    policies: bytes,
+    effort: Effort,
+    frame_size: int = _FRAME_SIZE,
+) -> Sections:
+    grammar = _native.spell(fields, policies, frame_size)
     merge_rounds(grammar, size, effort)
-    for _ in range(1 + thorough):
+    for _ in range(2 if effort is _THOROUGH else 1):
         _native.prune(grammar, _PRUNING_UW, False)
     return _native.encode_fields(grammar)
 
@@ -73,7 +91,7 @@ def _improved(
     """Gives each of the `retried` states its best rival policy, if the block then shrinks."""
 
     def trial_size(tried: bytes) -> int:
-        return sum(map(len, _encoded(fields, size, tried, _USUAL)[1:]))
+        return _size(_encoded(fields, size, tried, _USUAL))
 
     best_size = trial_size(policies)
     for state, ranking in retried:

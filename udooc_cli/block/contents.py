@@ -34,7 +34,7 @@ class Contents:
 
     def __init__(self, header: Header, metadata: memoryview) -> None:
         self.header = header
-        self._packed_table = bytes(metadata[: header.table_size])
+        self.packed_table = bytes(metadata[: header.table_size])
         self._span_lists = memoryview(bytes(metadata[header.table_size :]))
         self._crcs = bytes(self._span_list(0))
 
@@ -111,7 +111,7 @@ class CodedContents(Contents):
     @property
     def table(self) -> Table:
         if self._table is None:
-            self._table = Table(self._packed_table, self.header.uw, self.header.data_size)
+            self._table = Table(self.packed_table, self.header.uw, self.header.data_size)
         return self._table
 
     def phase(self, span: int) -> int:

@@ -9,7 +9,7 @@ from udooc_cli.alphabet.phrases import cut_seeds, learn_phrases
 from udooc_cli.block.settings import Settings
 from udooc_cli.block.stored import stored_draft
 from udooc_cli.container.draft import Draft
-from udooc_cli.container.headers import GROUPS, PHRASES, STORED, Header
+from udooc_cli.container.headers import GROUPS, MAX_EXPANSION, PHRASES, STORED, Header
 from udooc_cli.kernels import _native
 
 # Fields are taken without a contest if they leave less than this share of the data in the table.
@@ -49,7 +49,7 @@ def _field_draft(data: memoryview, settings: Settings) -> Draft | None:
     from udooc_cli.block.fields import field_draft
 
     try:
-        sections = learn_fields(data, settings.level)
+        sections = learn_fields(data, settings.level, -(-len(data) // MAX_EXPANSION))
     except OverflowError:
         return None
     draft = sections and field_draft(data, sections)

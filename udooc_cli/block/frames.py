@@ -55,7 +55,7 @@ class FieldContents(Contents):
 
     def __init__(self, header: Header, metadata: memoryview) -> None:
         super().__init__(header, metadata)
-        self.frame_list, self._packed_table = split_table(header, self._packed_table)
+        self.frame_list, self.packed_table = split_table(header, self.packed_table)
         bits, sizes, self._lines, *_ = zip(
             *FRAME.iter_unpack(self.frame_list[:-END_SIZE]), strict=True
         )
@@ -71,7 +71,7 @@ class FieldContents(Contents):
     @property
     def table(self) -> FieldTable:
         if self._table is None:
-            self._table = FieldTable(self._packed_table, self.header)
+            self._table = FieldTable(self.packed_table, self.header)
         return self._table
 
     def lines_before(self) -> list[int]:

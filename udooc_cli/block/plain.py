@@ -2,9 +2,12 @@
 
 import zlib
 
-from udooc_cli.container.headers import SPAN_SIZE, STORED, Header
+from udooc_cli.block.frames import FieldContents
+from udooc_cli.container.headers import FIELDS, SPAN_SIZE, STORED, Header
 from udooc_cli.errors import DamageError, FormatError
 from udooc_cli.kernels.plain.checksums import crc32c
+from udooc_cli.kernels.plain.field_table import read_field_table
+from udooc_cli.kernels.plain.frames import decode_frames
 from udooc_cli.kernels.plain.spans import decode_spans
 from udooc_cli.kernels.plain.table import read_table
 
@@ -25,13 +28,21 @@ def decode_block(header: Header, body: memoryview) -> bytes:
         data = bytes(byte ^ header.parameter for byte in payload)
     else:
         try:
-            table = read_table(metadata[: header.table_size], header.uw, header.data_size)
-            data = decode_spans(table, payload, _extents(header, metadata))
+            data = _decode_coded(header, metadata, payload)
         except ValueError as error:
             raise FormatError(str(error)) from None
     if zlib.crc32(data) != header.data_crc:
         refuse_damage("a block")
     return data
+
+
+def _decode_coded(header: Header, metadata: bytes, payload: bytes) -> bytes:
+    if header.kind == FIELDS:
+        contents = FieldContents(header, memoryview(metadata))
+        fields = read_field_table(contents.packed_table, header.uw, header.data_size)
+        return decode_frames(fields, contents.frame_list, payload)
+    table = read_table(metadata[: header.table_size], header.uw, header.data_size)
+    return decode_spans(table, payload, _extents(header, metadata))
 
 
 def _extents(header: Header, metadata: bytes) -> bytes:

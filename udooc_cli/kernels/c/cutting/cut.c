@@ -205,8 +205,8 @@ static Status cut_row(Cutter *cutter, const uint8_t **at, const uint8_t *end) {
     uint64_t table = (uint64_t)cutter->table.columns << 8 | cutter->table.delimiter;
     start_record(cutter);
     for (uint32_t column = 0, slot;; column++) {
-        const uint8_t *stop = cell_end(*at, end, cutter->table.delimiter);
-        bool last = stop == end || *stop == '\n';
+        const uint8_t *stop = cell_end(*at, end, cutter->table.delimiter, cutter->cut->newline);
+        bool last = stop == end || *stop == cutter->cut->newline;
         TRY(slot_for(cutter->cut, table, MIN(column, MOST_COLUMNS) << 2 | CELL_KEY, column == 0,
                      &slot));
         TRY(break_into(cutter, *at, slot));
@@ -245,10 +245,10 @@ static Status cut_lines(Cut *cut, size_t most_items) {
     for (size_t next_look = 0; at < end;) {
         size_t offset = (size_t)(at - cut->text);
         if (offset >= next_look) {
-            cutter.table = table_shape(at, end);
+            cutter.table = table_shape(at, end, cut->newline);
             next_look = offset + MIN(offset + 256, MAX(16 * cutter.table.bytes_seen, 1 << 14));
         }
-        const uint8_t *newline = memchr(at, '\n', (size_t)(end - at)),
+        const uint8_t *newline = memchr(at, cut->newline, (size_t)(end - at)),
                       *stop = newline ? newline + 1 : end;
         if (cutter.table.delimiter && memchr(at, cutter.table.delimiter, (size_t)(stop - at))) {
             TRY(cut_row(&cutter, &at, end));
@@ -268,6 +268,7 @@ Status cut_block(Cut *cut, const uint8_t *data, size_t bytes, uint64_t hash_key)
     size_t most_items = bytes * 5 / 8 + 16;
     *cut = (Cut){.padded = allocate(bytes + 2 * TEXT_MARGIN),
                  .bytes = bytes,
+                 .newline = newline_of(data, bytes),
                  .items = allocate(most_items * sizeof(Item))};
     if (!cut->padded || !cut->items)
         return NO_MEMORY;

@@ -25,6 +25,7 @@ typedef struct {
     uint8_t *padded;     /* the block, with TEXT_MARGIN zeros on either side */
     const uint8_t *text; /* the block, in that */
     size_t bytes;
+    uint8_t newline;
     Strings strings;
     Keys slot_keys;
     FieldSlot *slots;

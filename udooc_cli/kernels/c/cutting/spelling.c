@@ -134,7 +134,8 @@ static Status list_all_options(Speller *speller, size_t frame_bytes) {
         memset(speller->held, 0xFF, cut->state_count * sizeof *speller->held);
         for (; i < cut->item_count; i++) {
             if (UNLIKELY(bytes >= wanted) && bytes < left &&
-                (cut->text[offset + bytes - 1] == '\n' || bytes >= wanted + frame_bytes / 2))
+                (cut->text[offset + bytes - 1] == cut->newline ||
+                 bytes >= wanted + frame_bytes / 2))
                 break;
             if (cut->items[i].value != NO_VALUE_STRING)
                 TRY(list_options(speller, &cut->items[i], &recent, &speller->options[i]));

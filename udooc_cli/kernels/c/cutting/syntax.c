@@ -101,18 +101,23 @@ static const uint8_t *past_quotes(const uint8_t *start, const uint8_t *end) {
     return at < limit ? at : start;
 }
 
-const uint8_t *cell_end(const uint8_t *start, const uint8_t *end, uint8_t delimiter) {
+const uint8_t *cell_end(const uint8_t *start, const uint8_t *end, uint8_t delimiter,
+                        uint8_t newline) {
     return find_either(start < end && *start == '"' ? past_quotes(start, end) : start, end,
-                       delimiter, '\n');
+                       delimiter, newline);
 }
 
-/* The number of cells that three rows in four have; 0 if they do not agree. */
-static uint32_t usual_columns(const uint8_t *at, const uint8_t *end, uint8_t delimiter) {
+/* The number of cells that three rows in four have; 0 if they do not agree. A delimiter that ends a
+ * line, as in code and in indented JSON, opens no cell. */
+static uint32_t usual_columns(const uint8_t *at, const uint8_t *end, uint8_t delimiter,
+                              uint8_t newline) {
     uint32_t cells[ROWS_JUDGED] = {0}, rows = 0;
     for (; at < end && rows < ROWS_JUDGED; at++) {
-        at = cell_end(at, end, delimiter);
-        cells[rows]++;
-        rows += at < end && *at == '\n';
+        const uint8_t *start = at;
+        at = cell_end(at, end, delimiter, newline);
+        bool ends_row = at < end && *at == newline;
+        cells[rows] += !(ends_row && cells[rows] == 1 && at - start <= (*start == '\r'));
+        rows += ends_row;
     }
     for (uint32_t row = 0; rows >= 2 && row <= rows / 4; row++) {
         uint32_t same = 0;
@@ -124,21 +129,30 @@ static uint32_t usual_columns(const uint8_t *at, const uint8_t *end, uint8_t del
     return 0;
 }
 
-TableShape table_shape(const uint8_t *start, const uint8_t *end) {
+TableShape table_shape(const uint8_t *start, const uint8_t *end, uint8_t newline) {
     const uint8_t *limit = start + MIN((size_t)(end - start), 1 << 16), *seen = start;
-    if (*start == '{')
-        return (TableShape){0, 0, 0};
+    while (seen < limit && *seen == ' ')
+        seen++;
+    if (*seen == '{')
+        return (TableShape){0, 0, (size_t)(seen - start)};
     for (unsigned row = 0; row < ROWS_JUDGED && seen < limit && (row < 4 || seen - start < 4096);
          row++)
-        seen = find_either(seen, limit - 1, '\n', '\n') + 1;
+        seen = find_either(seen, limit - 1, newline, newline) + 1;
     /* Commas come last, since they also stand in numbers and in prose. */
     for (const char *delimiter = "\t;|,"; *delimiter; delimiter++) {
-        bool present = memchr(start, *delimiter, (size_t)(seen - start));
-        uint32_t columns = present ? usual_columns(start, seen, (uint8_t)*delimiter) : 0;
-        bool is_fraction =
-            columns == 2 && *delimiter == ',' && joins_date(find_either(start, seen, ',', ','));
-        if (columns >= 2 && !is_fraction)
-            return (TableShape){(uint8_t)*delimiter, columns, (size_t)(seen - start)};
+        const uint8_t *first = memchr(start, *delimiter, (size_t)(seen - start));
+        uint32_t columns = first ? usual_columns(start, seen, *first, newline) : 0;
+        /* An indent, or the fraction of a second, does not make a table. */
+        bool is_false = (first == start && columns <= 3) || (columns == 2 && joins_date(first));
+        if (columns >= 2 && !is_false)
+            return (TableShape){*first, columns, (size_t)(seen - start)};
     }
     return (TableShape){0, 0, (size_t)(seen - start)};
+}
+
+uint8_t newline_of(const uint8_t *text, size_t bytes) {
+    size_t sampled = MIN(bytes, 1 << 14), returns = 0;
+    for (size_t at = 0; at < sampled; at++)
+        returns += text[at] == '\r';
+    return returns > 4 * count_newlines(text, sampled) ? '\r' : '\n';
 }

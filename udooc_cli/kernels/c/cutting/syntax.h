@@ -24,7 +24,8 @@ const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end);
 const uint8_t *closing_quote(const uint8_t *opening, const uint8_t *end);
 
 /* The delimiter or newline after the cell at `start`, as in CSV; `end` if there is none. */
-const uint8_t *cell_end(const uint8_t *start, const uint8_t *end, uint8_t delimiter);
+const uint8_t *cell_end(const uint8_t *start, const uint8_t *end, uint8_t delimiter,
+                        uint8_t newline);
 
 typedef struct {
     uint8_t delimiter; /* 0 if the lines are no table */
@@ -33,6 +34,9 @@ typedef struct {
 } TableShape;
 
 /* Judges by the first few lines. */
-TableShape table_shape(const uint8_t *start, const uint8_t *end);
+TableShape table_shape(const uint8_t *start, const uint8_t *end, uint8_t newline);
+
+/* A line feed, unless carriage returns alone end the lines. */
+uint8_t newline_of(const uint8_t *text, size_t bytes);
 
 #endif

@@ -1,0 +1,225 @@
+"""The C of field blocks against its plain twin: on sound input, crafted input and damaged."""
+
+import random
+from dataclasses import astuple
+from functools import cache
+
+import pytest
+
+from support import records
+from support.damage import flipped
+from support.field_crafting import UW, Op, field_sections, field_table
+from udooc_cli.alphabet.policies import Leaning
+from udooc_cli.block.frames import FRAME
+from udooc_cli.kernels import _native
+from udooc_cli.kernels.plain import frames as plain_frames
+from udooc_cli.kernels.plain.field_table import Kind, read_field_table
+
+
+def encode(data, chance=None, frame_size=4096):
+    """With `chance`, each state gets any policy at all, however bad."""
+    fields = _native.cut_fields(data, 1, chance.choice([1, 4, 16]) if chance else 4)[0]
+    policies = Leaning().choose(_native.policy_prices(fields, 64))
+    if chance:
+        policies = bytes(chance.choice([policy, 2, chance.randrange(13)]) for policy in policies)
+    grammar = _native.spell(fields, policies, frame_size)
+    for _ in range(4):
+        _native.merge(grammar, 2)
+    _native.prune(grammar, "001", False)
+    uw_bits, *sections = _native.encode_fields(grammar)
+    return "1".zfill(uw_bits), *sections
+
+
+def size_of(frame_list):
+    return sum(entry[1] for entry in FRAME.iter_unpack(frame_list[:-4]))
+
+
+def native(uw, frame_list, table, payload):
+    size = size_of(frame_list)
+    out, unpacked = _native.blank(size), _native.read_field_table(table, len(uw), size)
+    _native.decode_frames_into(unpacked, frame_list, payload, 0, out, 0, size)
+    return out
+
+
+def plain(uw, frame_list, table, payload):
+    unpacked = read_field_table(table, uw, size_of(frame_list))
+    return plain_frames.decode_frames(unpacked, frame_list, payload)
+
+
+def outcome(work, *arguments):
+    try:
+        return work(*arguments)
+    except ValueError as error:
+        return str(error)
+
+
+def native_symbols(table, uw, size):
+    unpacked = _native.read_field_table(table, len(uw), size)
+    sizes = enumerate(_native.state_sizes(unpacked))
+    return [[_native.operations(unpacked, state, rank) for rank in range(n)] for state, n in sizes]
+
+
+def plain_symbols(table, uw, size):
+    states = read_field_table(table, uw, size).states
+    return [[[*map(astuple, symbol.operations)] for symbol in state] for state in states]
+
+
+@cache
+def mixed():
+    data = records.with_stack_traces(records.log(60)) + records.json_lines(40)
+    return data, encode(data)
+
+
+@pytest.mark.parametrize("make", [records.log, records.table, records.json_lines])
+def test_the_twin_reads_the_same(cpu, make):
+    data = make(300)
+    sections = uw, frame_list, table, _ = encode(data)
+    assert len(frame_list) > 3 * FRAME.size
+    assert native(*sections) == plain(*sections) == data
+    assert native_symbols(table, uw, len(data)) == plain_symbols(table, uw, len(data))
+
+
+def test_a_frame_longer_than_a_span(cpu):
+    data = b"".join(b"id %032x\n" % random.Random(n).getrandbits(128) for n in range(900))
+    sections = encode(data, frame_size=1 << 18)
+    assert len(sections[1]) == FRAME.size + 4 and len(sections[3]) > 3 * 4096
+    assert native(*sections) == data
+
+
+def test_every_byte_comes_back_under_any_policy():
+    kinds = set()
+    for seed in range(400):
+        chance = random.Random(seed)
+        data = records.awkward_records(chance)
+        try:
+            sections = uw, _, table, _ = encode(data, chance)
+        except OverflowError:
+            continue
+        assert native(*sections) == data, seed
+        assert seed % 25 or plain(*sections) == data, seed
+        symbols = native_symbols(table, uw, len(data))
+        kinds |= {operation[0] for state in symbols for symbol in state for operation in symbol}
+    assert kinds == set(range(Kind.NEW_TAIL))
+
+
+def test_damaged_tables_get_the_same_verdict():
+    (data, (uw, _, table, _)), chance, verdicts = mixed(), random.Random(3), set()
+    for _ in range(120):
+        damaged = flipped(table, chance.randrange(8 * len(table)) >> chance.choice([0, 0, 0, 6]))
+        verdict = outcome(native_symbols, damaged, uw, len(data))
+        assert verdict == outcome(plain_symbols, damaged, uw, len(data))
+        verdicts.add(verdict if isinstance(verdict, str) else "accepted")
+    assert len(verdicts) >= 6
+
+
+def test_no_damaged_frame_gives_wrong_text(cpu):
+    (data, (uw, frame_list, table, payload)), chance = mixed(), random.Random(4)
+    twin, verdicts = read_field_table(table, uw, len(data)), set()
+    for _ in range(40):
+        damaged = flipped(payload, chance.randrange(8 * len(payload) - 8))
+        verdict = outcome(native, uw, frame_list, table, damaged)
+        other = outcome(plain_frames.decode_frames, twin, frame_list, damaged)
+        assert verdict == other == data or (isinstance(verdict, str) and isinstance(other, str))
+        verdicts.add(verdict)
+    assert len(verdicts) >= 3
+
+
+def run(operations, ranks, text):
+    frame_list, payload = field_sections((0, ranks, text))
+    arguments = UW, frame_list, field_table(operations), payload
+    assert outcome(native, *arguments) == outcome(plain, *arguments)
+    return outcome(native, *arguments)
+
+
+@pytest.mark.parametrize("padding", [b"", b" " * 100])
+@pytest.mark.parametrize(
+    ("old", "amount", "new"),
+    [
+        (b"41", 1, b"42"),
+        (b"999", 1, b"1000"),
+        (b"9.8", 2**36 - 1, b"6871947683.3"),
+        (b"1003", -1003, b"0"),
+        (b"10.2", -93, b"0.9"),
+        (b"0100", -1, b"0099"),
+        (b"n10", -1, b"n09"),
+        (b"-19", 1, b"-20"),
+        (b"12:59:59", 1, b"13:00:00"),
+        (b"10:00:00", -1, b"9:59:59"),
+        (b"a:69", 1, b"a:70"),
+        (b"Jun  9 06:06:20 +0", 10, b"Jun  9 06:06:21 +0"),
+        (b"1" + b"9" * 39, 1, b"2" + b"0" * 39),
+        (b"no digits", 0, b"no digits"),
+    ],
+)
+def test_a_step(cpu, old, amount, new, padding):
+    """Without padding it runs at the frame's end, on the careful path."""
+    down, text = amount < 0, old + new + padding
+    keep, pad = Op(Kind.KEEP, old), Op(Kind.NOTHING, tail=padding)
+    assert run([keep, Op(Kind.STEP_UP + down, abs(amount)), pad], [0, 1, 2], text) == text
+    assert run([keep, Op(Kind.HOLE_UP + down), pad], [0, 1, abs(amount), 2], text) == text
+
+
+@pytest.mark.parametrize(
+    ("kind", "shape", "numbers", "value"),
+    [
+        (Kind.DECIMAL, b"0\0.\0\0", [42], b"00.42"),
+        (Kind.DECIMAL, bytes(11), [9_999_999_999, 7], b"79999999999"),
+        (Kind.LOWER_HEX, bytes(9), [2**36 - 1], b"fffffffff"),
+        (Kind.UPPER_HEX, b"0x\0\0", [0xAB], b"0xAB"),
+        (Kind.BASE_62, bytes(7), [61 * 62 + 36, 35], b"Z0000za"),
+    ],
+)
+def test_a_shape(cpu, kind, shape, numbers, value):
+    assert run([Op(kind, shape), Op(Kind.RECALL)], [0, *numbers, 1], value * 2) == value * 2
+
+
+SEVEN = Op(Kind.KEEP, b"7")
+REFUSED = {
+    "an unset register": ([Op(Kind.RECALL)], [0], "not set"),
+    "a hole at the end": ([SEVEN, Op(Kind.HOLE_UP)], [0, 1], "no codeword"),
+    "a number past its shape": ([Op(Kind.DECIMAL, b"\0")], [0, 10], "does not fit its hole"),
+    "a number past every limit": ([Op(Kind.LOWER_HEX, bytes(9))], [0, 2**36], "not in the table"),
+    "a step below zero": ([SEVEN, Op(Kind.STEP_DOWN, 8)], [0, 1], "does not fit its register"),
+    "a carry with no place": ([Op(Kind.KEEP, b"n9"), Op(Kind.STEP_UP, 1)], [0, 1], "its register"),
+    "a step of long text": (
+        [Op(Kind.KEEP, b"1" * 65), Op(Kind.STEP_UP, 1)],
+        [0, 1],
+        "its register",
+    ),
+    "recalls that multiply": (
+        [Op(Kind.KEEP, b"x" * 99), Op(Kind.RECALL)],
+        [0] + [1] * 200,
+        "length",
+    ),
+    "too little text": ([SEVEN], [0], "stated length"),
+    "operations that write nothing": ([Op(Kind.NOTHING), SEVEN], [0] * 300 + [1] * 100, "length"),
+    "other text": ([SEVEN], [0] * 100, "checksum"),
+    "a rank past its state": ([SEVEN], [1], "not in the table"),
+    "a state that is not there": ([SEVEN._replace(next_state=1)], [0], "invalid operation"),
+    "a register that is not there": ([Op(Kind.RECALL, source=1)], [0], "invalid operation"),
+    "a long shape": ([Op(Kind.DECIMAL, bytes(256))], [0], "invalid operation"),
+    "a long string": ([Op(Kind.KEEP, b"x" * 4097)], [0], "invalid string"),
+}
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_a_crafted_frame_is_refused(name):
+    operations, ranks, cause = REFUSED[name]
+    assert cause in run(operations, ranks, b"?" * 100)
+
+
+@pytest.mark.parametrize(
+    "count", ["strings", "string_bytes", "states", "phrases", "total_operations"]
+)
+def test_a_huge_count_is_refused_before_anything_is_allocated(count):
+    table = field_table([SEVEN], **{count: 1 << 26})
+    for read in (native_symbols, plain_symbols):
+        assert outcome(read, table, UW, 1 << 24) == "the table's counts are past the limits"
+
+
+def test_registers_are_emptied_at_each_frame():
+    frame_list, payload = field_sections((0, [0], b"7"), (0, [1], b"7"))
+    for decode in (native, plain):
+        assert "not set" in outcome(
+            decode, UW, frame_list, field_table([SEVEN, Op(Kind.RECALL)]), payload
+        )
