@@ -4,20 +4,28 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
 
 from udooc_cli.container.mending.doubts import LOST, SOUND, SUSPECT, Doubts, flip
 from udooc_cli.container.mending.knots import untangle
 from udooc_cli.container.parity import PARITY_HEADER_SIZE, ParityHeader, parity_record
 from udooc_cli.kernels import _native
 
-# A plan's stages, each with the doubt from which a byte counts as lost (0: none), and whether a
-# lane's correction is believed unchecked. A wrong one hides its lane's errors, so each plan starts
-# afresh. The first is for scattered bits, the others for several runs.
-_PLANS = (
-    ((0, False), (0, True), (SUSPECT, True)),
-    ((SUSPECT, True),),
-    ((LOST, True),),
-)
+
+class _Stage(NamedTuple):
+    """How much a turn of the lanes and the checksums takes on trust."""
+
+    pairs_anywhere: bool = True  # two bits that fit a span's CRC, though their lanes look intact
+    bold: bool = True  # a lane's correction that nothing checks
+    erased: int = 0  # the doubt from which a byte counts as lost; 0 for none
+
+
+_CAUTIOUS = _Stage(pairs_anywhere=False, bold=False)
+_FOR_BITS = (_CAUTIOUS, _Stage(bold=False), _Stage(), _Stage(erased=SUSPECT))
+# A wrong correction hides its lane's errors, so each plan starts afresh. The last two are for runs.
+_PLANS = (_FOR_BITS, (_Stage(erased=SUSPECT),), (_Stage(erased=LOST),))
+_MOST_KNOTTED_SPANS, _MOST_KNOT_TRIALS = 4, 24
 _MOST_ROUNDS = 32
 _MOST_RUN_TRIALS = 4
 
@@ -47,8 +55,8 @@ def improve_group(
     word, lost = _as_word(raw, header, holes)
     doubts = Doubts(word, header.group_size, lost, is_trial=False)
     doubts.review()
-    for erased, bold in _PLANS[0]:
-        _take_turns(doubts, header, erased, bold)
+    for stage in _FOR_BITS:
+        _take_turns(doubts, header, stage)
     improved = bytearray(raw)
     for sound in re.finditer(bytes([SOUND]) + b"+", doubts.levels[: len(raw)]):
         improved[sound.start() : sound.end()] = word[sound.start() : sound.end()]
@@ -90,14 +98,14 @@ def _candidates(
         yield word
     for plan in _PLANS:
         word[:] = received
-        doubts = Doubts(word, header.group_size, holes)
-        doubts.review()
-        for erased, bold in plan:
-            _take_turns(doubts, header, erased, bold)
+        doubts = _reviewed(word, header, holes)
+        for stage in plan:
+            _take_turns(doubts, header, stage)
             yield word
             # A wrong guess at a span's bits has made it look sound.
             yield _by_lanes(word.copy(), header)
-            yield from _by_last_bits(doubts, header)
+            if stage is _CAUTIOUS:
+                yield from _by_untangling(doubts, header)
     yield from _by_runs(received, header)
 
 
@@ -106,29 +114,38 @@ def _by_lanes(word: bytearray, header: ParityHeader) -> bytearray:
     return word
 
 
-def _take_turns(doubts: Doubts, header: ParityHeader, erased: int, bold: bool) -> None:
+def _take_turns(doubts: Doubts, header: ParityHeader, stage: _Stage) -> None:
     """The lanes and the checksums each clear errors that stopped the other."""
     shape = (doubts.word, header.lanes, header.rows, doubts.levels)
     for _ in range(_MOST_ROUNDS):
-        _, unsolved = _native.mend_lanes(*shape, erased, bold)
-        if _is_right(doubts.word, header) or not (doubts.review() or doubts.guess_pairs(unsolved)):
+        _, unsolved = _native.mend_lanes(*shape, stage.erased, stage.bold)
+        if _is_right(doubts.word, header):
+            return
+        if not (doubts.review() or doubts.guess_pairs(unsolved, anywhere=stage.pairs_anywhere)):
             return
 
 
-def _by_last_bits(doubts: Doubts, header: ParityHeader) -> Iterator[bytearray]:
-    if span := doubts.last_bad_span():
-        word = doubts.word
-        _, unsolved = _native.mend_lanes(word, header.lanes, header.rows, doubts.levels, 0, False)
-        for bits in untangle(word, unsolved, *span):
-            flip(word, bits)
-            yield word
-            flip(word, bits)
+def _by_untangling(doubts: Doubts, header: ParityHeader) -> Iterator[bytearray]:
+    word = doubts.word
+    _, unsolved = _native.mend_lanes(word, header.lanes, header.rows, doubts.levels, 0, False)
+    spans = doubts.bad_spans(_MOST_KNOTTED_SPANS)
+    guesses = (bits for span in spans for bits in untangle(word, unsolved, *span))
+    for bits in islice(guesses, _MOST_KNOT_TRIALS):
+        trial = word.copy()
+        flip(trial, bits)
+        _take_turns(_reviewed(trial, header), header, _Stage(bold=False))
+        yield trial
+
+
+def _reviewed(word: bytearray, header: ParityHeader, holes: Iterable[range] = ()) -> Doubts:
+    doubts = Doubts(word, header.group_size, holes)
+    doubts.review()
+    return doubts
 
 
 def _by_runs(received: bytearray, header: ParityHeader) -> Iterator[bytearray]:
     """Where a run left many bytes as they were, the shortest that fits may not be the true one."""
-    doubts = Doubts(received.copy(), header.group_size, ())
-    doubts.review()
+    doubts = _reviewed(received.copy(), header)
     for _ in range(_MOST_RUN_TRIALS):
         word = received.copy()
         stop = _native.mend_run(word, header.lanes, header.rows, doubts.levels)

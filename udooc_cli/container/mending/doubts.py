@@ -72,26 +72,24 @@ class Doubts:
         ]
         return self._progress > before
 
-    def guess_pairs(self, unsolved: bytes) -> bool:
-        """Flip two bits in spans whose CRC allows it: at best both in lanes with errors left."""
+    def bad_spans(self, most: int) -> list[tuple[range, int]]:
+        """The place and syndrome of each that may be guessed at; none if there are too many."""
         records = filter(self._may_guess_in, self._records)
         spans = [(record, span) for record in records for span in record.spans]
+        return [self._syndrome(*span) for span in spans] if len(spans) <= most else []
+
+    def guess_pairs(self, unsolved: bytes, *, anywhere: bool) -> bool:
+        """Flip two bits in spans whose CRC allows it, by choice both in lanes with errors left."""
         guesses: dict[int, list[list[int]]] = {0: [], 1: [], 2: []}
-        for record, span in spans if len(spans) <= _MOST_PAIR_SEARCHES else []:
-            place, syndrome = self._syndrome(record, span)
+        for place, syndrome in self.bad_spans(_MOST_PAIR_SEARCHES):
             for pair in bit_pairs(syndrome, 8 * len(place)):
                 bits = [8 * place.start + bit for bit in pair]
                 lanes = [(bit // 8 - len(self.word)) % len(unsolved) for bit in bits]
                 guesses[sum(unsolved[lane] for lane in lanes)].append(bits)
-        chosen = guesses[2] or guesses[1][:1] or guesses[0][:1]
+        chosen = guesses[2] or ([*guesses[1], *guesses[0]][:1] if anywhere else [])
         for bits in chosen:
             flip(self.word, bits)
         return bool(chosen) and self.review()
-
-    def last_bad_span(self) -> tuple[range, int] | None:
-        """Its place and syndrome, if it is all that is left."""
-        spans = [(record, span) for record in self._records for span in record.spans]
-        return self._syndrome(*spans[0]) if len(spans) == 1 else None
 
     def _may_guess_in(self, record: _Unproven) -> bool:
         return record.has_metadata and (self._is_trial or record.header.kind == FIELDS)
