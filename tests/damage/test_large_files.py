@@ -47,8 +47,8 @@ def assert_untouched_blocks_survive(damaged, start, stop):
 
 @cache
 def sector_proof_file():
-    data = prose(2_600_000) + noise(600_000)
-    return data, udooc_cli.compress(data, 1, block_size=2_600_000, parity=0)
+    data = prose(2_600_000)
+    return data, udooc_cli.compress(data, 1, parity=0)
 
 
 def output_under(file, start, stop):
@@ -86,6 +86,14 @@ def test_an_error_rate_of_one_in_ten_thousand(settings):
     output, damage = recover_honestly(bytes(damaged), TEXT)
     assert damage and len(output) == len(TEXT)
     assert surviving_share(TEXT, output) >= 0.97
+
+
+def test_a_stored_block_outlives_its_span_list_though_nothing_can_vouch_for_it():
+    data = noise(100_000)
+    output, damage = recover_honestly(
+        overwritten(udooc_cli.compress(data, parity=0), 64, bytes(4096)), data
+    )
+    assert output[4096:] == data[4096:] and [extent.kind for extent in damage] == ["unsure"]
 
 
 def test_two_bits_in_every_span_are_repaired_exactly():

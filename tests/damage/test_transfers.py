@@ -92,7 +92,7 @@ def test_other_damage_gets_no_such_cause():
         FILE[:9000] + noise(20_000) + FILE[29_000:],
         FILE[:9000] + noise(20_000) + FILE[9000:],
     ):
-        with pytest.raises(udooc_cli.DamageError, match="^[^;]*; try"):
+        with pytest.raises(udooc_cli.DamageError, match=r"^[^;]*; try"):
             udooc_cli.decompress(file)
     with pytest.raises(udooc_cli.FormatError, match=r"^not a udz file$"):
         udooc_cli.decompress(BOOK)
