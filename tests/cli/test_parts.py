@@ -144,6 +144,13 @@ def test_binary_data_under_our_name_does_not_pass(udz, packed):
     assert result.stdout == b""
 
 
+@pytest.mark.skipif(not os.path.exists("/proc/version"), reason="no /proc here")
+def test_the_end_of_a_file_that_states_no_size(udz):
+    result = udz("cat", "--pass-through", "--offset", "-5", "/proc/version")
+    with open("/proc/version", "rb") as file:
+        assert succeeded(result) == file.read()[-5:]
+
+
 def test_a_live_pipe_is_passed_through_at_once(start):
     process = start("udz", "cat", "--pass-through")
     process.stdin.write(b"a\n")

@@ -63,14 +63,15 @@ def plain_chunks(source: Input) -> Iterator[bytes]:
 def seek_to(source: Input, part: Bytes | Lines) -> Bytes | Lines:
     """Moves a regular file as near to `part` as seeking can. Returns `part` as seen from there."""
     origin, end = os.lseek(source.fd, 0, os.SEEK_CUR), os.fstat(source.fd).st_size
+    # The size of a file in /proc is given as 0.
+    if not end or (isinstance(part, Lines) and not part.from_end):
+        return part
     if isinstance(part, Lines):
-        if not part.from_end:
-            return part
         extent = range(origin, end)
         stop = part.stop and _start_of_last(source.fd, -part.stop, extent) - origin
         part = between(_start_of_last(source.fd, -part.start, extent) - origin, stop)
     start = part.within(end - origin).start
-    # The size of a file in /proc is given as 0, so what lies past the size is read, not sought.
+    # A file that is followed may grow as far as a start beyond its end.
     skipped = min(start, max(end - origin, 0))
     os.lseek(source.fd, origin + skipped, os.SEEK_SET)
     return Bytes(start - skipped, part.length)
