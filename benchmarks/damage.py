@@ -14,7 +14,7 @@ from udooc_cli.analysis.bench.damage import FAULTS, SECTOR_BYTES, TRIALS, flip_a
 
 Fault = Callable[[bytearray, random.Random], None]
 
-_RUNS = 20
+_RUNS, _STRONG_RUNS = 20, 5
 # The parity may take this share of a stream, or so many bytes.
 _MOST_SHARE, _MOST_BYTES, _MOST_SMALL_BYTES = 0.01, 5632, 150
 _SECTOR_PROOF_SIZE = 100_000
@@ -48,8 +48,8 @@ def _exact_runs() -> list[Target]:
         counts = [
             _count_exact(data, usual, partial(_kill_a_run, SECTOR_BYTES)),
             _count_exact(data, usual, flip_at_a_rate),
-            _count_exact(data, strong, partial(_kill_a_run, 64 << 10)),
-            _count_exact(data, strong, partial(flip_at_a_rate, rate=1e-3)),
+            _count_exact(data, strong, partial(_kill_a_run, 64 << 10), _STRONG_RUNS),
+            _count_exact(data, strong, partial(flip_at_a_rate, rate=1e-3), _STRONG_RUNS),
         ]
         cost = len(usual) - len(bare)
         rows.append(
@@ -57,8 +57,9 @@ def _exact_runs() -> list[Target]:
         )
         at_the_rate.append(counts[1] / scaled(_RUNS))
         costs.append(cost / _allowance(len(usual)))
-    faults = ("4 KiB of noise", "10^-4", "parity 10: 64 KiB", "parity 10: 10^-3")
-    print_table([f"exact runs of {scaled(_RUNS)}", "bytes", "of them parity", *faults], rows)
+    faults = [f"{fault}, of {scaled(_RUNS)}" for fault in ("4 KiB of noise", "10^-4")]
+    faults += [f"parity 10: {fault}, of {scaled(_STRONG_RUNS)}" for fault in ("64 KiB", "10^-3")]
+    print_table(["exact runs", "bytes", "of them parity", *faults], rows)
     return [
         Target("exact at 10^-4, the worst file", at_the_rate, "≥", 0.95, each=True),
         Target("parity's size over its allowance, the worst file", costs, "≤", 1, each=True),
@@ -77,9 +78,9 @@ def _kill_a_run(size: int, packed: bytearray, chance: random.Random) -> None:
     packed[start : start + size] = chance.randbytes(size)
 
 
-def _count_exact(data: bytes, packed: bytes, fault: Fault) -> int:
+def _count_exact(data: bytes, packed: bytes, fault: Fault, runs: int = _RUNS) -> int:
     count = 0
-    for seed in range(scaled(_RUNS)):
+    for seed in range(scaled(runs)):
         damaged = bytearray(packed)
         fault(damaged, random.Random(seed))
         try:

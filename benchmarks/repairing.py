@@ -38,12 +38,13 @@ def _side_by_side(name: str, path: Path) -> Iterator[list[str]]:
         guard = f"udz --parity {share}" if share else "udz"
         counts = _count_repairs(path, packed, _udz_repair)
         yield [name, guard, f"{len(packed) / len(bare) - 1:.1%}", *counts]
-    for share in (1, 10):
+    # By default it cuts a file into 2,000 blocks, and their list outweighs a small file's parity.
+    for flags in ("-r1", "-r1 -s4096", "-r10"):
         path.write_bytes(bare)
-        overhead = _par2_create(path, share) / len(bare)
+        overhead = _par2_create(path, flags) / len(bare)
         yield [
             name,
-            f"par2 -r{share}",
+            f"par2 {flags}",
             f"{overhead:.1%}",
             *_count_repairs(path, bare, _par2_repair),
         ]
@@ -63,11 +64,11 @@ def _udz_repair(path: Path) -> None:
     subprocess.run([UDZ, "repair", path], capture_output=True, check=False)
 
 
-def _par2_create(path: Path, share: int) -> int:
+def _par2_create(path: Path, flags: str) -> int:
     """The size of the files that it writes."""
     for old in path.parent.glob("*.par2"):
         old.unlink()
-    subprocess.run(["par2", "create", f"-r{share}", "-n1", path], capture_output=True, check=True)
+    subprocess.run(["par2", "create", *flags.split(), "-n1", path], capture_output=True, check=True)
     return sum(file.stat().st_size for file in path.parent.glob("*.par2"))
 
 
@@ -84,7 +85,7 @@ def _large_file(path: Path) -> None:
         path.write_bytes(next(damaged_copies(packed, fault, 1)))
         time, mib = _time_and_peak([UDZ, "repair", "-q", str(path)])
         rows.append([f"udz repair, {label}", f"{time:.1f}", f"{mib:.0f}", _verdict(path, packed)])
-    time = seconds(partial(_par2_create, path, 1))
+    time = seconds(partial(_par2_create, path, "-r1"))
     rows.append(["par2 create -r1", f"{time:.1f}", "", ""])
     path.write_bytes(next(damaged_copies(packed, "dead_sector", 1)))
     time, mib = _time_and_peak(["par2", "repair", "-qq", f"{path}.par2"])

@@ -54,7 +54,7 @@ def test_a_pipe_gets_the_good_blocks_before_the_damage(run):
         (flipped(GUARDED, 8 * len(GUARDED) - 800), "; fully repairable by `udz repair`"),
         (FILE[:MIDDLE] + b"inserted" + FILE[MIDDLE:], "; fully repairable by `udz repair`"),
         (HURT, "; not fully repairable; try `udz recover`"),
-        (FILE[:MIDDLE], "; try `udz recover` before `udz repair` closes it, dropping"),
+        (FILE[:MIDDLE], "; not fully repairable; try `udz recover`, since `udz repair` drops"),
         (FILE[: blocks_of(FILE)[1].position], "; `udz repair` closes it, dropping nothing"),
     ],
     ids=["bit", "parity", "insertion", "burst", "cut in a block", "cut after one"],

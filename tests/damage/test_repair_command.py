@@ -93,6 +93,13 @@ def test_an_appended_log_reads_cleanly_again(udz, path):
     assert (result.returncode, result.stdout, result.stderr) == (0, b"run 1\nrun 2\n", b"")
 
 
+def test_a_file_is_not_emptied_to_close_it(udz, path):
+    path.write_bytes(FILE[:80_000])
+    result = udz("repair", path)
+    assert result.returncode == 1 and b"would leave no data; try `udz recover`" in result.stderr
+    assert path.read_bytes() == FILE[:80_000]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells")
 def test_a_live_log_is_not_taken_for_a_crashed_one(udz, path):
     with udooc_cli.open(path, "wb") as log:

@@ -23,7 +23,7 @@ COMMAND = Command(
     left.""",
     [
         shared("--output").but(help="Write to OUT, and leave FILE as it is."),
-        shared("--force").but(help="Overwrite OUT; close a file that is being written."),
+        shared("--force").but(help="Overwrite OUT; close a live or wholly cut file too."),
         shared("--threads"),
         shared("--quiet"),
     ],

@@ -15,7 +15,9 @@ from udooc_cli.cli.messages import EXIT_FAILED, Failure, UsageError, say, succee
 from udooc_cli.cli.options import TEST, Options
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.reports.recover import commit_like, seekable
+from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.errors import DamageError
+from udooc_cli.stream.recovery.wreck import SMALLEST_STREAM
 from udooc_cli.stream.repair.gaps import Closure
 from udooc_cli.stream.repair.repair import is_intact, repair
 from udooc_cli.stream.sources import FileSource
@@ -50,14 +52,22 @@ def _in_place(path: str, options: Options) -> None:
             return
         output = stack.enter_context(open_output(target, (), force=True, derived=True))
         closures = _write_repaired(source.name, file, output, options)
-        if closures and not options.force and _is_being_written(source):
-            raise Failure(f"{source.name}: a program is still writing it; -f closes it anyway")
+        if closures and not options.force:
+            _refuse_rash_closing(source, closures, output.bytes_written)
         if _state(os.lstat(target)) != _state(source.status):
             raise Failure(f"{source.name}: changed while being read, so it was left as it is")
         commit_like(source, output, durable=True)
     _report(source.name, "repaired", closures, options)
     if source.status.st_nlink > 1 and not options.quiet:
         say(f"{source.name}: warning: its other hard links still lead to the damaged file")
+
+
+def _refuse_rash_closing(source: Input, closures: list[Closure], size_left: int) -> None:
+    if _is_being_written(source):
+        raise Failure(f"{source.name}: a program is still writing it; -f closes it anyway")
+    if size_left <= SMALLEST_STREAM and closures[-1].dropped_bytes > SPAN_SIZE:
+        cause = "it is cut inside its first block, so closing it would leave no data"
+        raise Failure(f"{source.name}: {cause}; try `udz recover`")
 
 
 def _to_output(target: str, path: str, options: Options) -> None:

@@ -84,10 +84,9 @@ def _verdict_by_trial(source: Input, options: Options) -> str:
             return _HOPELESS
     if not closures:
         return _REPAIRABLE
-    verdict = f"`udz repair` closes it, dropping {dropped_by(closures)}"
     if any(closure.dropped_data for closure in closures):
-        return f"not fully repairable; try `udz recover` before {verdict}"
-    return verdict
+        return f"{_HOPELESS}, since `udz repair` drops a half-written block"
+    return f"`udz repair` closes it, dropping {dropped_by(closures)}"
 
 
 def dropped_by(closures: list[Closure]) -> str:
