@@ -20,6 +20,7 @@ from udooc_cli.searching.skipping import ENDS_WITH_NEWLINE, MAY_HOLD_NEEDLE
 from udooc_cli.stream.blocks import Blocks
 
 PROSE = prose(120_000)
+compressed = cache(udooc_cli.compress)
 RECORDS = {form: made_records(form) for form in ("log", "table", "json")}
 RECORDS["one line of json"] = RECORDS["json"].replace(b"\n", b",")
 SAMPLES = {
@@ -90,7 +91,7 @@ def test_a_filter_names_every_piece_in_which_a_needle_ends(name, steps):
 def test_no_string_that_recalls_steps_or_holes_made_is_missed(name, steps):
     """In a short block most strings occur once, so no other occurrence hides a miss."""
     text, chance = RECORDS[name][:12_000], random.Random(steps)
-    block = Blocks(ViewSource(memoryview(udooc_cli.compress(text))), pytest.fail).next_block()
+    block = Blocks(ViewSource(memoryview(compressed(text))), pytest.fail).next_block()
     assert isinstance(block.contents, FieldContents) and len(block.contents.pieces) == 1
     for _ in range(1000):
         string = excerpt(chance, text, [0, len(text)])
@@ -100,10 +101,10 @@ def test_no_string_that_recalls_steps_or_holes_made_is_missed(name, steps):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-def test_a_word_that_is_absent_rules_out_every_piece(name, steps):
+def test_a_word_that_is_absent_rules_out_every_piece_after_the_first(name, steps):
     block, pieces = block_of(name)
     found = skipping.verdicts(block.contents, block.payload, pack([of_text(b"no#such#word")]))
-    assert [verdict & MAY_HOLD_NEEDLE for verdict in found] == [0] * len(pieces)
+    assert [verdict & MAY_HOLD_NEEDLE for verdict in found[1:]] == [0] * (len(pieces) - 1)
 
 
 def test_on_phrases_the_ranks_tell_exactly():
@@ -111,7 +112,7 @@ def test_on_phrases_the_ranks_tell_exactly():
     for _ in range(30):
         needles = pack([of_text(excerpt(chance, PROSE, block.contents.starts))])
         found = skipping.verdicts(block.contents, block.payload, needles)
-        assert found == filter_pieces(pieces, needles)
+        assert found[1:] == filter_pieces(pieces, needles)[1:]
 
 
 def test_the_pieces_chosen_hold_whole_lines():
@@ -125,7 +126,6 @@ def test_the_pieces_chosen_hold_whole_lines():
         )
         before = [b"".join(pieces[:piece]).count(b"\n") for piece in range(len(pieces) + 1)]
         runs = skipping.whole_lines(judged, before)
-        assert runs[0].start == 0 and runs[-1].stop == len(pieces)
         texts = [b"".join(pieces[run.start : run.stop]) for run in runs]
         for run, text in zip(runs, texts, strict=True):
             lines = text.split(b"\n")
@@ -150,3 +150,15 @@ def test_whole_searches_across_pieces_and_blocks(block_size, monkeypatch):
         expected = [(number, line) for number, line in enumerate(lines, 1) if string in line]
         assert [(line.number, line.text) for line in found] == expected
         assert all(text.startswith(line.text, line.offset) for line in found)
+
+
+@pytest.mark.parametrize("name", ["log", "json", "phrases"])
+def test_a_match_is_found_wherever_a_block_ends_in_its_line(name, steps):
+    lines = io.BytesIO(SAMPLES[name][0][:16_000]).readlines()
+    middle = len(lines) // 2
+    line, before, after = lines[middle], b"".join(lines[:middle]), b"".join(lines[middle + 1 :])
+    line = line[:9] + b"-Rarest7-" + line[9:]
+    for cut in [*range(8, 20), 0, len(line) - 1]:
+        file = io.BytesIO(b"".join(map(compressed, (before + line[:cut], line[cut:] + after))))
+        found = matching_lines(file, b"Rarest7", on_repair=pytest.fail)
+        assert list(found) == [(middle + 1, len(before), line)]

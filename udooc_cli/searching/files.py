@@ -56,7 +56,7 @@ class FileSearch:
                 self._intake.may_wait = not (self._pending or self._text.hits)
             while self._pending:
                 yield from self._take_next()
-            self._text.finish()
+            self._finish()
             yield from self._release()
         finally:
             self._is_abandoned = True
@@ -107,16 +107,29 @@ class FileSearch:
     def _take_next(self) -> Iterator[Hits]:
         text, result = self._text, self._pending.pop(0).result()
         if isinstance(result, Stretch):
-            text.take_in(result)
-            self._has_lost_count |= self._query.numbered and self._has_uncounted_gap()
-        else:
+            try:
+                text.take_in(result)
+                self._has_lost_count |= self._query.numbered and self._has_uncounted_gap()
+            except UdzError as error:
+                result = Gap(error, result.size)
+        if isinstance(result, Gap):
             # First, so that a search that ends on these lines never comes to the gap.
             yield from self._release()
-            self._gaps.append((text.size, result))
-            lines = text.lines if result.lines_before is None else result.lines_before
-            text.jump(text.size + (result.size or 0), lines, starts_line=False)
+            self._pass_over(result)
         if text.size >= _BINARY_TEST_SIZE or not self._query.detects_binary:
             yield from self._release()
+
+    def _finish(self) -> None:
+        try:
+            self._text.finish()
+        except UdzError as error:
+            self._pass_over(Gap(error, None))
+
+    def _pass_over(self, gap: Gap) -> None:
+        text = self._text
+        self._gaps.append((text.size, gap))
+        lines = text.lines if gap.lines_before is None else gap.lines_before
+        text.jump(text.size + (gap.size or 0), lines, starts_line=False)
 
     def _has_uncounted_gap(self) -> bool:
         return bool(self._gaps) and self._gaps[-1][1].lines_before is None

@@ -26,8 +26,8 @@ _CANDIDATES = bytes(verdict & MAY_HOLD_NEEDLE for verdict in range(256))
 def verdicts(contents: Contents, payload: memoryview, needles: bytes) -> bytes | None:
     """A byte for each piece; None if no filter applies.
 
-    Every line that holds a needle has some part in a piece that MAY_HOLD_NEEDLE, or else the line
-    runs over an end of the block.
+    Each piece in which a needle ends MAY_HOLD_NEEDLE. So does the first, if a needle that began in
+    the block before could end in this one.
     """
     phrase_steps, field_steps = _steps()
     try:
@@ -53,30 +53,23 @@ def _steps() -> tuple[int, int]:
 
 
 def whole_lines(judged: bytes, lines_before: list[int]) -> list[range]:
-    """Runs of pieces that hold every line of a candidate, and the block's first and last line."""
-
-    def ends_line(piece: int) -> bool:
-        return piece >= 0 and bool(judged[piece] & ENDS_WITH_NEWLINE)
-
-    count, candidates = len(judged), judged.translate(_CANDIDATES)
-    runs = [range(0)]
-    # The neighbouring blocks count as candidates, at -1 and at `count`.
-    piece = -1
-    while True:
-        start, stop = max(piece, 0), min(piece + 1, count)
-        while start > runs[-1].stop and not ends_line(start - 1):
+    """Runs of pieces that hold all that the block has of each line in a candidate."""
+    candidates, runs = judged.translate(_CANDIDATES), [range(0)]
+    piece = candidates.find(1)
+    while piece >= 0:
+        start, stop = piece, piece + 1
+        while start > runs[-1].stop and not judged[start - 1] & ENDS_WITH_NEWLINE:
             start -= 1
             if lines_before[start + 1] > lines_before[start]:
                 break
-        while stop < count and not ends_line(stop - 1):
+        while stop < len(judged) and not judged[stop - 1] & ENDS_WITH_NEWLINE:
             stop += 1
             if lines_before[stop] > lines_before[stop - 1]:
                 break
         start = runs.pop().start if start <= runs[-1].stop else start
-        if piece == count:
-            return [*runs, range(start, stop)]
         runs.append(range(start, stop))
-        piece = candidates.find(1, max(piece + 1, stop - 1)) % (count + 1)
+        piece = candidates.find(1, max(piece + 1, stop - 1))
+    return [run for run in runs if run]
 
 
 class Skipper:
@@ -95,7 +88,8 @@ class Skipper:
         if self._resting > 0:
             self._resting -= 1
             return everything
-        if self._needles is None or (lines_before := contents.lines_before()) is None:
+        lines_before = contents.lines_before() if self._needles is not None else None
+        if self._needles is None or not lines_before or not lines_before[-1]:
             return everything
         if (judged := verdicts(contents, payload, self._needles)) is None:
             return everything

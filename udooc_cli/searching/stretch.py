@@ -4,6 +4,13 @@ from __future__ import annotations
 
 from udooc_cli.searching.query import SWAP_NUL_AND_NEWLINE, Hits, Query
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    # Part of a line. If no needle ends in it, it may be a function that decodes it on demand.
+    Fragment = bytes | Callable[[], bytes]
+
 # Text is searched in pieces of about this size, so that it stays in the cache from pass to pass.
 WINDOW_SIZE = 1 << 18
 _NUL_TO_NEWLINE = bytes.maketrans(b"\0", b"\n")
@@ -19,11 +26,11 @@ class Stretch:
     def __init__(self, query: Query, *, starts_file: bool = False) -> None:
         self._query = query
         self.hits: list[Hits] = []
-        self.head: bytes | None = b"" if starts_file else None
+        self.head: Fragment | None = b"" if starts_file else None
         self.first_nul: int | None = None
         # The last line so far: where it starts, how many came before it, and its text.
         self.line_start = self.lines = self.size = 0
-        self._open_line: list[bytes] = []
+        self._open_line: list[Fragment] = []
         self._has_lost_line_start = False
 
     def feed(self, data: bytes, start: int, stop: int) -> None:
@@ -41,24 +48,36 @@ class Stretch:
         self.line_start = self.size = offset
         self.lines, self._open_line, self._has_lost_line_start = lines, [], not starts_line
 
+    def end_unread(self, size: int, lines: int, last_line: Fragment) -> None:
+        """Jump to the end, where `last_line` is all that follows the last newline."""
+        self.jump(size, lines, starts_line=True)
+        self._open_line.append(last_line)
+
     def take_in(self, other: Stretch) -> None:
         """`other` is the text that comes next."""
-        offset, lines = self.size, self.lines
+        offset, lines, nul = self.size, self.lines, other.first_nul
         if other.head is not None:
-            if other.first_nul is not None and other.first_nul < len(other.head):
-                self._note_nul(offset + other.first_nul)
-            self._close_line(other.head)
-            self.line_start, self.lines = offset + other.line_start, lines + other.lines
+            if nul is not None and isinstance(other.head, bytes) and nul < len(other.head):
+                self._note_nul(offset + nul)
+            self._close_seam(other.head, is_wanted=isinstance(other.head, bytes))
+            self.lines = lines + other.lines
         for hits in other.hits:
             self._add(hits, offset, lines)
-        if other.first_nul is not None:
-            self._note_nul(offset + other.first_nul)
+        if nul is not None:
+            self._note_nul(offset + nul)
         self._open_line += other._open_line
         self.size = offset + other.size
 
     def finish(self) -> None:
-        if self._open_line:
-            self._close_line(b"\n")
+        self._close_seam(b"\n", is_wanted=False)
+
+    def _close_seam(self, end: Fragment, *, is_wanted: bool) -> None:
+        """A line of which no part had to be decoded holds no needle."""
+        if is_wanted or any(isinstance(part, bytes) for part in self._open_line):
+            start = list(map(_text_of, self._open_line))
+            self._open_line, self.line_start = [*start], self.size - sum(map(len, start))
+            self._close_line(_text_of(end))
+        self._open_line, self._has_lost_line_start = [], False
 
     def _note_nul(self, offset: int) -> None:
         self.first_nul = offset if self.first_nul is None else self.first_nul
@@ -78,7 +97,7 @@ class Stretch:
             self._open_line.append(bytes(view[start:stop]))
 
     def _close_line(self, end: bytes | memoryview) -> None:
-        line, self._open_line = b"".join([*self._open_line, end]), []
+        line, self._open_line = b"".join([*map(_text_of, self._open_line), end]), []
         if self.head is not None and not self._has_lost_line_start:
             self._search(memoryview(line))
             return
@@ -96,3 +115,7 @@ class Stretch:
         hits.offset, hits.number = hits.offset + offset, hits.number + lines
         hits.is_binary |= self.first_nul is not None
         self.hits.append(hits)
+
+
+def _text_of(fragment: Fragment) -> bytes:
+    return fragment if isinstance(fragment, bytes) else fragment()

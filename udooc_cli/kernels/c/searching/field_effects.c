@@ -97,7 +97,24 @@ static Status judge_strings(Judge *judge, size_t *bytes_left, Effect *effects) {
     return DONE;
 }
 
-static Status judge_the_rest(const Judge *judge, size_t *bytes_left, Effect *effects) {
+/* The length of the shortest needle that the shape has any part in, less what its own text adds. */
+static uint8_t digits_needed(const Judge *judge, const Operation *shape) {
+    const Chains *chains = chains_for(judge, shape->kind);
+    uint64_t places = 0;
+    unsigned fixed = 0, shortest = CHAIN_PLACES;
+    for (size_t at = 0; at < shape->length; at++) {
+        places |= chains->fitting[shape->string[at]];
+        fixed += shape->string[at] && chains->fitting[shape->string[at]];
+    }
+    for (uint64_t firsts = chains->firsts, lasts = chains->lasts; firsts;
+         firsts &= firsts - 1, lasts &= lasts - 1)
+        if (places & firsts & (0 - firsts))
+            shortest = MIN(shortest, trailing_zeros(lasts) - trailing_zeros(firsts) + 1);
+    return (uint8_t)(shortest - MIN(fixed, shortest));
+}
+
+static Status judge_the_rest(const Judge *judge, size_t *bytes_left, FieldEffects *judged) {
+    Effect *effects = judged->of_operation;
     const FieldTable *table = judge->table;
     Effect tail = effect_of(judge->chains, table->text, 0);
     for (uint32_t i = 0; i < table->counts.operations; i++) {
@@ -112,22 +129,29 @@ static Status judge_the_rest(const Judge *judge, size_t *bytes_left, Effect *eff
         if (has_source(operation->kind))
             effects[i] = effect_of_unknown(judge->chains, places_recalled(judge, operation),
                                            operation->kind > OP_RECALL ? judge->digit_places : 0);
+        bool is_alone = effects[i].completes & ALWAYS && !(effects[i].leaves & tail.completes);
+        if (operation->kind == OP_BASE_62 && is_alone)
+            judged->digits_needed[i] = digits_needed(judge, operation);
         effects[i] = joined_effect(&effects[i], &tail);
     }
     return DONE;
 }
 
-Status operation_effects(const FieldTable *table, const Chains *chains, size_t most_bytes,
-                         Effect *effects) {
-    Judge judge = {.table = table, .chains = chains};
+Status judge_operations(FieldEffects *judged, const FieldTable *table, const Needles *needles,
+                        size_t most_bytes) {
+    judged->table = table;
+    chains_init(&judged->chains, needles);
+    judged->of_operation = allocate(table->counts.operations * sizeof(Effect));
+    judged->digits_needed = allocate_zeroed(table->counts.operations);
+    Judge judge = {.table = table, .chains = &judged->chains};
     judge.held = allocate_zeroed((table->counts.states + 1) * sizeof *judge.held);
-    if (!judge.held)
-        return NO_MEMORY;
     list_shape_chains(&judge);
-    Status status = judge_strings(&judge, &most_bytes, effects);
+    Status status = judged->of_operation && judged->digits_needed && judge.held
+                        ? judge_strings(&judge, &most_bytes, judged->of_operation)
+                        : NO_MEMORY;
     if (status == DONE) {
         hand_over(&judge);
-        status = judge_the_rest(&judge, &most_bytes, effects);
+        status = judge_the_rest(&judge, &most_bytes, judged);
     }
     free(judge.held);
     return status;

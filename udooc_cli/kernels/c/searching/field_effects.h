@@ -6,12 +6,33 @@
 #ifndef UDZ_FIELD_EFFECTS_H
 #define UDZ_FIELD_EFFECTS_H
 
-#include "fields/field_table.h"
+#include "fields/frames.h"
 #include "searching/chains.h"
 
-/* `effects` gets one for each operation, of its value and its tail together. OVER_LIMIT if that
- * would mean going through more than `most_bytes` of strings, which operations may share. */
-Status operation_effects(const FieldTable *table, const Chains *chains, size_t most_bytes,
-                         Effect *effects);
+typedef struct {
+    const FieldTable *table;
+    Chains chains;
+    Effect *of_operation; /* its value and its tail together */
+    /* Not 0 for a base-62 value that can hold a needle, if so many of its digits fit some place, in
+     * an operation that cannot otherwise. */
+    uint8_t *digits_needed;
+} FieldEffects;
+
+/* On any outcome the caller frees both lists. OVER_LIMIT if filling them would mean going through
+ * more than `most_bytes` of strings, which operations may share. */
+Status judge_operations(FieldEffects *judged, const FieldTable *table, const Needles *needles,
+                        size_t most_bytes);
+
+/* Whether some chain of operations, in an order that the table and the block's frame list allow,
+ * may spell a needle. */
+bool can_spell(const FieldEffects *judged, const uint8_t *entries, size_t frames);
+
+ALWAYS_INLINE size_t symbol_count(const FieldTable *table) {
+    return (size_t)table->counts.operations + table->counts.phrases;
+}
+
+ALWAYS_INLINE uint32_t operation_index(const FieldTable *table, FieldSymbol symbol, unsigned at) {
+    return table->programs[symbol.program + at] / 2;
+}
 
 #endif

@@ -3,74 +3,66 @@
 #include "fields/values.h"
 #include "searching/field_effects.h"
 
+#define DIGIT_PAIRS (62u * 62u)
+#define MOST_SCREENED_HOLES 24u
+
+/* A symbol may hold a needle that its effect does not tell of, but only if `needed` of the digits
+ * in these base-62 holes fit some place. Counting them is far quicker than spelling them out. */
 typedef struct {
-    const FieldTable *table;
-    const uint8_t *entries;
-    size_t frames;
-    Chains chains;
-    Effect *of_operation;
+    uint32_t holes : MOST_SCREENED_HOLES; /* a bit for each */
+    uint32_t needed : 8;
+} Screen;
+
+typedef struct {
+    FieldEffects judged;
     Effects effects;
+    Screen *screens; /* by symbol */
+    uint8_t fitting_in_pair[DIGIT_PAIRS];
 } Filter;
 
-ALWAYS_INLINE size_t symbol_count(const FieldTable *table) {
-    return (size_t)table->counts.operations + table->counts.phrases;
-}
-
-ALWAYS_INLINE uint32_t operation_index(const FieldTable *table, FieldSymbol symbol, unsigned at) {
-    return table->programs[symbol.program + at] / 2;
-}
-
-/* One round over all operations. `reached` is by the first symbol of a table's state, and then for
- * the start of a frame, which may follow anything. Returns the places added, or ALWAYS on a needle.
- */
-static uint64_t spread(const Filter *filter, uint64_t *reached) {
-    const FieldTable *table = filter->table;
-    uint64_t added = 0, *anywhere = &reached[symbol_count(table) + 1];
-    for (const State *from = table->states; from < table->states + table->counts.states; from++)
-        for (uint32_t i = from->first; i < from->first + from->size; i++) {
-            FieldSymbol symbol = table->symbols[i];
-            if (symbol.operation_count != 1)
-                continue;
-            const Effect *effect = &filter->of_operation[operation_index(table, symbol, 0)];
-            uint64_t before = reached[from->first] | ALWAYS;
-            if (before & effect->completes)
-                return ALWAYS;
-            uint64_t after = after_effect(effect, before) & ~(ALWAYS | filter->chains.lasts);
-            added |= after & ~reached[symbol.next_first];
-            reached[symbol.next_first] |= after;
-            *anywhere |= after;
-        }
-    for (size_t i = 1; i < filter->frames; i++) {
-        unsigned state = frame_at(filter->entries + i * FRAME_ENTRY_BYTES).state;
-        if (state >= table->counts.states)
-            return ALWAYS;
-        added |= *anywhere & ~reached[table->states[state].first];
-        reached[table->states[state].first] |= *anywhere;
+static void list_digit_pairs(Filter *filter) {
+    uint8_t fitting[62];
+    for (unsigned digit = 0; digit < 62; digit++) {
+        unsigned byte = digit < 10 ? '0' + digit : digit < 36 ? 'A' + digit - 10 : 'a' + digit - 36;
+        fitting[digit] = filter->judged.chains.fitting[byte] != 0;
     }
-    return added;
+    for (unsigned high = 0; high < 62; high++)
+        for (unsigned low = 0; low < 62; low++)
+            filter->fitting_in_pair[62 * high + low] = fitting[high] + fitting[low];
 }
 
-/* Whether some chain of operations, in an order that the table allows, may spell a needle. */
-static bool can_spell(const Filter *filter) {
-    uint64_t *reached = allocate_zeroed((symbol_count(filter->table) + 2) * sizeof *reached);
-    uint64_t added = reached ? spread(filter, reached) : ALWAYS;
-    for (unsigned round = 0; added && added != ALWAYS && round < CHAIN_PLACES; round++)
-        added = spread(filter, reached);
-    free(reached);
-    return added != 0;
-}
-
-static void list_effects(Filter *filter) {
-    const FieldTable *table = filter->table;
-    for (const State *state = table->states; state < table->states + table->counts.states; state++)
-        for (uint32_t i = state->first; i < state->first + state->coded; i++) {
-            FieldSymbol symbol = table->symbols[i];
-            Effect effect = filter->of_operation[operation_index(table, symbol, 0)];
-            for (unsigned at = 1; at < symbol.operation_count; at++)
-                effect = joined_effect(&effect,
-                                       &filter->of_operation[operation_index(table, symbol, at)]);
-            filter->effects.of_symbol[i] = effect_index(&filter->effects, &effect);
+static void judge_symbol(Filter *filter, uint32_t index) {
+    const FieldEffects *judged = &filter->judged;
+    FieldSymbol symbol = judged->table->symbols[index];
+    Effect effect = {0, ~ALWAYS, ALWAYS, 0};
+    uint32_t screened = 0, needed = CHAIN_PLACES;
+    for (unsigned at = 0, hole = 0; at < symbol.operation_count; at++) {
+        uint32_t number = operation_index(judged->table, symbol, at);
+        const Operation *operation = &judged->table->operations[number];
+        Effect next = judged->of_operation[number];
+        unsigned holes = symbol.holes ? holes_of(operation->kind, operation->places) : 0;
+        if (holes && judged->digits_needed[number] && hole + holes <= MOST_SCREENED_HOLES) {
+            next.completes &= ~ALWAYS;
+            screened |= (uint32_t)low_mask(holes) << hole;
+            needed = MIN(needed, judged->digits_needed[number]);
         }
+        effect = at ? joined_effect(&effect, &next) : next;
+        hole += holes;
+    }
+    filter->effects.of_symbol[index] = effect_index(&filter->effects, &effect);
+    filter->screens[index] = (Screen){screened, needed};
+}
+
+ALWAYS_INLINE bool passes(const Filter *filter, Screen screen, const uint64_t *numbers) {
+    const uint8_t *in_pair = filter->fitting_in_pair;
+    unsigned count = 0;
+    for (uint32_t holes = screen.holes; holes; holes &= holes - 1) {
+        uint64_t number = numbers[trailing_zeros(holes)];
+        uint32_t upper = (uint32_t)(number / DIGIT_PAIRS);
+        count += in_pair[number % DIGIT_PAIRS] + in_pair[upper % DIGIT_PAIRS] +
+                 in_pair[MIN(upper / DIGIT_PAIRS, DIGIT_PAIRS - 1)];
+    }
+    return count >= screen.needed;
 }
 
 /* A copy for each radix, which makes its divisions multiplications. */
@@ -105,18 +97,18 @@ static void follow_text(const Chains *chains, const uint8_t *text, size_t bytes,
  * invalid frame counts as holding one, which leaves refusing it to the decoder. */
 static void look_closer(const Filter *filter, FieldSymbol symbol, const uint64_t *numbers,
                         Search *search) {
-    const FieldTable *table = filter->table;
+    const FieldTable *table = filter->judged.table;
     for (unsigned at = 0; at < symbol.operation_count; at++) {
         const Operation *operation = &table->operations[operation_index(table, symbol, at)];
-        const Effect *effect = &filter->of_operation[operation_index(table, symbol, at)];
+        const Effect *effect = &filter->judged.of_operation[operation_index(table, symbol, at)];
         bool is_suspect = (search->state & effect->completes) != 0;
         size_t cost = 1 + (is_suspect ? (size_t)operation->length + operation->tail_length : 0);
         uint8_t text[MAX_SHAPE_BYTES];
         if (is_suspect && has_shape(operation->kind) && cost <= search->allowed &&
             fill(text, operation, numbers) == DONE) {
-            follow_text(&filter->chains, text, operation->length, search);
-            follow_text(&filter->chains, table->text + operation->tail, operation->tail_length,
-                        search);
+            follow_text(&filter->judged.chains, text, operation->length, search);
+            follow_text(&filter->judged.chains, table->text + operation->tail,
+                        operation->tail_length, search);
         } else {
             search->has_needle |= is_suspect || cost > search->allowed;
             search->state = after_effect(effect, search->state);
@@ -134,7 +126,7 @@ static bool ends_with_newline(const FieldTable *table, FieldSymbol symbol) {
 
 static Status follow(const Filter *filter, Frame frame, const FrameRanks *found,
                      uint64_t *state_so_far, uint8_t *verdict) {
-    const FieldTable *table = filter->table;
+    const FieldTable *table = filter->judged.table;
     uint32_t first = table->states[frame.state].first, coded = table->states[frame.state].coded;
     Search search = {0, false, 4 * frame.bytes};
     uint64_t state = *state_so_far;
@@ -147,7 +139,9 @@ static Status follow(const Filter *filter, Frame frame, const FrameRanks *found,
         const Effect *effect = &filter->effects.each[filter->effects.of_symbol[index]];
         if (UNLIKELY(symbol->holes > found->count - at))
             return BAD_HOLE;
-        if (UNLIKELY(state & effect->completes) && !search.has_needle) {
+        bool is_suspect =
+            state & effect->completes || passes(filter, filter->screens[index], found->ranks + at);
+        if (UNLIKELY(is_suspect) && !search.has_needle) {
             search.state = state;
             look_closer(filter, *symbol, found->ranks + at, &search);
             state = search.state;
@@ -163,39 +157,76 @@ static Status follow(const Filter *filter, Frame frame, const FrameRanks *found,
     return DONE;
 }
 
-static Status follow_frames(Filter *filter, Stretch payload, uint8_t *verdicts) {
-    if (!effects_init(&filter->effects, symbol_count(filter->table)))
-        return NO_MEMORY;
-    list_effects(filter);
+/* The block before may have left any state. */
+static Status follow_frames(Filter *filter, const uint8_t *entries, size_t count, Stretch payload,
+                            uint8_t *verdicts) {
+    const FieldTable *table = filter->judged.table;
+    for (const State *state = table->states; state < table->states + table->counts.states; state++)
+        for (uint32_t i = state->first; i < state->first + state->coded; i++)
+            judge_symbol(filter, i);
     FrameRanks found = {0};
-    uint64_t state = ALWAYS;
+    uint64_t state = UINT64_MAX;
     Status status = DONE;
-    for (size_t i = 0; i < filter->frames && status == DONE; i++) {
-        Frame frame = frame_at(filter->entries + i * FRAME_ENTRY_BYTES);
-        if ((status = rank_frame(filter->table, frame, payload, &found)) == DONE)
+    for (size_t i = 0; i < count && status == DONE; i++) {
+        Frame frame = frame_at(entries + i * FRAME_ENTRY_BYTES);
+        if ((status = rank_frame(table, frame, payload, &found)) == DONE)
             status = follow(filter, frame, &found, &state, &verdicts[i]);
     }
     free(found.ranks);
+    return status;
+}
+
+static Status by_ranks(Filter *filter, const uint8_t *entries, size_t count, Stretch payload,
+                       uint8_t *verdicts) {
+    size_t symbols = symbol_count(filter->judged.table);
+    list_digit_pairs(filter);
+    filter->screens = allocate(symbols * sizeof(Screen));
+    Status status = effects_init(&filter->effects, symbols) && filter->screens
+                        ? follow_frames(filter, entries, count, payload, verdicts)
+                        : NO_MEMORY;
+    free(filter->screens);
     free(filter->effects.of_symbol);
     return status;
 }
 
+/* Whether a needle that began in the block before may end in this one. That is within the first few
+ * symbols, so they are followed operation by operation. */
+static bool may_continue(const Filter *filter, Frame frame, Stretch payload) {
+    const FieldTable *table = filter->judged.table;
+    FrameRanks found = {0};
+    Search search = {UINT64_MAX, rank_frame(table, frame, payload, &found) != DONE, frame.bytes};
+    uint32_t first = search.has_needle ? 0 : table->states[frame.state].first;
+    uint32_t coded = search.has_needle ? 0 : table->states[frame.state].coded;
+    for (size_t at = 0; !search.has_needle && search.state != ALWAYS;) {
+        bool is_symbol = at < found.count && found.ranks[at] < coded;
+        const FieldSymbol *symbol = is_symbol ? &table->symbols[first + found.ranks[at++]] : NULL;
+        if (!symbol || symbol->holes > found.count - at) {
+            search.has_needle = true;
+            break;
+        }
+        look_closer(filter, *symbol, found.ranks + at, &search);
+        at += symbol->holes;
+        first = symbol->next_first, coded = symbol->next_coded;
+    }
+    free(found.ranks);
+    return search.has_needle;
+}
+
 Status filter_frames(const FieldTable *table, const uint8_t *entries, size_t count, Stretch payload,
                      const Needles *needles, unsigned steps, uint8_t *verdicts) {
-    Filter filter = {.table = table, .entries = entries, .frames = count};
-    filter.of_operation = allocate(table->counts.operations * sizeof(Effect));
-    if (!filter.of_operation)
-        return NO_MEMORY;
-    chains_init(&filter.chains, needles);
     size_t data_bytes = 0;
     for (size_t i = 0; i < count; i++)
         data_bytes += MIN(frame_at(entries + i * FRAME_ENTRY_BYTES).bytes, MAX_FRAME_BYTES);
     memset(verdicts, MAY_HOLD_NEEDLE, count);
-    Status status = operation_effects(table, &filter.chains, data_bytes, filter.of_operation);
-    if (status == DONE && steps & BY_TABLE && !can_spell(&filter))
+    Filter filter;
+    Status status = judge_operations(&filter.judged, table, needles, data_bytes);
+    if (status == DONE && count && steps & BY_TABLE && !can_spell(&filter.judged, entries, count)) {
         memset(verdicts, 0, count);
-    else if (status == DONE && steps & BY_RANKS)
-        status = follow_frames(&filter, payload, verdicts);
-    free(filter.of_operation);
+        verdicts[0] = may_continue(&filter, frame_at(entries), payload) ? MAY_HOLD_NEEDLE : 0;
+    } else if (status == DONE && steps & BY_RANKS) {
+        status = by_ranks(&filter, entries, count, payload, verdicts);
+    }
+    free(filter.judged.of_operation);
+    free(filter.judged.digits_needed);
     return status == OVER_LIMIT ? DONE : status;
 }

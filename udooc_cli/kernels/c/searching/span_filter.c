@@ -89,6 +89,9 @@ Status filter_spans(const Table *table, const uint8_t *payload, size_t payload_b
         status = follow_spans(table, &effects, payload, payload_bytes, extents, count, verdicts);
     else
         memset(verdicts, possible ? MAY_HOLD_NEEDLE : 0, count);
+    /* A needle may have begun in the block before. */
+    if (count)
+        verdicts[0] |= MAY_HOLD_NEEDLE;
     free(effects.of_symbol);
     return status;
 }
