@@ -1,5 +1,6 @@
 #include "searching/field_effects.h"
 #include "basics/machine.h"
+#include "fields/values.h"
 
 #define SHAPE_KINDS (OP_BASE_62 - OP_DECIMAL + 1)
 /* Values that pass through more registers than this are taken to be anything. */
@@ -11,7 +12,13 @@ typedef struct {
     /* For each kind of shape: the same, but a zero byte fits wherever one of its digits would. */
     Chains for_shapes[SHAPE_KINDS];
     uint64_t digit_places;
-    uint64_t *held; /* by register: the places that any byte of any of its values fits */
+    /* For the needles that steps can make: where their leading digits end, and their last places.
+     * A needle of digits alone has no such end. */
+    uint64_t after_digits, stepped_lasts;
+    bool has_number;
+    /* By register: the places that any byte of its values fits, and ALWAYS if steps could turn one
+     * of them into a text that holds a needle. */
+    uint64_t *held;
 } Judge;
 
 static uint64_t fitting_any(const Chains *chains, unsigned first, unsigned last) {
@@ -35,8 +42,31 @@ static void list_shape_chains(Judge *judge) {
     }
 }
 
+static void list_stepped_needles(Judge *judge) {
+    for (uint64_t firsts = judge->chains->firsts, lasts = judge->chains->lasts; firsts;
+         firsts &= firsts - 1, lasts &= lasts - 1) {
+        uint64_t last = lasts & (0 - lasts), places = 2 * last - (firsts & (0 - firsts));
+        uint64_t others = places & ~judge->digit_places;
+        judge->has_number |= !others;
+        judge->after_digits |= others & (0 - others);
+        judge->stepped_lasts |= others == places ? 0 : last;
+    }
+}
+
 static const Chains *chains_for(const Judge *judge, unsigned kind) {
     return has_shape(kind) ? &judge->for_shapes[kind - OP_DECIMAL] : judge->chains;
+}
+
+/* Steps keep every other character in its place among the digits, but for those at the front. */
+static bool steps_may_make_needle(const Judge *judge, const Operation *origin) {
+    const Chains *chains = chains_for(judge, origin->kind);
+    uint64_t state = 0, seen = 0;
+    for (size_t at = 0; at < origin->length; at++) {
+        uint8_t byte = origin->string[at];
+        uint64_t fitting = is_decimal_digit(byte) ? judge->digit_places : chains->fitting[byte];
+        seen |= state = (state << 1 | judge->after_digits) & fitting;
+    }
+    return judge->has_number || seen & judge->stepped_lasts;
 }
 
 static uint64_t places_recalled(const Judge *judge, const Operation *operation) {
@@ -58,7 +88,7 @@ static void hand_over(Judge *judge) {
             return;
     }
     for (uint32_t i = 0; i <= table->counts.states; i++)
-        judge->held[i] = ~ALWAYS;
+        judge->held[i] = UINT64_MAX;
 }
 
 /* Of any text, even none, whose bytes fit only `places`. A needle wholly within it counts only if
@@ -76,7 +106,8 @@ static Effect effect_of_unknown(const Chains *chains, uint64_t places, uint64_t 
     return effect;
 }
 
-static Status judge_strings(Judge *judge, size_t *bytes_left, Effect *effects) {
+static Status judge_strings(Judge *judge, size_t *bytes_left, FieldEffects *judged) {
+    Effect *effects = judged->of_operation;
     for (uint32_t i = 0; i < judge->table->counts.operations; i++) {
         const Operation *operation = &judge->table->operations[i];
         if (has_source(operation->kind))
@@ -88,7 +119,9 @@ static Status judge_strings(Judge *judge, size_t *bytes_left, Effect *effects) {
         uint64_t places = 0;
         for (size_t at = 0; at < operation->length; at++)
             places |= chains->fitting[operation->string[at]];
-        judge->held[operation->target] |= places;
+        bool is_origin = judge->digit_places && steps_may_make_needle(judge, operation);
+        judge->held[operation->target] |= places | (is_origin ? ALWAYS : 0);
+        judged->marks[i] = is_origin ? ORIGIN : 0;
         /* Most values are numbers, which have nothing in common with a word. */
         bool is_inert = !places && operation->length;
         effects[i] = is_inert ? (Effect){0, 0, ALWAYS, 0}
@@ -126,9 +159,14 @@ static Status judge_the_rest(const Judge *judge, size_t *bytes_left, FieldEffect
             *bytes_left -= operation->tail_length;
             tail = effect_of(judge->chains, table->text + operation->tail, operation->tail_length);
         }
-        if (has_source(operation->kind))
-            effects[i] = effect_of_unknown(judge->chains, places_recalled(judge, operation),
-                                           operation->kind > OP_RECALL ? judge->digit_places : 0);
+        if (has_source(operation->kind)) {
+            uint64_t places = places_recalled(judge, operation);
+            bool is_fresh = operation->kind > OP_RECALL && places & ALWAYS;
+            effects[i] =
+                effect_of_unknown(judge->chains, places, is_fresh ? judge->digit_places : 0);
+            judged->marks[i] = effects[i].completes & ALWAYS ? FRESH_STEP : 0;
+            effects[i].completes &= ~ALWAYS;
+        }
         bool is_alone = effects[i].completes & ALWAYS && !(effects[i].leaves & tail.completes);
         if (operation->kind == OP_BASE_62 && is_alone)
             judged->digits_needed[i] = digits_needed(judge, operation);
@@ -143,11 +181,13 @@ Status judge_operations(FieldEffects *judged, const FieldTable *table, const Nee
     chains_init(&judged->chains, needles);
     judged->of_operation = allocate(table->counts.operations * sizeof(Effect));
     judged->digits_needed = allocate_zeroed(table->counts.operations);
+    judged->marks = allocate(table->counts.operations);
     Judge judge = {.table = table, .chains = &judged->chains};
     judge.held = allocate_zeroed((table->counts.states + 1) * sizeof *judge.held);
     list_shape_chains(&judge);
-    Status status = judged->of_operation && judged->digits_needed && judge.held
-                        ? judge_strings(&judge, &most_bytes, judged->of_operation)
+    list_stepped_needles(&judge);
+    Status status = judged->of_operation && judged->digits_needed && judged->marks && judge.held
+                        ? judge_strings(&judge, &most_bytes, judged)
                         : NO_MEMORY;
     if (status == DONE) {
         hand_over(&judge);

@@ -2,12 +2,16 @@
  *
  * A needle wholly within a recalled value is not reported: it is also where that value was first
  * written, earlier in the same frame. The same goes for a stepped value, unless the needle has a
- * place for a digit. */
+ * place for a digit. Then the frame may hold it if it has both an ORIGIN and a FRESH_STEP. */
 #ifndef UDZ_FIELD_EFFECTS_H
 #define UDZ_FIELD_EFFECTS_H
 
 #include "fields/frames.h"
 #include "searching/chains.h"
+
+/* An operation that writes a value which steps could turn into one that holds a needle, and a step
+ * that may be given such a value. */
+enum { ORIGIN = 1, FRESH_STEP = 2 };
 
 typedef struct {
     const FieldTable *table;
@@ -16,10 +20,11 @@ typedef struct {
     /* Not 0 for a base-62 value that can hold a needle, if so many of its digits fit some place, in
      * an operation that cannot otherwise. */
     uint8_t *digits_needed;
+    uint8_t *marks;
 } FieldEffects;
 
-/* On any outcome the caller frees both lists. OVER_LIMIT if filling them would mean going through
- * more than `most_bytes` of strings, which operations may share. */
+/* On any outcome the caller frees the three lists. OVER_LIMIT if filling them would mean going
+ * through more than `most_bytes` of strings, which operations may share. */
 Status judge_operations(FieldEffects *judged, const FieldTable *table, const Needles *needles,
                         size_t most_bytes);
 

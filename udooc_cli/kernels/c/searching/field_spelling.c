@@ -13,9 +13,10 @@ static uint64_t spread(const FieldEffects *judged, const uint8_t *entries, size_
             FieldSymbol symbol = table->symbols[i];
             if (symbol.operation_count != 1)
                 continue;
-            const Effect *effect = &judged->of_operation[operation_index(table, symbol, 0)];
+            uint32_t number = operation_index(table, symbol, 0);
+            const Effect *effect = &judged->of_operation[number];
             uint64_t before = reached[from->first] | ALWAYS;
-            if (before & effect->completes)
+            if (before & effect->completes || judged->marks[number] == FRESH_STEP)
                 return ALWAYS;
             uint64_t after = after_effect(effect, before) & ~(ALWAYS | judged->chains.lasts);
             added |= after & ~reached[symbol.next_first];

@@ -10,7 +10,8 @@
  * in these base-62 holes fit some place. Counting them is far quicker than spelling them out. */
 typedef struct {
     uint32_t holes : MOST_SCREENED_HOLES; /* a bit for each */
-    uint32_t needed : 8;
+    uint32_t needed : 6;
+    uint32_t marks : 2; /* those of all its operations */
 } Screen;
 
 typedef struct {
@@ -35,7 +36,7 @@ static void judge_symbol(Filter *filter, uint32_t index) {
     const FieldEffects *judged = &filter->judged;
     FieldSymbol symbol = judged->table->symbols[index];
     Effect effect = {0, ~ALWAYS, ALWAYS, 0};
-    uint32_t screened = 0, needed = CHAIN_PLACES;
+    uint32_t screened = 0, needed = CHAIN_PLACES, marks = 0;
     for (unsigned at = 0, hole = 0; at < symbol.operation_count; at++) {
         uint32_t number = operation_index(judged->table, symbol, at);
         const Operation *operation = &judged->table->operations[number];
@@ -48,9 +49,10 @@ static void judge_symbol(Filter *filter, uint32_t index) {
         }
         effect = at ? joined_effect(&effect, &next) : next;
         hole += holes;
+        marks |= judged->marks[number];
     }
     filter->effects.of_symbol[index] = effect_index(&filter->effects, &effect);
-    filter->screens[index] = (Screen){screened, needed};
+    filter->screens[index] = (Screen){screened, needed, marks};
 }
 
 ALWAYS_INLINE bool passes(const Filter *filter, Screen screen, const uint64_t *numbers) {
@@ -131,6 +133,7 @@ static Status follow(const Filter *filter, Frame frame, const FrameRanks *found,
     Search search = {0, false, 4 * frame.bytes};
     uint64_t state = *state_so_far;
     size_t index = 0;
+    unsigned marks = 0;
     for (size_t at = 0; at < found->count;) {
         if (UNLIKELY(found->ranks[at] >= coded))
             return BAD_CODEWORD;
@@ -148,10 +151,12 @@ static Status follow(const Filter *filter, Frame frame, const FrameRanks *found,
         } else {
             state = after_effect(effect, state);
         }
+        marks |= filter->screens[index].marks;
         at += symbol->holes;
         first = symbol->next_first, coded = symbol->next_coded;
     }
     *state_so_far = state;
+    search.has_needle |= marks == (ORIGIN | FRESH_STEP);
     *verdict = (search.has_needle ? MAY_HOLD_NEEDLE : 0) |
                (ends_with_newline(table, table->symbols[index]) ? ENDS_WITH_NEWLINE : 0);
     return DONE;
@@ -228,5 +233,6 @@ Status filter_frames(const FieldTable *table, const uint8_t *entries, size_t cou
     }
     free(filter.judged.of_operation);
     free(filter.judged.digits_needed);
+    free(filter.judged.marks);
     return status == OVER_LIMIT ? DONE : status;
 }
