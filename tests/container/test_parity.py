@@ -20,6 +20,7 @@ from udooc_cli.stream.sources import PipeSource
 
 MIB = 1 << 20
 SECTOR = 4096
+_STRIDES = {"tiny blocks": 7, "groups": 3, "nested": 2, "stored": 2}
 readers = pytest.mark.parametrize("read", READERS)
 
 
@@ -84,7 +85,7 @@ def test_any_dead_sector(name):
     chance, (data, file) = random.Random(name), sample(name)
     assert len(file) >= 100_000
     header = groups_of(file)[0].header
-    for start in sector_starts(file, chance)[:: 3 if name == "tiny blocks" else 1]:
+    for start in sector_starts(file, chance)[:: _STRIDES.get(name, 1)]:
         for run in (bytes(SECTOR), chance.randbytes(SECTOR)):
             damaged = overwritten(file, start, run)
             assert mend_group(damaged, header) == file

@@ -6,7 +6,7 @@ from udooc_cli.block.decode import QUICK_SIZE, Block
 from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser, Record, Source
 from udooc_cli.container.source import ViewSource
-from udooc_cli.errors import OutputLimitError, UdzError
+from udooc_cli.errors import DamageError, OutputLimitError, UdzError
 from udooc_cli.kernels import _native
 from udooc_cli.stream.blocks import Verification
 from udooc_cli.stream.sources import Starved
@@ -123,11 +123,8 @@ def decode_all(
     data: memoryview, pool: Pool, on_repair: Callable[[str], None], max_output: int | None
 ) -> bytes:
     """Every block goes straight to its place in the result, so nothing is copied."""
-    parser, records = Parser(ViewSource(data), on_repair), []
-    for record in iter(parser.next_record, None):
-        check_output_limit(record.stop, max_output)
-        if record.header.kind != END:
-            records.append(record)
+    parser = Parser(ViewSource(data), on_repair)
+    records = _all_blocks(parser, max_output)
     out = _native.blank(records[-1].stop if records else 0)
     jobs: list[Job[None]] = []
     for record in records:
@@ -136,3 +133,18 @@ def decode_all(
         while jobs and (len(jobs) >= pool.window or record is records[-1]):
             jobs.pop(0).result()
     return out
+
+
+def _all_blocks(parser: Parser, max_output: int | None) -> list[Record]:
+    records: list[Record] = []
+    try:
+        for record in iter(parser.next_record, None):
+            check_output_limit(record.stop, max_output)
+            if record.header.kind != END:
+                records.append(record)
+    except DamageError:
+        # Bytes added to the block before, or lost from it, are the better explanation.
+        for last in records[-1:]:
+            Verification(last, parser.source).result(lambda _: None)
+        raise
+    return records

@@ -24,8 +24,9 @@ from udooc_cli.kernels import _native
 # Parity has no checksum of its own, so it stays UNCHECKED.
 SOUND, UNCHECKED, SUSPECT, LOST = range(4)
 _DEAD_SECTOR = re.compile(b"\0" * 512 + b"\0*")
-# Looking for two bits takes milliseconds. With more bad spans than this, there is no hope in it.
-_MOST_PAIR_SEARCHES = 48
+# Looking for two bits takes milliseconds. It cannot save a group with more bad spans than this, or
+# with errors left in more than a few lanes and an eighth of them.
+_MOST_PAIR_SEARCHES, _FEW_LANES = 48, 8
 
 
 def flip(word: bytearray, bits: list[int]) -> None:
@@ -80,6 +81,8 @@ class Doubts:
 
     def guess_pairs(self, unsolved: bytes, *, anywhere: bool) -> bool:
         """Flip two bits in spans whose CRC allows it, by choice both in lanes with errors left."""
+        if self._is_trial and unsolved.count(1) > max(len(unsolved) // 8, _FEW_LANES):
+            return False
         guesses: dict[int, list[list[int]]] = {0: [], 1: [], 2: []}
         for place, syndrome in self.bad_spans(_MOST_PAIR_SEARCHES):
             for pair in bit_pairs(syndrome, 8 * len(place)):

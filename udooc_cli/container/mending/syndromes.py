@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 from udooc_cli.container.headers import SPAN_SIZE
 
@@ -16,14 +15,16 @@ def lone_bit(syndrome: int, bits: int) -> int | None:
     return bits - distance if distance <= bits else None
 
 
-def bit_pairs(syndrome: int, bits: int) -> Iterator[tuple[int, int]]:
+# A span that stays bad is asked about in every round.
+@lru_cache(256)
+def bit_pairs(syndrome: int, bits: int) -> tuple[tuple[int, int], ...]:
     # The polynomial has x + 1 as a factor, so a syndrome has the parity of its error.
-    if syndrome.bit_count() % 2 == 0:
-        distances = _distances()
-        for one in sorted(distances.keys() & map(syndrome.__xor__, distances)):
-            near, far = distances[one], distances[one ^ syndrome]
-            if near < far <= bits:
-                yield bits - near, bits - far
+    if syndrome.bit_count() % 2:
+        return ()
+    distances = _distances()
+    ones = sorted(distances.keys() & map(syndrome.__xor__, distances))
+    pairs = ((distances[one], distances[one ^ syndrome]) for one in ones)
+    return tuple((bits - near, bits - far) for near, far in pairs if near < far <= bits)
 
 
 def bit_syndrome(distance: int) -> int:
