@@ -19,7 +19,7 @@ with atheris.instrument_imports(include=["udooc_cli"]):
     from udooc_cli.container.headers import END, HEADER_SIZE, MARKER, parse_header
     from udooc_cli.container.parity import (
         PARITY_HEADER_SIZE,
-        PARITY_MARKER,
+        PARITY_KIND,
         parity_record,
         parity_shape,
     )
@@ -49,7 +49,7 @@ def with_valid_sections(header, body):
 def with_valid_checksums(file, *, sections):
     file, at = bytearray(file), 0
     while 0 <= (at := file.find(MARKER, at)) <= len(file) - HEADER_SIZE:
-        if file.startswith(PARITY_MARKER, at):
+        if file.startswith(MARKER + bytes([PARITY_KIND]), at):
             sealed = seal(bytes(file[at : at + PARITY_HEADER_SIZE - SEAL_SIZE]))
             file[at : at + PARITY_HEADER_SIZE] = sealed
             at += PARITY_HEADER_SIZE

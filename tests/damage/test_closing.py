@@ -17,6 +17,7 @@ NEXT_RUN = udooc_cli.compress(b"the next run\n")
 FILES = {
     "version 1": (ROOT / "tests" / "golden" / "intact" / "unusual-no-index.udz").read_bytes(),
     "version 2": udooc_cli.compress(LOG[:300], block_size=200),
+    "with parity": udooc_cli.compress(b"short\n", parity=10),
 }
 
 

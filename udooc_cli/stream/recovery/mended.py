@@ -91,9 +91,9 @@ class Mending:
         return gap * (self._medium.read_at(self._expected_start, len(opening)) == opening)
 
 
-def share_of(rows: int) -> float | None:
+def share_of(rows: int) -> float:
     """A `parity=` that gives so many rows."""
-    return 100 * rows / (255 - rows) if rows > LEAST_ROWS else None
+    return 100 * rows / (255 - rows)
 
 
 def likely_shape(
@@ -103,7 +103,7 @@ def likely_shape(
     if record_size <= 2 * PARITY_HEADER_SIZE:
         return None
     for count in [rows] if rows else range(LEAST_ROWS, MOST_ROWS + 1):
-        shape = parity_shape(group_size, 100 * count / (255 - count), first=first)
+        shape = parity_shape(group_size, share_of(count), first=first)
         if shape and ParityHeader(*shape, group_size).record_size == record_size:
             return shape
     return None

@@ -7,7 +7,13 @@ from collections.abc import Iterator
 
 from udooc_cli.container.headers import HEADER_SIZE, MARKER, STREAM_HEADERS
 from udooc_cli.container.packer import Packer
-from udooc_cli.container.parity import GROUP_REACH, MAX_GROUP_SIZE, parity_record, parity_shape
+from udooc_cli.container.parity import (
+    GROUP_REACH,
+    LEAST_ROWS,
+    MAX_GROUP_SIZE,
+    parity_record,
+    parity_shape,
+)
 from udooc_cli.stream.recovery.mended import likely_shape, share_of
 from udooc_cli.stream.recovery.plan import Stream
 from udooc_cli.stream.recovery.survey import Sighting
@@ -89,7 +95,7 @@ class Rebuild:
             self.stop = self._wreck.end_of(self._stream, self._limit)
             return self._parity_record(shape)
         self._close_over_leavings()
-        share = share_of(self._rows or 0)
+        share = share_of(self._rows or LEAST_ROWS)
         return self._parity_record(
             parity_shape(self._group_size, share, first=self._is_first_group)
         )
