@@ -10,15 +10,15 @@ ANCHORS = ["^", "$", r"\<", r"\>", r"\b", r"\B"]
 REPEATS = ["*", "*", "+", "?", "{2}", "{1,2}", "{2,}", "{,2}"]
 
 
-def pattern(chance, extended, depth=2):
-    """Assertions and back-references stay out of groups, where glibc's matcher has faults."""
+def pattern(chance, extended, depth=2, *, anchors_in_groups=False):
+    """glibc's matcher has faults with assertions and back-references in groups."""
 
     def operator(text):
         return text if extended else "".join("\\" * (c in "(){}|+?") + c for c in text)
 
     def piece(depth, outermost):
         kind = chance.random()
-        if kind < 0.12 and outermost:
+        if kind < 0.12 and (outermost or anchors_in_groups):
             return chance.choice(ANCHORS)
         if kind < 0.27 and depth:
             atom = operator("(") + alternatives(depth - 1, False) + operator(")")

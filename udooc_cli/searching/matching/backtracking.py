@@ -34,7 +34,7 @@ class Backtracker:
     """One that is not `wide` is only for text in which each byte is a character."""
 
     def __init__(self, pattern: Pattern, *, wide: bool) -> None:
-        self._alphabet = pattern.alphabet
+        self._alphabet, self.wide = pattern.alphabet, wide
         self.tree = pattern.enclosed(_longest_first(pattern.branches))
         self.source = _Writer(pattern.alphabet, wide).write(self.tree)
         self.regex = compile_source(self.source)

@@ -1,6 +1,7 @@
 """Where in a line the matches are, by POSIX's rule: the leftmost, and of those the longest.
 
-A backtracker finds the leftmost, but stops at the first way to match there.
+A backtracker finds the leftmost, but stops at the first way to match there, and with repeats
+within repeats it may never stop. Hyperscan knows all the ways, but costs a call for each.
 """
 
 from __future__ import annotations
@@ -8,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from udooc_cli.searching.matching.automaton import Automaton, automaton_for
 from udooc_cli.searching.matching.backtracking import Backtracker, compile_source
 from udooc_cli.searching.matching.matcher import Matcher
 from udooc_cli.searching.patterns import ranges as sets
@@ -20,16 +22,28 @@ _SHORTEST_RULER_BITS = 10
 class Occurrences:
     def __init__(self, matcher: Matcher) -> None:
         self._matcher, self._alphabet = matcher, matcher.pattern.alphabet
-        self._finders: dict[Backtracker, _Finder] = {}
+        self._finders: dict[Backtracker, _Finder | Automaton] = {}
 
     def within(self, line: bytes) -> Iterator[tuple[int, int]]:
         """The start and stop of each that is not empty. `line` has no newline."""
         backtracker = self._matcher.backtracker(line)
         if backtracker not in self._finders:
-            self._finders[backtracker] = _Finder(backtracker)
+            self._finders[backtracker] = self._choose(backtracker)
+        if isinstance(finder := self._finders[backtracker], Automaton):
+            return _spans_by_automaton(finder, memoryview(line))
         text = self._alphabet.decode(line)
-        spans = self._finders[backtracker].spans(text)
+        spans = finder.spans(text)
         return spans if len(text) == len(line) else self._in_bytes(text, spans)
+
+    def _choose(self, backtracker: Backtracker) -> _Finder | Automaton:
+        """Hyperscan sees only the rest of a line, and reports no empty matches."""
+        node = backtracker.tree
+        is_plain = not any(isinstance(part, tree.Assertion) for part in tree.walk(node))
+        if is_plain and tree.widths(node)[0] and _may_explode(node):
+            fast = automaton_for(self._matcher.pattern, wide=backtracker.wide, with_starts=True)
+            if fast and fast.exact:
+                return fast
+        return _Finder(backtracker)
 
     def _in_bytes(self, text: str, spans: Iterator[tuple[int, int]]) -> Iterator[tuple[int, int]]:
         seen = place = 0
@@ -37,6 +51,21 @@ class Occurrences:
             first = place + len(self._alphabet.encode(text[seen:start]))
             seen, place = stop, first + len(self._alphabet.encode(text[start:stop]))
             yield first, place
+
+
+def _spans_by_automaton(automaton: Automaton, line: memoryview) -> Iterator[tuple[int, int]]:
+    """A match that reaches past a chosen one may hide later starts, so the scan begins again."""
+    base = 0
+    while ends := automaton.longest_by_start(line[base:]):
+        at = 0
+        for start in sorted(ends):
+            if start < at < ends[start]:
+                break
+            if start >= at:
+                yield base + start, base + (at := ends[start])
+        else:
+            return
+        base += at
 
 
 class _Finder:
@@ -72,6 +101,11 @@ def _members(node: tree.Node) -> sets.Ranges:
     """All characters that a match can hold."""
     distinct = {part.ranges for part in tree.walk(node) if isinstance(part, tree.Chars)}
     return sets.union(pair for ranges in distinct for pair in ranges)
+
+
+def _may_explode(node: tree.Node) -> bool:
+    repeats = (part for part in tree.walk(node) if isinstance(part, tree.Repeat) and part.most != 1)
+    return any(not _is_rigid(part.body) for part in repeats) and not _is_deterministic(node, ())
 
 
 def _has_one_freedom(node: tree.Node) -> bool:
