@@ -30,12 +30,12 @@ lint: .venv/with-lint
 	$(BIN)/mypy
 	$(BIN)/clang-format --dry-run --Werror $(C_SOURCES) fuzz/*.c
 
-checks: $(CHECKS) lint
+checks: $(CHECKS) lint test
 
 $(CHECKS): | $(BIN)/python
 	bash .ci/$@ $(BIN)/python
 
-check-sanitized: .venv/with-lint
+check-sanitized: .venv/with-test
 
 manual: .venv/built
 	$(BIN)/python -m udooc_cli.cli.help.manual > docs/udz.1
@@ -64,7 +64,12 @@ $(BIN)/python:
 	$(INSTALL) .
 	@touch $@
 
-# The lint extra includes the test extra.
+ifeq ($(MAKECMDGOALS),checks)
+# One install serves all, since the lint extra includes the test extra.
+.venv/with-test: .venv/with-lint
+	@touch $@
+endif
+
 .venv/with-%: $(BUILD_INPUTS) | $(BIN)/python
 	$(INSTALL) ".[$*]"
-	@touch $@ .venv/built $(if $(filter lint,$*),.venv/with-test)
+	@touch $@ .venv/built
