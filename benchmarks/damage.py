@@ -29,7 +29,8 @@ def run() -> None:
 
 def _lines_intact() -> None:
     files = {name: corpus_file(name) for name in ("alice29.txt", "book1")}
-    files |= {name: record_files()[name] for name in ("apache_access.log", "linux_syslog.log")}
+    records = ("apache_access.log", "linux_syslog.log", "nyc_weather.csv")
+    files |= {name: record_files()[name] for name in records}
     rows = (
         [name, codec, *(f"{found.median[f]:.2%} ({found.worst[f]:.2%})" for f in FAULTS)]
         for name, data in files.items()

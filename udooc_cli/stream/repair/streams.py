@@ -23,7 +23,7 @@ from udooc_cli.stream.repair.records import original_block, original_end
 
 
 class Rebuild:
-    """Once `pieces` is spent, `stop` is where the stream ended, and `closure` set if it was cut."""
+    """Once `pieces` is spent, `stop` is where the stream ended; `closure` is set if it was cut."""
 
     def __init__(self, wreck: Wreck, stream: Stream, limit: int) -> None:
         """The next stream starts at `limit`, or the file ends there."""
@@ -117,15 +117,14 @@ class Rebuild:
 
     def _has_room_for_just_its_end(self) -> bool:
         room = self._limit - self._stream.last.room.stop
-        return not self._parity and not self._rows and room == self._wreck.end_size(self._stream)
+        return not self._rows and room == self._wreck.end_size(self._stream)
 
     def _closing_share(self) -> float | None:
         """As its earlier groups have it. With none, the default, unless one was overdue."""
         if self._rows:
             return share_of(self._rows)
-        overdue = self._stream.last.room.start - self._stream.first.room.start >= GROUP_REACH - len(
-            STREAM_HEADERS[self._version]
-        )
+        start = self._stream.first.room.start - len(STREAM_HEADERS[self._version])
+        overdue = self._stream.last.room.start - start >= GROUP_REACH
         return 0 if overdue or self._has_room_for_just_its_end() else None
 
     def _stated_shape(self) -> tuple[int, int] | None:
