@@ -112,7 +112,7 @@ def test_ranges_of_code_points_become_just_their_bytes():
     for _ in range(100):
         low, high = sorted(chance.choices(points, k=2))
         pattern = extended(f"[{chr(low)}-{chr(high)}]", utf8=True)
-        (source,) = Relaxed(pattern, wide=True, once_a_line=False).expressions
+        (source,) = Relaxed(pattern, wide=True, with_starts=True).expressions
         fitting = [point for point in points if re.fullmatch(source.encode(), chr(point).encode())]
         assert fitting == [point for point in points if low <= point <= high]
 

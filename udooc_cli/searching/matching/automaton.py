@@ -12,8 +12,6 @@ from udooc_cli.searching.patterns.pattern import Pattern
 
 # Hyperscan counts bytes in 32 bits.
 LONGEST_TEXT = (1 << 32) - 1
-# With more branches than this, running each to its line's end takes too long to compile.
-_MOST_TO_LINE_END = 32
 # Vectorscan 5.4.12 may skip over a buffer's last byte, and so miss a match that ends with it.
 _PADDING = b"\n\n"
 
@@ -74,8 +72,7 @@ def automaton_for(pattern: Pattern, *, wide: bool, with_starts: bool = False) ->
         import hyperscan
     except ImportError:
         return None
-    once_a_line = not with_starts and len(pattern.branches) <= _MOST_TO_LINE_END
-    relaxed = Relaxed(pattern, wide=wide, once_a_line=once_a_line)
+    relaxed = Relaxed(pattern, wide=wide, with_starts=with_starts)
     try:
         return Automaton(relaxed, with_starts=with_starts)
     except hyperscan.error:

@@ -127,6 +127,8 @@ class _Writer:
 
     def _bracket(self, inside: sets.Ranges) -> str:
         """`re` compiles a set member by member, so the smaller of it and its opposite is listed."""
+        if sets.size(inside) == 1:
+            return re.escape(chr(inside[0][0]))
         if inside and 2 * sets.size(inside) <= sets.size(self._universe):
             return f"[{_listed(inside)}]"
         return f"[^{_listed(sets.difference(self._universe, inside))}]"

@@ -35,7 +35,9 @@ class Matcher:
         if b"" in self.needles.strings:
             return runs.everything(text)
         found = _native.find_lines(text, self._packed)
-        return found if self.needles.exact else runs.narrowed(text, found, self._select_by_engine)
+        if self.needles.exact and not self.needles.has_odd_cases:
+            return found
+        return runs.narrowed(text, found, self._select_by_engine)
 
     def backtracker(self, line: bytes) -> Backtracker:
         is_wide = self.pattern.alphabet.utf8 and not line.isascii()
@@ -44,7 +46,9 @@ class Matcher:
     def _select_by_engine(self, text: Text) -> Runs:
         """Lines of ASCII get engines of their own, which are smaller and more often exact."""
         wide = _native.find_lines(text, _NON_ASCII) if self.pattern.alphabet.utf8 else b""
-        narrow = runs.narrowed(text, runs.inverted(text, wide), self._narrow.select)
+        narrow = runs.inverted(text, wide)
+        if not self.needles.exact:
+            narrow = runs.narrowed(text, narrow, self._narrow.select)
         return runs.joined(text, narrow, runs.narrowed(text, wide, self._wide.select))
 
 

@@ -10,6 +10,8 @@ _REST_OF_LINE = r"[^\n]*\n"
 _ANY_WIDE_CHARACTER = r"[\xc2-\xf4][\x80-\xbf]{1,3}"
 # A set with more ranges beyond ASCII, such as a class, would take too long to compile.
 _MOST_WIDE_RANGES = 8
+# With more branches, giving each a tail, or the edges of -w or -x, takes too long to compile.
+_FEW_BRANCHES = 32
 _WIDE = sets.difference(sets.UNICODE, sets.ASCII)
 _ASCII_WORD = ((48, 57), (65, 90), (95, 95), (97, 122))
 
@@ -20,14 +22,19 @@ class Relaxed:
     Every line that matches the pattern matches one of `expressions`; if `exact`, no other does.
     """
 
-    def __init__(self, pattern: Pattern, *, wide: bool, once_a_line: bool) -> None:
-        """Hyperscan reports each place where a match ends. `once_a_line` makes that the line's."""
+    def __init__(self, pattern: Pattern, *, wide: bool, with_starts: bool = False) -> None:
+        """Hyperscan reports each end of a match, so matches run to their line's end if they may."""
         self._wide = wide
         self._narrow = sets.ASCII if pattern.alphabet.utf8 else sets.BYTES
         self._not_word = tree.Chars(sets.difference(self._narrow, ((10, 10), *_ASCII_WORD)))
         self._sets: dict[sets.Ranges, str] = {}
-        self.exact = True
-        nodes = (self._reachable(pattern.enclosed(branch)) for branch in pattern.branches)
+        are_few = len(pattern.branches) <= _FEW_BRANCHES
+        once_a_line = are_few and not with_starts
+        self.exact = are_few or pattern.enclosed(tree.EMPTY) is tree.EMPTY
+        nodes = map(
+            self._reachable,
+            map(pattern.enclosed, pattern.branches) if are_few else pattern.branches,
+        )
         self.expressions = [
             self._to_line_end(node, first=True)
             if once_a_line or not tree.widths(node)[0] or tree.LINE_END in tree.walk(node)
@@ -147,6 +154,8 @@ def _only_starts(node: tree.Node) -> bool:
 
 
 def _byte_set(ranges: sets.Ranges) -> str:
+    if sets.size(ranges) == 1:
+        return _byte(ranges[0][0])
     return f"[{''.join(f'{_byte(a)}-{_byte(b)}' if a < b else _byte(a) for a, b in ranges)}]"
 
 

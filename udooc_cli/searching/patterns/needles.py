@@ -15,7 +15,10 @@ _ODD_CASES = sets.of_members([0x131, 0x17F])
 
 
 class Needles:
-    """`strings` is None if there are no useful ones. If `exact`, a line that holds one matches."""
+    """`strings` is None if there are no useful ones.
+
+    If `exact`, a line that holds one matches; if it `has_odd_cases`, only a line of ASCII does.
+    """
 
     def __init__(self, pattern: Pattern) -> None:
         self._alphabet = pattern.alphabet
@@ -27,12 +30,16 @@ class Needles:
         if len(pattern.branches) <= MOST_NEEDLES:
             self._choose(pattern.enclosed(tree.choice(pattern.branches)))
 
+    @property
+    def has_odd_cases(self) -> bool:
+        return bool(self._odd_cases)
+
     def _choose(self, node: tree.Node) -> None:
         self.exact = True
         found = self._spellings(node)
         if found is None:
             self.exact, found = False, self._required(node)
-        self.exact &= not self._odd_cases and all(len(each) <= LONGEST_NEEDLE for each in found)
+        self.exact &= all(len(each) <= LONGEST_NEEDLE for each in found)
         if self.exact or _worth(found)[0] >= _LEAST_RARITY:
             self.strings = [needle[:LONGEST_NEEDLE] for needle in [*found, *self._odd_cases]]
 
