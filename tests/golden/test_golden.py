@@ -71,10 +71,12 @@ def test_an_invalid_file(name):
         reference_decoder.decode(load(name))
 
 
-def test_the_documents_worked_example_is_a_golden_file():
+def test_the_documents_worked_examples_are_golden_files():
     document = (ROOT / "docs" / "format.md").read_text(encoding="utf-8")
-    (listing,) = re.findall(r"```hex\n(.*?)```", document, re.DOTALL)
-    assert bytes.fromhex(re.sub("#.*", "", listing)) == load("intact/example.udz")
+    listings = re.findall(r"```hex\n(.*?)```", document, re.DOTALL)
+    assert [bytes.fromhex(re.sub("#.*", "", listing)) for listing in listings] == [
+        load(f"intact/{name}.udz") for name in ("example", "v2-example-fields", "v2-example-parity")
+    ]
 
 
 @pytest.mark.parametrize("level", [1, 6, 9])

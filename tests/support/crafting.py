@@ -22,7 +22,7 @@ from udooc_cli.container.packer import Packer
 from udooc_cli.container.protection import SEAL_SIZE, seal
 from udooc_cli.kernels import _native
 from udooc_cli.kernels.plain.bits import write_codewords
-from udooc_cli.kernels.plain.table import Field
+from udooc_cli.kernels.plain.rows import Field
 
 ESCAPE = 256
 

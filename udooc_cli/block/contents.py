@@ -111,7 +111,7 @@ class CodedContents(Contents):
     @property
     def table(self) -> Table:
         if self._table is None:
-            self._table = Table(self.packed_table, self.header.uw, self.header.data_size)
+            self._table = Table(self.packed_table, self.header)
         return self._table
 
     def phase(self, span: int) -> int:

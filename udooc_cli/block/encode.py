@@ -15,6 +15,8 @@ from udooc_cli.kernels import _native
 # Fields are taken without a contest if they leave less than this share of the data in the table.
 _SURE_TABLE_SHARE = 0.03
 _CONTEST_LEVEL = 7
+# Columns unpack several times faster than rows, but cost more to describe.
+_FEWEST_SYMBOLS_IN_COLUMNS = 10_000
 
 
 def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
@@ -88,12 +90,12 @@ def _coded_draft(
             grammar = cut_groups(data, settings.group)
         else:
             grammar = learn_phrases(data, settings.level, settings.uw, seeds)
-        uw, table, extents, payload = _native.encode(grammar, settings.uw, size)
+        in_columns, (uw, table, extents, payload) = _encoded(grammar, settings, size)
     except OverflowError:
         return None
     header = Header(
         GROUPS if settings.group else PHRASES,
-        settings.group or 0,
+        settings.group or int(in_columns),
         uw,
         data_size=size,
         table_size=len(table),
@@ -104,6 +106,17 @@ def _coded_draft(
         return None
     line_counts, lines = _native.line_counts(data, extents)
     return Draft(header, table, extents + line_counts, payload, lines)
+
+
+def _encoded(
+    grammar: _native.Grammar, settings: Settings, size: int
+) -> tuple[bool, tuple[str, bytes, bytes, bytes]]:
+    if not settings.group and _native.alphabet_size(grammar) >= _FEWEST_SYMBOLS_IN_COLUMNS:
+        try:
+            return True, _native.encode(grammar, settings.uw, size, True)
+        except OverflowError:
+            pass
+    return False, _native.encode(grammar, settings.uw, size)
 
 
 def _shrinks(header: Header) -> bool:

@@ -41,7 +41,9 @@ def _decode_coded(header: Header, metadata: bytes, payload: bytes) -> bytes:
         contents = FieldContents(header, memoryview(metadata))
         fields = read_field_table(contents.packed_table, header.uw, header.data_size)
         return decode_frames(fields, contents.frame_list, payload)
-    table = read_table(metadata[: header.table_size], header.uw, header.data_size)
+    table = read_table(
+        metadata[: header.table_size], header.uw, header.data_size, header.in_columns
+    )
     return decode_spans(table, payload, _extents(header, metadata))
 
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from udooc_cli.container.headers import Header
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
 
 
 class Table:
-    def __init__(self, packed: bytes, uw: str, data_size: int) -> None:
+    def __init__(self, packed: bytes, header: Header) -> None:
         try:
-            self.native = _native.read_table(packed, uw, data_size)
+            self.native = _native.read_table(packed, header.uw, header.data_size, header.in_columns)
         except ValueError as error:
             raise FormatError(str(error)) from None
 

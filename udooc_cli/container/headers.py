@@ -94,6 +94,11 @@ class Header:
         self.tail_start = self.parity_start + self.lanes * self.rows
         self.record_size = self.tail_start + 2 * HEADER_SIZE
 
+    @property
+    def in_columns(self) -> bool:
+        """Whether the table is laid out in columns, and not in rows."""
+        return self.kind == PHRASES and self.parameter == 1
+
     def pack(self) -> bytes:
         code = (self.kind, self.version - 1, self.parameter, len(self.uw), int(self.uw or "0", 2))
         sizes = (self.offset, self.data_size, self.table_size, self.payload_size)
@@ -139,8 +144,9 @@ def _has_valid_sizes(header: Header) -> bool:
         return False
     if header.kind == STORED:
         return table == 0 and payload == data
+    parameters = {GROUPS: range(1, MAX_GROUP + 1), PHRASES: range(header.version)}
     return (
-        header.parameter in (range(1, MAX_GROUP + 1) if header.kind == GROUPS else [0])
+        header.parameter in parameters.get(header.kind, [0])
         and table > 0
         and table + payload <= data + _MAX_GROWTH
         and (

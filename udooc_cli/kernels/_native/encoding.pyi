@@ -33,7 +33,9 @@ def lone_bytes(grammar: Grammar, /) -> int:
 def content_cuts(grammar: Grammar, /) -> list[int]:
     """The offsets at which a new table would pay."""
 
-def encode(grammar: Grammar, uw: str | None, most_bytes: int, /) -> tuple[str, bytes, bytes, bytes]:
+def encode(
+    grammar: Grammar, uw: str | None, most_bytes: int, in_columns: bool = False, /
+) -> tuple[str, bytes, bytes, bytes]:
     """The UW, table, extents and payload, if table and payload fit `most_bytes`."""
 
 def measure(grammar: Grammar, uw: str | None, /) -> tuple[int, int]:

@@ -65,8 +65,10 @@ class Values:
         return code[length, bits]
 
     def number(self, field: int, context: int) -> int:
+        return self.number_in(self.value(field, context))
+
+    def number_in(self, bucket: int) -> int:
         """A bad bucket reads as the first number past all the good ones."""
-        bucket = self.value(field, context)
         if bucket >= self._buckets:
             return 1 << self._buckets // 2
         low_bits = max(bucket // 2 - 1, 0)

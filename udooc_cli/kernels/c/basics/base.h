@@ -35,6 +35,7 @@ typedef enum {
     BAD_SYMBOL_SIZE,
     BAD_CODEWORD,
     BAD_SPAN_LENGTH,
+    BAD_COLUMN,
     BAD_STRING,
     BAD_OPERATION,
     BAD_FRAME,
@@ -130,6 +131,28 @@ ALWAYS_INLINE unsigned bit_length(uint64_t value) {
         length++;
     return length;
 #endif
+}
+
+/* Text is copied in strides, so a copy reads and writes up to this much past its end. */
+#define STRIDE_BYTES 32u
+
+/* The two may overlap. */
+ALWAYS_INLINE void copy_stride(void *to, const void *from) {
+    uint8_t low[STRIDE_BYTES / 2], high[STRIDE_BYTES / 2];
+    memcpy(low, from, sizeof low);
+    memcpy(high, (const uint8_t *)from + sizeof low, sizeof high);
+    memcpy(to, low, sizeof low);
+    memcpy((uint8_t *)to + sizeof low, high, sizeof high);
+}
+
+/* How many first bytes two texts share, up to `most`. It reads up to seven more. */
+ALWAYS_INLINE uint32_t common_bytes(const uint8_t *one, const uint8_t *other, uint32_t most) {
+    for (uint32_t at = 0; at < most; at += 8) {
+        uint64_t differences = load_le64(one + at) ^ load_le64(other + at);
+        if (differences)
+            return MIN(at + trailing_zeros(differences) / 8, most);
+    }
+    return most;
 }
 
 ALWAYS_INLINE size_t extent_length(const uint8_t *extent) { return load_le32(extent) & 0xFFFFFF; }

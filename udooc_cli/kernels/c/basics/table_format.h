@@ -44,6 +44,31 @@ typedef struct {
     uint32_t first, gap, second;
 } LastPhrase;
 
+/* A table in columns lists each of its fields by itself, as bytes, in this many bit streams. */
+#define COLUMN_STREAMS 8u
+
+typedef enum {
+    COLUMN_FORMS,
+    COLUMN_SHARED,
+    COLUMN_BYTES,
+    COLUMN_GAPS,
+    COLUMN_PARTS,
+    COLUMN_TIERS,
+    COLUMN_COUNT
+} ColumnName;
+
+/* A value of COLUMN_FORMS is a tier and these. */
+#define FORM_TIERS 32u
+#define FORM_SPACED 32u
+#define FORM_CAPITAL 64u
+#define FORM_SAME_WORD 128u
+
+/* A value of COLUMN_PARTS is a bucket and one of these. */
+#define PART_BUCKETS 64u
+#define PART_AFTER_NEW_FIRST 0u
+#define PART_AFTER_SAME_FIRST 64u
+#define PART_FURTHER 128u
+
 /* These bound a reader's time and memory by the sizes in the block's header. */
 ALWAYS_INLINE bool table_within_limits(uint32_t symbols, uint64_t symbol_bytes, size_t table_bytes,
                                        size_t data_bytes) {

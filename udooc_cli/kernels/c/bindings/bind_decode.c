@@ -17,14 +17,16 @@ static int to_table(PyObject *object, void *table) {
     return (*(Table **)table = PyCapsule_GetPointer(object, TABLE_CAPSULE)) != NULL;
 }
 
-static PyObject *unpack_table(const Buffer *packed, UniqueWord uw, Py_ssize_t data_bytes) {
+static PyObject *unpack_table(const Buffer *packed, UniqueWord uw, Py_ssize_t data_bytes,
+                              bool in_columns) {
     if (uw.length == 0 || (size_t)data_bytes > MAX_BLOCK_BYTES)
         return raise_bad_argument("a table needs a unique word and the size of its block");
     Table *table = malloc(sizeof *table);
     if (!table)
         return PyErr_NoMemory();
     Status status;
-    WITHOUT_GIL(status = table_read(table, packed->data, packed->bytes, uw, (size_t)data_bytes));
+    WITHOUT_GIL(status = table_read(table, packed->data, packed->bytes, uw, (size_t)data_bytes,
+                                    in_columns));
     PyObject *capsule =
         status == DONE ? PyCapsule_New(table, TABLE_CAPSULE, free_capsule) : raise_status(status);
     if (!capsule)
@@ -36,9 +38,11 @@ static PyObject *read_table(PyObject *module, PyObject *args) {
     Buffer packed;
     UniqueWord uw;
     Py_ssize_t data_bytes;
-    if (!PyArg_ParseTuple(args, "O&O&n", to_buffer, &packed, to_uw, &uw, &data_bytes))
+    int in_columns = 0;
+    if (!PyArg_ParseTuple(args, "O&O&n|p", to_buffer, &packed, to_uw, &uw, &data_bytes,
+                          &in_columns))
         return NULL;
-    PyObject *capsule = unpack_table(&packed, uw, data_bytes);
+    PyObject *capsule = unpack_table(&packed, uw, data_bytes, in_columns);
     Py_DECREF(packed.view);
     return capsule;
 }

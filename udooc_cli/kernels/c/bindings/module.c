@@ -54,6 +54,7 @@ static const char *const causes[] = {
     [BAD_SYMBOL_SIZE] = "the table's symbols are not of the sizes allowed",
     [BAD_CODEWORD] = "a codeword is not in the table",
     [BAD_SPAN_LENGTH] = "a span does not decode to its stated length",
+    [BAD_COLUMN] = "a column of the table does not fill its streams",
     [BAD_STRING] = "the table has an invalid string",
     [BAD_OPERATION] = "the table has an invalid operation",
     [BAD_FRAME] = "a frame does not lie where its entry says",

@@ -313,6 +313,7 @@ Status spell_fields(Model *model, const uint8_t *policies, size_t frame_bytes, S
                            .registers = malloc(cut->state_count * sizeof(uint16_t))};
     TRY(grammar_init_fields(grammar, cut->bytes, 2 * cut->item_count + most_frames,
                             2 * cut->state_count + 1));
+    grammar->hash_key = cut->slot_keys.hash_key;
     if (!model->shapes)
         model->shapes = calloc(SHAPE_STORE_BYTES, 1);
     Speller speller = {

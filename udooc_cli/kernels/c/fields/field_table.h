@@ -6,18 +6,6 @@
 #include "fields/numbers.h"
 #include "unpacking/values.h"
 
-/* Text is copied in strides, so a copy reads and writes up to this much past its end. */
-#define STRIDE_BYTES 32u
-
-/* The two may overlap. */
-ALWAYS_INLINE void copy_stride(void *to, const void *from) {
-    uint8_t low[STRIDE_BYTES / 2], high[STRIDE_BYTES / 2];
-    memcpy(low, from, sizeof low);
-    memcpy(high, (const uint8_t *)from + sizeof low, sizeof high);
-    memcpy(to, low, sizeof low);
-    memcpy((uint8_t *)to + sizeof low, high, sizeof high);
-}
-
 /* Writes a value and keeps it in register `target`, then writes its tail. Registers count from 1
  * here: `source` 0 takes the value from `string`, and `target` 0 is never read. */
 typedef struct {

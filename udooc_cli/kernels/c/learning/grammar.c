@@ -56,50 +56,57 @@ Status grammar_add_symbol(Grammar *grammar, Symbol symbol) {
     return DONE;
 }
 
-/* Adds a literal whose text the caller fills in. */
-static Status add_symbol(Grammar *grammar, unsigned length) {
-    if (grammar->texts_used + length > grammar->texts_capacity) {
-        size_t capacity = 2 * grammar->texts_capacity + 4096;
-        uint8_t *texts = capacity > MAX_POOL_ITEMS ? NULL : realloc(grammar->texts, capacity);
-        if (!texts)
-            return capacity > MAX_POOL_ITEMS ? OVER_LIMIT : NO_MEMORY;
-        grammar->texts = texts;
-        grammar->texts_capacity = capacity;
-    }
-    TRY(grammar_add_symbol(
-        grammar, (Symbol){.text = (uint32_t)grammar->texts_used, .length = (uint8_t)length}));
-    grammar->texts_used += length;
+static Status make_room_for_text(Grammar *grammar, unsigned length) {
+    if (grammar->texts_used + length + TEXT_SLACK_BYTES <= grammar->texts_capacity)
+        return DONE;
+    size_t capacity = 2 * grammar->texts_capacity + 4096;
+    uint8_t *texts = capacity > MAX_POOL_ITEMS ? NULL : realloc(grammar->texts, capacity);
+    if (!texts)
+        return capacity > MAX_POOL_ITEMS ? OVER_LIMIT : NO_MEMORY;
+    grammar->texts = texts;
+    grammar->texts_capacity = capacity;
     return DONE;
 }
 
 Status grammar_add_literal(Grammar *grammar, const uint8_t *text, unsigned length) {
-    TRY(add_symbol(grammar, length));
-    memcpy(grammar->texts + grammar->texts_used - length, text, length);
+    TRY(make_room_for_text(grammar, length));
+    TRY(grammar_add_symbol(
+        grammar, (Symbol){.text = (uint32_t)grammar->texts_used, .length = (uint8_t)length}));
+    memcpy(grammar->texts + grammar->texts_used, text, length);
+    grammar->texts_used += length;
     return DONE;
-}
-
-static Status add_joined_text(Grammar *grammar, uint32_t left, uint32_t right) {
-    unsigned left_length = grammar->symbols[left].length;
-    unsigned right_length = grammar->symbols[right].length;
-    TRY(add_symbol(grammar, left_length + right_length));
-    uint8_t *end = grammar->texts + grammar->texts_used;
-    memcpy(end - right_length - left_length, text_of(grammar, left), left_length);
-    memcpy(end - right_length, text_of(grammar, right), right_length);
-    return DONE;
-}
-
-static Status add_joined_operations(Grammar *grammar, Symbol left, Symbol right) {
-    Symbol pair = {.length = (uint8_t)(left.length + right.length)};
-    pair.state = left.state;
-    pair.next_state = right.next_state;
-    return grammar_add_symbol(grammar, pair);
 }
 
 Status grammar_add_pair(Grammar *grammar, uint32_t left, uint32_t right) {
-    TRY(grammar->state_count
-            ? add_joined_operations(grammar, grammar->symbols[left], grammar->symbols[right])
-            : add_joined_text(grammar, left, right));
+    Symbol first = grammar->symbols[left], second = grammar->symbols[right];
+    Symbol pair = {.text = NO_TEXT, .length = (uint8_t)(first.length + second.length)};
+    if (grammar->state_count)
+        pair.state = first.state, pair.next_state = second.next_state;
+    TRY(grammar_add_symbol(grammar, pair));
     return grammar_set_parts(grammar, grammar->symbol_count - 1, (uint32_t[]){left, right}, 2);
+}
+
+static Status write_out(Grammar *grammar, uint32_t id) {
+    Symbol *symbol = &grammar->symbols[id];
+    TRY(make_room_for_text(grammar, symbol->length));
+    symbol->text = (uint32_t)grammar->texts_used;
+    for (unsigned i = 0; i < symbol->part_count; i++) {
+        uint32_t part = parts_of(grammar, id)[i];
+        memcpy(grammar->texts + grammar->texts_used, text_of(grammar, part),
+               grammar->symbols[part].length);
+        grammar->texts_used += grammar->symbols[part].length;
+    }
+    return DONE;
+}
+
+Status grammar_write_out_phrases(Grammar *grammar) {
+    uint32_t *ids = grammar_ids_by_length(grammar);
+    Status status = ids ? DONE : NO_MEMORY;
+    for (uint32_t i = 0; status == DONE && i < grammar->symbol_count; i++)
+        if (grammar->symbols[ids[i]].text == NO_TEXT)
+            status = write_out(grammar, ids[i]);
+    free(ids);
+    return status;
 }
 
 Status grammar_set_parts(Grammar *grammar, uint32_t id, const uint32_t *parts, unsigned count) {

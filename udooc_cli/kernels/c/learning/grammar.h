@@ -9,12 +9,16 @@
 #define BYTE_SYMBOLS 256u
 /* Costs are fixed-point, so that every machine learns the same alphabet. */
 #define BIT 16
+/* Most phrases never need their text, so they get it only from grammar_write_out_phrases. */
+#define NO_TEXT UINT32_MAX
+/* So much can be read past any text. */
+#define TEXT_SLACK_BYTES 16u
 
 /* In a field block a symbol is operations, not text. Its length counts those, it is ranked among
  * the symbols of its state alone, and a literal is one operation, whose number is in `parts`. */
 typedef struct {
     union {
-        uint32_t text; /* offset in Grammar.texts */
+        uint32_t text; /* offset in Grammar.texts, or NO_TEXT */
         struct {
             uint16_t state, next_state;
         };
@@ -51,6 +55,7 @@ Status grammar_add_literal(Grammar *grammar, const uint8_t *text, unsigned lengt
 Status grammar_add_symbol(Grammar *grammar, Symbol symbol);
 Status grammar_add_pair(Grammar *grammar, uint32_t left, uint32_t right);
 Status grammar_set_parts(Grammar *grammar, uint32_t id, const uint32_t *parts, unsigned count);
+Status grammar_write_out_phrases(Grammar *grammar);
 void grammar_count_uses(Grammar *grammar);
 
 /* All ids, shortest first, so that parts come before what they form. The caller frees it. */

@@ -63,7 +63,7 @@ static Status build_trie(Matcher *matcher, const Grammar *grammar) {
     return status;
 }
 
-Status matcher_init(Matcher *matcher, const Grammar *grammar, const uint16_t *prices) {
+Status matcher_init(Matcher *matcher, Grammar *grammar, const uint16_t *prices) {
     uint64_t most_nodes = 0;
     for (uint32_t id = 0; id < grammar->symbol_count; id++)
         most_nodes += grammar->symbols[id].length;
@@ -71,6 +71,7 @@ Status matcher_init(Matcher *matcher, const Grammar *grammar, const uint16_t *pr
     *matcher = (Matcher){.node_slots = (uint32_t)slots, .hash_key = grammar->hash_key};
     if (slots > MAX_NODE_SLOTS)
         return OVER_LIMIT;
+    TRY(grammar_write_out_phrases(grammar));
     matcher->nodes = allocate_zeroed(matcher->node_slots * sizeof(Node));
     matcher->matches = allocate(grammar->symbol_count * sizeof(Match));
     if (!matcher->nodes || !matcher->matches)

@@ -26,7 +26,7 @@ typedef struct {
 } Matcher;
 
 /* OVER_LIMIT if the trie would be too large. On any outcome it is fit for matcher_free. */
-Status matcher_init(Matcher *matcher, const Grammar *grammar, const uint16_t *prices);
+Status matcher_init(Matcher *matcher, Grammar *grammar, const uint16_t *prices);
 void matcher_free(Matcher *matcher);
 
 /* For a prefix of the text: the price of its cheapest spelling, above its last symbol. */

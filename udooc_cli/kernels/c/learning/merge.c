@@ -1,7 +1,7 @@
-/* One round of pair merging. Pairs are counted by grouping each symbol's followers, which needs no
- * hashing and so takes the same time on any input.
+/* One round of pair merging, on the places that pairs.c lists as likely. Their pairs are counted by
+ * grouping each symbol's followers, which needs no hashing and so takes the same time on any input.
  *
- * The first walk copies every symbol's follower into that symbol's own stretch of one array. Each
+ * The first walk copies every follower into its left symbol's own stretch of one array. Each
  * stretch is then tallied, and each follower is overwritten with a verdict on its pair. The second
  * walk visits the stretches in the same order, so the next word of a symbol's stretch is always the
  * verdict on the pair that starts at this very place. */
@@ -9,24 +9,35 @@
 #include "basics/machine.h"
 #include "learning/learn.h"
 
-/* A verdict is 0 for "leave it", or else the pair's priority above its new id. Where two pairs
- * overlap, one comparison of their verdicts tells which gains more, and the winner holds its id. */
-#define ID_BITS 22u
+/* A verdict is 0 for "leave it", or else the pair's priority above its number in this round. Where
+ * two pairs overlap, one comparison of their verdicts tells which gains more. */
+#define NUMBER_BITS 22u
+#define NUMBER_MASK ((1u << NUMBER_BITS) - 1)
 #define PAIR_ENTRY_BITS 14
 #define LEAST_SYMBOL_BITS 4
-/* How many symbols before their turn the scattered followers are fetched. */
-#define AHEAD 32u
+/* How many places before their turn the scattered followers are fetched. */
+#define AHEAD 16u
+/* In the sequence: the right half of a pair that was merged. */
+#define SWALLOWED UINT32_MAX
+
+typedef struct {
+    uint32_t left, right;
+    uint32_t wins; /* the places where no neighbour beat it */
+    uint32_t id;   /* 0 unless it became a symbol */
+} Pair;
 
 typedef struct {
     Grammar *grammar;
-    uint32_t min_count;
-    /* By symbol: twice its cursor into `followers`, plus one if it is frequent enough to pair. */
-    uint32_t *cursors;
-    /* For each countable pair, grouped by its left symbol: the right one, and then the verdict. */
-    uint32_t *followers;
+    uint32_t min_count, nobody; /* no symbol has that id */
+    uint32_t *places;           /* with AHEAD more, at 0 */
+    uint32_t *lefts; /* by place: its symbol, and later the number of the pair that won */
+    size_t place_count;
+    uint32_t *cursors;            /* by symbol, into `followers` */
+    uint32_t *followers;          /* the right symbols, and then the verdicts */
     uint32_t *tallies, *distinct; /* by and of right symbols, for one left symbol at a time */
     uint32_t *state_uses;         /* in a field block: how many symbols are read in each state */
-    uint32_t old_symbol_count;
+    Pair *pairs;                  /* from 1 */
+    uint32_t pair_count;
     uint64_t saved;
     Logs logs;
 } Round;
@@ -59,141 +70,179 @@ static int64_t gain_of(const Round *round, uint32_t left, uint32_t right, uint32
     return count * each - PAIR_ENTRY_BITS * LOG_ONE;
 }
 
-/* Gives each frequent symbol room for all its uses. The others share the slot at 0. */
-static size_t reset_cursors(Round *round) {
-    uint32_t next = 1;
-    for (uint32_t id = 0; id < round->old_symbol_count; id++) {
-        uint32_t uses = round->grammar->uses[id];
-        bool frequent = uses >= round->min_count;
-        round->cursors[id] = frequent ? 2 * next + 1 : 0;
-        next += frequent ? uses : 0;
-    }
-    return next;
-}
-
-/* In a run of one symbol only every other pair can be merged, so only those are counted. The rest
- * get a follower that no symbol has. */
-static void group_followers(Round *round) {
+/* Leaves each cursor at the start of its symbol's stretch, and lists the symbols that have one. */
+static uint32_t lay_out_stretches(Round *round, uint32_t *owners) {
     const uint32_t *sequence = round->grammar->sequence;
-    uint32_t *cursors = round->cursors, *followers = round->followers;
-    uint32_t nobody = round->old_symbol_count, repeated = 0;
-    for (size_t i = 0, end = round->grammar->sequence_length; i < end; i++) {
-        uint32_t left = sequence[i], right = sequence[i + 1], cursor = cursors[left];
-        uint32_t same = left == right;
-        PREFETCH(followers + (cursors[sequence[MIN(i + AHEAD, end)]] >> 1));
-        followers[cursor >> 1] = same & repeated ? nobody : right;
-        repeated = same & ~repeated;
-        cursors[left] = cursor + 2 * (cursor & 1);
+    uint32_t *cursors = round->cursors, count = 0;
+    for (size_t i = 0; i < round->place_count; i++)
+        cursors[round->lefts[i] = sequence[round->places[i]]]++;
+    memset(round->lefts + round->place_count, 0, (AHEAD + 1) * sizeof(uint32_t));
+    for (uint32_t id = 0, next = 0; id < round->nobody; id++) {
+        uint32_t length = cursors[id];
+        cursors[id] = next;
+        next += length;
+        owners[count] = id;
+        count += length > 0;
+    }
+    return count;
+}
+
+/* In a run of one symbol only every other pair can be merged, so only those are counted. */
+static void group_followers(Round *round) {
+    const uint32_t *sequence = round->grammar->sequence, *places = round->places,
+                   *lefts = round->lefts;
+    uint32_t *cursors = round->cursors, *followers = round->followers, nobody = round->nobody;
+    for (size_t i = 0, end = round->place_count, barred = SIZE_MAX; i < end; i++) {
+        uint32_t left = lefts[i], right = sequence[places[i] + 1];
+        PREFETCH(followers + cursors[lefts[i + AHEAD]]);
+        if (UNLIKELY(left == right)) {
+            right = barred == places[i] ? nobody : right;
+            barred = barred == places[i] ? SIZE_MAX : places[i] + 1;
+        }
+        followers[cursors[left]++] = right;
     }
 }
 
-static Status judge_pair(Round *round, uint32_t left, uint32_t right, uint32_t count,
-                         uint32_t *verdict) {
-    Grammar *grammar = round->grammar;
-    if (right == round->old_symbol_count ||
+static uint32_t verdict_on(Round *round, uint32_t left, uint32_t right, uint32_t count) {
+    const Grammar *grammar = round->grammar;
+    if (right == round->nobody || grammar->symbol_count + round->pair_count >= MAX_SYMBOLS - 1 ||
         grammar->symbols[left].length + grammar->symbols[right].length > (int)MAX_SYMBOL_BYTES)
-        return DONE;
+        return 0;
     int64_t gain = gain_of(round, left, right, count);
-    if (gain <= 0 || grammar->symbol_count == MAX_SYMBOLS)
-        return DONE;
+    if (gain <= 0)
+        return 0;
     round->saved += (uint64_t)gain;
-    uint32_t priority = (uint32_t)log2_of(&round->logs, (uint64_t)gain) / 16;
-    *verdict = priority << ID_BITS | grammar->symbol_count;
-    return grammar_add_pair(grammar, left, right);
+    round->pairs[++round->pair_count] = (Pair){left, right, 0, 0};
+    return (uint32_t)log2_of(&round->logs, (uint64_t)gain) / 16 << NUMBER_BITS | round->pair_count;
 }
 
-static Status judge_followers(Round *round, uint32_t left, uint32_t *followers, size_t count) {
-    uint32_t *tallies = round->tallies, *distinct = round->distinct;
-    uint32_t min_count = round->min_count;
+static void judge_followers(Round *round, uint32_t left, uint32_t *followers, size_t count) {
+    uint32_t *tallies = round->tallies, *distinct = round->distinct, min_count = round->min_count;
     size_t distinct_count = 0;
+    if (count < min_count) {
+        memset(followers, 0, count * sizeof *followers);
+        return;
+    }
     for (size_t i = 0; i < count; i++) {
         distinct[distinct_count] = followers[i];
         distinct_count += tallies[followers[i]]++ == 0;
     }
     for (size_t i = 0; i < distinct_count; i++) {
         uint32_t right = distinct[i], tally = tallies[right];
-        tallies[right] = 0;
-        if (tally >= min_count)
-            TRY(judge_pair(round, left, right, tally, &tallies[right]));
+        tallies[right] = tally >= min_count ? verdict_on(round, left, right, tally) : 0;
     }
     for (size_t i = 0; i < count; i++)
         followers[i] = tallies[followers[i]];
     for (size_t i = 0; i < distinct_count; i++)
         tallies[distinct[i]] = 0;
+}
+
+/* Walks the places as group_followers did, so each cursor meets its verdicts in order. Only the
+ * winners stay listed. */
+static void settle_overlaps(Round *round) {
+    uint32_t *places = round->places, *lefts = round->lefts, *cursors = round->cursors;
+    const uint32_t *verdicts = round->followers;
+    uint32_t verdict = verdicts[cursors[lefts[0]]++], swallowed = 0;
+    size_t kept = 0;
+    for (size_t i = 0, end = round->place_count; i < end; i++) {
+        PREFETCH(verdicts + cursors[lefts[i + AHEAD]]);
+        uint32_t next = verdicts[cursors[lefts[i + 1]]++], touches = places[i + 1] == places[i] + 1;
+        uint32_t wins =
+            ((verdict | NUMBER_MASK) >= (next & (0 - touches))) & (verdict != 0) & (swallowed ^ 1);
+        places[kept] = places[i];
+        lefts[kept] = verdict & NUMBER_MASK;
+        kept += wins;
+        swallowed = wins & touches;
+        verdict = next;
+    }
+    round->place_count = kept;
+}
+
+/* A pair that won only once could never pay for its entry. */
+static Status add_winners(Round *round) {
+    Grammar *grammar = round->grammar;
+    for (size_t i = 0; i < round->place_count; i++)
+        round->pairs[round->lefts[i]].wins++;
+    for (Pair *pair = round->pairs + 1; pair <= round->pairs + round->pair_count; pair++) {
+        if (pair->wins < 2)
+            continue;
+        pair->id = grammar->symbol_count;
+        TRY(grammar_add_pair(grammar, pair->left, pair->right));
+        grammar->uses[pair->id] = pair->wins;
+        grammar->uses[pair->left] -= pair->wins;
+        grammar->uses[pair->right] -= pair->wins;
+    }
     return DONE;
 }
 
-ALWAYS_INLINE uint32_t next_verdict(uint32_t *cursors, const uint32_t *verdicts, uint32_t left) {
-    uint32_t cursor = cursors[left];
-    cursors[left] = cursor + 2 * (cursor & 1);
-    return verdicts[cursor >> 1];
-}
-
-/* Walks the sequence as group_followers did, so each cursor meets its verdicts in order. */
-static void apply_verdicts(Round *round) {
-    uint32_t *sequence = round->grammar->sequence, *cursors = round->cursors;
-    const uint32_t *verdicts = round->followers;
-    uint32_t verdict = next_verdict(cursors, verdicts, sequence[0]), swallowed = 0;
-    size_t kept = 0;
-    for (size_t i = 0, end = round->grammar->sequence_length; i < end; i++) {
-        PREFETCH(verdicts + (cursors[sequence[MIN(i + AHEAD, end)]] >> 1));
-        uint32_t rival = next_verdict(cursors, verdicts, sequence[i + 1]);
-        uint32_t merges =
-            ((verdict | (uint32_t)low_mask(ID_BITS)) >= rival) & (verdict != 0) & (swallowed ^ 1);
-        uint32_t choice = 0 - merges;
-        sequence[kept] = (verdict & (uint32_t)low_mask(ID_BITS) & choice) | (sequence[i] & ~choice);
-        kept += swallowed ^ 1;
-        swallowed = merges;
-        verdict = rival;
+static void rewrite_sequence(Round *round) {
+    uint32_t *sequence = round->grammar->sequence, spare[2];
+    for (size_t i = 0; i < round->place_count; i++) {
+        uint32_t id = round->pairs[round->lefts[i]].id,
+                 *at = id ? sequence + round->places[i] : spare;
+        at[0] = id, at[1] = SWALLOWED;
     }
-    round->grammar->sequence_length = kept;
+    round->grammar->sequence_length =
+        drop_from_sequence(sequence, round->grammar->sequence_length, SWALLOWED);
 }
 
-static Status run_round(Round *round) {
+static Status run_round(Round *round, uint32_t *owners) {
     Grammar *grammar = round->grammar;
-    if (!round->cursors || !round->tallies || !round->distinct || !round->state_uses)
-        return NO_MEMORY;
     for (uint32_t id = 0; grammar->state_count && id < grammar->symbol_count; id++)
         round->state_uses[grammar->symbols[id].state] += grammar->uses[id];
-    round->followers = allocate(reset_cursors(round) * sizeof(uint32_t));
-    if (!round->followers)
-        return NO_MEMORY;
-    /* The last symbol is followed by nobody, who is never frequent. */
-    grammar->sequence[grammar->sequence_length] = round->old_symbol_count;
-    round->cursors[round->old_symbol_count] = 0;
+    memset(round->places + round->place_count, 0, AHEAD * sizeof(uint32_t));
+    round->followers[round->place_count] = 0;
+    uint32_t owner_count = lay_out_stretches(round, owners);
     group_followers(round);
-    round->followers[0] = 0;
-    for (uint32_t left = 0; left < round->old_symbol_count; left++)
-        if (round->cursors[left]) {
-            uint32_t count = grammar->uses[left], end = round->cursors[left] >> 1;
-            round->cursors[left] -= 2 * count;
-            TRY(judge_followers(round, left, round->followers + end - count, count));
-        }
-    if (grammar->symbol_count > round->old_symbol_count) {
-        apply_verdicts(round);
-        grammar_count_uses(grammar);
+    for (uint32_t i = 0, start = 0; i < owner_count; i++) {
+        uint32_t end = round->cursors[owners[i]];
+        judge_followers(round, owners[i], round->followers + start, end - start);
+        round->cursors[owners[i]] = start;
+        start = end;
     }
+    if (round->pair_count == 0)
+        return DONE;
+    settle_overlaps(round);
+    TRY(add_winners(round));
+    rewrite_sequence(round);
     return DONE;
+}
+
+/* One allocation, since a round is short and there are many. */
+static Status run_on_places(Round *round) {
+    size_t symbols = (size_t)round->nobody + 2, places = round->place_count + AHEAD + 1;
+    size_t zeroed = 2 * symbols + round->grammar->state_count;
+    uint32_t *words = allocate((zeroed + 2 * symbols + 2 * places) * sizeof *words);
+    round->pairs = malloc((round->place_count / round->min_count + 1) * sizeof(Pair));
+    Status status = NO_MEMORY;
+    if (words && round->pairs) {
+        round->cursors = memset(words, 0, zeroed * sizeof *words);
+        round->tallies = round->cursors + symbols;
+        round->state_uses = round->tallies + symbols;
+        round->distinct = words + zeroed;
+        round->lefts = round->distinct + symbols;
+        round->followers = round->lefts + places;
+        status = run_round(round, round->followers + places);
+    }
+    free(round->pairs);
+    free(words);
+    return status;
 }
 
 Status merge_pairs(Grammar *grammar, uint32_t min_count, uint64_t *saved_bits) {
-    size_t per_symbol_bytes = ((size_t)grammar->symbol_count + 2) * sizeof(uint32_t);
     Round round = {
         .grammar = grammar,
         .min_count = min_count,
-        .cursors = allocate(per_symbol_bytes),
-        .tallies = allocate_zeroed(per_symbol_bytes),
-        .distinct = allocate(per_symbol_bytes),
-        .state_uses = allocate_zeroed(grammar->state_count * sizeof(uint32_t)),
-        .old_symbol_count = grammar->symbol_count,
+        .nobody = grammar->symbol_count,
+        .places = allocate((grammar->sequence_length + AHEAD) * sizeof(uint32_t)),
     };
     logs_init(&round.logs);
-    Status status = run_round(&round);
+    Status status = round.places
+                        ? list_likely_pairs(grammar, min_count, round.places, &round.place_count)
+                        : NO_MEMORY;
+    if (status == DONE && round.place_count)
+        status = run_on_places(&round);
     *saved_bits = round.saved / LOG_ONE;
-    free(round.cursors);
-    free(round.followers);
-    free(round.tallies);
-    free(round.distinct);
-    free(round.state_uses);
+    free(round.places);
     return status;
 }

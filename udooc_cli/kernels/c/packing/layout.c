@@ -77,12 +77,15 @@ Status layout_allocate(Layout *layout, const Grammar *grammar) {
     return layout->defined && layout->tiers && layout->ranks ? DONE : NO_MEMORY;
 }
 
-Status layout_init(Layout *layout, const Grammar *grammar, const Ranking *ranking) {
+Status layout_init(Layout *layout, const Grammar *grammar, const Ranking *ranking,
+                   bool in_columns) {
     TRY(layout_allocate(layout, grammar));
     layout->book = &ranking->book;
     uint32_t next_rank[MAX_CODEWORD_BITS + 2], *references = grammar_count_references(grammar);
-    uint32_t *literals =
-        references ? grammar_sorted_literals(grammar, references, &layout->literal_count) : NULL;
+    uint32_t *literals = !references ? NULL
+                         : in_columns
+                             ? sort_into_words(layout, references)
+                             : grammar_sorted_literals(grammar, references, &layout->literal_count);
     Status status = NO_MEMORY;
     if (literals) {
         assign_tiers(layout, ranking, next_rank);
@@ -99,4 +102,6 @@ void layout_free(Layout *layout) {
     free(layout->defined);
     free(layout->tiers);
     free(layout->ranks);
+    free(layout->words);
+    free(layout->word_texts);
 }

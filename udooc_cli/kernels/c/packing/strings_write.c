@@ -24,15 +24,6 @@ ALWAYS_INLINE uint32_t *chain_of(const Finder *finder, uint32_t at) {
     return &finder->latest[load_le32(finder->text + at) * 0x9E3779B1u >> (32 - finder->hash_bits)];
 }
 
-ALWAYS_INLINE uint32_t common_bytes(const uint8_t *one, const uint8_t *other, uint32_t most) {
-    for (uint32_t at = 0; at < most; at += 8) {
-        uint64_t differences = load_le64(one + at) ^ load_le64(other + at);
-        if (differences)
-            return MIN(at + trailing_zeros(differences) / 8, most);
-    }
-    return most;
-}
-
 /* About what bytes cost when spelled, in half bits. */
 static int32_t spelled_price(const uint8_t *text, uint32_t length) {
     int32_t price = 0;

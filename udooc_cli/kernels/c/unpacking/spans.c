@@ -121,7 +121,7 @@ Status salvage_span(const Table *table, const uint8_t *payload, size_t payload_b
     Scan scan;
     scan_span(&scan, book->uw, payload, payload_bytes, phase);
     size_t count = scan.codeword_count, worst = 0;
-    *salvage = (Salvage){.text = malloc(count * MAX_SYMBOL_BYTES + COPY_SLACK_BYTES)};
+    *salvage = (Salvage){.text = malloc(count * MAX_SYMBOL_BYTES + STRIDE_BYTES)};
     if (!salvage->text)
         return NO_MEMORY;
     size_t longest_gap = book->longest + 2 * book->uw.length + 8;

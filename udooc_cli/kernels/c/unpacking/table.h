@@ -5,8 +5,6 @@
 #include "unpacking/rank.h"
 
 #define INLINE_BYTES 15u
-/* Symbols are copied in strides, so a copy reads and writes up to this much past its end. */
-#define COPY_SLACK_BYTES 32u
 
 /* A symbol longer than INLINE_BYTES keeps its offset in `long_bytes` in place of its text. */
 typedef struct {
@@ -23,7 +21,7 @@ typedef struct {
 
 /* On any outcome the table is fit for table_free. */
 Status table_read(Table *table, const uint8_t *packed, size_t packed_bytes, UniqueWord uw,
-                  size_t data_bytes);
+                  size_t data_bytes, bool in_columns);
 void table_free(Table *table);
 
 ALWAYS_INLINE const uint8_t *symbol_text(const Table *table, const Slot *slot) {
@@ -31,11 +29,11 @@ ALWAYS_INLINE const uint8_t *symbol_text(const Table *table, const Slot *slot) {
 }
 
 ALWAYS_INLINE void copy_in_strides(uint8_t *to, const uint8_t *from, unsigned length) {
-    for (unsigned at = 0; at < length; at += COPY_SLACK_BYTES)
-        memcpy(to + at, from + at, COPY_SLACK_BYTES);
+    for (unsigned at = 0; at < length; at += STRIDE_BYTES)
+        memcpy(to + at, from + at, STRIDE_BYTES);
 }
 
-/* `to` has room for the symbol and COPY_SLACK_BYTES more. */
+/* `to` has room for the symbol and STRIDE_BYTES more. */
 ALWAYS_INLINE void copy_symbol(const Table *table, const Slot *slot, uint8_t *to) {
     if (UNLIKELY(slot->length > INLINE_BYTES))
         copy_in_strides(to, symbol_text(table, slot), slot->length);

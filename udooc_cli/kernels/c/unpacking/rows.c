@@ -1,74 +1,6 @@
-/* Unpacks a ranking table. Every number in it is untrusted. */
+/* Unpacks a table in rows: one bit stream that gives each symbol in turn. */
 #include "basics/machine.h"
-#include "unpacking/table.h"
-#include "unpacking/values.h"
-
-typedef struct {
-    Table *table;
-    uint32_t literal_count, longest_literal;
-    uint32_t symbol_bytes_left, long_bytes_used;
-    /* By tier. Tier 0 has no codewords; tier 1 has the longest. */
-    uint32_t next_rank[NO_VALUE + 1], end_rank[NO_VALUE + 1];
-    FieldCodes codes;
-} Unpacker;
-
-#define TEXT_BUFFER_BYTES (MAX_SYMBOL_BYTES + COPY_SLACK_BYTES)
-
-static Status read_counts(Unpacker *unpacker, BitReader *reader, UniqueWord uw, size_t data_bytes) {
-    Table *table = unpacker->table;
-    uint32_t coded = read_count(reader);
-    table->symbol_count = coded + read_count(reader);
-    unpacker->literal_count = read_count(reader);
-    unpacker->longest_literal = read_count(reader);
-    uint32_t symbol_bytes = unpacker->symbol_bytes_left = read_count(reader);
-    if (coded == 0 || unpacker->literal_count > table->symbol_count ||
-        unpacker->longest_literal > MAX_SYMBOL_BYTES ||
-        !table_within_limits(table->symbol_count, symbol_bytes, reader->bytes, data_bytes) ||
-        !ranker_init(&table->ranker, uw, coded))
-        return BAD_TABLE_COUNTS;
-    table->slots = allocate_zeroed(table->symbol_count * sizeof(Slot));
-    table->long_bytes = malloc(symbol_bytes + COPY_SLACK_BYTES);
-    return table->slots && table->long_bytes ? DONE : NO_MEMORY;
-}
-
-static void lay_out_tiers(Unpacker *unpacker) {
-    const Codebook *book = &unpacker->table->ranker.book;
-    unpacker->next_rank[0] = book->size;
-    unpacker->end_rank[0] = unpacker->table->symbol_count;
-    for (unsigned length = 0; length <= book->longest; length++) {
-        unpacker->next_rank[book->longest + 1 - length] = book->first_rank[length];
-        unpacker->end_rank[book->longest + 1 - length] = book->first_rank[length + 1];
-    }
-}
-
-ALWAYS_INLINE Status claim_slot(Unpacker *unpacker, unsigned tier, Slot **slot) {
-    if (UNLIKELY(unpacker->next_rank[tier] == unpacker->end_rank[tier]))
-        return BAD_TIER;
-    *slot = &unpacker->table->slots[unpacker->next_rank[tier]++];
-    return DONE;
-}
-
-ALWAYS_INLINE Status fill_slot(Unpacker *unpacker, Slot *slot, const uint8_t *text,
-                               unsigned length) {
-    if (UNLIKELY(length > unpacker->symbol_bytes_left))
-        return BAD_SYMBOL_SIZE;
-    unpacker->symbol_bytes_left -= length;
-    memcpy(slot, text, sizeof *slot);
-    slot->length = (uint8_t)length;
-    if (UNLIKELY(length > INLINE_BYTES)) {
-        store_le32(slot->bytes, unpacker->long_bytes_used);
-        copy_in_strides(unpacker->table->long_bytes + unpacker->long_bytes_used, text, length);
-        unpacker->long_bytes_used += length;
-    }
-    return DONE;
-}
-
-ALWAYS_INLINE Status define(Unpacker *unpacker, const uint8_t *text, unsigned length,
-                            unsigned tier) {
-    Slot *slot;
-    TRY(claim_slot(unpacker, tier, &slot));
-    return fill_slot(unpacker, slot, text, length);
-}
+#include "unpacking/unpacker.h"
 
 /* Rewrites `text`, which holds the literal before, from the first byte that differs. */
 ALWAYS_INLINE Status read_literal(Unpacker *unpacker, BitReader *reader, uint8_t *text,
@@ -160,29 +92,8 @@ TARGET_AVX2 static Status read_symbols_avx2(Unpacker *unpacker, BitReader reader
     return read_symbols(unpacker, reader);
 }
 
-static Status unpack(Unpacker *unpacker, BitReader reader, UniqueWord uw, size_t data_bytes) {
-    TRY(read_counts(unpacker, &reader, uw, data_bytes));
-    lay_out_tiers(unpacker);
+Status read_rows(Unpacker *unpacker, BitReader reader) {
     TRY(field_codes_read(&unpacker->codes, &reader, FIELD_COUNT));
     return cpu_level >= CPU_AVX2 ? read_symbols_avx2(unpacker, reader)
                                  : read_symbols(unpacker, reader);
-}
-
-Status table_read(Table *table, const uint8_t *packed, size_t packed_bytes, UniqueWord uw,
-                  size_t data_bytes) {
-    table->slots = NULL;
-    table->long_bytes = NULL;
-    Unpacker *unpacker = calloc(1, sizeof *unpacker);
-    if (!unpacker)
-        return NO_MEMORY;
-    unpacker->table = table;
-    Status status = unpack(unpacker, (BitReader){packed, packed_bytes, 0, 0}, uw, data_bytes);
-    field_codes_free(&unpacker->codes);
-    free(unpacker);
-    return status;
-}
-
-void table_free(Table *table) {
-    free(table->slots);
-    free(table->long_bytes);
 }
