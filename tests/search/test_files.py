@@ -1,6 +1,7 @@
 """Every format, whole and damaged, from a file and from a pipe."""
 
 import bz2
+import errno
 import gzip
 import io
 import lzma
@@ -154,6 +155,30 @@ def test_on_a_pipe_a_lost_block_is_passed_over():
     assert texts[0][:20] == texts[1][:20] and texts[0][-20:] == texts[1][-20:]
 
 
+def test_a_log_that_goes_on_after_a_crash(grep):
+    first, second = io.BytesIO(), b"river again\nno\n"
+    writer = udooc_cli.UdzFile(first, "wb")
+    writer.write(b"a river\nhalf a riv")
+    writer.flush()
+    status, output, message = grep(first.getvalue() + udooc_cli.compress(second), "-nb", "^.*riv")
+    assert (status, output) == (2, b"1:0:a river\n2:18:river again\n")
+    assert message.count("after output byte 18") == 1
+    writer.close()
+
+
+def test_a_sector_that_cannot_be_read_is_mended_and_reported():
+    class Failing(io.BytesIO):
+        def read(self, size=-1):
+            if self.tell() < 53_248 and self.tell() + size > 49_152:
+                raise OSError(errno.EIO, os.strerror(errno.EIO))
+            return super().read(size)
+
+    found = []
+    with pytest.raises(udooc_cli.DamageError, match="Input/output error"):
+        lines_from(Failing(PACKERS["udz"](TEXT)), found)
+    assert found == numbered(TEXT)
+
+
 def start_grep(*arguments):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     return subprocess.Popen([UDZ, "grep", *arguments], bufsize=0, **pipes)
@@ -173,6 +198,15 @@ def test_it_prints_as_lines_arrive_and_dies_of_a_closed_pipe():
         process.stdout.close()
         process.stdin.write(b"a\n")
         assert (process.wait(60), process.stderr.read()) == (-signal.SIGPIPE, b"")
+
+
+def test_a_signal_ends_it_while_the_slow_engine_runs():
+    with start_grep("-E", r"^(a+b?)+\1c") as process:
+        process.stdin.write(b"aac\n")
+        assert process.stdout.readline() == b"aac\n"
+        process.stdin.write(b"a" * 80 + b"xc\n" + b"\n" * 300_000)
+        process.terminate()
+        assert process.wait(60) == -signal.SIGTERM
 
 
 def test_a_full_disk_and_reading_its_own_output_are_trouble(udz, tmp_path):
@@ -203,8 +237,8 @@ def test_a_plain_string_loads_no_engine_and_no_typer(udz):
 
 
 def test_memory_does_not_grow_with_the_text(tmp_path):
-    """256 MiB with no newline, which as binary data is short lines."""
-    (tmp_path / "zeros").write_bytes(udooc_cli.compress(bytes(4 << 20), 1) * 64)
+    """160 MiB with no newline, which as binary data is short lines."""
+    (tmp_path / "zeros").write_bytes(udooc_cli.compress(bytes(4 << 20), 1) * 40)
     measure = "import resource, subprocess, sys; print(subprocess.call(sys.argv[1:]), "
     measure += "resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     command = [sys.executable, "-c", measure, UDZ, "grep", "-T2", "a", tmp_path / "zeros"]

@@ -162,3 +162,18 @@ def test_a_match_is_found_wherever_a_block_ends_in_its_line(name, steps):
         file = io.BytesIO(b"".join(map(compressed, (before + line[:cut], line[cut:] + after))))
         found = matching_lines(file, b"Rarest7", on_repair=pytest.fail)
         assert list(found) == [(middle + 1, len(before), line)]
+
+
+@pytest.mark.parametrize("name", ["phrases", "json"])
+def test_a_payload_that_makes_no_sense_is_judged_or_refused(name):
+    (block, pieces), chance, refusals = block_of(name), random.Random(0), 0
+    for _ in range(150):
+        payload = bytearray(block.payload)
+        place = chance.randrange(len(payload))
+        payload[place : place + 9] = chance.randbytes(chance.choice([0, 9, 9, 9]))
+        needles = pack([of_text(chance.choice([b"Rarest7", b"the", b"1.2"]))])
+        try:
+            assert len(skipping.verdicts(block.contents, bytes(payload), needles)) == len(pieces)
+        except udooc_cli.FormatError:
+            refusals += 1
+    assert 0 < refusals < 150

@@ -129,7 +129,7 @@ class FileSearch:
         text = self._text
         self._gaps.append((text.size, gap))
         lines = text.lines if gap.lines_before is None else gap.lines_before
-        text.jump(text.size + (gap.size or 0), lines, starts_line=False)
+        text.jump(text.size + (gap.size or 0), lines, starts_line=gap.starts_line)
 
     def _has_uncounted_gap(self) -> bool:
         return bool(self._gaps) and self._gaps[-1][1].lines_before is None

@@ -18,18 +18,30 @@ from udooc_cli.stream.sources import DescriptorSource
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    import signal
+
     from udooc_cli.cli.flags.model import Chosen
+else:
+    import _signal as signal
 
 EXIT_SELECTED, EXIT_NONE, EXIT_TROUBLE = 0, 1, 2
+_STOPPING_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGALRM, signal.SIGXCPU
 
 
 def run_grep(operands: list[str], chosen: Chosen) -> int:
+    # Nothing needs undoing, and a handler would have to wait for `re`, which keeps the GIL.
+    handlers = {number: signal.getsignal(number) for number in _STOPPING_SIGNALS}
+    for number, handler in handlers.items():
+        signal.signal(number, signal.SIG_DFL if callable(handler) else handler)
     try:
         return _Run(GrepOptions(operands, chosen), chosen).search_all()
     except (Failure, ValueError) as error:
         say(str(error))
     except MemoryError:
         say("out of memory")
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
     return EXIT_TROUBLE
 
 

@@ -29,8 +29,19 @@ class Work:
 class Gap:
     """Text that `error` keeps from being searched. `size` is None if it is not known."""
 
-    def __init__(self, error: UdzError, size: int | None, lines_before: int | None = None) -> None:
-        """`lines_before` counts the file's newlines up to the gap's end, if that is known."""
+    def __init__(
+        self,
+        error: UdzError,
+        size: int | None,
+        lines_before: int | None = None,
+        *,
+        starts_line: bool = False,
+    ) -> None:
+        """`lines_before` counts the file's newlines up to the gap's end, if that is known.
+
+        What follows the gap `starts_line` if it is a new stream.
+        """
+        self.starts_line = starts_line
         self.error, self.size, self.lines_before = error, size, lines_before
 
 
