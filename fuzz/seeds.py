@@ -1,32 +1,55 @@
 """Write the fuzzers' first inputs, from the samples and the golden files, into a folder."""
 
+import random
+import runpy
 import struct
 import sys
+from itertools import product
 from pathlib import Path
+from types import SimpleNamespace
 
 from udooc_cli import compress
 from udooc_cli.alphabet.phrases import learn_phrases
+from udooc_cli.alphabet.policies import Leaning
 from udooc_cli.kernels import _native
 
 ROOT = Path(__file__).resolve().parent.parent
-ENCODE, NAMED_UW = 240, 2
+ENCODE, NAMED_UW, IN_COLUMNS = 240, 2, 1
 # The first byte of an input, whose bits container.py names.
 CONTAINER_SWITCHES = (0, 1, 3, 12, 16, 48)
 
 
 def kernel_inputs():
     for path in sorted((ROOT / "samples").iterdir()):
-        for size in (60, 900, 11_000):
+        for size, in_columns in product((60, 900, 11_000), (0, IN_COLUMNS)):
             text = path.read_bytes()[:size]
-            yield bytes([ENCODE, 1, 0, 0, 0, 2, 0b01010101, 0b11001001]) + text
-            for uw in ("01", "001", "0001", "000001", "00", "0101"):
-                _, table, _, payload = _native.encode(
-                    learn_phrases(memoryview(text), 9, uw), uw, 1 << 20
-                )
-                head = struct.pack(
-                    "<BBHHBB", NAMED_UW, len(uw) - 2, int(uw[::-1], 2), len(table), 0, 0
-                )
-                yield head + table + payload
+            yield bytes([ENCODE | in_columns, 1, 0, 0, 0, 2, 0b01010101, 0b11001001]) + text
+            for uw in ("001", "0001", "000001", "0101", *["01", "00"] * (not in_columns)):
+                grammar = learn_phrases(memoryview(text), 9, uw)
+                _, table, _, payload = _native.encode(grammar, uw, 1 << 20, bool(in_columns))
+                code = (NAMED_UW | in_columns, len(uw) - 2, int(uw[::-1], 2))
+                yield struct.pack("<BBHHBB", *code, len(table), 0, 0) + table + payload
+
+
+def field_inputs():
+    records = SimpleNamespace(**runpy.run_path(ROOT / "tests" / "support" / "records.py"))
+    texts = [records.log(40), records.table(60), records.json_lines(20)]
+    texts += [records.awkward_records(random.Random(seed))[:3000] for seed in range(60)]
+    for text in texts:
+        yield bytes([ENCODE | 1, 3, 30, 0b10000011, 2, 2, 4, 0, 8, 2, 6, 1]) + text
+        try:
+            fields = _native.cut_fields(text, 0, 4)[0]
+        except OverflowError:
+            continue
+        grammar = _native.spell(
+            fields, Leaning().choose(_native.policy_prices(fields, 64)), 1 << 16
+        )
+        _native.merge(grammar, 2)
+        uw_bits, frame_list, table, payload = _native.encode_fields(grammar)
+        state, end_bit = struct.unpack_from("<HI", frame_list, 16)
+        padding = 8 * len(payload) - uw_bits - end_bit
+        head = struct.pack("<BBHHHB3x", 0, uw_bits - 3, len(table), len(text), state, padding)
+        yield head + table + payload
 
 
 def container_inputs():
@@ -38,7 +61,11 @@ def container_inputs():
     return (bytes([switches]) + file for file in files for switches in CONTAINER_SWITCHES)
 
 
-for name, inputs in (("kernels", kernel_inputs()), ("container", container_inputs())):
+for name, inputs in {
+    "kernels": kernel_inputs(),
+    "fields": field_inputs(),
+    "container": container_inputs(),
+}.items():
     folder = Path(sys.argv[1], f"{name}-inputs")
     folder.mkdir(exist_ok=True)
     for number, content in enumerate(inputs):

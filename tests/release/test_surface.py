@@ -6,13 +6,14 @@ from functools import cached_property
 from pathlib import Path
 
 from typer.main import get_command
-from udooc_cli.cli.app import app
 
 import udooc_cli
 import udooc_cli.code
 import udooc_cli.dask
 from support.texts import BOOK
-from udooc_cli.cli import filter, messages
+from udooc_cli.cli import messages
+from udooc_cli.cli.commands.filter import COMMAND as FILTER
+from udooc_cli.cli.help.app import app
 
 PINNED = Path(__file__).with_name("surface.txt")
 REPORTS = [
@@ -48,8 +49,8 @@ def python_surface():
 
 
 def command_surface():
-    yield from (f"udz {flag}" for flag in filter.SWITCHES)
-    yield from (f"udz {flag} VALUE" for flag in filter.VALUED.keys() - {"--offset", "--length"})
+    yield from ("udz -h", "udz --help")
+    yield from (f"udz {name}{' VALUE' * bool(flag.value)}" for name, flag in FILTER.by_name.items())
     for name, command in get_command(app).commands.items():
         for parameter in command.params:
             is_switch = getattr(parameter, "is_flag", False) or getattr(parameter, "count", False)
