@@ -152,7 +152,7 @@ def test_whole_searches_across_pieces_and_blocks(block_size, monkeypatch):
         assert all(text.startswith(line.text, line.offset) for line in found)
 
 
-@pytest.mark.parametrize("name", ["log", "json", "phrases"])
+@pytest.mark.parametrize("name", ["log", "table", "phrases"])
 def test_a_match_is_found_wherever_a_block_ends_in_its_line(name, steps):
     lines = io.BytesIO(SAMPLES[name][0][:16_000]).readlines()
     middle = len(lines) // 2
