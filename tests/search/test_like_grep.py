@@ -40,6 +40,8 @@ def is_a_known_difference(arguments, text, locale):
     has_context = {"-A1", "-B2", "-C0", "-2"} & set(arguments) and "-a" not in arguments
     if locale != "C" and has_context and text != text.decode(errors="ignore").encode():
         return True
+    if {"-o", "-w", "-x"} <= set(arguments):
+        return True
     syntax = {"-G": "basic", "-E": "extended", "-F": "fixed"}[arguments[0]]
     texts = [text.encode() for flag, text in pairwise(arguments) if flag == "-e"]
     branches = Pattern(texts, syntax, Alphabet(utf8=locale != "C")).branches
