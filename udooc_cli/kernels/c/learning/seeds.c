@@ -1,169 +1,40 @@
 /* Cuts a block into its first symbols: fixed groups, or words. */
 #include "basics/machine.h"
+#include "learning/interner.h"
 #include "learning/learn.h"
 
-#define KEY_TEXT_BYTES 15u
+#if defined(__SSE2__)
+#include <emmintrin.h>
+#endif
+
 #define MAX_WORD_UNITS 32u
 #define CHUNK_UNITS 4096u
-#define WAITING_SEEDS 64u
-
-/* A text's first bytes and its length: all there is to know of a short one. */
-typedef struct {
-    uint64_t low, high;
-} Key;
-
-typedef struct {
-    Key key;
-    uint64_t hash;
-    const uint8_t *text;
-} Seed;
-
-typedef struct {
-    Grammar *grammar;
-    const uint8_t *data;
-    uint32_t *slots; /* id + 1, or 0; at most half full */
-    unsigned slot_bits;
-    Key *keys; /* by id */
-    Key masks[KEY_TEXT_BYTES + 1];
-    /* Seeds wait here while their slots and keys are fetched into the cache. */
-    Seed waiting[WAITING_SEEDS];
-    size_t waiting_count;
-} Interner;
-
-/* Reads 16 bytes, whatever the length. */
-ALWAYS_INLINE Key key_of(const Interner *interner, const uint8_t *text, unsigned length) {
-    const Key *mask = &interner->masks[MIN(length, KEY_TEXT_BYTES)];
-    return (Key){load_le64(text) & mask->low,
-                 (load_le64(text + 8) & mask->high) | (uint64_t)length << 56};
-}
-
-ALWAYS_INLINE unsigned length_of(Key key) { return (unsigned)(key.high >> 56); }
-
-ALWAYS_INLINE uint64_t hash_of(const Interner *interner, Key key, const uint8_t *text) {
-    uint64_t hash = mix(key.high ^ interner->grammar->hash_key);
-    for (unsigned end = length_of(key); UNLIKELY(end > KEY_TEXT_BYTES); end -= 8)
-        hash = mix(hash ^ load_le64(text + end - 8));
-    return mix(hash ^ key.low);
-}
-
-ALWAYS_INLINE size_t home_slot(const Interner *interner, uint64_t hash) {
-    return (size_t)(hash >> (64 - interner->slot_bits));
-}
-
-static Status resize(Interner *interner, unsigned slot_bits) {
-    Key *keys = realloc(interner->keys, (sizeof *keys << slot_bits) / 2);
-    if (!keys)
-        return NO_MEMORY;
-    interner->keys = keys;
-    free(interner->slots);
-    interner->slots = allocate_zeroed(sizeof(uint32_t) << slot_bits);
-    interner->slot_bits = slot_bits;
-    return interner->slots ? DONE : NO_MEMORY;
-}
-
-static void index_symbols(Interner *interner) {
-    const Grammar *grammar = interner->grammar;
-    for (uint32_t id = 0; id < grammar->symbol_count; id++) {
-        size_t slot =
-            home_slot(interner, hash_of(interner, interner->keys[id], text_of(grammar, id)));
-        while (interner->slots[slot])
-            slot = (slot + 1) & low_mask(interner->slot_bits);
-        interner->slots[slot] = id + 1;
-    }
-}
-
-static Status start_interner(Interner *interner) {
-    for (unsigned length = 0; length <= KEY_TEXT_BYTES; length++)
-        interner->masks[length] = length < 8 ? (Key){low_mask(8 * length), 0}
-                                             : (Key){UINT64_MAX, low_mask(8 * length - 64)};
-    TRY(resize(interner, MIN(MAX(bit_length(interner->grammar->data_bytes / 32), 10), 17)));
-    for (unsigned byte = 0; byte < BYTE_SYMBOLS; byte++)
-        interner->keys[byte] = (Key){byte, (uint64_t)1 << 56};
-    index_symbols(interner);
-    return DONE;
-}
-
-static Status add_seed(Interner *interner, size_t slot, const Seed *seed) {
-    Grammar *grammar = interner->grammar;
-    TRY(grammar_add_literal(grammar, seed->text, length_of(seed->key)));
-    interner->keys[grammar->symbol_count - 1] = seed->key;
-    interner->slots[slot] = grammar->symbol_count;
-    if (grammar->symbol_count == 1u << (interner->slot_bits - 1)) {
-        TRY(resize(interner, interner->slot_bits + 1));
-        index_symbols(interner);
-    }
-    return DONE;
-}
-
-ALWAYS_INLINE bool is_symbol(const Interner *interner, const Seed *seed, uint32_t id) {
-    Key key = interner->keys[id];
-    return ((key.low ^ seed->key.low) | (key.high ^ seed->key.high)) == 0 &&
-           (length_of(key) <= KEY_TEXT_BYTES ||
-            memcmp(text_of(interner->grammar, id), seed->text, length_of(key)) == 0);
-}
-
-ALWAYS_INLINE Status find_or_add(Interner *interner, const Seed *seed, uint32_t *id) {
-    size_t slot = home_slot(interner, seed->hash);
-    for (; interner->slots[slot]; slot = (slot + 1) & low_mask(interner->slot_bits))
-        if (is_symbol(interner, seed, *id = interner->slots[slot] - 1))
-            return DONE;
-    *id = interner->grammar->symbol_count;
-    return add_seed(interner, slot, seed);
-}
-
-static Status append_waiting(Interner *interner) {
-    size_t count = interner->waiting_count;
-    uint32_t *ids = interner->grammar->sequence + interner->grammar->sequence_length;
-    interner->waiting_count = 0;
-    for (size_t i = 0; i < count; i++) {
-        uint32_t found = interner->slots[home_slot(interner, interner->waiting[i].hash)];
-        PREFETCH(interner->keys + found - (found > 0));
-    }
-    for (size_t i = 0; i < count; i++)
-        TRY(find_or_add(interner, &interner->waiting[i], &ids[i]));
-    interner->grammar->sequence_length += count;
-    return DONE;
-}
-
-ALWAYS_INLINE Status append_seed(Interner *interner, size_t start, unsigned length) {
-    const uint8_t *text = interner->data + start, *readable = text;
-    uint8_t padded[sizeof(Key)];
-    if (UNLIKELY(interner->grammar->data_bytes - start < sizeof padded))
-        readable = memcpy(memset(padded, 0, sizeof padded), text, length);
-    Key key = key_of(interner, readable, length);
-    uint64_t hash = hash_of(interner, key, text);
-    PREFETCH(interner->slots + home_slot(interner, hash));
-    interner->waiting[interner->waiting_count++] = (Seed){key, hash, text};
-    return interner->waiting_count == WAITING_SEEDS ? append_waiting(interner) : DONE;
-}
-
-static Status finish(Interner *interner, Status status) {
-    if (status == DONE)
-        status = append_waiting(interner);
-    free(interner->slots);
-    free(interner->keys);
-    grammar_count_uses(interner->grammar);
-    return status;
-}
 
 static Status append_groups(Interner *interner, size_t start, size_t end, unsigned group_bytes) {
-    for (; start < end; start += group_bytes)
-        TRY(append_seed(interner, start, (unsigned)MIN(group_bytes, end - start)));
+    uint32_t edges[CHUNK_UNITS + 1];
+    while (start < end) {
+        size_t count = 0;
+        for (edges[0] = (uint32_t)start; count < CHUNK_UNITS && start < end;)
+            edges[++count] = (uint32_t)(start = MIN(start + group_bytes, end));
+        TRY(append_seeds(interner, edges, count));
+    }
     return DONE;
 }
 
 Status seed_groups(Grammar *grammar, const uint8_t *data, unsigned group_bytes) {
-    Interner interner = {.grammar = grammar, .data = data};
     if (group_bytes == 1) {
         for (size_t at = 0; at < grammar->data_bytes; at++)
             grammar->sequence[at] = data[at];
         grammar->sequence_length = grammar->data_bytes;
-        return finish(&interner, DONE);
+        grammar_count_uses(grammar);
+        return DONE;
     }
-    Status status = start_interner(&interner);
+    Interner interner;
+    Status status = interner_init(&interner, grammar, data);
     if (status == DONE)
         status = append_groups(&interner, 0, grammar->data_bytes, group_bytes);
-    return finish(&interner, status);
+    interner_free(&interner);
+    return status;
 }
 
 /* A UTF-16 unit is judged as a UTF-8 byte of the same kind would be. */
@@ -184,8 +55,8 @@ ALWAYS_INLINE uint8_t is_letter(uint8_t unit, uint8_t last_high_letter) {
 /* A word is letters with the space before them (cut at camelCase humps), digits, or a run of one
  * other byte. `units` has one more on each side than `starts`. Free of branches, so that compilers
  * vectorise it. */
-static void mark_word_starts(const uint8_t *restrict units, uint8_t *restrict starts, size_t count,
-                             uint8_t last_high_letter) {
+ALWAYS_INLINE void mark_word_starts(const uint8_t *restrict units, uint8_t *restrict starts,
+                                    size_t count, uint8_t last_high_letter) {
     for (size_t i = 0; i < count; i++) {
         uint8_t before = units[i], unit = units[i + 1], after = units[i + 2];
         uint8_t hump = ((uint8_t)(before - 'a') < 26) & ((uint8_t)(unit - 'A') < 26);
@@ -196,10 +67,25 @@ static void mark_word_starts(const uint8_t *restrict units, uint8_t *restrict st
     }
 }
 
-/* Lists where words start among `count` units from `first`. */
-static size_t find_words(const uint8_t *data, size_t unit_count, size_t first, size_t count,
-                         WordRules rules, uint16_t *offsets) {
-    uint8_t units[CHUNK_UNITS + 2], starts[CHUNK_UNITS];
+/* 64 marks of 0 or 1, as bits. */
+ALWAYS_INLINE uint64_t gather_marks(const uint8_t *marks) {
+    uint64_t bits = 0;
+#if defined(__SSE2__)
+    for (unsigned at = 0; at < 64; at += 16)
+        bits |= (uint64_t)_mm_movemask_epi8(
+                    _mm_slli_epi64(_mm_loadu_si128((const void *)(marks + at)), 7))
+                << at;
+#else
+    for (unsigned at = 0; at < 64; at += 8)
+        bits |= load_le64(marks + at) * 0x0102040810204080u >> 56 << at;
+#endif
+    return bits;
+}
+
+/* Marks where words start among `count` units from `first`, and none up to the next 64. */
+ALWAYS_INLINE void find_words(const uint8_t *data, size_t unit_count, size_t first, size_t count,
+                              WordRules rules, uint8_t *starts) {
+    uint8_t units[CHUNK_UNITS + 2];
     units[0] = first ? unit_at(data, first - 1, rules) : 0;
     if (rules.unit_bytes == 1)
         memcpy(units + 1, data + first, count);
@@ -208,42 +94,63 @@ static size_t find_words(const uint8_t *data, size_t unit_count, size_t first, s
             units[i + 1] = unit_at(data, first + i, rules);
     units[count + 1] = first + count < unit_count ? unit_at(data, first + count, rules) : 0;
     mark_word_starts(units, starts, count, rules.wide_letters ? 0xFF : 0xDF);
-    size_t found = 0;
-    for (size_t i = 0; i < count; i++) {
-        offsets[found] = (uint16_t)i;
-        found += starts[i];
-    }
-    return found;
+    memset(starts + count, 0, 64);
+    starts[0] &= first > 0;
+}
+
+/* Cuts full pieces off the word that starts at `*edge`, until no more than one is left before
+ * `end`. */
+ALWAYS_INLINE uint32_t *cut_down(const uint8_t *data, uint32_t *edge, size_t end, WordRules rules) {
+    size_t most = is_digit(unit_at(data, *edge >> (rules.unit_bytes - 1), rules))
+                      ? rules.most_digits
+                      : MAX_WORD_UNITS;
+    for (most *= rules.unit_bytes; UNLIKELY(end - *edge > most); edge++)
+        edge[1] = (uint32_t)(edge[0] + most);
+    return edge;
 }
 
 ALWAYS_INLINE Status append_words(Interner *interner, WordRules rules) {
-    uint16_t offsets[CHUNK_UNITS + 1];
-    size_t unit_count = interner->grammar->data_bytes / rules.unit_bytes, start = 0;
+    uint8_t starts[CHUNK_UNITS + 64];
+    /* The word that a chunk leaves open starts at the first edge of the next. */
+    uint32_t edges[CHUNK_UNITS + MAX_WORD_UNITS + 2] = {0};
+    const uint8_t *data = interner->data;
+    size_t unit_count = interner->grammar->data_bytes / rules.unit_bytes;
     for (size_t first = 0; first < unit_count; first += CHUNK_UNITS) {
         size_t count = MIN(CHUNK_UNITS, unit_count - first);
-        size_t found = find_words(interner->data, unit_count, first, count, rules, offsets);
+        uint32_t *edge = edges;
+        find_words(data, unit_count, first, count, rules, starts);
+        for (size_t at = 0; at < count; at += 64)
+            for (uint64_t marks = gather_marks(starts + at); marks; marks &= marks - 1) {
+                size_t end = (first + at + trailing_zeros(marks)) * rules.unit_bytes;
+                edge = cut_down(data, edge, end, rules);
+                *++edge = (uint32_t)end;
+            }
+        edge = cut_down(data, edge, (first + count) * rules.unit_bytes, rules);
         if (first + count == unit_count)
-            offsets[found++] = (uint16_t)count;
-        for (size_t i = 0; i < found; i++) {
-            size_t end = first + offsets[i];
-            size_t most = is_digit(unit_at(interner->data, start, rules)) ? rules.most_digits
-                                                                          : MAX_WORD_UNITS;
-            if (UNLIKELY(end - start - 1 >= most))
-                TRY(append_groups(interner, start * rules.unit_bytes, end * rules.unit_bytes,
-                                  (unsigned)most * rules.unit_bytes));
-            else
-                TRY(append_seed(interner, start * rules.unit_bytes,
-                                (unsigned)(end - start) * rules.unit_bytes));
-            start = end;
-        }
+            *++edge = (uint32_t)(unit_count * rules.unit_bytes);
+        TRY(append_seeds(interner, edges, (size_t)(edge - edges)));
+        edges[0] = *edge;
     }
-    return append_groups(interner, start * rules.unit_bytes, interner->grammar->data_bytes, 1);
+    return append_groups(interner, edges[0], interner->grammar->data_bytes, 1);
+}
+
+/* Bytes get a loop of their own, with no multiplying by the size of a unit. */
+ALWAYS_INLINE Status append_words_by_unit(Interner *interner, WordRules rules) {
+    return rules.unit_bytes == 1
+               ? append_words(interner, (WordRules){1, 0, rules.wide_letters, rules.most_digits})
+               : append_words(interner, rules);
+}
+
+TARGET_AVX2 static Status append_words_avx2(Interner *interner, WordRules rules) {
+    return append_words_by_unit(interner, rules);
 }
 
 Status seed_words(Grammar *grammar, const uint8_t *data, WordRules rules) {
-    Interner interner = {.grammar = grammar, .data = data};
-    Status status = start_interner(&interner);
+    Interner interner;
+    Status status = interner_init(&interner, grammar, data);
     if (status == DONE)
-        status = append_words(&interner, rules);
-    return finish(&interner, status);
+        status = cpu_level >= CPU_AVX2 ? append_words_avx2(&interner, rules)
+                                       : append_words_by_unit(&interner, rules);
+    interner_free(&interner);
+    return status;
 }

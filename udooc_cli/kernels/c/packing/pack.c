@@ -9,20 +9,46 @@ static unsigned codeword_length(const Layout *layout, uint32_t id) {
     return layout->book->longest + 1 - layout->tiers[id];
 }
 
+/* Every codeword of 0...01, by rank, if each fits 32 bits; else NULL. Those of one length are all
+ * zeros, and then, from most zeros to fewest, a short run of zeros, a 1 and any shorter codeword.
+ * So each length is copied together from those before it. The caller frees the list. */
+static uint32_t *list_codewords(const Codebook *book) {
+    bool fits = is_zeros_then_one(book->uw) && book->longest <= 32;
+    uint32_t *codewords = fits ? allocate(book->size * sizeof *codewords) : NULL;
+    for (unsigned length = 0; codewords && length <= book->longest; length++) {
+        uint32_t *next = codewords + book->first_rank[length],
+                 *end = codewords + book->first_rank[length + 1];
+        *next++ = 0;
+        for (unsigned opening = MIN(length, book->uw.length - 1); opening > 0; opening--) {
+            const uint32_t *rest = codewords + book->first_rank[length - opening];
+            size_t count = MIN((size_t)(end - next), book->first_rank[length - opening + 1] -
+                                                         book->first_rank[length - opening]);
+            for (size_t i = 0; i < count; i++)
+                next[i] = (rest[i] << 1 | 1) << (opening - 1);
+            next += count;
+        }
+    }
+    return codewords;
+}
+
 static void fill_units(const Layout *layout, uint64_t *units) {
     UniqueWord uw = layout->book->uw;
+    uint32_t *codewords = list_codewords(layout->book);
     for (uint32_t i = 0; i < layout->count; i++) {
         uint32_t id = layout->defined[i], words[CODEWORD_WORDS];
         if (layout->tiers[id] == 0)
             continue;
         unsigned length = codeword_length(layout, id);
         units[id] = layout->grammar->symbols[id].length;
-        if (length + uw.length <= UNIT_BITS) {
+        if (length + uw.length > UNIT_BITS)
+            continue;
+        if (!codewords)
             codebook_codeword(layout->book, layout->ranks[id], length, words);
-            uint64_t bits = (words[0] | (uint64_t)words[1] << 32) << uw.length | uw.bits;
-            units[id] |= bits << 16 | (length + uw.length) << 8;
-        }
+        uint64_t bits =
+            codewords ? codewords[layout->ranks[id]] : words[0] | (uint64_t)words[1] << 32;
+        units[id] |= (bits << uw.length | uw.bits) << 16 | (length + uw.length) << 8;
     }
+    free(codewords);
 }
 
 static BitWriter put_wide_unit(const Layout *layout, uint32_t id, BitWriter writer) {
@@ -35,8 +61,8 @@ static BitWriter put_wide_unit(const Layout *layout, uint32_t id, BitWriter writ
     return writer;
 }
 
-static void put_spans(const Layout *layout, const uint64_t *units, uint8_t *payload,
-                      size_t payload_bytes, uint8_t *extents) {
+ALWAYS_INLINE void put_spans(const Layout *layout, const uint64_t *units, uint8_t *payload,
+                             size_t payload_bytes, uint8_t *extents) {
     const uint32_t *id = layout->grammar->sequence, *end = id + layout->grammar->sequence_length;
     UniqueWord uw = layout->book->uw;
     BitWriter writer = {payload, 0, 0};
@@ -61,13 +87,21 @@ static void put_spans(const Layout *layout, const uint64_t *units, uint8_t *payl
     put_bits(&writer, uw.bits >> (uw.length - 1) ? 0 : low_mask(padding), padding);
 }
 
+TARGET_AVX2 static void put_spans_avx2(const Layout *layout, const uint64_t *units,
+                                       uint8_t *payload, size_t payload_bytes, uint8_t *extents) {
+    put_spans(layout, units, payload, payload_bytes, extents);
+}
+
 Status pack_payload(const Layout *layout, uint8_t *payload, size_t payload_bytes,
                     uint8_t *extents) {
     uint64_t *units = allocate(layout->grammar->symbol_count * sizeof *units);
     if (!units)
         return NO_MEMORY;
     fill_units(layout, units);
-    put_spans(layout, units, payload, payload_bytes, extents);
+    if (cpu_level >= CPU_AVX2)
+        put_spans_avx2(layout, units, payload, payload_bytes, extents);
+    else
+        put_spans(layout, units, payload, payload_bytes, extents);
     free(units);
     return DONE;
 }
