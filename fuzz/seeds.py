@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 from udooc_cli import compress
 from udooc_cli.alphabet.phrases import learn_phrases
-from udooc_cli.alphabet.policies import Leaning
+from udooc_cli.alphabet.policies import choose_policies
 from udooc_cli.kernels import _native
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -38,12 +38,10 @@ def field_inputs():
     for text in texts:
         yield bytes([ENCODE | 1, 3, 30, 0b10000011, 2, 2, 4, 0, 8, 2, 6, 1]) + text
         try:
-            fields = _native.cut_fields(text, 0, 4)[0]
+            fields = _native.cut_fields(text, 0, 4)
         except OverflowError:
             continue
-        grammar = _native.spell(
-            fields, Leaning().choose(_native.policy_prices(fields, 64)), 1 << 16
-        )
+        grammar = _native.spell(fields, choose_policies(_native.policy_prices(fields, 64)), 1 << 16)
         _native.merge(grammar, 2)
         uw_bits, frame_list, table, payload = _native.encode_fields(grammar)
         state, end_bit = struct.unpack_from("<HI", frame_list, 16)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from udooc_cli.alphabet.groups import hash_key
-from udooc_cli.alphabet.policies import Leaning, busiest_states
+from udooc_cli.alphabet.policies import busiest_states, choose_joinings, choose_policies
 from udooc_cli.alphabet.rounds import Effort, merge_rounds
 from udooc_cli.alphabet.seeding import take_sample
 from udooc_cli.kernels import _native
@@ -46,7 +46,9 @@ def learn_fields(data: memoryview, level: int, least_size: int) -> Sections | No
     if fields is None:
         return None
     prices = _native.policy_prices(fields, _SAMPLED_VALUES * (4 if level >= _THOROUGH_LEVEL else 1))
-    policies = Leaning().choose(prices)
+    policies = choose_policies(prices)
+    if level < _THOROUGH_LEVEL:
+        _native.join_dull(fields, choose_joinings(prices, policies))
     if level in _STATES_RETRIED:
         policies = _improved(
             fields, len(data), policies, busiest_states(prices, _STATES_RETRIED[level])
@@ -65,10 +67,9 @@ def _size(sections: Sections) -> int:
 
 def _cut(data: bytes | memoryview, least_uses: int, most_wordy: float) -> _native.Fields | None:
     try:
-        fields, _, wordy = _native.cut_fields(data, hash_key(), least_uses)
+        return _native.cut_fields(data, hash_key(), least_uses, int(most_wordy * len(data)))
     except OverflowError:
         return None
-    return fields if wordy <= most_wordy * len(data) else None
 
 
 def _encoded(

@@ -9,11 +9,16 @@ from udooc_cli.kernels._native.encoding import Grammar
 Fields = NewType("Fields", object)
 FieldTable = NewType("FieldTable", object)
 
-def cut_fields(data: ReadableBuffer, hash_key: int, least_uses: int, /) -> tuple[Fields, int, int]:
-    """The cut, its number of items, and the bytes of wordy text that its table would spell."""
+def cut_fields(
+    data: ReadableBuffer, hash_key: int, least_uses: int, most_wordy: int = ..., /
+) -> Fields:
+    """OverflowError if its table would spell more than `most_wordy` bytes of words."""
 
 def policy_prices(fields: Fields, sample_size: int, /) -> bytes:
     """Native 32-bit words for each state, as cutting/model.h lists them. Call it before `spell`."""
+
+def join_dull(fields: Fields, joinings: ReadableBuffer, /) -> int:
+    """Makes fixed text of values, by two bytes a state (cutting/cut.h). Returns the items left."""
 
 def spell(fields: Fields, policies: ReadableBuffer, frame_bytes: int, /) -> Grammar:
     """The block as single operations, under one policy for each state."""

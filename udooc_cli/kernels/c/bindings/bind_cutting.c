@@ -18,25 +18,25 @@ static int to_model(PyObject *object, void *model) {
 }
 
 static Status cut_and_model(Model *model, Buffer data, uint64_t hash_key, uint32_t least_uses,
-                            size_t *wordy) {
+                            size_t most_wordy) {
     TRY(cut_block(&model->cut, data.data, data.bytes, hash_key));
+    if (wordy_bytes(&model->cut) > most_wordy)
+        return OVER_LIMIT;
     TRY(settle_slots(&model->cut, least_uses));
-    *wordy = wordy_bytes(&model->cut);
     return model_init(model);
 }
 
 static PyObject *cut_fields(PyObject *module, PyObject *args) {
     Buffer data;
     unsigned long long hash_key;
-    unsigned int least_uses;
-    if (!PyArg_ParseTuple(args, "O&KI", to_buffer, &data, &hash_key, &least_uses))
+    unsigned int least_uses, most_wordy = UINT_MAX;
+    if (!PyArg_ParseTuple(args, "O&KI|I", to_buffer, &data, &hash_key, &least_uses, &most_wordy))
         return NULL;
     bool valid = data.bytes - 1 < MAX_BLOCK_BYTES && least_uses > 0;
     Model *model = valid ? calloc(1, sizeof *model) : NULL;
     Status status = NO_MEMORY;
-    size_t wordy = 0;
     if (model)
-        WITHOUT_GIL(status = cut_and_model(model, data, hash_key, least_uses, &wordy));
+        WITHOUT_GIL(status = cut_and_model(model, data, hash_key, least_uses, most_wordy));
     Py_DECREF(data.view);
     if (!valid)
         return raise_bad_argument("no such block or number of uses");
@@ -44,9 +44,7 @@ static PyObject *cut_fields(PyObject *module, PyObject *args) {
         status == DONE ? PyCapsule_New(model, model_name, free_capsule) : raise_status(status);
     if (!capsule && model)
         free_model(model);
-    return capsule
-               ? Py_BuildValue("Nnn", capsule, (Py_ssize_t)model->cut.item_count, (Py_ssize_t)wordy)
-               : NULL;
+    return capsule;
 }
 
 static PyObject *policy_prices(PyObject *module, PyObject *args) {
@@ -62,6 +60,21 @@ static PyObject *policy_prices(PyObject *module, PyObject *args) {
     PyObject *result = status == DONE ? bytes_of(prices, bytes) : raise_status(status);
     free(prices);
     return result;
+}
+
+static PyObject *join_dull(PyObject *module, PyObject *args) {
+    Model *model;
+    Buffer joinings;
+    if (!PyArg_ParseTuple(args, "O&O&", to_model, &model, to_buffer, &joinings))
+        return NULL;
+    bool valid = joinings.bytes == model->cut.state_count * sizeof(Joining);
+    Status status = DONE;
+    if (valid)
+        WITHOUT_GIL(status = join_items(&model->cut, (const Joining *)joinings.data));
+    Py_DECREF(joinings.view);
+    return !valid           ? raise_bad_argument("one joining is needed for each state")
+           : status == DONE ? PyLong_FromSize_t(model->cut.item_count)
+                            : raise_status(status);
 }
 
 static bool are_policies(const Model *model, Buffer policies) {
@@ -137,6 +150,7 @@ static PyObject *encode_fields(PyObject *module, PyObject *args) {
 PyMethodDef cutting_methods[] = {
     {"cut_fields", cut_fields, METH_VARARGS, NULL},
     {"policy_prices", policy_prices, METH_VARARGS, NULL},
+    {"join_dull", join_dull, METH_VARARGS, NULL},
     {"spell", spell, METH_VARARGS, NULL},
     {"encode_fields", encode_fields, METH_VARARGS, NULL},
     {0},

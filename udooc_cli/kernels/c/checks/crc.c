@@ -27,15 +27,15 @@ static uint32_t multiply(const Crc *crc, uint32_t left, uint32_t right) {
 
 static uint32_t power_of_x(const Crc *crc, uint64_t exponent) {
     uint32_t power = ONE;
-    for (uint32_t square = ONE >> 1; exponent;
-         exponent >>= 1, square = multiply(crc, square, square))
-        if (exponent & 1)
-            power = multiply(crc, power, square);
+    for (; exponent; exponent &= exponent - 1)
+        power = multiply(crc, power, crc->squares[trailing_zeros(exponent)]);
     return power;
 }
 
 static void set_up(Crc *crc, uint32_t polynomial) {
     crc->polynomial = polynomial;
+    for (unsigned i = 0; i < 64; i++)
+        crc->squares[i] = i ? multiply(crc, crc->squares[i - 1], crc->squares[i - 1]) : ONE >> 1;
     for (unsigned i = 0; i < 8; i++) {
         /* Multiplying is linear, so eight products give all 256. */
         uint32_t *table = crc->after_bytes[i], factor = power_of_x(crc, 8 * (i + 1));

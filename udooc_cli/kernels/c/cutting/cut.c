@@ -14,6 +14,8 @@
 #define JOINED_LINE_BYTES 96
 
 enum { RECORD_KEY, TEXT_KEY, CELL_KEY, AFTER_KEY };
+/* The first slot to be named is that of a line which starts a record. */
+#define RECORD_SLOT 0u
 
 typedef struct {
     Cut *cut;
@@ -23,6 +25,8 @@ typedef struct {
     const Item *record_start;
     uint32_t list_marker; /* in a list of records, the text that starts each; else EMPTY_STRING */
     TableShape table;
+    /* Shortcuts for the rows of that table: its delimiter as a string, and its columns' slots. */
+    uint32_t delimiter_text, known_columns, column_slots[MOST_COLUMNS + 1];
 } Cutter;
 
 static Status add_slot(Cut *cut, uint32_t slot, FieldSlot fresh) {
@@ -83,17 +87,22 @@ ALWAYS_INLINE Status slot_after_text(Cutter *cutter, uint32_t *slot) {
     text->record = cutter->record;
     if (text->length >= TELLING_BYTES)
         cutter->last_long_text = number;
-    TRY(slot_for(cut, (uint64_t)cutter->last_long_text << 32 | number,
-                 (uint32_t)text->occurrences << 2 | TEXT_KEY, false, slot));
-    if (UNLIKELY(*slot == known))
-        cut->slots[*slot].ending = ending_of(text);
+    uint32_t place = cutter->last_long_text << 8 | text->occurrences;
+    if (place != text->last_place) {
+        TRY(slot_for(cut, (uint64_t)place << 32 | number, TEXT_KEY, false, &text->last_slot));
+        text->last_place = place;
+        if (UNLIKELY(text->last_slot == known))
+            cut->slots[known].ending = ending_of(text);
+    }
+    *slot = text->last_slot;
     return DONE;
 }
 
 ALWAYS_INLINE Status open_item(Cutter *cutter, const uint8_t *at, uint32_t slot) {
     if (UNLIKELY(cutter->item == cutter->last_item))
         return OVER_LIMIT;
-    *++cutter->item = (Item){NO_VALUE_STRING, EMPTY_STRING, slot};
+    *++cutter->item =
+        (Item){NO_VALUE_STRING, EMPTY_STRING, slot, (uint32_t)(at - cutter->cut->text)};
     cutter->text_start = at;
     return DONE;
 }
@@ -102,6 +111,7 @@ static Status split_long_text(Cutter *cutter, const uint8_t *end) {
     for (uint32_t slot; (size_t)(end - cutter->text_start) > MAX_TEXT_BYTES;) {
         TRY(number_string(&cutter->cut->strings, cutter->text_start, MAX_TEXT_BYTES,
                           &cutter->item->text));
+        cutter->cut->strings.items[cutter->item->text].is_text = true;
         TRY(slot_after_text(cutter, &slot));
         TRY(open_item(cutter, cutter->text_start + MAX_TEXT_BYTES, slot));
     }
@@ -111,8 +121,10 @@ static Status split_long_text(Cutter *cutter, const uint8_t *end) {
 ALWAYS_INLINE Status end_text(Cutter *cutter, const uint8_t *end) {
     if (UNLIKELY((size_t)(end - cutter->text_start) > MAX_TEXT_BYTES))
         TRY(split_long_text(cutter, end));
-    return number_string(&cutter->cut->strings, cutter->text_start,
-                         (size_t)(end - cutter->text_start), &cutter->item->text);
+    TRY(number_string(&cutter->cut->strings, cutter->text_start, (size_t)(end - cutter->text_start),
+                      &cutter->item->text));
+    cutter->cut->strings.items[cutter->item->text].is_text = true;
+    return DONE;
 }
 
 ALWAYS_INLINE bool item_is_empty(const Cutter *cutter, const uint8_t *at) {
@@ -201,17 +213,31 @@ static Status cut_running_text(Cutter *cutter, const uint8_t *at, const uint8_t 
     return DONE;
 }
 
-static Status cut_row(Cutter *cutter, const uint8_t **at, const uint8_t *end) {
-    uint64_t table = (uint64_t)cutter->table.columns << 8 | cutter->table.delimiter;
+ALWAYS_INLINE Status open_cell(Cutter *cutter, const uint8_t *at, uint32_t column) {
+    uint32_t *slot = &cutter->column_slots[column];
+    if (UNLIKELY(column == cutter->known_columns)) {
+        uint64_t table = (uint64_t)cutter->table.columns << 8 | cutter->table.delimiter;
+        TRY(slot_for(cutter->cut, table, column << 2 | CELL_KEY, column == 0, slot));
+        TRY(number_string(&cutter->cut->strings, at - (column > 0), column > 0,
+                          &cutter->delimiter_text));
+        cutter->known_columns++;
+    }
+    if (column == 0 || at != cutter->text_start + 1)
+        return break_into(cutter, at, *slot);
+    cutter->item->text = cutter->delimiter_text;
+    return open_item(cutter, at, *slot);
+}
+
+static Status cut_row(Cutter *cutter, const uint8_t **row, const uint8_t *end) {
+    uint8_t delimiter = cutter->table.delimiter, newline = cutter->cut->newline;
+    const uint8_t *at = *row;
     start_record(cutter);
-    for (uint32_t column = 0, slot;; column++) {
-        const uint8_t *stop = cell_end(*at, end, cutter->table.delimiter, cutter->cut->newline);
-        bool last = stop == end || *stop == cutter->cut->newline;
-        TRY(slot_for(cutter->cut, table, MIN(column, MOST_COLUMNS) << 2 | CELL_KEY, column == 0,
-                     &slot));
-        TRY(break_into(cutter, *at, slot));
-        TRY(take_enclosed_to(cutter, stop - (last && stop > *at && stop[-1] == '\r')));
-        *at = stop + (stop < end);
+    for (uint32_t column = 0;; column += column < MOST_COLUMNS) {
+        const uint8_t *stop = cell_end(at, end, delimiter, newline);
+        bool last = stop == end || *stop == newline;
+        TRY(open_cell(cutter, at, column));
+        TRY(take_enclosed_to(cutter, stop - (last && stop > at && stop[-1] == '\r')));
+        *row = at = stop + (stop < end);
         if (last)
             return DONE;
     }
@@ -219,9 +245,7 @@ static Status cut_row(Cutter *cutter, const uint8_t **at, const uint8_t *end) {
 
 static Status cut_line(Cutter *cutter, const uint8_t *at, const uint8_t *end) {
     if (*at != ' ' && *at != '\t') {
-        uint32_t slot;
-        TRY(slot_for(cutter->cut, 0, RECORD_KEY, true, &slot));
-        TRY(break_into(cutter, at, slot));
+        TRY(break_into(cutter, at, RECORD_SLOT));
         start_record(cutter);
         cutter->list_marker = EMPTY_STRING;
     } else if (at - cutter->text_start >= JOINED_LINE_BYTES) {
@@ -238,7 +262,7 @@ static Status cut_lines(Cut *cut, size_t most_items) {
                      .text_start = at,
                      .record = 1,
                      .record_start = cut->items};
-    *cut->items = (Item){NO_VALUE_STRING, EMPTY_STRING, 0};
+    *cut->items = (Item){NO_VALUE_STRING, EMPTY_STRING, 0, 0};
     TRY(slot_for(cut, 0, RECORD_KEY, true, &cut->items->slot));
     /* A table may start below a title, or anywhere in a tar, so the question is put again and
      * again. */
@@ -246,6 +270,7 @@ static Status cut_lines(Cut *cut, size_t most_items) {
         size_t offset = (size_t)(at - cut->text);
         if (offset >= next_look) {
             cutter.table = table_shape(at, end, cut->newline);
+            cutter.known_columns = 0;
             next_look = offset + MIN(offset + 256, MAX(16 * cutter.table.bytes_seen, 1 << 14));
         }
         const uint8_t *newline = memchr(at, cut->newline, (size_t)(end - at)),
@@ -280,8 +305,9 @@ Status cut_block(Cut *cut, const uint8_t *data, size_t bytes, uint64_t hash_key)
     TRY(cut_lines(cut, most_items));
     bool opened;
     TRY(open_novel_slots(cut, &opened));
-    for (uint32_t i = 0; opened && i < cut->strings.count; i++)
-        cut->strings.items[i].uses = cut->strings.items[i].record = 0;
+    for (String *string = cut->strings.items;
+         opened && string < cut->strings.items + cut->strings.count; string++)
+        string->uses = string->record = 0, string->is_text = false;
     return opened ? cut_lines(cut, most_items) : DONE;
 }
 

@@ -11,7 +11,8 @@
 /* A field's value, if it has one, and the fixed text after it. Both are numbers of strings. */
 typedef struct {
     uint32_t value, text;
-    uint32_t slot; /* its kind of place in a record; after `settle_slots`, its state */
+    uint32_t slot;  /* its kind of place in a record; after `settle_slots`, its state */
+    uint32_t start; /* in the block */
 } Item;
 
 typedef struct {
@@ -29,7 +30,7 @@ typedef struct {
     Strings strings;
     Keys slot_keys;
     FieldSlot *slots;
-    Item *items; /* and one more, whose slot is 0 */
+    Item *items; /* and one more, which starts at the end and whose slot is 0 */
     size_t item_count;
     uint32_t state_count;
     bool *starts_record; /* by state */
@@ -49,10 +50,17 @@ Status settle_slots(Cut *cut, uint32_t least_uses);
 /* The bytes in distinct strings of fixed text, and in distinct values that have a space. */
 size_t wordy_bytes(const Cut *cut);
 
-ALWAYS_INLINE size_t item_bytes(const Cut *cut, const Item *item) {
-    const String *strings = cut->strings.items;
-    return strings[item->text].length +
-           (item->value == NO_VALUE_STRING ? 0 : strings[item->value].length);
-}
+/* Joins items to the text of the one before. An item may be joined if its state's `bits` are not
+ * STAYS and start no record, and as long as those of a row of them add up to no more than the
+ * `room` of the last. */
+#define STAYS 255u
+
+typedef struct {
+    uint8_t bits, room;
+} Joining;
+
+Status join_items(Cut *cut, const Joining *by_state);
+
+ALWAYS_INLINE size_t item_bytes(const Item *item) { return item[1].start - item->start; }
 
 #endif

@@ -61,9 +61,14 @@ unsigned count_places(const String *value, unsigned kind, unsigned fixed_bytes) 
     unsigned places = 0, zeros = 0;
     if (kind == OP_NOTHING || value->length > MAX_SHAPE_BYTES)
         return 0;
+    /* The kind's letters, as one range of folded bytes, so that the loop has no branch. */
+    uint8_t fold = kind == OP_BASE_62 ? 0x20 : 0, first = kind == OP_UPPER_HEX ? 'A' : 'a';
+    uint8_t letters = kind == OP_DECIMAL ? 0 : kind == OP_BASE_62 ? 26 : 6;
     for (unsigned at = 0; at < value->length; at++) {
-        places += at >= fixed_bytes && place_value(value->text[at], kind) != NOT_A_PLACE;
-        zeros += value->text[at] == 0;
+        uint8_t byte = value->text[at];
+        places += (at >= fixed_bytes) &
+                  (is_decimal_digit(byte) | ((uint8_t)((byte | fold) - first) < letters));
+        zeros += byte == 0;
     }
     return zeros ? 0 : places;
 }
@@ -77,14 +82,8 @@ static unsigned punctuation_of(const String *value) {
     return (unsigned)(mix(marks) >> 56);
 }
 
-typedef struct {
-    uint32_t votes;
-    uint32_t punctuation;
-} Tally;
-
-/* Each state's first value settles its group. Its followers vote: one that is in the majority wins.
- */
-static Status survey_states(Model *model, Tally *tallies, Keys *groups, uint32_t *leaders) {
+/* Each state's first value settles its group. */
+static Status survey_states(Model *model, uint8_t *punctuation, Keys *groups, uint32_t *leaders) {
     const Cut *cut = &model->cut;
     uint32_t seen[PUNCTUATION_KINDS] = {0}, seen_in[PUNCTUATION_KINDS] = {0}, record = 0;
     for (const Item *item = cut->items; item < cut->items + cut->item_count; item++) {
@@ -92,10 +91,9 @@ static Status survey_states(Model *model, Tally *tallies, Keys *groups, uint32_t
         if (item->value == NO_VALUE_STRING)
             continue;
         StateModel *state = &model->states[item->slot];
-        Tally *tally = &tallies[item->slot];
         if (UNLIKELY(state->values == 0))
-            tally->punctuation = punctuation_of(&cut->strings.items[item->value]);
-        uint32_t kind = tally->punctuation;
+            punctuation[item->slot] = (uint8_t)punctuation_of(&cut->strings.items[item->value]);
+        uint32_t kind = punctuation[item->slot];
         seen[kind] = seen_in[kind] == record ? seen[kind] + 1 : 1;
         seen_in[kind] = record;
         if (UNLIKELY(state->values++ == 0)) {
@@ -103,10 +101,6 @@ static Status survey_states(Model *model, Tally *tallies, Keys *groups, uint32_t
             TRY(number_key(groups, seen[kind], kind, &group));
             state->group = leaders[group] = group == known ? item->slot : leaders[group];
         }
-        if (tally->votes == 0)
-            state->usual_text = item->text, state->usual_next = item[1].slot;
-        tally->votes +=
-            state->usual_text == item->text && state->usual_next == item[1].slot ? 1 : UINT32_MAX;
     }
     return DONE;
 }
@@ -117,22 +111,40 @@ Status model_init(Model *model) {
     model->cut_strings = model->cut.strings.count;
     model->states = allocate_zeroed(states * sizeof(StateModel));
     model->digits = allocate_zeroed(model->cut_strings * sizeof(Digits));
-    Tally *tallies = allocate_zeroed(states * sizeof *tallies);
+    uint8_t *punctuation = allocate(states);
     uint32_t *leaders = allocate(states * sizeof *leaders);
     Keys groups;
     Status status = keys_init(&groups, model->cut.slot_keys.hash_key);
     if (status == DONE)
-        status = model->states && model->digits && tallies && leaders
-                     ? survey_states(model, tallies, &groups, leaders)
+        status = model->states && model->digits && punctuation && leaders
+                     ? survey_states(model, punctuation, &groups, leaders)
                      : NO_MEMORY;
-    /* A lead of half the votes means that the winner follows at least half of the values. */
-    for (uint32_t i = 0; status == DONE && i < states; i++)
-        if (2 * tallies[i].votes < model->states[i].values)
-            model->states[i].usual_text = NO_VALUE_STRING;
     free(groups.slots);
     free(leaders);
-    free(tallies);
+    free(punctuation);
     return status;
+}
+
+/* A vote: the tail that is in the lead stands until as many others have come. */
+void find_usual_tails(Model *model) {
+    const Cut *cut = &model->cut;
+    for (StateModel *state = model->states; state < model->states + cut->state_count; state++)
+        state->values = state->votes = 0;
+    for (const Item *item = cut->items; item < cut->items + cut->item_count; item++) {
+        StateModel *state = &model->states[item->slot];
+        if (item->value == NO_VALUE_STRING)
+            continue;
+        if (state->votes == 0)
+            state->usual_text = item->text, state->usual_next = item[1].slot;
+        state->votes += ((state->usual_text ^ item->text) | (state->usual_next ^ item[1].slot)) == 0
+                            ? 1
+                            : UINT32_MAX;
+        state->values++;
+    }
+    /* A lead of half the votes means that the winner follows at least half of the values. */
+    for (StateModel *state = model->states; state < model->states + cut->state_count; state++)
+        if (2 * state->votes < state->values)
+            state->usual_text = NO_VALUE_STRING;
 }
 
 void model_free(Model *model) {

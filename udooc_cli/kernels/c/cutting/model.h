@@ -10,7 +10,7 @@ typedef enum {
     FROM_OWN,     /* its own last */
     FROM_SHARED,  /* the last of its group, with which it then shares a register */
     FROM_SIMILAR, /* the last that is as long and starts alike */
-    FROM_BACK_1,  /* the value one, two or three before it */
+    FROM_BACK_1,  /* the last of the state that stands one, two or three values before it */
     FROM_BACK_2,
     FROM_BACK_3,
     SOURCE_COUNT
@@ -29,7 +29,8 @@ typedef struct {
     uint32_t distinct; /* about how many of those differ */
     uint32_t group; /* the first state whose values look alike and stand as early in their record */
     /* If one text and next state follow most of its values, one operation writes value and text. */
-    uint32_t usual_text, usual_next;
+    uint32_t usual_text, usual_next, votes;
+    uint32_t before[3];  /* the states of the values one, two and three before one of its own */
     uint8_t shape_kind;  /* how a rare value is made of holes; OP_NOTHING if it is not */
     uint8_t fixed_bytes; /* how many of its first bytes stay in the shape */
 } StateModel;
@@ -54,9 +55,12 @@ typedef struct {
 Status model_init(Model *model);
 void model_free(Model *model);
 
-/* For each state: its cost under each policy, in BITs, then its `values`. It also settles each
- * state's shape. */
-#define PRICE_WORDS (POLICY_COUNT + 1)
+/* Once items are joined for good. It counts each state's values anew. */
+void find_usual_tails(Model *model);
+
+/* For each state: its cost under each policy, in BITs, then its `values` and `before`. It also
+ * settles each state's shape. */
+#define PRICE_WORDS (POLICY_COUNT + 4)
 Status price_policies(Model *model, uint32_t sample_size, uint32_t *prices);
 
 typedef struct {

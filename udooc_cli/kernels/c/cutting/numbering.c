@@ -34,7 +34,7 @@ static Status index_strings(Strings *strings, unsigned slot_bits) {
 Status strings_init(Strings *strings, uint64_t hash_key) {
     static const uint8_t nothing[8];
     uint32_t empty;
-    *strings = (Strings){.hash_key = hash_key};
+    *strings = (Strings){.hash_key = mix(hash_key + 1) | 1};
     TRY(index_strings(strings, FIRST_SLOT_BITS));
     return number_string(strings, nothing, 0, &empty);
 }
@@ -48,14 +48,13 @@ Status strings_add(Strings *strings, size_t slot, String string) {
     TRY(make_room_for(&strings->items, strings->count, sizeof string));
     strings->items[strings->count++] = string;
     strings->slots[slot] = strings->count;
-    strings->bytes += string.length;
-    bool crowded = strings->count >> (strings->slot_bits - 1);
-    return crowded ? index_strings(strings, strings->slot_bits + 2) : DONE;
+    bool crowded = strings->count >> (strings->slot_bits - 2);
+    return crowded ? index_strings(strings, strings->slot_bits + 1) : DONE;
 }
 
 Status keys_init(Keys *keys, uint64_t hash_key) {
-    *keys =
-        (Keys){allocate_zeroed(sizeof(KeySlot) << FIRST_SLOT_BITS), 0, FIRST_SLOT_BITS, hash_key};
+    *keys = (Keys){allocate_zeroed(sizeof(KeySlot) << FIRST_SLOT_BITS), 0, FIRST_SLOT_BITS,
+                   mix(hash_key + 1) | 1};
     return keys->slots ? DONE : NO_MEMORY;
 }
 

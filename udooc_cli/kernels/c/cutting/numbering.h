@@ -10,21 +10,22 @@ Status make_room_for(void *array_address, uint32_t count, size_t item_bytes);
 
 typedef struct {
     const uint8_t *text;
-    uint64_t head;   /* the text itself, if it fits; else its hash */
-    uint32_t uses;   /* as a value */
-    uint32_t record; /* the last that had it as fixed text */
+    uint64_t head;                  /* the text itself, if it fits; else its hash */
+    uint32_t uses;                  /* as a value */
+    uint32_t record;                /* the last that had it as fixed text */
+    uint32_t last_place, last_slot; /* a shortcut for the cutter; a place is never 0 */
     uint16_t length;
-    uint16_t occurrences; /* in that record */
+    bool is_text;
+    uint8_t occurrences; /* in that record */
 } String;
 
 #define EMPTY_STRING 0u
 
 typedef struct {
     String *items;
-    uint32_t count, *slots; /* a slot holds a number plus one, or 0; at most half are full */
+    uint32_t count, *slots; /* a slot holds a number plus one, or 0; at most a quarter are full */
     unsigned slot_bits;
-    uint64_t hash_key;
-    size_t bytes; /* of all the strings together */
+    uint64_t hash_key; /* odd */
 } Strings;
 
 /* On any outcome they are fit for strings_free. */
@@ -32,9 +33,22 @@ Status strings_init(Strings *strings, uint64_t hash_key);
 void strings_free(Strings *strings);
 Status strings_add(Strings *strings, size_t slot, String string);
 
+/* Half the work of `mix`, and enough for a table that takes the top bits. */
+ALWAYS_INLINE uint64_t stir(uint64_t value, uint64_t hash_key) {
+    return (value ^ value >> 29) * hash_key;
+}
+
 ALWAYS_INLINE size_t string_slot(const Strings *strings, uint64_t head, size_t length) {
-    return (size_t)(mix(head + length + strings->hash_key * (length + 1)) >>
+    return (size_t)(stir(head + length * 0x9E3779B97F4A7C15u, strings->hash_key) >>
                     (64 - strings->slot_bits));
+}
+
+/* They are over eight bytes long. */
+ALWAYS_INLINE bool same_text(const uint8_t *one, const uint8_t *other, size_t length) {
+    if (length > 16)
+        return memcmp(one, other, length) == 0;
+    return ((load_le64(one) ^ load_le64(other)) |
+            (load_le64(one + length - 8) ^ load_le64(other + length - 8))) == 0;
 }
 
 /* Eight bytes can be read at `text`, whatever its length. It must outlive `strings`. */
@@ -42,16 +56,15 @@ ALWAYS_INLINE Status number_string(Strings *strings, const uint8_t *text, size_t
                                    uint32_t *number) {
     uint64_t head = load_le64(text) & (length < 8 ? low_mask(8 * (unsigned)length) : UINT64_MAX);
     if (length > 8) {
-        head ^= strings->hash_key;
         for (size_t at = 8; at + 8 < length; at += 8)
-            head = mix(head) ^ load_le64(text + at);
-        head = mix(head) ^ load_le64(text + length - 8);
+            head = stir(head, strings->hash_key) + load_le64(text + at);
+        head = stir(head, strings->hash_key) + load_le64(text + length - 8);
     }
     size_t slot = string_slot(strings, head, length);
     for (; strings->slots[slot]; slot = (slot + 1) & low_mask(strings->slot_bits)) {
         const String *string = &strings->items[ *number = strings->slots[slot] - 1];
         if (string->head == head && string->length == length &&
-            (length <= 8 || memcmp(string->text, text, length) == 0))
+            (length <= 8 || same_text(string->text, text, length)))
             return DONE;
     }
     *number = strings->count;
@@ -69,7 +82,7 @@ typedef struct {
     KeySlot *slots;
     uint32_t count;
     unsigned slot_bits;
-    uint64_t hash_key;
+    uint64_t hash_key; /* odd */
 } Keys;
 
 /* On any outcome the caller frees `slots`. */
@@ -78,7 +91,7 @@ Status keys_grow(Keys *keys);
 
 ALWAYS_INLINE KeySlot *key_slot(const Keys *keys, uint64_t low, uint32_t high) {
     size_t at =
-        (size_t)(mix(low + (keys->hash_key | 1) * ((uint64_t)high + 1)) >> (64 - keys->slot_bits));
+        (size_t)(stir(low + high * 0x9E3779B97F4A7C15u, keys->hash_key) >> (64 - keys->slot_bits));
     while (keys->slots[at].number && (keys->slots[at].low != low || keys->slots[at].high != high))
         at = (at + 1) & low_mask(keys->slot_bits);
     return &keys->slots[at];

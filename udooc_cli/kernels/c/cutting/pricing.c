@@ -41,7 +41,7 @@ static uint32_t *tally(Tallies *tallies, uint64_t key) {
     return &tallies->slots[at].count;
 }
 
-static void take_samples(const Model *model, Sampler *samplers, uint32_t *holders) {
+static void take_samples(Model *model, Sampler *samplers, uint32_t *holders) {
     const Cut *cut = &model->cut;
     uint32_t similar[1u << SIMILAR_BITS] = {0}, back[3] = {0};
     for (const Item *item = cut->items; item < cut->items + cut->item_count; item++) {
@@ -52,18 +52,21 @@ static void take_samples(const Model *model, Sampler *samplers, uint32_t *holder
         uint32_t *shared = &samplers[model->states[item->slot].group].last_of_group;
         uint32_t *like = &similar[likeness(&cut->strings.items[value])];
         if (UNLIKELY(sampler->wait-- == 0) && sampler->count < sampler->room) {
-            uint32_t holder = holders[value];
+            uint32_t holder = holders[value], *before = model->states[item->slot].before;
+            if (sampler->count < 4)
+                memcpy(before, back, sizeof back);
             sampler->samples[sampler->count++] =
                 (Sample){value,
-                         {sampler->last, *shared, samplers[*like].last, back[0], back[1], back[2]},
+                         {sampler->last, *shared, samplers[*like].last, samplers[before[0]].last,
+                          samplers[before[1]].last, samplers[before[2]].last},
                          samplers[holder].last == value && holder != item->slot ? holder + 1 : 0,
                          *like};
             sampler->wait = sampler->count % 2 ? 0 : sampler->stride - 2;
         }
         holders[value] = item->slot;
         back[2] = back[1], back[1] = back[0];
-        sampler->last = *shared = back[0] = value;
-        *like = item->slot;
+        sampler->last = *shared = value;
+        *like = back[0] = item->slot;
     }
 }
 
@@ -275,6 +278,7 @@ static Status price_states(Model *model, const Sampler *samplers, uint32_t *pric
         if (!is_constant(&samplers[i]))
             price_state(pricer, prices);
         prices[POLICY_COUNT] = model->states[i].values;
+        memcpy(prices + POLICY_COUNT + 1, model->states[i].before, sizeof model->states[i].before);
     }
     free(pricer);
     return DONE;

@@ -4,8 +4,7 @@
 
 /* Each state has a second, for the text after its value. */
 #define MOST_SLOT_STATES (MAX_STATES / 2 - 1)
-#define NO_STATE UINT32_MAX
-/* For the rare items that are not joined to the one before. */
+/* For the rare items. They are joined to the one before, where that has room. */
 #define ODD_STATE 0u
 
 static bool holds_several_fields(const String *value) {
@@ -31,7 +30,7 @@ Status open_novel_slots(Cut *cut, bool *any) {
     for (size_t first = 0; first < cut->item_count; first += stride)
         for (const Item *item = cut->items + first;
              item < cut->items + MIN(first + 256, cut->item_count); item++) {
-            sampled += item_bytes(cut, item);
+            sampled += item_bytes(item);
             if (item->value == NO_VALUE_STRING)
                 continue;
             const String *value = &cut->strings.items[item->value];
@@ -49,18 +48,12 @@ Status open_novel_slots(Cut *cut, bool *any) {
 
 size_t wordy_bytes(const Cut *cut) {
     size_t bytes = 0;
-    bool *seen = allocate_zeroed(cut->strings.count);
-    for (const Item *item = cut->items; seen && item < cut->items + cut->item_count; item++) {
-        const String *strings = cut->strings.items;
-        bytes += seen[item->text] ? 0 : strings[item->text].length;
-        seen[item->text] = true;
-        if (item->value == NO_VALUE_STRING || seen[item->value])
-            continue;
-        seen[item->value] = true;
-        const String *value = &strings[item->value];
-        bytes += value->length > 32 && memchr(value->text, ' ', value->length) ? value->length : 0;
+    for (const String *string = cut->strings.items;
+         string < cut->strings.items + cut->strings.count; string++) {
+        bool is_wordy =
+            string->uses == 0 || (string->length > 32 && memchr(string->text, ' ', string->length));
+        bytes += is_wordy && (string->uses || string->is_text) ? string->length : 0;
     }
-    free(seen);
     return bytes;
 }
 
@@ -73,14 +66,14 @@ static uint32_t number_states(const Cut *cut, uint32_t least_uses, const uint32_
                               Ending *endings, uint32_t *states) {
     uint32_t slots = cut->slot_keys.count, count = ODD_STATE + 1;
     for (uint32_t slot = 0; slot < slots; slot++)
-        endings[slot] = (Ending){0, NO_STATE};
+        endings[slot] = (Ending){0, ODD_STATE};
     for (uint32_t slot = 0; slot < slots; slot++)
         if (cut->slots[slot].uses < least_uses && cut->slots[slot].ending)
             endings[ending_of[slot]].uses += cut->slots[slot].uses;
     for (uint32_t slot = 0; slot < slots; slot++) {
         Ending *ending = &endings[ending_of[slot]];
         bool own = cut->slots[slot].uses >= least_uses;
-        if (!own && ending->uses >= least_uses && ending->state == NO_STATE)
+        if (!own && ending->uses >= least_uses && ending->state == ODD_STATE)
             ending->state = count++;
         states[slot] = own ? count++ : ending->state;
     }
@@ -105,27 +98,41 @@ static Status choose_states(Cut *cut, uint32_t least_uses, uint32_t *states) {
     return status;
 }
 
-/* Joins each item that has no state to the text of the one before, as far as that has room. */
-static Status join_rare_items(Cut *cut, const uint32_t *states) {
-    const uint8_t *at = cut->text;
+/* The joined text is all that lies between the item's value and `next`. */
+ALWAYS_INLINE Status join_up_to(Cut *cut, Item *item, const Item *next) {
+    size_t start =
+        item->start + (item->value == NO_VALUE_STRING ? 0 : cut->strings.items[item->value].length);
+    return number_string(&cut->strings, cut->text + start, next->start - start, &item->text);
+}
+
+Status join_items(Cut *cut, const Joining *by_state) {
     Item *kept = cut->items, *end = cut->items + cut->item_count;
     for (const Item *next = cut->items; next < end; kept++) {
-        Item item = *next++;
-        item.slot = states[item.slot] == NO_STATE ? ODD_STATE : states[item.slot];
-        at += item_bytes(cut, &item);
-        size_t own = cut->strings.items[item.text].length, joined = 0;
-        for (; next < end && states[next->slot] == NO_STATE &&
-               own + joined + item_bytes(cut, next) <= MAX_TEXT_BYTES;
-             next++)
-            joined += item_bytes(cut, next);
-        if (UNLIKELY(joined))
-            TRY(number_string(&cut->strings, at - own, own + joined, &item.text));
-        at += joined;
+        const Item *first = next++;
+        Item item = *first;
+        for (unsigned bits = 0;
+             next < end && (bits += by_state[next->slot].bits) <= by_state[next->slot].room &&
+             next[1].start - item.start <= MAX_TEXT_BYTES && !cut->starts_record[next->slot];)
+            next++;
+        if (next > first + 1)
+            TRY(join_up_to(cut, &item, next));
         *kept = item;
     }
+    *kept = *end;
     cut->item_count = (size_t)(kept - cut->items);
-    kept->slot = ODD_STATE;
     return DONE;
+}
+
+static Status join_rare_items(Cut *cut, const uint32_t *states) {
+    bool any = false;
+    for (Item *item = cut->items; item < cut->items + cut->item_count; item++)
+        any |= (item->slot = states[item->slot]) == ODD_STATE;
+    Joining *by_state = any ? malloc(cut->state_count * sizeof *by_state) : NULL;
+    for (uint32_t state = 0; by_state && state < cut->state_count; state++)
+        by_state[state] = (Joining){state == ODD_STATE ? 0 : STAYS, 0};
+    Status status = by_state ? join_items(cut, by_state) : any ? NO_MEMORY : DONE;
+    free(by_state);
+    return status;
 }
 
 Status settle_slots(Cut *cut, uint32_t least_uses) {
@@ -136,8 +143,8 @@ Status settle_slots(Cut *cut, uint32_t least_uses) {
     Status status =
         states && cut->starts_record ? choose_states(cut, least_uses, states) : NO_MEMORY;
     for (uint32_t slot = 0; status == DONE && slot < cut->slot_keys.count; slot++)
-        if (states[slot] != NO_STATE)
-            cut->starts_record[states[slot]] |= cut->slots[slot].starts_record;
+        cut->starts_record[states[slot]] |=
+            cut->slots[slot].starts_record && states[slot] != ODD_STATE;
     if (status == DONE)
         status = join_rare_items(cut, states);
     free(states);

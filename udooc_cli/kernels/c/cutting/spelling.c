@@ -5,6 +5,7 @@
 #include "basics/machine.h"
 
 #define NONE UINT32_MAX
+#define LONE (NONE - 1)
 #define SHAPE_STORE_BYTES ((size_t)1 << 18)
 /* An operation that is used so often costs less than any hole. */
 #define COMMON_USES 64u
@@ -33,41 +34,47 @@ typedef struct {
     size_t hole_capacity;
 } Speller;
 
-static Status add_operation(Spelling *spelling, Spelled operation) {
-    TRY(make_room_for(&spelling->operations, spelling->operation_count, sizeof operation));
-    spelling->operations[spelling->operation_count++] = operation;
+/* An operation with a value has one of two tails, which its next state tells apart. So `what`, its
+ * kind, source and argument, and `where`, its state and the next, name it; in one without a value
+ * the tail stands for the argument. */
+#define SOURCE_SHIFT 36u
+#define KIND_SHIFT 52u
+
+static Status add_operation(Spelling *spelling, uint64_t what, uint32_t where, uint32_t tail) {
+    uint8_t kind = (uint8_t)(what >> KIND_SHIFT);
+    TRY(make_room_for(&spelling->operations, spelling->operation_count, sizeof(Spelled)));
+    spelling->operations[spelling->operation_count++] = (Spelled){
+        .argument = kind == OP_NOTHING ? 0 : what & low_mask(SOURCE_SHIFT),
+        .tail = where % 2 ? EMPTY_STRING : tail,
+        .state = (uint16_t)(where >> 16),
+        .next_state = (uint16_t)where,
+        .source = (uint16_t)(what >> SOURCE_SHIFT),
+        .kind = kind,
+        .holes = kind == OP_HOLE_UP || kind == OP_HOLE_DOWN,
+    };
     return DONE;
 }
 
-ALWAYS_INLINE Status number_operation(Speller *speller, Spelled operation, uint32_t *number) {
-    /* An operation with a value has one of two tails, which its next state tells apart. */
-    uint64_t what = operation.kind == OP_NOTHING ? operation.tail : operation.argument;
-    TRY(number_key(&speller->keys,
-                   what | (uint64_t)operation.source << 36 | (uint64_t)operation.kind << 52,
-                   (uint32_t)operation.state << 16 | operation.next_state, number));
+ALWAYS_INLINE Status number_operation(Speller *speller, uint64_t what, uint32_t where,
+                                      uint32_t tail, uint32_t *number) {
+    TRY(number_key(&speller->keys, what, where, number));
     return UNLIKELY(*number == speller->spelling->operation_count)
-               ? add_operation(speller->spelling, operation)
+               ? add_operation(speller->spelling, what, where, tail)
                : DONE;
 }
 
 ALWAYS_INLINE bool has_usual_tail(const Model *model, const Item *item) {
     const StateModel *state = &model->states[item->slot];
-    return item->text == state->usual_text && item[1].slot == state->usual_next;
+    return ((item->text ^ state->usual_text) | (item[1].slot ^ state->usual_next)) == 0;
 }
 
 ALWAYS_INLINE Status value_operation(Speller *speller, const Item *item, unsigned kind,
                                      uint32_t source, uint64_t argument, uint32_t *number) {
-    bool usual = has_usual_tail(speller->model, item);
-    Spelled operation = {
-        .argument = argument,
-        .tail = usual ? item->text : EMPTY_STRING,
-        .state = (uint16_t)(2 * item->slot),
-        .next_state = (uint16_t)(usual ? 2 * item[1].slot : 2 * item->slot + 1),
-        .source = (uint16_t)(2 * source),
-        .kind = (uint8_t)kind,
-        .holes = kind == OP_HOLE_UP || kind == OP_HOLE_DOWN,
-    };
-    return number_operation(speller, operation, number);
+    uint32_t next_state =
+        has_usual_tail(speller->model, item) ? 2 * item[1].slot : 2 * item->slot + 1;
+    uint64_t what =
+        argument | (uint64_t)(2 * source) << SOURCE_SHIFT | (uint64_t)kind << KIND_SHIFT;
+    return number_operation(speller, what, 2 * item->slot << 16 | next_state, item->text, number);
 }
 
 /* `source` is the state that owns the register to which the item's policy points. */
@@ -86,20 +93,19 @@ ALWAYS_INLINE Status offer(Speller *speller, const Item *item, uint32_t source, 
     return DONE;
 }
 
-/* The owners of the registers that took the latest values. */
-typedef struct {
-    uint16_t similar[1u << SIMILAR_BITS], back[3];
-} Recent;
-
-ALWAYS_INLINE Status list_options(Speller *speller, const Item *item, Recent *recent,
+/* `similar` has, by likeness, the owner of the register that took the last such value. */
+ALWAYS_INLINE Status list_options(Speller *speller, const Item *item, uint16_t *similar,
                                   Options *options) {
     const String *value = &speller->model->cut.strings.items[item->value];
     unsigned policy = speller->policies[item->slot], from = policy_source(policy);
-    uint16_t own = speller->spelling->registers[item->slot] / 2,
-             *like = &recent->similar[likeness(value)];
-    uint32_t source = from <= FROM_SHARED    ? own
-                      : from == FROM_SIMILAR ? *like
-                                             : recent->back[from - FROM_BACK_1];
+    uint16_t own = speller->spelling->registers[item->slot] / 2, *like = &similar[likeness(value)];
+    uint32_t source =
+        from <= FROM_SHARED ? own
+        : from == FROM_SIMILAR
+            ? *like
+            : speller->spelling
+                      ->registers[speller->model->states[item->slot].before[from - FROM_BACK_1]] /
+                  2u;
     *options = (Options){NONE, NONE};
     if (policy != PLAIN_POLICY)
         TRY(offer(speller, item, source, &options->offered));
@@ -113,13 +119,12 @@ ALWAYS_INLINE Status list_options(Speller *speller, const Item *item, Recent *re
             TRY(value_operation(speller, item, OP_KEEP, 0, item->value, &options->as_text));
             speller->spelling->operations[options->as_text].uses++;
         } else {
-            options->as_text = NONE - 1;
+            options->as_text = LONE;
         }
     }
     speller->held[own] = item->value;
     speller->usage[item->value].holder = own;
-    recent->back[2] = recent->back[1], recent->back[1] = recent->back[0];
-    *like = recent->back[0] = own;
+    *like = own;
     return DONE;
 }
 
@@ -127,7 +132,7 @@ ALWAYS_INLINE Status list_options(Speller *speller, const Item *item, Recent *re
 static Status list_all_options(Speller *speller, size_t frame_bytes) {
     const Cut *cut = &speller->model->cut;
     Spelling *spelling = speller->spelling;
-    Recent recent = {{0}, {0}};
+    uint16_t similar[1u << SIMILAR_BITS] = {0};
     for (size_t i = 0, offset = 0; i < cut->item_count;) {
         size_t left = cut->bytes - offset,
                wanted = left / MAX((left + frame_bytes / 2) / frame_bytes, 1), bytes = 0;
@@ -138,8 +143,8 @@ static Status list_all_options(Speller *speller, size_t frame_bytes) {
                  bytes >= wanted + frame_bytes / 2))
                 break;
             if (cut->items[i].value != NO_VALUE_STRING)
-                TRY(list_options(speller, &cut->items[i], &recent, &speller->options[i]));
-            bytes += item_bytes(cut, &cut->items[i]);
+                TRY(list_options(speller, &cut->items[i], similar, &speller->options[i]));
+            bytes += item_bytes(&cut->items[i]);
         }
         speller->frame_ends[spelling->frame_count] = i;
         spelling->frame_sizes[spelling->frame_count++] = (uint32_t)bytes;
@@ -200,7 +205,7 @@ static Status weigh_options(Speller *speller, const Item *item, Options options,
     const String *value = &model->cut.strings.items[item->value];
     Spelled offered =
         options.offered == NONE ? (Spelled){.kind = OP_NOTHING} : operations[options.offered];
-    bool steps = has_amount(offered.kind), lone = options.as_text == NONE - 1;
+    bool steps = has_amount(offered.kind), lone = options.as_text == LONE;
     int32_t as_offered = offered.uses ? use_price(model, state->values, offered.uses,
                                                   steps ? STEP_ENTRY : RECALL_ENTRY)
                                       : NO_PRICE;
@@ -231,7 +236,7 @@ ALWAYS_INLINE Status choose_operation(Speller *speller, const Item *item, Option
     *number = options.offered;
     if (options.as_text == NONE)
         return DONE;
-    uint32_t as_text = options.as_text == NONE - 1 ? 0 : operations[options.as_text].uses;
+    uint32_t as_text = options.as_text == LONE ? 0 : operations[options.as_text].uses;
     uint32_t offered = options.offered == NONE ? 0 : operations[options.offered].uses;
     if (MAX(as_text, offered) < COMMON_USES)
         return weigh_options(speller, item, options, number);
@@ -253,10 +258,9 @@ static Status write_sequence(Speller *speller) {
             }
             if (has_value && has_usual_tail(model, item))
                 continue;
-            Spelled text = {.tail = item->text,
-                            .state = (uint16_t)(2 * item->slot + has_value),
-                            .next_state = (uint16_t)(2 * item[1].slot)};
-            TRY(number_operation(speller, text, &number));
+            TRY(number_operation(speller, item->text,
+                                 (2 * item->slot + has_value) << 16 | 2 * item[1].slot, item->text,
+                                 &number));
             *next++ = number + 1;
         }
     speller->grammar->sequence_length = (size_t)(next - speller->grammar->sequence);
@@ -283,7 +287,7 @@ static void assign_registers(const Model *model, const uint8_t *policies, uint32
     memset(owners, 0xFF, model->cut.state_count * sizeof *owners);
     for (uint32_t state = 0; state < model->cut.state_count; state++) {
         uint32_t *owner = &owners[model->states[state].group];
-        bool shares = policy_source(policies[state]) == FROM_SHARED;
+        bool shares = policy_source(policies[state]) == FROM_SHARED && model->states[state].values;
         if (shares && *owner == NONE)
             *owner = state;
         registers[state] = (uint16_t)(2 * (shares ? *owner : state));
@@ -297,6 +301,7 @@ static Status spell(Speller *speller, size_t frame_bytes) {
         !speller->model->shapes)
         return NO_MEMORY;
     TRY(keys_init(&speller->keys, speller->model->cut.slot_keys.hash_key));
+    find_usual_tails(speller->model);
     assign_registers(speller->model, speller->policies, speller->held, spelling->registers);
     TRY(list_all_options(speller, frame_bytes));
     TRY(write_sequence(speller));

@@ -8,9 +8,41 @@
 #define ROWS_JUDGED 16u
 
 ALWAYS_INLINE bool is_token_byte(uint8_t byte) {
-    /* Digits and + - . in the low half of ASCII; letters and _ in the high. */
-    uint64_t members = byte < 64 ? 0x03FF680000000000u : byte < 128 ? 0x07FFFFFE87FFFFFEu : 0;
-    return members >> (byte & 63) & 1;
+    return is_decimal_digit(byte) || is_ascii_letter(byte) || byte == '+' || byte == '-' ||
+           byte == '.' || byte == '_';
+}
+
+#if defined(__SSE2__)
+ALWAYS_INLINE __m128i in_range(__m128i bytes, char first, char count) {
+    return _mm_cmplt_epi8(_mm_add_epi8(bytes, _mm_set1_epi8((char)(128 - first))),
+                          _mm_set1_epi8((char)(count - 128)));
+}
+
+ALWAYS_INLINE __m128i either(__m128i bytes, char one, char other) {
+    return _mm_or_si128(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(one)),
+                        _mm_cmpeq_epi8(bytes, _mm_set1_epi8(other)));
+}
+#endif
+
+/* The first byte from `at` that is no token's; `limit` if there is none before that. */
+ALWAYS_INLINE const uint8_t *past_token_bytes(const uint8_t *at, const uint8_t *limit) {
+#if defined(__SSE2__)
+    for (; at < limit; at += 16) {
+        __m128i bytes = _mm_loadu_si128((const void *)at);
+        __m128i letters = in_range(_mm_or_si128(bytes, _mm_set1_epi8(0x20)), 'a', 26);
+        __m128i marks = _mm_or_si128(in_range(bytes, '-', 2), either(bytes, '+', '_'));
+        unsigned others = (unsigned)_mm_movemask_epi8(_mm_or_si128(_mm_or_si128(letters, marks),
+                                                                   in_range(bytes, '0', 10))) ^
+                          0xFFFF;
+        if (others)
+            return MIN(at + trailing_zeros(others), limit);
+    }
+    return limit;
+#else
+    while (at < limit && is_token_byte(*at))
+        at++;
+    return at;
+#endif
 }
 
 ALWAYS_INLINE bool is_two_digits(const uint8_t *at) {
@@ -34,7 +66,7 @@ ALWAYS_INLINE bool joins_date(const uint8_t *at) {
 /* In "Jun  9 06:06:20" the name of the month belongs to the date. */
 static const uint8_t *month_before(const uint8_t *day, const uint8_t *first) {
     const uint8_t *month = day - 4 - (day[-2] == ' '), *space = day + 1 + is_decimal_digit(day[1]);
-    bool named = month >= first && day[-1] == ' ' && *space == ' ' && is_clock(space + 1) &&
+    bool named = month >= first && *space == ' ' && is_clock(space + 1) &&
                  (uint8_t)(month[0] - 'A') < 26 && is_ascii_letter(month[1]) &&
                  is_ascii_letter(month[2]);
     return named ? month : day;
@@ -44,9 +76,10 @@ Extent token_around(const uint8_t *inside, Extent bounds) {
     const uint8_t *start = inside, *end = inside + 1;
     while (start > bounds.start && inside - start < MAX_TOKEN_BYTES / 2 && is_token_byte(start[-1]))
         start--;
-    start = month_before(start, bounds.start);
+    if (start[-1] == ' ')
+        start = month_before(start, bounds.start);
     const uint8_t *limit = start + MIN((size_t)(bounds.end - start), MAX_TOKEN_BYTES);
-    while (end < limit && (is_token_byte(*end) || joins_date(end)))
+    while ((end = past_token_bytes(end, limit)) < limit && joins_date(end))
         end++;
     while (end[-1] < '0')
         end--;
@@ -57,11 +90,8 @@ const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end) {
 #if defined(__SSE2__)
     for (; at < end; at += 16) {
         __m128i bytes = _mm_loadu_si128((const void *)at);
-        __m128i digits =
-            _mm_cmplt_epi8(_mm_add_epi8(bytes, _mm_set1_epi8(128 - '0')), _mm_set1_epi8(-128 + 10));
-        __m128i marks = _mm_or_si128(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('"')),
-                                     _mm_cmpeq_epi8(bytes, _mm_set1_epi8('=')));
-        unsigned found = (unsigned)_mm_movemask_epi8(_mm_or_si128(digits, marks));
+        unsigned found = (unsigned)_mm_movemask_epi8(
+            _mm_or_si128(in_range(bytes, '0', 10), either(bytes, '"', '=')));
         if (found)
             return MIN(at + trailing_zeros(found), end);
     }
@@ -73,19 +103,6 @@ const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end) {
 #endif
 }
 
-/* The first of either byte, eight at a time; `end` if there is none. */
-ALWAYS_INLINE const uint8_t *find_either(const uint8_t *at, const uint8_t *end, uint8_t one,
-                                         uint8_t other) {
-    const uint64_t ones = 0x0101010101010101u;
-    for (; at < end; at += 8) {
-        uint64_t word = load_le64(at), first = word ^ ones * one, second = word ^ ones * other;
-        uint64_t found = (((first - ones) & ~first) | ((second - ones) & ~second)) & ones << 7;
-        if (found)
-            return MIN(at + trailing_zeros(found) / 8, end);
-    }
-    return end;
-}
-
 const uint8_t *closing_quote(const uint8_t *opening, const uint8_t *end) {
     const uint8_t *at = opening + 1;
     while ((at = find_either(at, end, '"', '\\')) < end && *at == '\\')
@@ -93,18 +110,11 @@ const uint8_t *closing_quote(const uint8_t *opening, const uint8_t *end) {
     return at < end ? at : NULL;
 }
 
-/* Where the quoted part of a cell ends. A quote that does not close in time is plain text. */
-static const uint8_t *past_quotes(const uint8_t *start, const uint8_t *end) {
+const uint8_t *past_quotes(const uint8_t *start, const uint8_t *end) {
     const uint8_t *limit = start + MIN((size_t)(end - start), LONGEST_QUOTED_CELL), *at = start + 1;
     while ((at = find_either(at, limit, '"', '"')) < limit && at[1] == '"')
         at += 2;
     return at < limit ? at : start;
-}
-
-const uint8_t *cell_end(const uint8_t *start, const uint8_t *end, uint8_t delimiter,
-                        uint8_t newline) {
-    return find_either(start < end && *start == '"' ? past_quotes(start, end) : start, end,
-                       delimiter, newline);
 }
 
 /* The number of cells that three rows in four have; 0 if they do not agree. A delimiter that ends a

@@ -23,9 +23,28 @@ const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end);
 /* The quote that closes the one at `opening`, as in JSON; NULL if there is none. */
 const uint8_t *closing_quote(const uint8_t *opening, const uint8_t *end);
 
+/* The first of either byte, eight at a time; `end` if there is none. */
+ALWAYS_INLINE const uint8_t *find_either(const uint8_t *at, const uint8_t *end, uint8_t one,
+                                         uint8_t other) {
+    const uint64_t ones = 0x0101010101010101u;
+    for (; at < end; at += 8) {
+        uint64_t word = load_le64(at), first = word ^ ones * one, second = word ^ ones * other;
+        uint64_t found = (((first - ones) & ~first) | ((second - ones) & ~second)) & ones << 7;
+        if (found)
+            return MIN(at + trailing_zeros(found) / 8, end);
+    }
+    return end;
+}
+
+/* Where the quoted part of a cell ends. A quote that does not close in time is plain text. */
+const uint8_t *past_quotes(const uint8_t *start, const uint8_t *end);
+
 /* The delimiter or newline after the cell at `start`, as in CSV; `end` if there is none. */
-const uint8_t *cell_end(const uint8_t *start, const uint8_t *end, uint8_t delimiter,
-                        uint8_t newline);
+ALWAYS_INLINE const uint8_t *cell_end(const uint8_t *start, const uint8_t *end, uint8_t delimiter,
+                                      uint8_t newline) {
+    return find_either(start < end && *start == '"' ? past_quotes(start, end) : start, end,
+                       delimiter, newline);
+}
 
 typedef struct {
     uint8_t delimiter; /* 0 if the lines are no table */

@@ -15,6 +15,7 @@
 typedef struct {
     const Grammar *grammar;
     Logs logs;
+    int32_t *steps;         /* by count: how much `weight` grows with one more */
     uint32_t *left, *right; /* uses by symbol on each side of a cut; zero between sweeps */
     Cuts *cuts;
 } Cutter;
@@ -24,13 +25,11 @@ ALWAYS_INLINE int64_t weight(const Cutter *cutter, size_t count) {
     return count ? (int64_t)count * log2_of(&cutter->logs, count) : 0;
 }
 
-ALWAYS_INLINE int64_t step_up(const Cutter *cutter, size_t count) {
-    return weight(cutter, count + 1) - weight(cutter, count);
-}
+ALWAYS_INLINE int64_t step_up(const Cutter *cutter, size_t count) { return cutter->steps[count]; }
 
 /* How many of the `length` symbols lie before the best cut; 0 if none pays. */
 static size_t best_cut(Cutter *cutter, const uint32_t *ids, size_t length) {
-    size_t stride = length / MOST_SAMPLED | 1, count = length / stride;
+    size_t stride = (length / MOST_SAMPLED + 1) | 1, count = length / stride;
     int64_t entropy = weight(cutter, count), gain = 0;
     for (size_t i = 0; i < count; i++)
         entropy -= step_up(cutter, cutter->right[ids[i * stride]]++);
@@ -62,12 +61,16 @@ static void cut_range(Cutter *cutter, const uint32_t *ids, size_t count, size_t 
 }
 
 Status find_cuts(const Grammar *grammar, Cuts *cuts) {
-    uint32_t *uses = allocate_zeroed(2 * (size_t)grammar->symbol_count * sizeof *uses);
+    size_t most = MIN(grammar->sequence_length, MOST_SAMPLED);
+    uint32_t *uses = allocate_zeroed((2 * (size_t)grammar->symbol_count + most) * sizeof *uses);
     if (!uses)
         return NO_MEMORY;
     Cutter cutter = {
         .grammar = grammar, .left = uses, .right = uses + grammar->symbol_count, .cuts = cuts};
     logs_init(&cutter.logs);
+    cutter.steps = (int32_t *)(cutter.right + grammar->symbol_count);
+    for (size_t count = 0; count < most; count++)
+        cutter.steps[count] = (int32_t)(weight(&cutter, count + 1) - weight(&cutter, count));
     cuts->count = 0;
     cut_range(&cutter, grammar->sequence, grammar->sequence_length, 0, 0);
     free(uses);

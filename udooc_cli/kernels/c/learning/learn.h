@@ -16,14 +16,6 @@ typedef struct {
 Status seed_groups(Grammar *grammar, const uint8_t *data, unsigned group_bytes);
 Status seed_words(Grammar *grammar, const uint8_t *data, WordRules rules);
 
-/* Lists every place where a pair starts that occurs `min_count` times, and some where a rarer one
- * does. It may write up to 16 more `places`. */
-Status list_likely_pairs(const Grammar *grammar, uint32_t min_count, uint32_t *places,
-                         size_t *count);
-
-/* Returns the new length. */
-size_t drop_from_sequence(uint32_t *sequence, size_t length, uint32_t unwanted);
-
 /* Joins every adjacent pair that occurs `min_count` times (2 or more) and pays for its entry. */
 Status merge_pairs(Grammar *grammar, uint32_t min_count, uint64_t *saved_bits);
 

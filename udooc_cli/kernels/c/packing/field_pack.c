@@ -3,38 +3,36 @@
 #include "checks/crc.h"
 #include "packing/encode_fields.h"
 
-/* ways[n][z]: how many n-bit endings a codeword has after z zeros in a row. Once the zeros are one
- * short of the UW's, a 1 would complete it, so there is one. */
+/* Ranking backwards. A 1 with n bits after it weighs weights[n], and the least that it and those
+ * bits can come to is least[n]; so a bit is 1 if that much of the rank is left, and the last 1 if
+ * no more is. The last bit of the UW is found in the same way, as the first 1. */
 typedef struct {
-    uint64_t ways[MAX_NUMBER_BITS + 1][MAX_FIELD_UW_BITS + 1];
-    const uint64_t *first_rank;
+    uint64_t weights[MAX_NUMBER_BITS + 1], least[MAX_NUMBER_BITS + 1];
+    uint8_t most_bits[64]; /* in the codeword of a rank, by the rank's width */
     unsigned uw_bits;
 } Unranker;
 
 static void unranker_init(Unranker *unranker, const FieldLayout *layout) {
-    unsigned forced = (unranker->uw_bits = layout->uw_bits) - 1;
-    unranker->first_rank = layout->first_rank;
-    for (unsigned n = 0; n <= MAX_NUMBER_BITS; n++)
-        for (unsigned zeros = 0; zeros < MAX_FIELD_UW_BITS; zeros++)
-            unranker->ways[n][zeros] =
-                n == 0 || zeros >= forced
-                    ? 1
-                    : unranker->ways[n - 1][zeros + 1] + unranker->ways[n - 1][0];
+    const uint64_t *first_rank = layout->first_rank;
+    unsigned uw_bits = unranker->uw_bits = layout->uw_bits;
+    for (unsigned n = 0; n <= MAX_NUMBER_BITS; n++) {
+        unranker->weights[n] = first_rank[n + 1] - first_rank[n];
+        unranker->least[n] = unranker->weights[n] + (n < uw_bits ? 0 : first_rank[n + 1 - uw_bits]);
+    }
+    for (unsigned width = 0; width < bit_length(NUMBER_LIMIT); width++)
+        unranker->most_bits[width] = (uint8_t)codeword_bits(first_rank, low_mask(width));
 }
 
 /* A unit is the UW and the codeword after it, above eight bits that give their width. */
 static uint64_t unit_of(const Unranker *unranker, uint64_t rank) {
-    unsigned length = codeword_bits(unranker->first_rank, rank), zeros = 0;
-    uint64_t index = rank - unranker->first_rank[length], bits = 0;
-    /* With no index left the rest is zeros, so a run of them never gets too long here. */
-    for (unsigned at = 0; index; at++) {
-        uint64_t after_zero = unranker->ways[length - 1 - at][zeros + 1],
-                 one = 0 - (uint64_t)(index >= after_zero);
-        index -= after_zero & one;
-        bits |= (one & 1) << at;
-        zeros = (zeros + 1) & ~(unsigned)one;
+    uint64_t left = rank + 1, bits = 0;
+    for (unsigned n = unranker->most_bits[bit_length(rank)] + 1u; n-- > 0;) {
+        uint64_t one = 0 - (uint64_t)(left >= unranker->least[n]);
+        left = left == unranker->least[n] ? 0 : left - (unranker->weights[n] & one);
+        bits = bits >> 1 | one << 63;
     }
-    return (bits << 1 | 1) << (unranker->uw_bits + 7) | (length + unranker->uw_bits);
+    unsigned before = trailing_zeros(bits);
+    return bits >> before << (unranker->uw_bits + 7) | (63 - before + unranker->uw_bits);
 }
 
 typedef struct {

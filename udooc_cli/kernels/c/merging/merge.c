@@ -4,33 +4,32 @@
  * The first walk copies every follower into its left symbol's own stretch of one array. Each
  * stretch is then tallied, and each follower is overwritten with a verdict on its pair. The second
  * walk visits the stretches in the same order, so the next word of a symbol's stretch is always the
- * verdict on the pair that starts at this very place. */
+ * verdict on the pair that starts at this very place.
+ *
+ * A round of frequent pairs does only the first walk, on a sample, and leaves the rest to
+ * everywhere.c. */
 #include "basics/logarithm.h"
 #include "basics/machine.h"
 #include "learning/learn.h"
+#include "merging/merging.h"
 
-/* A verdict is 0 for "leave it", or else the pair's priority above its number in this round. Where
- * two pairs overlap, one comparison of their verdicts tells which gains more. */
-#define NUMBER_BITS 22u
-#define NUMBER_MASK ((1u << NUMBER_BITS) - 1)
 #define PAIR_ENTRY_BITS 14
 #define LEAST_SYMBOL_BITS 4
+/* Frequent pairs are found in a sample, which still has each so many times. */
+#define LEAST_IN_SAMPLE 5u
+#define LONGEST_STRIDE 16u
+#define FEWEST_SAMPLED 8192u
 /* How many places before their turn the scattered followers are fetched. */
 #define AHEAD 16u
 /* In the sequence: the right half of a pair that was merged. */
 #define SWALLOWED UINT32_MAX
 
 typedef struct {
-    uint32_t left, right;
-    uint32_t wins; /* the places where no neighbour beat it */
-    uint32_t id;   /* 0 unless it became a symbol */
-} Pair;
-
-typedef struct {
     Grammar *grammar;
     uint32_t min_count, nobody; /* no symbol has that id */
-    uint32_t *places;           /* with AHEAD more, at 0 */
-    uint32_t *lefts; /* by place: its symbol, and later the number of the pair that won */
+    uint32_t stride;  /* the places are from one run in so many, and `min_count` is among those */
+    uint32_t *places; /* with AHEAD more, at 0 */
+    uint32_t *lefts;  /* by place: its symbol, and later the number of the pair that won */
     size_t place_count;
     uint32_t *cursors;            /* by symbol, into `followers` */
     uint32_t *followers;          /* the right symbols, and then the verdicts */
@@ -108,12 +107,15 @@ static uint32_t verdict_on(Round *round, uint32_t left, uint32_t right, uint32_t
     if (right == round->nobody || grammar->symbol_count + round->pair_count >= MAX_SYMBOLS - 1 ||
         grammar->symbols[left].length + grammar->symbols[right].length > (int)MAX_SYMBOL_BYTES)
         return 0;
-    int64_t gain = gain_of(round, left, right, count);
+    uint32_t most = MIN(grammar->uses[left], grammar->uses[right]) >> (left == right);
+    int64_t gain = gain_of(round, left, right, MIN(count * round->stride, most));
     if (gain <= 0)
         return 0;
     round->saved += (uint64_t)gain;
-    round->pairs[++round->pair_count] = (Pair){left, right, 0, 0};
-    return (uint32_t)log2_of(&round->logs, (uint64_t)gain) / 16 << NUMBER_BITS | round->pair_count;
+    uint32_t verdict =
+        (uint32_t)log2_of(&round->logs, (uint64_t)gain) / 16 << NUMBER_BITS | ++round->pair_count;
+    round->pairs[round->pair_count] = (Pair){left, right, verdict, 0, 0};
+    return verdict;
 }
 
 static void judge_followers(Round *round, uint32_t left, uint32_t *followers, size_t count) {
@@ -202,6 +204,8 @@ static Status run_round(Round *round, uint32_t *owners) {
     }
     if (round->pair_count == 0)
         return DONE;
+    if (round->stride > 1)
+        return merge_everywhere(grammar, round->pairs, round->pair_count);
     settle_overlaps(round);
     TRY(add_winners(round));
     rewrite_sequence(round);
@@ -230,16 +234,20 @@ static Status run_on_places(Round *round) {
 }
 
 Status merge_pairs(Grammar *grammar, uint32_t min_count, uint64_t *saved_bits) {
+    uint32_t stride = MAX((uint32_t)MIN(MIN(min_count / LEAST_IN_SAMPLE, LONGEST_STRIDE),
+                                        grammar->sequence_length / FEWEST_SAMPLED),
+                          1);
     Round round = {
         .grammar = grammar,
-        .min_count = min_count,
+        .min_count = min_count / stride,
+        .stride = stride,
         .nobody = grammar->symbol_count,
-        .places = allocate((grammar->sequence_length + AHEAD) * sizeof(uint32_t)),
+        .places = allocate((grammar->sequence_length / stride + 1024) * sizeof(uint32_t)),
     };
     logs_init(&round.logs);
-    Status status = round.places
-                        ? list_likely_pairs(grammar, min_count, round.places, &round.place_count)
-                        : NO_MEMORY;
+    Status status = round.places ? list_likely_pairs(grammar, round.min_count, stride, round.places,
+                                                     &round.place_count)
+                                 : NO_MEMORY;
     if (status == DONE && round.place_count)
         status = run_on_places(&round);
     *saved_bits = round.saved / LOG_ONE;

@@ -1,16 +1,16 @@
-/* The two passes of a merging round that touch every symbol, kept as light as can be.
+/* Finds the places that a merging round need look at, and closes the gaps that it leaves.
  *
  * Pairs are first counted by their hash alone. A cell is shared, so it never counts too few: a pair
  * whose cell stays low is rare for certain, and need not be looked at again. The hash key is
  * random, and decides only how many rare pairs slip through. */
 #include "basics/machine.h"
-#include "learning/learn.h"
+#include "merging/merging.h"
 
 #if HAVE_X86_PATHS
 #include <immintrin.h>
 #endif
 
-#define BATCH 1024u
+#define BATCH 128u
 #define MOST_CELL_BITS 20u
 
 typedef struct {
@@ -18,16 +18,15 @@ typedef struct {
     uint32_t left_factor, right_factor;
     unsigned shift;
     uint32_t least;
+    size_t stride;
 } Filter;
 
 ALWAYS_INLINE void hash_pairs(const Filter *filter, const uint32_t *restrict ids, size_t count,
                               uint32_t *restrict cells) {
     uint32_t left_factor = filter->left_factor, right_factor = filter->right_factor;
     unsigned shift = filter->shift;
-    for (size_t i = 0; i < count; i++) {
-        uint32_t mixed = ids[i] * left_factor;
-        cells[i] = ((mixed ^ mixed >> 15) + ids[i + 1]) * right_factor >> shift;
-    }
+    for (size_t i = 0; i < count; i++)
+        cells[i] = hash_pair(ids[i], ids[i + 1], left_factor, right_factor) >> shift;
 }
 
 #if HAVE_X86_PATHS
@@ -80,13 +79,13 @@ ALWAYS_INLINE size_t filter_pairs(const Filter *filter, const uint32_t *sequence
     uint32_t cells[BATCH];
     uint8_t *counts = filter->cells;
     size_t found = 0;
-    for (size_t first = 0; first < pairs; first += BATCH) {
+    for (size_t first = 0; first < pairs; first += BATCH * filter->stride) {
         size_t count = MIN(BATCH, pairs - first);
         hash_pairs(filter, sequence + first, count, cells);
         for (size_t i = 0; i < count; i++)
             counts[cells[i]] += counts[cells[i]] < 255;
     }
-    for (size_t first = 0; first < pairs; first += BATCH) {
+    for (size_t first = 0; first < pairs; first += BATCH * filter->stride) {
         size_t count = MIN(BATCH, pairs - first);
         hash_pairs(filter, sequence + first, count, cells);
         found += list_batch(filter, cells, first, count, places + found);
@@ -99,14 +98,15 @@ TARGET_AVX2 static size_t filter_pairs_avx2(const Filter *filter, const uint32_t
     return filter_pairs(filter, sequence, pairs, places);
 }
 
-Status list_likely_pairs(const Grammar *grammar, uint32_t min_count, uint32_t *places,
-                         size_t *count) {
+Status list_likely_pairs(const Grammar *grammar, uint32_t min_count, size_t stride,
+                         uint32_t *places, size_t *count) {
     size_t pairs = MAX(grammar->sequence_length, 1) - 1;
     uint64_t key = mix(grammar->hash_key + min_count + pairs);
-    Filter filter = {NULL, (uint32_t)key | 1, (uint32_t)(key >> 32) | 1, 0, MIN(min_count, 255)};
+    Filter filter = {NULL, (uint32_t)key | 1,   (uint32_t)(key >> 32) | 1,
+                     0,    MIN(min_count, 255), stride};
     /* So many cells that one seldom reaches the threshold by sharing, if that fits the cache. */
-    unsigned cell_bits = MIN(bit_length(4 * pairs / filter.least + 1),
-                             MAX(MOST_CELL_BITS, bit_length(pairs / filter.least)));
+    unsigned cell_bits = MIN(bit_length(4 * pairs / stride / filter.least + 1),
+                             MAX(MOST_CELL_BITS, bit_length(pairs / stride / filter.least)));
     filter.shift = 32 - cell_bits;
     filter.cells = allocate_zeroed(((size_t)1 << cell_bits) + 3);
     if (!filter.cells)
