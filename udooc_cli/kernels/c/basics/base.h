@@ -59,10 +59,12 @@ typedef enum {
 
 #if defined(__GNUC__)
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define NEVER_INLINE static __attribute__((noinline))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define PREFETCH(address) __builtin_prefetch(address)
 #else
 #define ALWAYS_INLINE static inline
+#define NEVER_INLINE static
 #define UNLIKELY(condition) (condition)
 #define PREFETCH(address) ((void)(address))
 #endif
@@ -138,11 +140,14 @@ ALWAYS_INLINE unsigned bit_length(uint64_t value) {
 
 /* The two may overlap. */
 ALWAYS_INLINE void copy_stride(void *to, const void *from) {
-    uint8_t low[STRIDE_BYTES / 2], high[STRIDE_BYTES / 2];
-    memcpy(low, from, sizeof low);
-    memcpy(high, (const uint8_t *)from + sizeof low, sizeof high);
-    memcpy(to, low, sizeof low);
-    memcpy((uint8_t *)to + sizeof low, high, sizeof high);
+#if defined(__GNUC__)
+    /* As a vector, which is one instruction each way where the processor has one so wide. */
+    uint8_t __attribute__((vector_size(STRIDE_BYTES))) held;
+#else
+    uint8_t held[STRIDE_BYTES];
+#endif
+    memcpy(&held, from, sizeof held);
+    memcpy(to, &held, sizeof held);
 }
 
 /* How many first bytes two texts share, up to `most`. It reads up to seven more. */

@@ -34,9 +34,9 @@ typedef struct {
     size_t hole_capacity;
 } Speller;
 
-/* An operation with a value has one of two tails, which its next state tells apart. So `what`, its
- * kind, source and argument, and `where`, its state and the next, name it; in one without a value
- * the tail stands for the argument. */
+/* An operation is named by `what`, its kind, source and argument, and `where`, its state and the
+ * next. One with an argument has either the usual tail or none, which its next state tells apart.
+ * In any other the tail stands for the argument. */
 #define SOURCE_SHIFT 36u
 #define KIND_SHIFT 52u
 
@@ -44,7 +44,7 @@ static Status add_operation(Spelling *spelling, uint64_t what, uint32_t where, u
     uint8_t kind = (uint8_t)(what >> KIND_SHIFT);
     TRY(make_room_for(&spelling->operations, spelling->operation_count, sizeof(Spelled)));
     spelling->operations[spelling->operation_count++] = (Spelled){
-        .argument = kind == OP_NOTHING ? 0 : what & low_mask(SOURCE_SHIFT),
+        .argument = has_string(kind) || has_amount(kind) ? what & low_mask(SOURCE_SHIFT) : 0,
         .tail = where % 2 ? EMPTY_STRING : tail,
         .state = (uint16_t)(where >> 16),
         .next_state = (uint16_t)where,
@@ -68,12 +68,17 @@ ALWAYS_INLINE bool has_usual_tail(const Model *model, const Item *item) {
     return ((item->text ^ state->usual_text) | (item[1].slot ^ state->usual_next)) == 0;
 }
 
+/* An operation with no argument is one of few, so it can afford every tail. */
+ALWAYS_INLINE bool takes_any_tail(unsigned kind) {
+    return kind == OP_RECALL || kind == OP_HOLE_UP || kind == OP_HOLE_DOWN;
+}
+
 ALWAYS_INLINE Status value_operation(Speller *speller, const Item *item, unsigned kind,
                                      uint32_t source, uint64_t argument, uint32_t *number) {
-    uint32_t next_state =
-        has_usual_tail(speller->model, item) ? 2 * item[1].slot : 2 * item->slot + 1;
-    uint64_t what =
-        argument | (uint64_t)(2 * source) << SOURCE_SHIFT | (uint64_t)kind << KIND_SHIFT;
+    bool has_tail = takes_any_tail(kind) || has_usual_tail(speller->model, item);
+    uint32_t next_state = has_tail ? 2 * item[1].slot : 2 * item->slot + 1;
+    uint64_t what = (takes_any_tail(kind) ? item->text : argument) |
+                    (uint64_t)(2 * source) << SOURCE_SHIFT | (uint64_t)kind << KIND_SHIFT;
     return number_operation(speller, what, 2 * item->slot << 16 | next_state, item->text, number);
 }
 
@@ -256,7 +261,7 @@ static Status write_sequence(Speller *speller) {
                 TRY(choose_operation(speller, item, speller->options[i], &number));
                 *next++ = number + 1;
             }
-            if (has_value && has_usual_tail(model, item))
+            if (has_value && speller->spelling->operations[number].next_state % 2 == 0)
                 continue;
             TRY(number_operation(speller, item->text,
                                  (2 * item->slot + has_value) << 16 | 2 * item[1].slot, item->text,

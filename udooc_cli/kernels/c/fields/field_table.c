@@ -121,9 +121,13 @@ ALWAYS_INLINE Operation compile(const FieldTable *table, const Last *last) {
         .target = (uint16_t)(last->kind == OP_NOTHING ? 0 : last->target),
         .kind = (uint8_t)last->kind,
     };
-    for (unsigned at = 0; has_shape(last->kind) && at < MIN(operation.length, MAX_SHAPE_BYTES);
-         at++)
-        operation.places += operation.string[at] == 0;
+    if (has_shape(last->kind)) {
+        unsigned length = MIN(operation.length, MAX_SHAPE_BYTES), first = length;
+        for (unsigned at = length; at-- > 0;)
+            if (operation.string[at] == 0)
+                operation.places++, first = at;
+        operation.is_dense = first + operation.places == length;
+    }
     return operation;
 }
 

@@ -15,6 +15,7 @@ typedef struct {
     uint16_t length, tail_length, source, target;
     uint16_t places; /* in the shape */
     uint8_t kind;
+    bool is_dense; /* the places are the end of the shape, with nothing between them */
 } Operation;
 
 /* Entries of FieldTable.programs are twice an operation's index, plus this in a symbol's first. */
@@ -36,6 +37,7 @@ typedef struct {
 typedef struct {
     unsigned uw_bits;
     FieldCounts counts;
+    size_t longest_string;
     NumberRanker ranker;
     uint8_t *text;           /* every string, one after another */
     uint32_t *string_starts; /* string i lies from string_starts[i] to string_starts[i + 1] */

@@ -6,10 +6,10 @@
 #include "fields/values.h"
 
 #define QUEUE_ENTRIES 1024u
-/* No output has room for so long a value, so only the careful path meets an unset register. */
+/* Longer than any value, so that a short copy need not test for it. */
 #define UNSET (4 * MAX_FRAME_BYTES)
-/* What an operation may write past its output: a step's growth, and a stride. */
-#define OVERRUN_BYTES (MOST_GROWTH_BYTES + STRIDE_BYTES)
+/* What an operation may write beyond two of the table's strings: a stepped value, and strides. */
+#define OVERRUN_BYTES (MAX_STEPPED_BYTES + MOST_GROWTH_BYTES + 2 * STRIDE_BYTES)
 
 /* A register is a place in the output, so a recall is one wide copy. */
 typedef struct {
@@ -21,6 +21,7 @@ typedef struct {
     const FieldTable *table;
     Register *registers;
     uint8_t *out, *out_end;
+    size_t margin;             /* no operation writes further than this */
     const uint64_t *next_rank; /* the first that the operations so far have not used */
 } Runner;
 
@@ -35,21 +36,17 @@ ALWAYS_INLINE Status fill_shape(const Operation *operation, unsigned kind, uint8
                                 const uint64_t **next_rank) {
     const uint64_t *numbers = *next_rank;
     *next_rank += holes_of(kind, operation->places);
-    return fill_places(value, operation->string, operation->length, operation->places, kind,
-                       numbers);
+    return operation->is_dense
+               ? fill_places(value, NULL, operation->length, operation->places, kind, numbers)
+               : fill_places(value, operation->string, operation->length, operation->places, kind,
+                             numbers);
 }
 
-ALWAYS_INLINE Status change_value(const Operation *operation, uint8_t *value, size_t *length,
-                                  const uint64_t **next_rank) {
-    unsigned kind = operation->kind;
-    if (kind <= OP_HOLE_DOWN) {
-        bool hole = kind >= OP_HOLE_UP;
-        uint64_t amount = *(hole ? *next_rank : &operation->amount);
-        *next_rank += hole;
-        return step(value, length, amount, kind == OP_STEP_DOWN || kind == OP_HOLE_DOWN);
-    }
-    /* A copy for each radix, which makes its divisions multiplications. */
-    switch (kind) {
+/* A copy for each radix, which makes its divisions multiplications. It is kept out of the loop of
+ * operations, which then has the processor's registers to itself. */
+NEVER_INLINE Status fill_any_shape(const Operation *operation, uint8_t *value,
+                                   const uint64_t **next_rank) {
+    switch (operation->kind) {
     case OP_DECIMAL:
         return fill_shape(operation, OP_DECIMAL, value, next_rank);
     case OP_LOWER_HEX:
@@ -61,9 +58,23 @@ ALWAYS_INLINE Status change_value(const Operation *operation, uint8_t *value, si
     }
 }
 
+ALWAYS_INLINE Status change_value(const Operation *operation, uint8_t *value, size_t *length,
+                                  const uint64_t **next_rank) {
+    unsigned kind = operation->kind;
+    if (has_shape(kind))
+        return fill_any_shape(operation, value, next_rank);
+    uint64_t amount = kind >= OP_HOLE_UP ? *(*next_rank)++ : operation->amount;
+    return kind == OP_STEP_UP || kind == OP_HOLE_UP ? step(value, length, amount, false)
+                                                    : step(value, length, amount, true);
+}
+
 /* For the end of a frame, where nothing may be written past the output. */
-static Status run_carefully(Runner *runner, const Operation *operation, Register from) {
+static Status run_carefully(Runner *runner, uint32_t entry) {
+    const Operation *operation = &runner->table->operations[entry / 2];
+    Register from = operation->source ? runner->registers[operation->source]
+                                      : (Register){operation->string, operation->length};
     uint8_t value[MAX_STRING_BYTES + MOST_GROWTH_BYTES];
+    runner->next_rank += entry & OPENS_SYMBOL;
     if (from.length == UNSET)
         return BAD_REGISTER;
     memcpy(value, from.text, from.length);
@@ -79,38 +90,57 @@ static Status run_carefully(Runner *runner, const Operation *operation, Register
     return DONE;
 }
 
-ALWAYS_INLINE Status run_queue(Runner *runner, const uint32_t *queue, size_t count) {
+/* Runs operations while the output has room for any. `*shared` is the next, before and after. */
+ALWAYS_INLINE Status run_queue(Runner *runner, const uint32_t **shared, const uint32_t *end) {
+    const uint32_t *entry = *shared;
     const Operation *operations = runner->table->operations;
     const uint8_t *tails = runner->table->text;
-    const uint64_t *next_rank = runner->next_rank;
     Register *registers = runner->registers;
-    uint8_t *out = runner->out, *out_end = runner->out_end;
-    for (size_t i = 0; i < count; i++) {
-        const Operation *operation = &operations[queue[i] / 2];
-        next_rank += queue[i] & OPENS_SYMBOL;
-        /* Register 0 stands in for the operation's own string, so that no branch tells them apart.
-         */
+    uint8_t *out = runner->out;
+    const uint8_t *limit = runner->out_end - MIN(runner->margin, (size_t)(runner->out_end - out));
+    for (; entry < end && out < limit; entry++) {
+        const Operation *operation = &operations[*entry / 2];
+        runner->next_rank += *entry & OPENS_SYMBOL;
+        /* Register 0 stands in for the operation's own string, so no branch tells them apart. */
         registers[0] = (Register){operation->string, operation->length};
-        Register from = registers[operation->source];
-        size_t length = from.length, tail_length = operation->tail_length;
-        if (UNLIKELY(length + tail_length + OVERRUN_BYTES > (size_t)(out_end - out))) {
-            runner->out = out, runner->next_rank = next_rank;
-            TRY(run_carefully(runner, operation, from));
-            out = runner->out, next_rank = runner->next_rank;
-            continue;
+        const uint8_t *from = registers[operation->source].text;
+        size_t length = registers[operation->source].length;
+        copy_stride(out, from);
+        if (UNLIKELY(length > STRIDE_BYTES)) {
+            if (length == UNSET)
+                return BAD_REGISTER;
+            copy_text(out + STRIDE_BYTES, from + STRIDE_BYTES, length - STRIDE_BYTES);
         }
-        copy_text(out, from.text, length);
         if (operation->kind > OP_RECALL)
-            TRY(change_value(operation, out, &length, &next_rank));
+            TRY(change_value(operation, out, &length, &runner->next_rank));
         registers[operation->target] = (Register){out, length};
-        copy_text(out + length, tails + operation->tail, tail_length);
-        out += length + tail_length;
+        out += length;
+        /* Tails are longer than values, and a second stride costs less than a branch. */
+        const uint8_t *tail = tails + operation->tail;
+        length = operation->tail_length;
+        copy_stride(out, tail);
+        copy_stride(out + STRIDE_BYTES, tail + STRIDE_BYTES);
+        if (UNLIKELY(length > 2 * STRIDE_BYTES))
+            copy_text(out + 2 * STRIDE_BYTES, tail + 2 * STRIDE_BYTES, length - 2 * STRIDE_BYTES);
+        out += length;
     }
-    runner->out = out, runner->next_rank = next_rank;
+    runner->out = out, *shared = entry;
     return DONE;
 }
 
-ALWAYS_INLINE Status run_frame(Runner *runner, Frame frame, const FrameRanks *found) {
+typedef Status QueueRunner(Runner *runner, const uint32_t **entry, const uint32_t *end);
+
+NEVER_INLINE Status run_queue_plainly(Runner *runner, const uint32_t **entry, const uint32_t *end) {
+    return run_queue(runner, entry, end);
+}
+
+TARGET_AVX2 NEVER_INLINE Status run_queue_avx2(Runner *runner, const uint32_t **entry,
+                                               const uint32_t *end) {
+    return run_queue(runner, entry, end);
+}
+
+ALWAYS_INLINE Status run_frame(Runner *runner, Frame frame, const FrameRanks *found,
+                               QueueRunner *run) {
     const FieldTable *table = runner->table;
     uint32_t queue[QUEUE_ENTRIES + MAX_SYMBOL_OPERATIONS + PROGRAM_STRIDE];
     uint32_t first = table->states[frame.state].first, coded = table->states[frame.state].coded;
@@ -134,30 +164,36 @@ ALWAYS_INLINE Status run_frame(Runner *runner, Frame frame, const FrameRanks *fo
         if (queued > allowed)
             return BAD_FRAME_LENGTH;
         allowed -= queued;
-        TRY(run_queue(runner, queue, queued));
+        const uint32_t *entry = queue;
+        TRY(run(runner, &entry, queue + queued));
+        while (entry < queue + queued)
+            TRY(run_carefully(runner, *entry++));
     }
     return runner->out == runner->out_end ? DONE : BAD_FRAME_LENGTH;
 }
 
 TARGET_AVX2 static Status run_frame_avx2(Runner *runner, Frame frame, const FrameRanks *found) {
-    return run_frame(runner, frame, found);
+    return run_frame(runner, frame, found, run_queue_avx2);
 }
 
 static Status decode_frame(Runner *runner, Frame frame, Stretch payload, FrameRanks *found) {
     const uint8_t *text = runner->out;
     TRY(rank_frame(runner->table, frame, payload, found));
     for (uint32_t i = 1; i <= runner->table->counts.states; i++)
-        runner->registers[i] = (Register){NULL, UNSET};
+        runner->registers[i] = (Register){runner->table->text, UNSET};
     runner->out_end = runner->out + frame.bytes;
     runner->next_rank = found->ranks;
     TRY(cpu_level >= CPU_AVX2 ? run_frame_avx2(runner, frame, found)
-                              : run_frame(runner, frame, found));
+                              : run_frame(runner, frame, found, run_queue_plainly));
     return crc_update(&data_crc, 0, text, frame.bytes) == frame.crc ? DONE : BAD_FRAME_CRC;
 }
 
 Status decode_frames(const FieldTable *table, const uint8_t *entries, size_t count, Stretch payload,
                      uint8_t *out, size_t out_bytes, uint32_t *crc) {
-    Runner runner = {table, malloc((table->counts.states + 1) * sizeof(Register)), out, out, NULL};
+    Runner runner = {.table = table,
+                     .registers = malloc((table->counts.states + 1) * sizeof(Register)),
+                     .out = out,
+                     .margin = 2 * table->longest_string + OVERRUN_BYTES};
     FrameRanks found = {NULL, 0, 0};
     Status status = runner.registers ? DONE : NO_MEMORY;
     *crc = 0;

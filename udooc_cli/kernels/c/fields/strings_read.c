@@ -84,6 +84,7 @@ ALWAYS_INLINE Status read_strings(FieldTable *table, const FieldCodes *codes, Bi
         speller.limit = MIN(speller.start + MAX_STRING_BYTES, table->counts.string_bytes);
         TRY(read_string(&speller, codes, &reader));
         table->string_starts[i + 1] = (uint32_t)speller.end;
+        table->longest_string = MAX(table->longest_string, speller.end - speller.start);
     }
     *shared = reader;
     return speller.end == table->counts.string_bytes ? DONE : BAD_STRING;
@@ -95,7 +96,7 @@ TARGET_AVX2 static Status read_strings_avx2(FieldTable *table, const FieldCodes 
 }
 
 Status strings_read(FieldTable *table, const FieldCodes *codes, BitReader *reader) {
-    table->text = malloc(table->counts.string_bytes + STRIDE_BYTES);
+    table->text = malloc(table->counts.string_bytes + 2 * STRIDE_BYTES);
     table->string_starts = malloc((table->counts.strings + 2) * sizeof(uint32_t));
     if (!table->text || !table->string_starts)
         return NO_MEMORY;

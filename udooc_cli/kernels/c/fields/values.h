@@ -11,31 +11,36 @@ ALWAYS_INLINE bool is_decimal_digit(uint8_t byte) { return (uint8_t)(byte - '0')
 
 /* Adds or subtracts from the right, for as long as there is a carry. Returns what is left of it. */
 ALWAYS_INLINE uint64_t carry_through(uint8_t *text, size_t length, uint64_t carry, bool down) {
-    for (size_t at = length; carry && at-- > 0;) {
+    for (size_t at = length; at-- > 0;) {
         uint64_t digit = (uint8_t)(text[at] - '0');
         if (digit > 9)
             continue;
         /* Subtracting from a digit is adding to its complement. */
-        bool six = counts_to_six(text, at);
-        uint64_t highest = six ? 5 : 9, sum = carry + (down ? highest - digit : digit);
-        carry = six ? sum / 6 : sum / 10;
-        digit = sum - carry * (highest + 1);
-        text[at] = (uint8_t)('0' + (down ? highest - digit : digit));
+        if (UNLIKELY(counts_to_six(text, at))) {
+            uint64_t sum = carry + (down ? 5 - digit : digit);
+            carry = sum / 6;
+            text[at] = (uint8_t)(down ? '5' - sum % 6 : '0' + sum % 6);
+        } else {
+            uint64_t sum = carry + (down ? 9 - digit : digit);
+            carry = sum / 10;
+            text[at] = (uint8_t)(down ? '9' - sum % 10 : '0' + sum % 10);
+        }
+        if (carry == 0)
+            break;
     }
     return carry;
 }
 
-static Status put_carry_in_front(uint8_t *text, size_t *length, uint64_t carry) {
-    if (*length == 0 || !is_decimal_digit(text[0]))
-        return BAD_STEP;
+/* Returns the new length. */
+static size_t put_carry_in_front(uint8_t *text, size_t length, uint64_t carry) {
     size_t digits = 0;
     for (uint64_t rest = carry; rest; rest /= 10)
         digits++;
-    memmove(text + digits, text, *length);
-    *length += digits;
+    memmove(text + digits, text, length);
+    length += digits;
     for (; digits-- > 0; carry /= 10)
         text[digits] = (uint8_t)('0' + carry % 10);
-    return DONE;
+    return length;
 }
 
 static size_t drop_leading_zeros(uint8_t *text, size_t length) {
@@ -52,14 +57,17 @@ ALWAYS_INLINE Status step(uint8_t *text, size_t *length, uint64_t amount, bool d
         return BAD_STEP;
     uint8_t first = text[0];
     uint64_t carry = carry_through(text, *length, amount, down);
-    if (UNLIKELY(carry))
-        return down ? BAD_STEP : put_carry_in_front(text, length, carry);
-    if (UNLIKELY(text[0] == '0' && first != '0'))
+    if (UNLIKELY(carry)) {
+        if (down || !is_decimal_digit(first))
+            return BAD_STEP;
+        *length = put_carry_in_front(text, *length, carry);
+    } else if (down && UNLIKELY(text[0] == '0' && first != '0'))
         *length = drop_leading_zeros(text, *length);
     return DONE;
 }
 
-/* Fills the places of `shape`, a copy of which stands at `text`, from the right. */
+/* Fills the places of `shape`, a copy of which stands at `text`, from the right. `shape` may be
+ * NULL if they are its end. */
 ALWAYS_INLINE Status fill_places(uint8_t *text, const uint8_t *shape, size_t length,
                                  unsigned places, unsigned kind, const uint64_t *numbers) {
     static const char upper_first[] =
@@ -68,11 +76,16 @@ ALWAYS_INLINE Status fill_places(uint8_t *text, const uint8_t *shape, size_t len
     for (size_t at = length; places > 0;) {
         uint64_t number = *numbers++;
         unsigned count = MIN(places, places_per_hole(kind));
-        for (places -= count; count > 0; count--, number /= radix_of(kind)) {
-            while (shape[--at])
-                continue;
-            text[at] = (uint8_t)digits[number % radix_of(kind)];
-        }
+        places -= count;
+        if (!shape && count == places_per_hole(kind))
+            for (unsigned i = 0; i < places_per_hole(kind); i++, number /= radix_of(kind))
+                text[--at] = (uint8_t)digits[number % radix_of(kind)];
+        else
+            for (; count > 0; count--, number /= radix_of(kind)) {
+                for (at--; shape && shape[at];)
+                    at--;
+                text[at] = (uint8_t)digits[number % radix_of(kind)];
+            }
         if (UNLIKELY(number))
             return BAD_NUMBER;
     }
