@@ -142,11 +142,13 @@ ALWAYS_INLINE Status break_into(Cutter *cutter, const uint8_t *at, uint32_t slot
 }
 
 /* Makes an item start at `at`, in the slot that the text before it names. */
-ALWAYS_INLINE Status break_after_text(Cutter *cutter, const uint8_t *at) {
+ALWAYS_INLINE Status break_after_text(Cutter *cutter, const uint8_t *at, bool quoted) {
     uint32_t slot;
     if (item_is_empty(cutter, at))
         return DONE;
     TRY(end_text(cutter, at));
+    FieldSlot *last = &cutter->cut->slots[cutter->item->slot];
+    last->then_text = cutter->item->text, last->then_quoted = quoted;
     TRY(slot_after_text(cutter, &slot));
     return open_item(cutter, at, slot);
 }
@@ -180,7 +182,7 @@ ALWAYS_INLINE Status take_enclosed_to(Cutter *cutter, const uint8_t *end) {
 ALWAYS_INLINE Status cut_token(Cutter *cutter, const uint8_t **at, Extent bounds) {
     Extent token = token_around(*at, bounds);
     *at = token.end;
-    TRY(break_after_text(cutter, token.start));
+    TRY(break_after_text(cutter, token.start, false));
     return take_value_to(cutter, token.end);
 }
 
@@ -192,7 +194,7 @@ ALWAYS_INLINE Status cut_quoted(Cutter *cutter, const uint8_t **at, const uint8_
         return DONE;
     const uint8_t *colon = *at + (**at == ' '), *word = colon + 1 + (colon[1] == ' ');
     if (*colon != ':') {
-        TRY(break_after_text(cutter, inside));
+        TRY(break_after_text(cutter, inside, true));
         return take_enclosed_to(cutter, closing);
     }
     return word < end && is_ascii_letter(*word)
@@ -200,9 +202,50 @@ ALWAYS_INLINE Status cut_quoted(Cutter *cutter, const uint8_t **at, const uint8_
                : DONE;
 }
 
+/* Most text is what followed the same slot last time, and then needs neither search nor hash.
+ * Returns the end of the value after it; NULL if the guess is wrong. */
+ALWAYS_INLINE const uint8_t *foreseen_value_end(const Cutter *cutter, const FieldSlot *slot,
+                                                const uint8_t *end, bool heeds_quotes) {
+    const String *text = &cutter->cut->strings.items[slot->then_text];
+    const uint8_t *start = cutter->text_start + text->length;
+    if (text->length == 0 || text->length >= end - cutter->text_start ||
+        common_bytes(text->text, cutter->text_start, text->length) != text->length)
+        return NULL;
+    if (slot->then_quoted)
+        return heeds_quotes ? closing_quote(start - 1, end) : NULL;
+    bool is_word = start[-1] == '=' || start[-1] == ':';
+    return is_decimal_digit(*start) || (is_word && is_ascii_letter(*start))
+               ? token_end(start, start, end)
+               : NULL;
+}
+
+ALWAYS_INLINE Status cut_foreseen(Cutter *cutter, const uint8_t **at, const uint8_t *end,
+                                  bool heeds_quotes) {
+    for (uint32_t next;;) {
+        FieldSlot slot = cutter->cut->slots[cutter->item->slot];
+        const uint8_t *value_end = foreseen_value_end(cutter, &slot, end, heeds_quotes);
+        if (!value_end)
+            return DONE;
+        cutter->cut->strings.items[cutter->item->text = slot.then_text].is_text = true;
+        TRY(slot_after_text(cutter, &next));
+        TRY(open_item(
+            cutter, cutter->text_start + cutter->cut->strings.items[slot.then_text].length, next));
+        TRY(slot.then_quoted ? take_enclosed_to(cutter, value_end)
+                             : take_value_to(cutter, value_end));
+        *at = value_end + slot.then_quoted;
+    }
+}
+
 static Status cut_running_text(Cutter *cutter, const uint8_t *at, const uint8_t *end,
                                bool heeds_quotes) {
-    for (const uint8_t *start = at; (at = next_sign_of_field(at, end)) < end;) {
+    const Item *guessed = at == cutter->text_start ? NULL : cutter->item;
+    for (const uint8_t *start = at;;) {
+        if (guessed != cutter->item) {
+            TRY(cut_foreseen(cutter, &at, end, heeds_quotes));
+            guessed = cutter->item;
+        }
+        if ((at = next_sign_of_field(at, end)) >= end)
+            return DONE;
         if (is_decimal_digit(*at))
             TRY(cut_token(cutter, &at, (Extent){MAX(start, cutter->text_start), end}));
         else if (*at == '"' && heeds_quotes)
@@ -210,7 +253,6 @@ static Status cut_running_text(Cutter *cutter, const uint8_t *at, const uint8_t 
         else if (*at++ == '=' && at < end && is_ascii_letter(*at))
             TRY(cut_token(cutter, &at, (Extent){at, end}));
     }
-    return DONE;
 }
 
 ALWAYS_INLINE Status open_cell(Cutter *cutter, const uint8_t *at, uint32_t column) {
@@ -249,7 +291,7 @@ static Status cut_line(Cutter *cutter, const uint8_t *at, const uint8_t *end) {
         start_record(cutter);
         cutter->list_marker = EMPTY_STRING;
     } else if (at - cutter->text_start >= JOINED_LINE_BYTES) {
-        TRY(break_after_text(cutter, at));
+        TRY(break_after_text(cutter, at, false));
     }
     return cut_running_text(cutter, at, end, true);
 }

@@ -20,6 +20,9 @@ typedef struct {
     uint32_t ending; /* a key for the last bytes of fixed text before it; 0 in a table */
     bool opened;     /* its cell or quoted text is cut into fields of its own */
     bool starts_record;
+    /* In running text: what came after its last value, and whether a quoted value followed that. */
+    bool then_quoted;
+    uint32_t then_text;
 } FieldSlot;
 
 typedef struct {

@@ -1,60 +1,60 @@
 #include "cutting/model.h"
 #include "basics/machine.h"
 
-/* So many digits make a number that fits 63 bits. Any before them count as fixed. */
-#define MOST_STEPPED_DIGITS 18u
-#define NO_PATTERN 1u
+/* Below this a weight times a digit cannot overflow, whatever has been added up so far. */
+#define MOST_WEIGHT ((int64_t)1 << 56)
 #define PUNCTUATION_KINDS 256u
-
-/* The leading digits leave no mark on the pattern, since a step may change how many they are. */
-static Digits digits_of(const String *value) {
-    const uint8_t *text = value->text;
-    uint64_t pattern = 0, number = 0, weight = 1;
-    unsigned count = 0, leading = 0;
-    if (value->length > MAX_STEPPED_BYTES)
-        return (Digits){NO_PATTERN, 0};
-    while (leading < value->length && is_decimal_digit(text[leading]))
-        leading++;
-    for (unsigned at = value->length; at-- > 0;) {
-        unsigned mark = text[at];
-        if (is_decimal_digit(text[at]) && count++ < MOST_STEPPED_DIGITS) {
-            unsigned radix = counts_to_six(text, at) ? 6 : 10;
-            number += weight * (text[at] - '0');
-            weight *= radix;
-            mark = 256 + radix;
-            if (at + 1 < leading)
-                continue;
-        }
-        pattern = ((pattern << 23 | pattern >> 41) + mark + 1) * 0x9E3779B97F4A7C15u;
-    }
-    pattern += count > MOST_STEPPED_DIGITS ? value->length : 0;
-    return (Digits){count ? pattern << 2 | 2 : NO_PATTERN, number};
-}
-
-ALWAYS_INLINE Digits digits_for(Model *model, uint32_t string) {
-    if (model->digits[string].pattern == 0)
-        model->digits[string] = digits_of(&model->cut.strings.items[string]);
-    return model->digits[string];
-}
 
 ALWAYS_INLINE bool is_padded(const String *value) {
     return value->text[0] == '0' && value->length > 1 && is_decimal_digit(value->text[1]);
 }
 
-/* Patterns are hashes. The encoder decodes what it wrote, so a collision loses only the fields. */
-bool find_step(Model *model, uint32_t from, uint32_t to, Step *step) {
-    Digits old = digits_for(model, from), new = digits_for(model, to);
-    if (old.pattern != new.pattern || old.pattern == NO_PATTERN)
+/* The digits that only the longer text has, in front; false if they are not all digits. */
+static bool add_front(const uint8_t *text, size_t count, int64_t weight, int64_t *sum) {
+    for (; count-- > 0; weight *= 10) {
+        if (!is_decimal_digit(text[count]) || weight > MOST_WEIGHT || weight < -MOST_WEIGHT)
+            return false;
+        *sum += weight * (text[count] - '0');
+    }
+    return true;
+}
+
+/* A step keeps the width of a text that starts with a zero, and otherwise writes no padding. */
+ALWAYS_INLINE bool width_follows(const String *old, const String *new) {
+    if (old->text[0] != '0')
+        return !is_padded(new);
+    return new->length == old->length || (new->length > old->length && new->text[0] != '0');
+}
+
+bool find_step(const Model *model, uint32_t from, uint32_t to, Step *step) {
+    const String *old = &model->cut.strings.items[from], *new = &model->cut.strings.items[to];
+    size_t count = MIN(old->length, new->length), old_front = old->length - count,
+           new_front = new->length - count;
+    if (count == 0 || old->length > MAX_STEPPED_BYTES || !width_follows(old, new))
         return false;
-    step->down = new.number < old.number;
-    step->amount = step->down ? old.number - new.number : new.number - old.number;
-    const String *before = &model->cut.strings.items[from], *after = &model->cut.strings.items[to];
-    /* A step keeps the width of a text that starts with a zero, and otherwise writes no padding. */
-    bool width_follows = before->text[0] == '0'
-                             ? after->length == before->length ||
-                                   (after->length > before->length && after->text[0] != '0')
-                             : !is_padded(after);
-    return width_follows && step->amount < NUMBER_LIMIT;
+    /* Aligned at their ends, they are compared from the right up to what they share at the start.
+     */
+    const uint8_t *before = old->text + old_front, *after = new->text + new_front;
+    size_t shared = old_front + new_front ? 0 : common_bytes(before, after, (uint32_t)count);
+    int64_t sum = 0, weight = 1;
+    for (size_t at = count; at-- > shared;) {
+        if (!is_decimal_digit(before[at])) {
+            if (before[at] != after[at])
+                return false;
+            continue;
+        }
+        unsigned radix = counts_to_six(before, at) ? 6 : 10;
+        if ((uint8_t)(after[at] - '0') >= radix || weight > MOST_WEIGHT)
+            return false;
+        sum += weight * (after[at] - before[at]);
+        weight *= radix;
+    }
+    if (old_front + new_front &&
+        !(is_decimal_digit(before[0]) && add_front(new->text, new_front, weight, &sum) &&
+          add_front(old->text, old_front, -weight, &sum)))
+        return false;
+    *step = (Step){(uint64_t)(sum < 0 ? -sum : sum), sum < 0};
+    return step->amount < NUMBER_LIMIT;
 }
 
 unsigned count_places(const String *value, unsigned kind, unsigned fixed_bytes) {
@@ -86,22 +86,25 @@ static unsigned punctuation_of(const String *value) {
 static Status survey_states(Model *model, uint8_t *punctuation, Keys *groups, uint32_t *leaders) {
     const Cut *cut = &model->cut;
     uint32_t seen[PUNCTUATION_KINDS] = {0}, seen_in[PUNCTUATION_KINDS] = {0}, record = 0;
-    for (const Item *item = cut->items; item < cut->items + cut->item_count; item++) {
-        record += cut->starts_record[item->slot];
-        if (item->value == NO_VALUE_STRING)
-            continue;
-        StateModel *state = &model->states[item->slot];
-        if (UNLIKELY(state->values == 0))
-            punctuation[item->slot] = (uint8_t)punctuation_of(&cut->strings.items[item->value]);
-        uint32_t kind = punctuation[item->slot];
-        seen[kind] = seen_in[kind] == record ? seen[kind] + 1 : 1;
-        seen_in[kind] = record;
-        if (UNLIKELY(state->values++ == 0)) {
-            uint32_t group, known = groups->count;
-            TRY(number_key(groups, seen[kind], kind, &group));
-            state->group = leaders[group] = group == known ? item->slot : leaders[group];
+    for (size_t first = 0; first < cut->item_count; first += window_stride(cut))
+        for (const Item *item = cut->items + first,
+                        *end = cut->items + MIN(first + WINDOW_ITEMS, cut->item_count);
+             item < end; item++) {
+            record += cut->starts_record[item->slot];
+            if (item->value == NO_VALUE_STRING)
+                continue;
+            StateModel *state = &model->states[item->slot];
+            if (UNLIKELY(state->seen == 0))
+                punctuation[item->slot] = (uint8_t)punctuation_of(&cut->strings.items[item->value]);
+            uint32_t kind = punctuation[item->slot];
+            seen[kind] = seen_in[kind] == record ? seen[kind] + 1 : 1;
+            seen_in[kind] = record;
+            if (UNLIKELY(state->seen++ == 0)) {
+                uint32_t group, known = groups->count;
+                TRY(number_key(groups, seen[kind], kind, &group));
+                state->group = leaders[group] = group == known ? item->slot : leaders[group];
+            }
         }
-    }
     return DONE;
 }
 
@@ -110,15 +113,17 @@ Status model_init(Model *model) {
     logs_init(&model->logs);
     model->cut_strings = model->cut.strings.count;
     model->states = allocate_zeroed(states * sizeof(StateModel));
-    model->digits = allocate_zeroed(model->cut_strings * sizeof(Digits));
     uint8_t *punctuation = allocate(states);
     uint32_t *leaders = allocate(states * sizeof *leaders);
     Keys groups;
     Status status = keys_init(&groups, model->cut.slot_keys.hash_key);
     if (status == DONE)
-        status = model->states && model->digits && punctuation && leaders
+        status = model->states && punctuation && leaders
                      ? survey_states(model, punctuation, &groups, leaders)
                      : NO_MEMORY;
+    for (uint32_t i = 0; status == DONE && i < states; i++)
+        model->states[i].values =
+            (uint32_t)(model->states[i].seen * (window_stride(&model->cut) / WINDOW_ITEMS));
     free(groups.slots);
     free(leaders);
     free(punctuation);
@@ -150,6 +155,5 @@ void find_usual_tails(Model *model) {
 void model_free(Model *model) {
     cut_free(&model->cut);
     free(model->states);
-    free(model->digits);
     free(model->shapes);
 }

@@ -22,9 +22,11 @@ typedef enum {
 #define POLICY_COUNT (1 + 2 * SOURCE_COUNT)
 
 ALWAYS_INLINE Source policy_source(unsigned policy) { return policy ? (policy - 1) / 2 : FROM_OWN; }
+ALWAYS_INLINE unsigned stepping_policy(Source source) { return 2 + 2 * source; }
 ALWAYS_INLINE bool policy_steps(unsigned policy) { return policy && policy % 2 == 0; }
 
 typedef struct {
+    uint32_t seen;     /* how many values it has in the windows */
     uint32_t values;   /* how many of its items have one */
     uint32_t distinct; /* about how many of those differ */
     uint32_t group; /* the first state whose values look alike and stand as early in their record */
@@ -35,21 +37,21 @@ typedef struct {
     uint8_t fixed_bytes; /* how many of its first bytes stay in the shape */
 } StateModel;
 
-/* A value as a step sees it. Two can be stepped between only if their patterns are equal. */
-typedef struct {
-    uint64_t pattern; /* a hash of all but the digits; 0 until it is worked out */
-    uint64_t number;
-} Digits;
-
 typedef struct {
     Cut cut;
     StateModel *states;
-    Digits *digits; /* by string, for those of the cut */
-    uint32_t cut_strings;
-    uint8_t *shapes; /* the text of the strings that are shapes */
+    uint32_t cut_strings; /* before any was joined or made a shape */
+    uint8_t *shapes;      /* the text of the strings that are shapes */
     size_t shape_bytes;
     Logs logs;
 } Model;
+
+/* A large block is surveyed and sampled in windows of items, this far apart. */
+#define WINDOW_ITEMS 2048u
+
+ALWAYS_INLINE size_t window_stride(const Cut *cut) {
+    return WINDOW_ITEMS * MIN(cut->item_count / 65536 + 1, 7);
+}
 
 /* The cut is settled. On any outcome the model is fit for model_free. */
 Status model_init(Model *model);
@@ -69,7 +71,7 @@ typedef struct {
 } Step;
 
 /* False if no step leads from one string to the other. */
-bool find_step(Model *model, uint32_t from, uint32_t to, Step *step);
+bool find_step(const Model *model, uint32_t from, uint32_t to, Step *step);
 
 /* Values are similar if they agree in this hash of their length and first bytes. */
 #define SIMILAR_BITS 10u

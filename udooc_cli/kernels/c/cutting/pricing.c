@@ -44,30 +44,33 @@ static uint32_t *tally(Tallies *tallies, uint64_t key) {
 static void take_samples(Model *model, Sampler *samplers, uint32_t *holders) {
     const Cut *cut = &model->cut;
     uint32_t similar[1u << SIMILAR_BITS] = {0}, back[3] = {0};
-    for (const Item *item = cut->items; item < cut->items + cut->item_count; item++) {
-        uint32_t value = item->value;
-        if (value == NO_VALUE_STRING)
-            continue;
-        Sampler *sampler = &samplers[item->slot];
-        uint32_t *shared = &samplers[model->states[item->slot].group].last_of_group;
-        uint32_t *like = &similar[likeness(&cut->strings.items[value])];
-        if (UNLIKELY(sampler->wait-- == 0) && sampler->count < sampler->room) {
-            uint32_t holder = holders[value], *before = model->states[item->slot].before;
-            if (sampler->count < 4)
-                memcpy(before, back, sizeof back);
-            sampler->samples[sampler->count++] =
-                (Sample){value,
-                         {sampler->last, *shared, samplers[*like].last, samplers[before[0]].last,
-                          samplers[before[1]].last, samplers[before[2]].last},
-                         samplers[holder].last == value && holder != item->slot ? holder + 1 : 0,
-                         *like};
-            sampler->wait = sampler->count % 2 ? 0 : sampler->stride - 2;
+    for (size_t first = 0; first < cut->item_count; first += window_stride(cut))
+        for (const Item *item = cut->items + first,
+                        *end = cut->items + MIN(first + WINDOW_ITEMS, cut->item_count);
+             item < end; item++) {
+            uint32_t value = item->value;
+            if (value == NO_VALUE_STRING)
+                continue;
+            Sampler *sampler = &samplers[item->slot];
+            uint32_t *shared = &samplers[model->states[item->slot].group].last_of_group;
+            uint32_t *like = &similar[likeness(&cut->strings.items[value])];
+            if (UNLIKELY(sampler->wait-- == 0) && sampler->count < sampler->room) {
+                uint32_t holder = holders[value], *before = model->states[item->slot].before;
+                if (sampler->count < 4)
+                    memcpy(before, back, sizeof back);
+                sampler->samples[sampler->count++] = (Sample){
+                    value,
+                    {sampler->last, *shared, samplers[*like].last, samplers[before[0]].last,
+                     samplers[before[1]].last, samplers[before[2]].last},
+                    samplers[holder].last == value && holder != item->slot ? holder + 1 : 0,
+                    *like};
+                sampler->wait = sampler->count % 2 ? 0 : sampler->stride - 2;
+            }
+            holders[value] = item->slot;
+            back[2] = back[1], back[1] = back[0];
+            sampler->last = *shared = value;
+            *like = back[0] = item->slot;
         }
-        holders[value] = item->slot;
-        back[2] = back[1], back[1] = back[0];
-        sampler->last = *shared = value;
-        *like = back[0] = item->slot;
-    }
 }
 
 typedef struct {
@@ -258,12 +261,46 @@ static bool is_constant(const Sampler *sampler) {
     return true;
 }
 
+#define GLANCED_SAMPLES 24u
+#define NO_STEP_BITS 24u
+
+/* A rough cost of the steps from a source, on a few samples. */
+static unsigned glance(const Pricer *pricer, Source source) {
+    unsigned bits = 0;
+    for (uint32_t i = 0; i < pricer->count; i += pricer->count / GLANCED_SAMPLES + 1) {
+        Step step;
+        const Sample *sample = &pricer->samples[i];
+        bool steps = find_step(pricer->model, sample->sources[source], sample->value, &step);
+        bits += steps ? MIN(bit_length(step.amount), NO_STEP_BITS) : NO_STEP_BITS;
+    }
+    return bits;
+}
+
+static bool shares_with_others(const Pricer *pricer) {
+    for (uint32_t i = 0; i < pricer->count; i++)
+        if (pricer->samples[i].sources[FROM_OWN] != pricer->samples[i].sources[FROM_SHARED])
+            return true;
+    return false;
+}
+
+/* Of the neighbours' registers, only the one that looks nearest is priced. */
 static void price_state(Pricer *pricer, uint32_t *prices) {
     choose_shape(pricer);
     price_values(pricer);
-    for (unsigned policy = PLAIN_POLICY; policy < POLICY_COUNT; policy++)
-        if (policy_steps(policy) || policy_source(policy) <= FROM_SHARED)
-            prices[policy] = price_policy(pricer, policy);
+    unsigned last =
+        shares_with_others(pricer) ? stepping_policy(FROM_SHARED) : stepping_policy(FROM_OWN);
+    for (unsigned policy = PLAIN_POLICY; policy <= last; policy++)
+        prices[policy] = price_policy(pricer, policy);
+    Source nearest = FROM_OWN;
+    for (unsigned source = FROM_SIMILAR, least = glance(pricer, FROM_OWN); source < SOURCE_COUNT;
+         source++) {
+        /* The similar value is often one of the others, which need no register to be named. */
+        unsigned bits = glance(pricer, source) + (source == FROM_SIMILAR ? GLANCED_SAMPLES / 2 : 0);
+        if (bits < least)
+            least = bits, nearest = source;
+    }
+    if (nearest != FROM_OWN)
+        prices[stepping_policy(nearest)] = price_policy(pricer, stepping_policy(nearest));
 }
 
 static Status price_states(Model *model, const Sampler *samplers, uint32_t *prices) {
@@ -288,8 +325,9 @@ Status price_policies(Model *model, uint32_t sample_size, uint32_t *prices) {
     Sampler *samplers = allocate_zeroed(model->cut.state_count * sizeof *samplers);
     size_t total = 0;
     for (uint32_t i = 0; samplers && i < model->cut.state_count; i++) {
-        uint32_t values = model->states[i].values;
-        total += samplers[i].room = MIN(MIN(values, sample_size + values / 64), MOST_SAMPLES);
+        uint32_t values = model->states[i].seen;
+        total += samplers[i].room =
+            MIN(MIN(values, sample_size + model->states[i].values / 128), MOST_SAMPLES);
         /* Odd, so that the pairs do not fall in step with a period of the records. */
         samplers[i].stride = values > samplers[i].room ? (2 * values / samplers[i].room) | 1 : 2;
     }

@@ -215,8 +215,10 @@ static Status weigh_options(Speller *speller, const Item *item, Options options,
                                                   steps ? STEP_ENTRY : RECALL_ENTRY)
                                       : NO_PRICE;
     int32_t as_hole = steps ? hole_price(model, offered.argument) : NO_PRICE;
-    bool has_room = model->shape_bytes + MAX_SHAPE_BYTES + 8 <= SHAPE_STORE_BYTES;
-    unsigned places = has_room ? count_places(value, state->shape_kind, state->fixed_bytes) : 0;
+    bool may_shape = model->shape_bytes + MAX_SHAPE_BYTES + 8 <= SHAPE_STORE_BYTES;
+    /* A short step to a value that stands alone beats any shape, and counting places takes time. */
+    may_shape &= !(lone && steps && bit_length(offered.argument) <= value->length);
+    unsigned places = may_shape ? count_places(value, state->shape_kind, state->fixed_bytes) : 0;
     int32_t as_shape = shape_price(state->shape_kind, places);
     int32_t as_text =
         use_price(model, state->values, lone ? 1 : operations[options.as_text].uses, KEEP_ENTRY) +

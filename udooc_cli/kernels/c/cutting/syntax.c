@@ -72,18 +72,24 @@ static const uint8_t *month_before(const uint8_t *day, const uint8_t *first) {
     return named ? month : day;
 }
 
+const uint8_t *token_end(const uint8_t *start, const uint8_t *inside, const uint8_t *limit) {
+    const uint8_t *end = inside;
+    limit = start + MIN((size_t)(limit - start), MAX_TOKEN_BYTES);
+    do
+        end = past_token_bytes(end + 1, limit);
+    while (end < limit && joins_date(end));
+    while (end[-1] < '0')
+        end--;
+    return end;
+}
+
 Extent token_around(const uint8_t *inside, Extent bounds) {
-    const uint8_t *start = inside, *end = inside + 1;
+    const uint8_t *start = inside;
     while (start > bounds.start && inside - start < MAX_TOKEN_BYTES / 2 && is_token_byte(start[-1]))
         start--;
     if (start[-1] == ' ')
         start = month_before(start, bounds.start);
-    const uint8_t *limit = start + MIN((size_t)(bounds.end - start), MAX_TOKEN_BYTES);
-    while ((end = past_token_bytes(end, limit)) < limit && joins_date(end))
-        end++;
-    while (end[-1] < '0')
-        end--;
-    return (Extent){start, end};
+    return (Extent){start, token_end(start, inside, bounds.end)};
 }
 
 const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end) {

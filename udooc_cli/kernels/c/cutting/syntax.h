@@ -17,6 +17,9 @@ typedef struct {
 /* The number, id, address or time around `inside`, within `bounds`. */
 Extent token_around(const uint8_t *inside, Extent bounds);
 
+/* The same where its start is known. `inside` is a letter or digit. */
+const uint8_t *token_end(const uint8_t *start, const uint8_t *inside, const uint8_t *limit);
+
 /* The first digit, double quote or equals sign; `end` if there is none. */
 const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end);
 

@@ -7,7 +7,7 @@
  * bits can come to is least[n]; so a bit is 1 if that much of the rank is left, and the last 1 if
  * no more is. The last bit of the UW is found in the same way, as the first 1. */
 typedef struct {
-    uint64_t weights[MAX_NUMBER_BITS + 1], least[MAX_NUMBER_BITS + 1];
+    int64_t weights[MAX_NUMBER_BITS + 1], least[MAX_NUMBER_BITS + 1];
     uint8_t most_bits[64]; /* in the codeword of a rank, by the rank's width */
     unsigned uw_bits;
 } Unranker;
@@ -16,23 +16,53 @@ static void unranker_init(Unranker *unranker, const FieldLayout *layout) {
     const uint64_t *first_rank = layout->first_rank;
     unsigned uw_bits = unranker->uw_bits = layout->uw_bits;
     for (unsigned n = 0; n <= MAX_NUMBER_BITS; n++) {
-        unranker->weights[n] = first_rank[n + 1] - first_rank[n];
-        unranker->least[n] = unranker->weights[n] + (n < uw_bits ? 0 : first_rank[n + 1 - uw_bits]);
+        unranker->weights[n] = (int64_t)(first_rank[n + 1] - first_rank[n]);
+        unranker->least[n] =
+            unranker->weights[n] + (int64_t)(n < uw_bits ? 0 : first_rank[n + 1 - uw_bits]);
     }
     for (unsigned width = 0; width < bit_length(NUMBER_LIMIT); width++)
         unranker->most_bits[width] = (uint8_t)codeword_bits(first_rank, low_mask(width));
 }
 
-/* A unit is the UW and the codeword after it, above eight bits that give their width. */
-static uint64_t unit_of(const Unranker *unranker, uint64_t rank) {
-    uint64_t left = rank + 1, bits = 0;
-    for (unsigned n = unranker->most_bits[bit_length(rank)] + 1u; n-- > 0;) {
-        uint64_t one = 0 - (uint64_t)(left >= unranker->least[n]);
-        left = left == unranker->least[n] ? 0 : left - (unranker->weights[n] & one);
-        bits = bits >> 1 | one << 63;
+#define BATCH 32u
+
+/* Turns BATCH ranks into units: the UW and the codeword after it, above eight bits that give their
+ * width. All take each bit together, which compilers turn into vector code. */
+ALWAYS_INLINE void unrank_batch(const Unranker *unranker, uint64_t *units) {
+    int64_t left[BATCH];
+    uint64_t bits[BATCH] = {0}, any = 0;
+    for (unsigned i = 0; i < BATCH; i++)
+        left[i] = (int64_t)units[i] + 1, any |= units[i];
+    for (unsigned n = unranker->most_bits[bit_length(any)] + 1u; n-- > 0;) {
+        int64_t least = unranker->least[n], weight = unranker->weights[n];
+        for (unsigned i = 0; i < BATCH; i++) {
+            int64_t one = -(int64_t)(left[i] >= least), more = -(int64_t)(left[i] != least);
+            left[i] = (left[i] - (weight & one)) & more;
+            bits[i] = bits[i] >> 1 | (uint64_t)one << 63;
+        }
     }
-    unsigned before = trailing_zeros(bits);
-    return bits >> before << (unranker->uw_bits + 7) | (63 - before + unranker->uw_bits);
+    for (unsigned i = 0; i < BATCH; i++) {
+        unsigned before = trailing_zeros(bits[i]);
+        units[i] = bits[i] >> before << (unranker->uw_bits + 7) | (63 - before + unranker->uw_bits);
+    }
+}
+
+TARGET_AVX2 static void unrank_batch_avx2(const Unranker *unranker, uint64_t *units) {
+    unrank_batch(unranker, units);
+}
+
+/* Of `ranks`, or with none, of 0 to count - 1. The caller frees them. */
+static uint64_t *units_of(const Unranker *unranker, const uint64_t *ranks, size_t count) {
+    uint64_t *units = allocate((count + BATCH) * sizeof *units);
+    for (size_t first = 0; units && first < count; first += BATCH) {
+        for (size_t i = first; i < first + BATCH; i++)
+            units[i] = ranks && i < count ? ranks[i] : i;
+        if (cpu_level >= CPU_AVX2)
+            unrank_batch_avx2(unranker, units + first);
+        else
+            unrank_batch(unranker, units + first);
+    }
+    return units;
 }
 
 typedef struct {
@@ -41,7 +71,7 @@ typedef struct {
 } Coded;
 
 /* Returns a bound on the bits of all the symbols' units. */
-static uint64_t code_symbols(const FieldLayout *layout, const Unranker *unranker, Coded *coded) {
+static uint64_t code_symbols(const FieldLayout *layout, const uint64_t *by_rank, Coded *coded) {
     const Grammar *grammar = layout->symbols.grammar;
     uint64_t bits = 0;
     for (uint32_t i = 0; i < layout->symbols.count; i++) {
@@ -50,9 +80,8 @@ static uint64_t code_symbols(const FieldLayout *layout, const Unranker *unranker
         for (unsigned part = 0; part < parts; part++)
             coded[id].holes += coded[parts_of(grammar, id)[part]].holes;
         if (grammar->uses[id])
-            coded[id].unit =
-                unit_of(unranker, layout->symbols.ranks[id] -
-                                      layout->states[grammar->symbols[id].state].first);
+            coded[id].unit = by_rank[layout->symbols.ranks[id] -
+                                     layout->states[grammar->symbols[id].state].first];
         bits += grammar->uses[id] * (coded[id].unit & 255);
     }
     return bits;
@@ -67,12 +96,11 @@ static void put_entry(uint8_t *entry, size_t first_bit, const uint8_t *text, uin
     entry[16] = (uint8_t)state, entry[17] = (uint8_t)(state >> 8);
 }
 
-static size_t put_frames(const FieldLayout *layout, const Unranker *unranker, const Coded *coded,
+static size_t put_frames(const FieldLayout *layout, const uint64_t *hole, const Coded *coded,
                          uint8_t *entry, uint8_t *payload) {
     const Grammar *grammar = layout->symbols.grammar;
     const Spelling *spelling = layout->spelling;
     const uint32_t *id = grammar->sequence;
-    const uint64_t *hole = spelling->holes;
     const uint8_t *text = layout->cut->text;
     BitWriter writer = {payload, 0, 0};
     for (uint32_t frame = 0; frame < spelling->frame_count;
@@ -82,10 +110,8 @@ static size_t put_frames(const FieldLayout *layout, const Unranker *unranker, co
         text += spelling->frame_sizes[frame];
         for (; *id; id++) {
             put_bits(&writer, coded[*id].unit >> 8, coded[*id].unit & 255);
-            for (const uint64_t *end = hole + coded[*id].holes; hole < end; hole++) {
-                uint64_t unit = unit_of(unranker, *hole);
-                put_bits(&writer, unit >> 8, unit & 255);
-            }
+            for (const uint64_t *end = hole + coded[*id].holes; hole < end; hole++)
+                put_bits(&writer, *hole >> 8, *hole & 255);
         }
     }
     store_le32(entry, (uint32_t)(8 * (size_t)(writer.next - payload) + writer.pending_bits));
@@ -95,17 +121,28 @@ static size_t put_frames(const FieldLayout *layout, const Unranker *unranker, co
 
 Status pack_frames(const FieldLayout *layout, uint8_t *frames, uint8_t **payload,
                    size_t *payload_bytes) {
+    const Spelling *spelling = layout->spelling;
     Unranker unranker;
-    Coded *coded = allocate(layout->symbols.grammar->symbol_count * sizeof *coded);
-    if (!coded)
-        return NO_MEMORY;
+    uint32_t most_coded = 0;
     unranker_init(&unranker, layout);
-    uint64_t most_bits = code_symbols(layout, &unranker, coded) +
-                         (MAX_NUMBER_BITS + 1) * (layout->spelling->hole_count + 1);
-    bool fits = most_bits <= UINT32_MAX;
-    *payload = fits ? malloc((size_t)(most_bits / 8) + 1 + WRITER_SLACK_BYTES) : NULL;
-    if (*payload)
-        *payload_bytes = put_frames(layout, &unranker, coded, frames, *payload);
+    for (uint32_t state = 0; state < layout->symbols.grammar->state_count; state++)
+        most_coded = MAX(most_coded, layout->states[state].coded);
+    Coded *coded = allocate(layout->symbols.grammar->symbol_count * sizeof *coded);
+    uint64_t *by_rank = units_of(&unranker, NULL, most_coded),
+             *holes = units_of(&unranker, spelling->holes, spelling->hole_count);
+    Status status = NO_MEMORY;
+    if (coded && by_rank && holes) {
+        uint64_t most_bits = code_symbols(layout, by_rank, coded) +
+                             (MAX_NUMBER_BITS + 1) * (spelling->hole_count + 1);
+        *payload = most_bits <= UINT32_MAX
+                       ? malloc((size_t)(most_bits / 8) + 1 + WRITER_SLACK_BYTES)
+                       : NULL;
+        status = *payload ? DONE : most_bits <= UINT32_MAX ? NO_MEMORY : OVER_LIMIT;
+    }
+    if (status == DONE)
+        *payload_bytes = put_frames(layout, holes, coded, frames, *payload);
     free(coded);
-    return !fits ? OVER_LIMIT : *payload ? DONE : NO_MEMORY;
+    free(by_rank);
+    free(holes);
+    return status;
 }
