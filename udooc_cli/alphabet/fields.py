@@ -12,7 +12,7 @@ from udooc_cli.kernels import _native
 Sections = tuple[int, bytes, bytes, bytes]
 
 _HASTY = Effort(start=2000, fall=5, hold=0.25, worthwhile=0.5, budget=0.6)
-_USUAL = Effort(start=100, fall=3, hold=0.15, worthwhile=0.1, budget=2)
+_USUAL = Effort(start=200, fall=4, hold=0.15, worthwhile=0.3, budget=2)
 _THOROUGH = Effort(start=30, fall=2, hold=0.1, worthwhile=0.01, budget=8)
 _USUAL_LEVEL, _THOROUGH_LEVEL = 4, 7
 # The top levels also try other policies for so many states, and keep those that come out smaller.

@@ -42,7 +42,7 @@ def learn_phrases(
     """`seeds`, if they have been cut already, are what grows into the result."""
     effort, grammar = EFFORTS[level], seeds or cut_seeds(data, level)
     small = len(data) <= _SMALL_BLOCK_SIZE
-    if effort.reparses or (not effort.hasty and _has_many_rare_words(grammar, len(data))):
+    if effort.reparses or (small and not effort.hasty and _has_many_rare_words(grammar, len(data))):
         _native.prune(grammar, uw, True)
     merge_rounds(grammar, len(data), effort, spares_reader=not small and not effort.reparses)
     _native.prune(grammar, uw, False)

@@ -9,6 +9,7 @@
 #define ENDING_BYTES 6u
 /* Text that occurs so often in one record shows that the record is really a list of them. */
 #define MOST_OCCURRENCES 128u
+#define FETCHED_VALUES 64u
 #define MOST_COLUMNS 2048u
 /* Fixed text goes on into an indented line only while it is shorter than this. */
 #define JOINED_LINE_BYTES 96
@@ -153,12 +154,10 @@ ALWAYS_INLINE Status break_after_text(Cutter *cutter, const uint8_t *at, bool qu
     return open_item(cutter, at, slot);
 }
 
-/* The item that has just started gets the text up to `end` as its value. */
+/* The item that has just started gets the text up to `end` as its value. It holds only the length
+ * until number_values. */
 ALWAYS_INLINE Status take_value_to(Cutter *cutter, const uint8_t *end) {
-    Strings *strings = &cutter->cut->strings;
-    TRY(number_string(strings, cutter->text_start, (size_t)(end - cutter->text_start),
-                      &cutter->item->value));
-    strings->items[cutter->item->value].uses++;
+    cutter->item->value = (uint32_t)(end - cutter->text_start);
     cutter->text_start = end;
     return DONE;
 }
@@ -296,6 +295,29 @@ static Status cut_line(Cutter *cutter, const uint8_t *at, const uint8_t *end) {
     return cut_running_text(cutter, at, end, true);
 }
 
+/* Many values are new, and their slots are not in the cache, so each is fetched well before its
+ * turn. */
+static Status number_values(Cut *cut) {
+    Strings *strings = &cut->strings;
+    for (size_t first = 0; first < cut->item_count; first += FETCHED_VALUES) {
+        Item *items = cut->items + first;
+        size_t count = MIN(cut->item_count - first, FETCHED_VALUES);
+        uint64_t heads[FETCHED_VALUES];
+        for (size_t i = 0; i < count; i++) {
+            size_t length = items[i].value == NO_VALUE_STRING ? 0 : items[i].value;
+            heads[i] = head_of(strings, cut->text + items[i].start, length);
+            PREFETCH(strings->slots + string_slot(strings, heads[i], length));
+        }
+        for (size_t i = 0; i < count; i++)
+            if (items[i].value != NO_VALUE_STRING) {
+                TRY(number_by_head(strings, cut->text + items[i].start, items[i].value, heads[i],
+                                   &items[i].value));
+                strings->items[items[i].value].uses++;
+            }
+    }
+    return DONE;
+}
+
 static Status cut_lines(Cut *cut, size_t most_items) {
     const uint8_t *at = cut->text, *end = at + cut->bytes;
     Cutter cutter = {.cut = cut,
@@ -328,7 +350,7 @@ static Status cut_lines(Cut *cut, size_t most_items) {
         TRY(break_into(&cutter, end, 0));
     cut->item_count = (size_t)(cutter.item - cut->items);
     cutter.item->slot = 0;
-    return DONE;
+    return number_values(cut);
 }
 
 Status cut_block(Cut *cut, const uint8_t *data, size_t bytes, uint64_t hash_key) {

@@ -76,9 +76,9 @@ bool find_step(const Model *model, uint32_t from, uint32_t to, Step *step);
 /* Values are similar if they agree in this hash of their length and first bytes. */
 #define SIMILAR_BITS 10u
 
-ALWAYS_INLINE unsigned likeness(const String *value) {
-    uint64_t start = load_le64(value->text) & low_mask(8 * MIN(value->length / 2, 3));
-    return (unsigned)((start << 16 | value->length) * 0x9E3779B97F4A7C15u >> (64 - SIMILAR_BITS));
+ALWAYS_INLINE unsigned likeness(const uint8_t *text, unsigned length) {
+    uint64_t start = load_le64(text) & low_mask(8 * MIN(length / 2, 3));
+    return (unsigned)((start << 16 | length) * 0x9E3779B97F4A7C15u >> (64 - SIMILAR_BITS));
 }
 
 /* A recall from another state's register is considered only for values this long. */

@@ -51,15 +51,20 @@ ALWAYS_INLINE bool same_text(const uint8_t *one, const uint8_t *other, size_t le
             (load_le64(one + length - 8) ^ load_le64(other + length - 8))) == 0;
 }
 
-/* Eight bytes can be read at `text`, whatever its length. It must outlive `strings`. */
-ALWAYS_INLINE Status number_string(Strings *strings, const uint8_t *text, size_t length,
-                                   uint32_t *number) {
+/* Eight bytes can be read at `text`, whatever its length. */
+ALWAYS_INLINE uint64_t head_of(const Strings *strings, const uint8_t *text, size_t length) {
     uint64_t head = load_le64(text) & (length < 8 ? low_mask(8 * (unsigned)length) : UINT64_MAX);
     if (length > 8) {
         for (size_t at = 8; at + 8 < length; at += 8)
             head = stir(head, strings->hash_key) + load_le64(text + at);
         head = stir(head, strings->hash_key) + load_le64(text + length - 8);
     }
+    return head;
+}
+
+/* `text` must outlive `strings`. */
+ALWAYS_INLINE Status number_by_head(Strings *strings, const uint8_t *text, size_t length,
+                                    uint64_t head, uint32_t *number) {
     size_t slot = string_slot(strings, head, length);
     for (; strings->slots[slot]; slot = (slot + 1) & low_mask(strings->slot_bits)) {
         const String *string = &strings->items[ *number = strings->slots[slot] - 1];
@@ -70,6 +75,11 @@ ALWAYS_INLINE Status number_string(Strings *strings, const uint8_t *text, size_t
     *number = strings->count;
     return strings_add(strings, slot,
                        (String){.text = text, .head = head, .length = (uint16_t)length});
+}
+
+ALWAYS_INLINE Status number_string(Strings *strings, const uint8_t *text, size_t length,
+                                   uint32_t *number) {
+    return number_by_head(strings, text, length, head_of(strings, text, length), number);
 }
 
 typedef struct {

@@ -53,7 +53,8 @@ static void take_samples(Model *model, Sampler *samplers, uint32_t *holders) {
                 continue;
             Sampler *sampler = &samplers[item->slot];
             uint32_t *shared = &samplers[model->states[item->slot].group].last_of_group;
-            uint32_t *like = &similar[likeness(&cut->strings.items[value])];
+            uint32_t *like =
+                &similar[likeness(cut->text + item->start, cut->strings.items[value].length)];
             if (UNLIKELY(sampler->wait-- == 0) && sampler->count < sampler->room) {
                 uint32_t holder = holders[value], *before = model->states[item->slot].before;
                 if (sampler->count < 4)

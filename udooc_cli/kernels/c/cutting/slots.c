@@ -41,7 +41,7 @@ Status open_novel_slots(Cut *cut, bool *any) {
     *any = false;
     for (uint32_t slot = 0; slot < cut->slot_keys.count; slot++)
         *any |= cut->slots[slot].opened =
-            3 * bytes[slot].novel > bytes[slot].all && bytes[slot].novel > sampled / 200;
+            3 * bytes[slot].novel > bytes[slot].all && bytes[slot].novel > sampled / 64;
     free(bytes);
     return DONE;
 }

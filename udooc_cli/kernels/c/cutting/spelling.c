@@ -4,6 +4,7 @@
 #include "cutting/spelling.h"
 #include "basics/machine.h"
 
+#define AHEAD 12u
 #define NONE UINT32_MAX
 #define LONE (NONE - 1)
 #define SHAPE_STORE_BYTES ((size_t)1 << 18)
@@ -103,7 +104,8 @@ ALWAYS_INLINE Status list_options(Speller *speller, const Item *item, uint16_t *
                                   Options *options) {
     const String *value = &speller->model->cut.strings.items[item->value];
     unsigned policy = speller->policies[item->slot], from = policy_source(policy);
-    uint16_t own = speller->spelling->registers[item->slot] / 2, *like = &similar[likeness(value)];
+    uint16_t own = speller->spelling->registers[item->slot] / 2,
+             *like = &similar[likeness(speller->model->cut.text + item->start, value->length)];
     uint32_t source =
         from <= FROM_SHARED ? own
         : from == FROM_SIMILAR
@@ -147,6 +149,8 @@ static Status list_all_options(Speller *speller, size_t frame_bytes) {
                 (cut->text[offset + bytes - 1] == cut->newline ||
                  bytes >= wanted + frame_bytes / 2))
                 break;
+            uint32_t ahead = cut->items[MIN(i + AHEAD, cut->item_count)].value;
+            PREFETCH(cut->strings.items + (ahead == NO_VALUE_STRING ? 0 : ahead));
             if (cut->items[i].value != NO_VALUE_STRING)
                 TRY(list_options(speller, &cut->items[i], similar, &speller->options[i]));
             bytes += item_bytes(&cut->items[i]);
