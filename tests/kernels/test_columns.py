@@ -71,8 +71,8 @@ def test_damaged_columns_are_refused_or_read_alike(cpu):
 
 def test_only_a_large_table_takes_columns():
     chance = random.Random(1)
-    words = [bytes(chance.choices(b"abcdefgh", k=9)) for _ in range(15_000)]
-    text = b" ".join(chance.choices(words, k=100_000))
+    words = [bytes(chance.choices(b"abcdefgh", k=9)) for _ in range(25_000)]
+    text = b" ".join(chance.choices(words, k=150_000))
     for data, in_columns in ((text, True), (BOOK, False)):
         (draft,) = encode_blocks(memoryview(data), Settings(1))
         assert draft.header.in_columns == in_columns

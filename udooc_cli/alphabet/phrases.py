@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from udooc_cli.alphabet.rounds import Effort, merge_rounds
 from udooc_cli.alphabet.seeding import BYTE_PAIRS, plausible_seedings, take_sample
 from udooc_cli.kernels import _native
@@ -12,37 +14,61 @@ if TYPE_CHECKING:
 
 
 EFFORTS = {
-    1: Effort(start=10000, fall=3, hold=1, worthwhile=1.8, budget=2, hasty=True),
-    2: Effort(start=10000, fall=4, hold=1, worthwhile=1.0, budget=2, hasty=True),
+    1: Effort(start=20000, fall=3, hold=1, worthwhile=1.8, budget=2, hasty=True),
+    2: Effort(start=20000, fall=4, hold=1, worthwhile=1.0, budget=2, hasty=True),
     3: Effort(start=5000, fall=5, hold=0.3, worthwhile=0.6, budget=2.5, hasty=True),
     4: Effort(start=3000, fall=6, hold=0.25, worthwhile=0.6, budget=3),
-    5: Effort(start=2000, fall=6, hold=0.2, worthwhile=0.4, budget=3.5),
-    6: Effort(start=1000, fall=5, hold=0.15, worthwhile=0.3, budget=4),
+    5: Effort(start=2000, fall=6, hold=0.2, worthwhile=0.55, budget=3.5),
+    6: Effort(start=700, fall=5, hold=0.2, worthwhile=0.42, budget=4),
     7: Effort(start=300, fall=3, hold=0.1, worthwhile=0.1, budget=8, reparses=1),
     8: Effort(start=300, fall=2, hold=0.05, worthwhile=0.04, budget=12, reparses=2),
     9: Effort(start=100, fall=1.6, hold=0.03, worthwhile=0.02, budget=16, reparses=3),
 }
 _TRIAL = Effort(start=1000, fall=5, hold=0.2, worthwhile=0.5, budget=2.5)
 _AFTER_REPARSE = Effort(start=1 << 30, fall=1, hold=1, worthwhile=0.05, budget=1)
-# The table is much of a small block, which repays spelling its phrases anew.
+# The table is much of a small block, which repays spelling its phrases anew. That is slow, so the
+# pieces of a large block do without.
 _RESPELLING_LEVEL, _SMALL_BLOCK_SIZE = 6, 1 << 20
 # Small samples flatter small seeds, so a rival must beat the likeliest seeding by this factor.
 _TRIAL_MARGIN = 0.98
 
 
-def cut_seeds(data: memoryview, level: int) -> _native.Grammar:
-    effort = EFFORTS[level]
-    grammar = _choose_seeding(data, effort)(data)
-    return BYTE_PAIRS(data) if _is_crowded(grammar, len(data), effort) else grammar
+class Seeds:
+    """A block, or a piece of one, cut into its first symbols."""
+
+    def __init__(
+        self, data: memoryview, level: int, whole: Seeds | None = None, places: range = range(0)
+    ) -> None:
+        """A piece is at `places` of the `whole`, and takes its seeds from there if they suit it."""
+        effort = EFFORTS[level]
+        self.data, self.block_size = data, len(whole.data if whole else data)
+        self._seeding = _choose_seeding(data, effort)
+        if whole and whole._seeding is self._seeding:
+            self.grammar: _native.Grammar = _native.piece_of(
+                whole.grammar, data, places.start, places.stop
+            )
+        else:
+            self.grammar = self._seeding(data)
+        if _is_crowded(self.grammar, len(data), effort):
+            self._seeding, self.grammar = BYTE_PAIRS, BYTE_PAIRS(data)
+
+    def pieces(self) -> list[tuple[memoryview, range]]:
+        """The data and places of the stretches that are better off with a table each."""
+        end = len(self.data), _native.sequence_length(self.grammar)
+        edges = [(0, 0), *_native.content_cuts(self.grammar), end]
+        return [(self.data[a[0] : b[0]], range(a[1], b[1])) for a, b in pairwise(edges)]
 
 
 def learn_phrases(
-    data: memoryview, level: int, uw: str | None, seeds: _native.Grammar | None = None
+    data: memoryview, level: int, uw: str | None, seeds: Seeds | None = None
 ) -> _native.Grammar:
     """`seeds`, if they have been cut already, are what grows into the result."""
-    effort, grammar = EFFORTS[level], seeds or cut_seeds(data, level)
-    small = len(data) <= _SMALL_BLOCK_SIZE
-    if effort.reparses or (small and not effort.hasty and _has_many_rare_words(grammar, len(data))):
+    seeds = seeds or Seeds(data, level)
+    effort, grammar = EFFORTS[level], seeds.grammar
+    small, respells = len(data) <= _SMALL_BLOCK_SIZE, seeds.block_size <= _SMALL_BLOCK_SIZE
+    if effort.reparses or (
+        respells and not effort.hasty and _has_many_rare_words(grammar, len(data))
+    ):
         _native.prune(grammar, uw, True)
     merge_rounds(grammar, len(data), effort, spares_reader=not small and not effort.reparses)
     _native.prune(grammar, uw, False)
@@ -53,7 +79,7 @@ def learn_phrases(
         _native.reparse(grammar, uw)
         _native.prune(grammar, uw, True)
     if small and level >= _RESPELLING_LEVEL:
-        _native.prune(grammar, uw, True)
+        _native.prune(grammar, uw, respells)
     return grammar
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from udooc_cli.alphabet.fields import learn_fields, may_have_fields
 from udooc_cli.alphabet.groups import cut_groups
 from udooc_cli.alphabet.noise import split_at_noise
-from udooc_cli.alphabet.phrases import cut_seeds, learn_phrases
+from udooc_cli.alphabet.phrases import Seeds, learn_phrases
 from udooc_cli.block.settings import Settings
 from udooc_cli.block.stored import stored_draft
 from udooc_cli.container.draft import Draft
@@ -16,7 +16,7 @@ from udooc_cli.kernels import _native
 _SURE_TABLE_SHARE = 0.03
 _CONTEST_LEVEL = 7
 # Columns unpack several times faster than rows, but cost more to describe.
-_FEWEST_SYMBOLS_IN_COLUMNS = 10_000
+_FEWEST_SYMBOLS_IN_COLUMNS = 20_000
 
 
 def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
@@ -30,12 +30,14 @@ def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
     return drafts
 
 
-def _text_drafts(data: memoryview, settings: Settings, *, may_cut: bool = True) -> list[Draft]:
-    """Fields or phrases, whichever is smaller."""
+def _text_drafts(
+    data: memoryview, settings: Settings, whole: Seeds | None = None, places: range = range(0)
+) -> list[Draft]:
+    """Fields or phrases, whichever is smaller. `data` may be a piece at `places` of a `whole`."""
     fields = _field_draft(data, settings)
     if fields and settings.level < _CONTEST_LEVEL and _is_sure(fields.header):
         return [fields]
-    phrases = _phrase_drafts(data, settings, may_cut=may_cut)
+    phrases = _phrase_drafts(data, settings, whole, places)
     is_smaller = fields and fields.header.record_size < sum(d.header.record_size for d in phrases)
     return [fields] if fields and is_smaller else phrases
 
@@ -58,21 +60,21 @@ def _field_draft(data: memoryview, settings: Settings) -> Draft | None:
     return draft if draft and _shrinks(draft.header) else None
 
 
-def _phrase_drafts(data: memoryview, settings: Settings, *, may_cut: bool) -> list[Draft]:
+def _phrase_drafts(
+    data: memoryview, settings: Settings, whole: Seeds | None, places: range
+) -> list[Draft]:
     try:
-        seeds = cut_seeds(data, settings.level)
+        seeds = Seeds(data, settings.level, whole, places)
     except OverflowError:
         return [stored_draft(data)]
-    # Each piece is seeded anew, for which the fastest level has no time.
-    cuts = _native.content_cuts(seeds) if may_cut and settings.level > 1 else []
-    if not cuts:
+    # The fastest level has no time to look for changes of content.
+    pieces = seeds.pieces() if whole is None and settings.level > 1 else []
+    if len(pieces) < 2:
         return [_phrase_draft(data, settings, seeds)]
-    del seeds
-    pieces = (data[start:stop] for start, stop in zip([0, *cuts], [*cuts, len(data)], strict=True))
-    return [draft for piece in pieces for draft in _text_drafts(piece, settings, may_cut=False)]
+    return [draft for piece, at in pieces for draft in _text_drafts(piece, settings, seeds, at)]
 
 
-def _phrase_draft(data: memoryview, settings: Settings, seeds: _native.Grammar) -> Draft:
+def _phrase_draft(data: memoryview, settings: Settings, seeds: Seeds) -> Draft:
     draft = _coded_draft(data, settings, seeds)
     if draft is None and settings.uw:
         # A UW such as 01 has too few short codewords for words, but enough for single bytes.
@@ -80,9 +82,7 @@ def _phrase_draft(data: memoryview, settings: Settings, seeds: _native.Grammar) 
     return draft or stored_draft(data)
 
 
-def _coded_draft(
-    data: memoryview, settings: Settings, seeds: _native.Grammar | None = None
-) -> Draft | None:
+def _coded_draft(data: memoryview, settings: Settings, seeds: Seeds | None = None) -> Draft | None:
     """None if coding would not shrink the data, or would pass a limit of the format."""
     size = len(data)
     try:

@@ -30,8 +30,11 @@ def alphabet_size(grammar: Grammar, /) -> int: ...
 def lone_bytes(grammar: Grammar, /) -> int:
     """How much of the block lies in symbols that are used once."""
 
-def content_cuts(grammar: Grammar, /) -> list[int]:
-    """The offsets at which a new table would pay."""
+def content_cuts(grammar: Grammar, /) -> list[tuple[int, int]]:
+    """Where a new table would pay: each offset in the data, with its place in the sequence."""
+
+def piece_of(seeds: Grammar, data: ReadableBuffer, first: int, end: int, /) -> Grammar:
+    """A grammar for `data`, which the seeds from place `first` to `end` spell."""
 
 def encode(
     grammar: Grammar, uw: str | None, most_bytes: int, in_columns: bool = False, /

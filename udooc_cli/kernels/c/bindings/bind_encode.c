@@ -153,11 +153,33 @@ static PyObject *content_cuts(PyObject *module, PyObject *args) {
     WITHOUT_GIL(status = find_cuts(&learner->grammar, &cuts));
     PyObject *result = status == DONE ? PyList_New((Py_ssize_t)cuts.count) : raise_status(status);
     for (size_t i = 0; result && i < cuts.count; i++) {
-        PyObject *offset = PyLong_FromSize_t(cuts.offsets[i]);
+        PyObject *offset =
+            Py_BuildValue("nn", (Py_ssize_t)cuts.offsets[i], (Py_ssize_t)cuts.places[i]);
         if (!offset || PyList_SetItem(result, (Py_ssize_t)i, offset) < 0)
             Py_CLEAR(result);
     }
     return result;
+}
+
+static PyObject *piece_of(PyObject *module, PyObject *args) {
+    Learner *whole;
+    Buffer data;
+    Py_ssize_t first, end;
+    if (!PyArg_ParseTuple(args, "O&O&nn", to_text_learner, &whole, to_buffer, &data, &first, &end))
+        return NULL;
+    bool valid = 0 <= first && first < end && (size_t)end <= whole->grammar.sequence_length &&
+                 data.bytes <= MAX_BLOCK_BYTES;
+    Learner *piece = valid ? malloc(sizeof *piece) : NULL;
+    if (!piece) {
+        Py_DECREF(data.view);
+        return valid ? PyErr_NoMemory() : raise_bad_argument("no such piece");
+    }
+    *piece = (Learner){.data = data};
+    Status status = grammar_init(&piece->grammar, data.bytes, whole->grammar.hash_key);
+    if (status == DONE)
+        WITHOUT_GIL(status =
+                        copy_piece(&piece->grammar, &whole->grammar, (size_t)first, (size_t)end));
+    return wrap_learner(piece, status);
 }
 
 typedef struct {
@@ -275,6 +297,7 @@ PyMethodDef encode_methods[] = {
     {"alphabet_size", alphabet_size, METH_VARARGS, NULL},
     {"lone_bytes", lone_bytes, METH_VARARGS, NULL},
     {"content_cuts", content_cuts, METH_VARARGS, NULL},
+    {"piece_of", piece_of, METH_VARARGS, NULL},
     {"encode", encode, METH_VARARGS, NULL},
     {"measure", measure, METH_VARARGS, NULL},
     {"noise_marks", noise_marks, METH_VARARGS, NULL},

@@ -56,6 +56,7 @@ static void cut_range(Cutter *cutter, const uint32_t *ids, size_t count, size_t 
     for (size_t i = 0; i < before; i++)
         middle += cutter->grammar->symbols[ids[i]].length;
     cut_range(cutter, ids, before, offset, depth + 1);
+    cutter->cuts->places[cutter->cuts->count] = (size_t)(ids - cutter->grammar->sequence) + before;
     cutter->cuts->offsets[cutter->cuts->count++] = middle;
     cut_range(cutter, ids + before, count - before, middle, depth + 1);
 }
@@ -75,4 +76,35 @@ Status find_cuts(const Grammar *grammar, Cuts *cuts) {
     cut_range(&cutter, grammar->sequence, grammar->sequence_length, 0, 0);
     free(uses);
     return DONE;
+}
+
+static Status copy_seeds(Grammar *piece, const Grammar *whole, size_t first, size_t end,
+                         uint32_t *new_ids) {
+    size_t bytes = 0;
+    for (size_t i = first; i < end; i++)
+        new_ids[whole->sequence[i]]++;
+    for (uint32_t id = 0; id < whole->symbol_count; id++) {
+        uint32_t uses = new_ids[id];
+        if (uses && whole->symbols[id].part_count)
+            return OVER_LIMIT;
+        new_ids[id] = id < BYTE_SYMBOLS ? id : piece->symbol_count;
+        if (uses && id >= BYTE_SYMBOLS)
+            TRY(grammar_add_literal(piece, text_of(whole, id), whole->symbols[id].length));
+        if (uses)
+            piece->uses[new_ids[id]] = uses;
+        bytes += (size_t)uses * whole->symbols[id].length;
+    }
+    if (bytes != piece->data_bytes)
+        return OVER_LIMIT;
+    for (size_t i = first; i < end; i++)
+        piece->sequence[i - first] = new_ids[whole->sequence[i]];
+    piece->sequence_length = end - first;
+    return DONE;
+}
+
+Status copy_piece(Grammar *piece, const Grammar *whole, size_t first, size_t end) {
+    uint32_t *new_ids = allocate_zeroed(whole->symbol_count * sizeof *new_ids);
+    Status status = new_ids ? copy_seeds(piece, whole, first, end, new_ids) : NO_MEMORY;
+    free(new_ids);
+    return status;
 }

@@ -30,10 +30,16 @@ Status reparse(Grammar *grammar, const uint8_t *data, UniqueWord uw);
 #define CUT_DEPTH 7u
 
 typedef struct {
-    size_t count, offsets[1u << CUT_DEPTH]; /* in the block's data, ascending */
+    size_t count;
+    size_t offsets[1u << CUT_DEPTH],
+        places[1u << CUT_DEPTH]; /* in the data and in the sequence, ascending */
 } Cuts;
 
 Status find_cuts(const Grammar *grammar, Cuts *cuts);
+
+/* Fills a fresh grammar with the seeds of `whole` from place `first` to `end`, which saves cutting
+ * that piece anew. OVER_LIMIT unless they are literals that spell its data_bytes. */
+Status copy_piece(Grammar *piece, const Grammar *whole, size_t first, size_t end);
 
 /* For each `segment_bytes` of data, 1 if a sample of it looks incompressible, else 0. */
 Status find_noise(const uint8_t *data, size_t bytes, size_t segment_bytes, uint8_t *marks);

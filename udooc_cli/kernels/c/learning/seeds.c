@@ -52,9 +52,14 @@ ALWAYS_INLINE uint8_t is_letter(uint8_t unit, uint8_t last_high_letter) {
     return ((uint8_t)((unit | 0x20) - 'a') < 26) | ((unit >= 0x80) & (unit <= last_high_letter));
 }
 
+ALWAYS_INLINE uint8_t is_mark(uint8_t unit) {
+    return ((uint8_t)(unit - '!') < 94) & (is_letter(unit, 0) ^ 1) & (is_digit(unit) ^ 1);
+}
+
 /* A word is letters with the space before them (cut at camelCase humps), digits, or a run of one
- * other byte. `units` has one more on each side than `starts`. Free of branches, so that compilers
- * vectorise it. */
+ * other byte. Merging would soon join a line's end to the mark before it and the indent after it,
+ * and a tag to its brackets, so those start out joined. `units` has one more on each side than
+ * `starts`. Free of branches, so that compilers vectorise it. */
 ALWAYS_INLINE void mark_word_starts(const uint8_t *restrict units, uint8_t *restrict starts,
                                     size_t count, uint8_t last_high_letter) {
     for (size_t i = 0; i < count; i++) {
@@ -63,6 +68,13 @@ ALWAYS_INLINE void mark_word_starts(const uint8_t *restrict units, uint8_t *rest
         uint8_t opens = (is_letter(before, 0xFF) | (before == ' ')) & (hump ^ 1);
         uint8_t joins = (opens & is_letter(unit, last_high_letter)) |
                         (is_digit(before) & is_digit(unit)) | ((before == unit) & (unit < 0x80));
+        uint8_t ends_line = (unit == '\n') | (unit == '\r');
+        uint8_t lays_out = (is_mark(before) & ends_line) | ((before == '\r') & (unit == '\n')) |
+                           ((before == '\n') & ((unit == ' ') | (unit == '\t'))) |
+                           ((before == ' ') & is_mark(unit));
+        uint8_t tags =
+            ((before == '<') & ((unit == '/') | is_letter(unit, last_high_letter))) | (unit == '>');
+        joins |= lays_out | tags;
         starts[i] = (uint8_t)((joins ^ 1) | ((unit == ' ') & is_letter(after, last_high_letter)));
     }
 }
