@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 from udooc_cli import compress
 from udooc_cli.alphabet.phrases import learn_phrases
-from udooc_cli.alphabet.policies import choose_policies
+from udooc_cli.alphabet.policies import Prices
 from udooc_cli.kernels import _native
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -41,7 +41,7 @@ def field_inputs():
             fields = _native.cut_fields(text, 0, 4)
         except OverflowError:
             continue
-        grammar = _native.spell(fields, choose_policies(_native.policy_prices(fields, 64)), 1 << 16)
+        grammar = _native.spell(fields, Prices(_native.policy_prices(fields, 64)).policies, 1 << 16)
         _native.merge(grammar, 2)
         uw_bits, frame_list, table, payload = _native.encode_fields(grammar)
         state, end_bit = struct.unpack_from("<HI", frame_list, 16)

@@ -9,7 +9,7 @@ import pytest
 from support import records
 from support.damage import flipped
 from support.field_crafting import UW, Op, field_sections, field_table
-from udooc_cli.alphabet.policies import choose_policies
+from udooc_cli.alphabet.policies import Prices
 from udooc_cli.block.frames import FRAME
 from udooc_cli.kernels import _native
 from udooc_cli.kernels.plain import frames as plain_frames
@@ -19,7 +19,10 @@ from udooc_cli.kernels.plain.field_table import Kind, read_field_table
 def encode(data, chance=None, frame_size=4096):
     """With `chance`, each state gets any policy at all, however bad."""
     fields = _native.cut_fields(data, 1, chance.choice([1, 4, 16]) if chance else 4)
-    policies = choose_policies(_native.policy_prices(fields, 64))
+    prices = Prices(_native.policy_prices(fields, 64))
+    policies = prices.policies
+    if chance and chance.random() < 0.3:
+        _native.join_dull(fields, prices.joinings())
     if chance:
         policies = bytes(chance.choice([policy, 2, chance.randrange(13)]) for policy in policies)
     grammar = _native.spell(fields, policies, frame_size)
@@ -121,7 +124,7 @@ def test_no_damaged_frame_gives_wrong_text(cpu):
         other = outcome(plain_frames.decode_frames, twin, frame_list, damaged)
         assert verdict == other == data or (isinstance(verdict, str) and isinstance(other, str))
         verdicts.add(verdict)
-    assert len(verdicts) >= 3
+    assert "a frame does not decode to its stated checksum" in verdicts and len(verdicts) >= 2
 
 
 def run(operations, ranks, text):

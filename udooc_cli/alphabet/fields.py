@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from udooc_cli.alphabet.groups import hash_key
-from udooc_cli.alphabet.policies import busiest_states, choose_joinings, choose_policies
+from udooc_cli.alphabet.policies import Prices
 from udooc_cli.alphabet.rounds import Effort, merge_rounds
 from udooc_cli.alphabet.seeding import take_sample
 from udooc_cli.kernels import _native
-
-# The bits in the UW, the frame list, the packed table and the payload.
-Sections = tuple[int, bytes, bytes, bytes]
 
 _HASTY = Effort(start=2000, fall=5, hold=0.25, worthwhile=0.5, budget=0.6)
 _USUAL = Effort(start=200, fall=4, hold=0.15, worthwhile=0.3, budget=2)
@@ -24,45 +21,69 @@ _LEAST_USES = 16
 _SAMPLED_VALUES = 96
 _PRUNING_UW = "001"
 _SMALLEST_BLOCK = 512
-# Text that repeats nowhere would all be spelled in the table, which phrases do better. A sample has
-# had less time to repeat itself than its block.
-_MOST_WORDY_SAMPLE, _MOST_WORDY_BLOCK = 0.6, 0.25
+# Text that repeats nowhere would all be spelled in the table, which phrases do better. These are
+# shares of such wordy text. A sample has had less time to repeat itself than its block.
+_MOST_WORDY_SAMPLE, _MOST_WORDY_BLOCK, _HARDLY_WORDY = 0.6, 0.27, 0.25
+# Wordy text needs registers that save this share of it.
+_LEAST_SAVED = 0.004
+# Phrases have won only where the table was over a quarter of the block, and registers saved less
+# than a quarter of that.
+_SURE_SHARE = 0.25
+
+
+class FieldSections:
+    """A field block, packed."""
+
+    def __init__(self, grammar: _native.Grammar) -> None:
+        self.uw_bits, self.frame_list, self.table, self.payload = _native.encode_fields(grammar)
+        self.size = len(self.frame_list) + len(self.table) + len(self.payload)
+        # Whether it is smaller than phrases would be, with no need to try them.
+        self.is_sure = False
 
 
 def may_have_fields(data: memoryview) -> bool:
-    """A quick look, which prose fails."""
+    """A quick look, which prose fails, and a longer one at what lies between, such as markup."""
     if len(data) < _SMALLEST_BLOCK:
         return False
-    sample = take_sample(data, min(max(len(data) // 64, 1 << 13), 1 << 16))
-    return _cut(sample, 1, _MOST_WORDY_SAMPLE) is not None
+    sample = take_sample(data, min(max(len(data) // 64, 1 << 13), 1 << 15))
+    if _cut(sample, 1, _MOST_WORDY_SAMPLE) is None:
+        return False
+    if _cut(sample, 1, _HARDLY_WORDY) is not None:
+        return True
+    sample = take_sample(data, max(len(data) // 16, 1 << 15))
+    fields = _cut(sample, _LEAST_USES // 2, _MOST_WORDY_SAMPLE)
+    return fields is not None and _priced(fields, 1).saved_size() >= _LEAST_SAVED * len(sample)
 
 
-def learn_fields(data: memoryview, level: int, least_size: int) -> Sections | None:
+def learn_fields(data: memoryview, level: int, least_size: int) -> FieldSections | None:
     """None if the data is not made of fields. OverflowError past the format's limits.
 
     The sections take at least `least_size` bytes, if that is at most a thousandth of the data.
     """
-    fields = _cut(data, _LEAST_USES, _MOST_WORDY_BLOCK)
+    fields, size, thorough = (
+        _cut(data, _LEAST_USES, _MOST_WORDY_BLOCK),
+        len(data),
+        level >= _THOROUGH_LEVEL,
+    )
     if fields is None:
         return None
-    prices = _native.policy_prices(fields, _SAMPLED_VALUES * (4 if level >= _THOROUGH_LEVEL else 1))
-    policies = choose_policies(prices)
-    if level < _THOROUGH_LEVEL:
-        _native.join_dull(fields, choose_joinings(prices, policies))
+    prices = _priced(fields, level)
+    policies = prices.policies
+    if not thorough:
+        _native.join_dull(fields, prices.joinings())
     if level in _STATES_RETRIED:
-        policies = _improved(
-            fields, len(data), policies, busiest_states(prices, _STATES_RETRIED[level])
-        )
-    effort = _THOROUGH if level >= _THOROUGH_LEVEL else _USUAL if level >= _USUAL_LEVEL else _HASTY
-    frame_size = _THOROUGH_FRAME_SIZE if level >= _THOROUGH_LEVEL else _FRAME_SIZE
-    sections = _encoded(fields, len(data), policies, effort, frame_size)
-    if _size(sections) < least_size:
-        return _encoded(fields, len(data), policies, effort, _PADDING_FRAME_SIZE)
+        policies = _improved(fields, size, policies, prices.rivals(_STATES_RETRIED[level]))
+    effort = _THOROUGH if thorough else _USUAL if level >= _USUAL_LEVEL else _HASTY
+    sections = _encoded(
+        fields, size, policies, effort, _THOROUGH_FRAME_SIZE if thorough else _FRAME_SIZE
+    )
+    if sections.size < least_size:
+        sections = _encoded(fields, size, policies, effort, _PADDING_FRAME_SIZE)
+    table_size = len(sections.table)
+    sections.is_sure = (
+        table_size <= _SURE_SHARE * sections.size or prices.saved_size() >= _SURE_SHARE * table_size
+    )
     return sections
-
-
-def _size(sections: Sections) -> int:
-    return sum(map(len, sections[1:]))
 
 
 def _cut(data: bytes | memoryview, least_uses: int, most_wordy: float) -> _native.Fields | None:
@@ -72,33 +93,29 @@ def _cut(data: bytes | memoryview, least_uses: int, most_wordy: float) -> _nativ
         return None
 
 
+def _priced(fields: _native.Fields, level: int) -> Prices:
+    sample_size = _SAMPLED_VALUES * (4 if level >= _THOROUGH_LEVEL else 1)
+    return Prices(_native.policy_prices(fields, sample_size))
+
+
 def _encoded(
-    fields: _native.Fields,
-    size: int,
-    policies: bytes,
-    effort: Effort,
-    frame_size: int = _FRAME_SIZE,
-) -> Sections:
+    fields: _native.Fields, size: int, policies: bytes, effort: Effort, frame_size: int
+) -> FieldSections:
     grammar = _native.spell(fields, policies, frame_size)
     merge_rounds(grammar, size, effort)
     for _ in range(2 if effort is _THOROUGH else 1):
         _native.prune(grammar, _PRUNING_UW, False)
-    return _native.encode_fields(grammar)
+    return FieldSections(grammar)
 
 
 def _improved(
-    fields: _native.Fields, size: int, policies: bytes, retried: list[tuple[int, list[int]]]
+    fields: _native.Fields, size: int, policies: bytes, rivals: list[tuple[int, int]]
 ) -> bytes:
-    """Gives each of the `retried` states its best rival policy, if the block then shrinks."""
-
-    def trial_size(tried: bytes) -> int:
-        return _size(_encoded(fields, size, tried, _USUAL))
-
-    best_size = trial_size(policies)
-    for state, ranking in retried:
-        plain_first = [0, *ranking] if policies[state] else ranking
-        rival = next(policy for policy in plain_first if policy != policies[state])
+    """Gives each state its rival policy, if the block then shrinks."""
+    best_size = _encoded(fields, size, policies, _USUAL, _THOROUGH_FRAME_SIZE).size
+    for state, rival in rivals:
         tried = policies[:state] + bytes([rival]) + policies[state + 1 :]
-        if (tried_size := trial_size(tried)) < best_size:
+        tried_size = _encoded(fields, size, tried, _USUAL, _THOROUGH_FRAME_SIZE).size
+        if tried_size < best_size:
             policies, best_size = tried, tried_size
     return policies

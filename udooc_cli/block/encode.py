@@ -12,8 +12,7 @@ from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import GROUPS, MAX_EXPANSION, PHRASES, STORED, Header
 from udooc_cli.kernels import _native
 
-# Fields are taken without a contest if they leave less than this share of the data in the table.
-_SURE_TABLE_SHARE = 0.03
+# From this level on, fields always have to beat phrases.
 _CONTEST_LEVEL = 7
 # Columns unpack several times faster than rows, but cost more to describe.
 _FEWEST_SYMBOLS_IN_COLUMNS = 20_000
@@ -34,19 +33,16 @@ def _text_drafts(
     data: memoryview, settings: Settings, whole: Seeds | None = None, places: range = range(0)
 ) -> list[Draft]:
     """Fields or phrases, whichever is smaller. `data` may be a piece at `places` of a `whole`."""
-    fields = _field_draft(data, settings)
-    if fields and settings.level < _CONTEST_LEVEL and _is_sure(fields.header):
+    fields, is_sure = _field_draft(data, settings) or (None, False)
+    if fields and is_sure and settings.level < _CONTEST_LEVEL:
         return [fields]
     phrases = _phrase_drafts(data, settings, whole, places)
     is_smaller = fields and fields.header.record_size < sum(d.header.record_size for d in phrases)
     return [fields] if fields and is_smaller else phrases
 
 
-def _is_sure(header: Header) -> bool:
-    return header.table_size < _SURE_TABLE_SHARE * header.data_size
-
-
-def _field_draft(data: memoryview, settings: Settings) -> Draft | None:
+def _field_draft(data: memoryview, settings: Settings) -> tuple[Draft, bool] | None:
+    """The draft, and whether it is sure to beat phrases."""
     # A field block chooses its own UW, so naming one asks for phrases.
     if settings.uw or not settings.fields or not may_have_fields(data):
         return None
@@ -56,8 +52,9 @@ def _field_draft(data: memoryview, settings: Settings) -> Draft | None:
         sections = learn_fields(data, settings.level, -(-len(data) // MAX_EXPANSION))
     except OverflowError:
         return None
-    draft = sections and field_draft(data, sections)
-    return draft if draft and _shrinks(draft.header) else None
+    if sections and (draft := field_draft(data, sections)) and _shrinks(draft.header):
+        return draft, sections.is_sure
+    return None
 
 
 def _phrase_drafts(

@@ -41,8 +41,11 @@ typedef struct {
     Logs logs;
 } Round;
 
-/* The mean of log2(16 x) as x falls from `total` by `taken`, from two Gauss points. */
+/* The mean of log2(16 x) as x falls from `total` by `taken`, from two Gauss points, or from the
+ * middle if it falls little. */
 ALWAYS_INLINE int64_t mean_log2(const Round *round, uint64_t total, uint64_t taken) {
+    if (total >= 4 * taken)
+        return log2_of(&round->logs, 16 * total - 8 * taken);
     return (log2_of(&round->logs, 16 * total - 3 * taken) +
             log2_of(&round->logs, 16 * total - 13 * taken)) /
            2;

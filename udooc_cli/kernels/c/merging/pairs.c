@@ -11,7 +11,7 @@
 #endif
 
 #define BATCH 128u
-#define MOST_CELL_BITS 20u
+#define MOST_CELL_BITS 19u
 
 typedef struct {
     uint8_t *cells; /* they stop at 255 */
@@ -105,7 +105,7 @@ Status list_likely_pairs(const Grammar *grammar, uint32_t min_count, size_t stri
     Filter filter = {NULL, (uint32_t)key | 1,   (uint32_t)(key >> 32) | 1,
                      0,    MIN(min_count, 255), stride};
     /* So many cells that one seldom reaches the threshold by sharing, if that fits the cache. */
-    unsigned cell_bits = MIN(bit_length(4 * pairs / stride / filter.least + 1),
+    unsigned cell_bits = MIN(bit_length(8 * pairs / stride / filter.least + 1),
                              MAX(MOST_CELL_BITS, bit_length(pairs / stride / filter.least)));
     filter.shift = 32 - cell_bits;
     filter.cells = allocate_zeroed(((size_t)1 << cell_bits) + 3);
