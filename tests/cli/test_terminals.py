@@ -91,7 +91,7 @@ def test_the_bar_is_erased_before_the_summary(start, stalled, terminal):
     terminal.wait_for("MiB")
     start("cat", stdin=process.stdout, stdout=DEVNULL)
     assert terminal.finish(process) == 0
-    assert terminal.raw().endswith(b"\x1b[2Kudz: big -> stdout: 6.0 MiB -> 6.0 MiB\r\n")
+    assert terminal.raw().endswith(b"\x1b[2Kudz: big -> stdout: 6.0 MiB -> 6.1 MiB\r\n")
 
 
 def test_no_color_is_heeded(stalled, terminal, monkeypatch):

@@ -22,6 +22,10 @@ GOLDEN = ROOT / "tests" / "golden"
 SECTOR = 4096
 
 
+def golden(path):
+    return lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()
+
+
 def groups_of(file):
     return list(find_groups(FileSource(io.BytesIO(file))))
 
@@ -97,7 +101,7 @@ def test_joined_streams_keep_their_versions_and_their_padding():
 
 @pytest.mark.parametrize("path", sorted(GOLDEN.glob("intact/*")), ids=lambda path: path.name)
 def test_a_golden_file_with_a_bad_byte_or_a_dead_header(path):
-    file = lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()
+    file = golden(path)
     data, chance = udooc_cli.decompress(file), random.Random(path.name)
     assert is_intact(FileSource(io.BytesIO(file)), Pool(1))
     assert_exact(overwritten(file, 0, noise(64)), file, data)
@@ -108,9 +112,9 @@ def test_a_golden_file_with_a_bad_byte_or_a_dead_header(path):
 
 @pytest.mark.parametrize("path", sorted(GOLDEN.glob("repairable/*")), ids=lambda path: path.name)
 def test_a_repairable_golden_file(path):
-    file, closures = repaired(path.read_bytes())
+    file, closures = repaired(golden(path))
     assert not closures and is_intact(FileSource(io.BytesIO(file)), Pool(1))
-    assert udooc_cli.decompress(file) == recover(path.read_bytes())[0]
+    assert udooc_cli.decompress(file) == recover(golden(path))[0]
 
 
 def test_a_dead_end_record_of_version_1_is_made_again():

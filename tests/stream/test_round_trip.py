@@ -119,4 +119,7 @@ def test_noise_between_text_is_stored_apart():
 
 @pytest.mark.parametrize("size", [0, 1, 100, 1000, 4097, 70_000, 499_000, 500_000, 5_000_000])
 def test_incompressible_input_barely_grows(size):
-    assert len(udooc_cli.compress(noise(size))) <= 1.005 * size + 256
+    bare = len(udooc_cli.compress(noise(size), parity=0))
+    assert bare <= 1.005 * size + 256
+    most_parity = max(0.01 * bare, 5632) if bare >= 100_000 else 0.01 * bare + 150
+    assert len(udooc_cli.compress(noise(size))) <= bare + most_parity
