@@ -89,7 +89,8 @@ static void spell_and_pack(Model *model, const uint8_t *head, const uint8_t *dat
         policies[state] = head[4 + state % 8] % POLICY_COUNT;
     Spelling spelling;
     Grammar grammar;
-    if (spell_fields(model, policies, 256 << head[3] % 8, &spelling, &grammar) == DONE) {
+    if (spell_fields(model, policies, 256 << head[3] % 8, UINT32_MAX, &spelling, &grammar) ==
+        DONE) {
         uint64_t saved_bits;
         FieldLayout layout;
         for (unsigned round = 0; round < head[3] / 32u; round++)

@@ -24,11 +24,16 @@ _SMALLEST_BLOCK = 512
 # Text that repeats nowhere would all be spelled in the table, which phrases do better. These are
 # shares of such wordy text. A sample has had less time to repeat itself than its block.
 _MOST_WORDY_SAMPLE, _MOST_WORDY_BLOCK, _HARDLY_WORDY = 0.6, 0.27, 0.25
+_MOST_WORDY_LONG_SAMPLE, _LONG_SAMPLE_SIZE = 0.45, 128 << 10
 # Wordy text needs registers that save this share of it.
 _LEAST_SAVED = 0.004
 # Phrases have won only where the table was over a quarter of the block, and registers saved less
 # than a quarter of that.
 _SURE_SHARE = 0.25
+# A table with an entry for every few values is slow to make, and loses to phrases unless registers
+# save this share. So spelling gives up at one distinct text for so many bytes, with and without.
+_EARNING_SHARE, _BYTES_PER_TEXT, _BYTES_PER_UNEARNED_TEXT = 0.05, 10, 32
+_TEXTS_IN_ANY_BLOCK = 1 << 14
 
 
 class FieldSections:
@@ -51,34 +56,32 @@ def may_have_fields(data: memoryview) -> bool:
     if _cut(sample, 1, _HARDLY_WORDY) is not None:
         return True
     sample = take_sample(data, max(len(data) // 16, 1 << 15))
-    fields = _cut(sample, _LEAST_USES // 2, _MOST_WORDY_SAMPLE)
+    most_wordy = _MOST_WORDY_SAMPLE if len(sample) < _LONG_SAMPLE_SIZE else _MOST_WORDY_LONG_SAMPLE
+    fields = _cut(sample, _LEAST_USES // 2, most_wordy)
     return fields is not None and _priced(fields, 1).saved_size() >= _LEAST_SAVED * len(sample)
 
 
 def learn_fields(data: memoryview, level: int, least_size: int) -> FieldSections | None:
-    """None if the data is not made of fields. OverflowError past the format's limits.
+    """None if the data is not made of fields. OverflowError if they are too many or too varied.
 
     The sections take at least `least_size` bytes, if that is at most a thousandth of the data.
     """
-    fields, size, thorough = (
-        _cut(data, _LEAST_USES, _MOST_WORDY_BLOCK),
-        len(data),
-        level >= _THOROUGH_LEVEL,
-    )
-    if fields is None:
+    size, thorough = len(data), level >= _THOROUGH_LEVEL
+    if (fields := _cut(data, _LEAST_USES, _MOST_WORDY_BLOCK)) is None:
         return None
     prices = _priced(fields, level)
     policies = prices.policies
     if not thorough:
         _native.join_dull(fields, prices.joinings())
+    earns = prices.saved_share() >= _EARNING_SHARE
+    most_texts = size // (_BYTES_PER_TEXT if earns else _BYTES_PER_UNEARNED_TEXT)
+    block = _CutBlock(fields, size, _TEXTS_IN_ANY_BLOCK + most_texts)
     if level in _STATES_RETRIED:
-        policies = _improved(fields, size, policies, prices.rivals(_STATES_RETRIED[level]))
+        policies = block.improved(policies, prices.rivals(_STATES_RETRIED[level]))
     effort = _THOROUGH if thorough else _USUAL if level >= _USUAL_LEVEL else _HASTY
-    sections = _encoded(
-        fields, size, policies, effort, _THOROUGH_FRAME_SIZE if thorough else _FRAME_SIZE
-    )
+    sections = block.encoded(policies, effort, _THOROUGH_FRAME_SIZE if thorough else _FRAME_SIZE)
     if sections.size < least_size:
-        sections = _encoded(fields, size, policies, effort, _PADDING_FRAME_SIZE)
+        sections = block.encoded(policies, effort, _PADDING_FRAME_SIZE)
     table_size = len(sections.table)
     sections.is_sure = (
         table_size <= _SURE_SHARE * sections.size or prices.saved_size() >= _SURE_SHARE * table_size
@@ -98,24 +101,26 @@ def _priced(fields: _native.Fields, level: int) -> Prices:
     return Prices(_native.policy_prices(fields, sample_size))
 
 
-def _encoded(
-    fields: _native.Fields, size: int, policies: bytes, effort: Effort, frame_size: int
-) -> FieldSections:
-    grammar = _native.spell(fields, policies, frame_size)
-    merge_rounds(grammar, size, effort)
-    for _ in range(2 if effort is _THOROUGH else 1):
-        _native.prune(grammar, _PRUNING_UW, False)
-    return FieldSections(grammar)
+class _CutBlock:
+    def __init__(self, fields: _native.Fields, size: int, most_texts: int) -> None:
+        self._fields, self._size, self._most_texts = fields, size, most_texts
 
+    def encoded(self, policies: bytes, effort: Effort, frame_size: int) -> FieldSections:
+        grammar = _native.spell(self._fields, policies, frame_size, self._most_texts)
+        merge_rounds(grammar, self._size, effort)
+        for _ in range(2 if effort is _THOROUGH else 1):
+            _native.prune(grammar, _PRUNING_UW, False)
+        return FieldSections(grammar)
 
-def _improved(
-    fields: _native.Fields, size: int, policies: bytes, rivals: list[tuple[int, int]]
-) -> bytes:
-    """Gives each state its rival policy, if the block then shrinks."""
-    best_size = _encoded(fields, size, policies, _USUAL, _THOROUGH_FRAME_SIZE).size
-    for state, rival in rivals:
-        tried = policies[:state] + bytes([rival]) + policies[state + 1 :]
-        tried_size = _encoded(fields, size, tried, _USUAL, _THOROUGH_FRAME_SIZE).size
-        if tried_size < best_size:
-            policies, best_size = tried, tried_size
-    return policies
+    def improved(self, policies: bytes, rivals: list[tuple[int, int]]) -> bytes:
+        """Gives each state its rival policy, if the block then shrinks."""
+        best_size = self.encoded(policies, _USUAL, _THOROUGH_FRAME_SIZE).size
+        for state, rival in rivals:
+            tried = policies[:state] + bytes([rival]) + policies[state + 1 :]
+            try:
+                tried_size = self.encoded(tried, _USUAL, _THOROUGH_FRAME_SIZE).size
+            except OverflowError:
+                continue
+            if tried_size < best_size:
+                policies, best_size = tried, tried_size
+        return policies

@@ -36,6 +36,10 @@ class Prices:
         pairs = zip(self._rows, self.policies, strict=True)
         return sum(row[_PLAIN] - row[policy] for row, policy in pairs) // (8 * _BIT)
 
+    def saved_share(self) -> float:
+        """That, as a share of what plain text would take."""
+        return 8 * _BIT * self.saved_size() / max(sum(row[_PLAIN] for row in self._rows), 1)
+
     def joinings(self) -> bytes:
         """Which states are so dull that their values may as well be fixed text.
 

@@ -20,8 +20,13 @@ def policy_prices(fields: Fields, sample_size: int, /) -> bytes:
 def join_dull(fields: Fields, joinings: ReadableBuffer, /) -> int:
     """Makes fixed text of values, by two bytes a state (cutting/cut.h). Returns the items left."""
 
-def spell(fields: Fields, policies: ReadableBuffer, frame_bytes: int, /) -> Grammar:
-    """The block as single operations, under one policy for each state."""
+def spell(
+    fields: Fields, policies: ReadableBuffer, frame_bytes: int, most_texts: int = ..., /
+) -> Grammar:
+    """The block as single operations, under one policy for each state.
+
+    OverflowError if more than `most_texts` distinct ones would write a text or a shape.
+    """
 
 def encode_fields(grammar: Grammar, /) -> tuple[int, bytes, bytes, bytes]:
     """The bits in the UW, the frame list, the packed table and the payload."""

@@ -88,8 +88,8 @@ static PyObject *spell(PyObject *module, PyObject *args) {
     PyObject *fields;
     Model *model;
     Buffer policies;
-    unsigned int frame_bytes;
-    if (!PyArg_ParseTuple(args, "OO&I", &fields, to_buffer, &policies, &frame_bytes))
+    unsigned int frame_bytes, most_texts = UINT_MAX;
+    if (!PyArg_ParseTuple(args, "OO&I|I", &fields, to_buffer, &policies, &frame_bytes, &most_texts))
         return NULL;
     Learner *learner = NULL;
     Status status = NO_MEMORY;
@@ -97,8 +97,8 @@ static PyObject *spell(PyObject *module, PyObject *args) {
                  frame_bytes <= MAX_FRAME_BYTES * 15 / 32;
     if (valid && (learner = calloc(1, sizeof *learner))) {
         learner->data.view = Py_NewRef(fields);
-        WITHOUT_GIL(status = spell_fields(model, policies.data, frame_bytes, &learner->spelling,
-                                          &learner->grammar));
+        WITHOUT_GIL(status = spell_fields(model, policies.data, frame_bytes, most_texts,
+                                          &learner->spelling, &learner->grammar));
     }
     Py_DECREF(policies.view);
     return valid ? wrap_learner(learner, status)

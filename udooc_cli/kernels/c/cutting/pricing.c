@@ -4,6 +4,7 @@
 
 #define MOST_SAMPLES 1024u
 #define MOST_SHAPE_SAMPLES 48u
+#define MOST_SHAPE_SAMPLE_BYTES 2048u
 #define TALLY_BITS 12u
 /* A byte of a value that has no shape. It is set high, so that ids stay out of the table. */
 #define SPELLED_BYTE (15 * BIT / 2)
@@ -134,12 +135,14 @@ static void choose_shape(Pricer *pricer) {
     const String *values[MOST_SHAPE_SAMPLES];
     unsigned count = 0, stride = 2 * (pricer->count / (4 * MOST_SHAPE_SAMPLES)) + 2;
     int64_t best = 0;
-    for (uint32_t i = 0; i < pricer->count && count < MOST_SHAPE_SAMPLES; i += stride) {
+    for (uint32_t i = 0, bytes = 0;
+         i < pricer->count && count < MOST_SHAPE_SAMPLES && bytes < MOST_SHAPE_SAMPLE_BYTES;
+         i += stride) {
         const String *value = value_of(pricer, i);
         bool repeats = count && value == values[count - 1];
         if (value->length <= MAX_SHAPE_BYTES && value->uses <= 8 + pricer->state->values / 256 &&
             !repeats)
-            values[count++] = value;
+            values[count++] = value, bytes += value->length;
     }
     StateModel *state = pricer->state;
     state->fixed_bytes = (uint8_t)usual_prefix(values, count);

@@ -33,6 +33,7 @@ typedef struct {
     uint32_t *held;     /* by state that owns a register: the string in it */
     size_t *frame_ends; /* as numbers of items */
     size_t hole_capacity;
+    uint32_t texts_left; /* how many more operations may be a text or a shape */
 } Speller;
 
 /* An operation is named by `what`, its kind, source and argument, and `where`, its state and the
@@ -41,8 +42,11 @@ typedef struct {
 #define SOURCE_SHIFT 36u
 #define KIND_SHIFT 52u
 
-static Status add_operation(Spelling *spelling, uint64_t what, uint32_t where, uint32_t tail) {
+static Status add_operation(Speller *speller, uint64_t what, uint32_t where, uint32_t tail) {
+    Spelling *spelling = speller->spelling;
     uint8_t kind = (uint8_t)(what >> KIND_SHIFT);
+    if (!has_source(kind) && speller->texts_left-- == 0)
+        return OVER_LIMIT;
     TRY(make_room_for(&spelling->operations, spelling->operation_count, sizeof(Spelled)));
     spelling->operations[spelling->operation_count++] = (Spelled){
         .argument = has_string(kind) || has_amount(kind) ? what & low_mask(SOURCE_SHIFT) : 0,
@@ -60,7 +64,7 @@ ALWAYS_INLINE Status number_operation(Speller *speller, uint64_t what, uint32_t 
                                       uint32_t tail, uint32_t *number) {
     TRY(number_key(&speller->keys, what, where, number));
     return UNLIKELY(*number == speller->spelling->operation_count)
-               ? add_operation(speller->spelling, what, where, tail)
+               ? add_operation(speller, what, where, tail)
                : DONE;
 }
 
@@ -319,8 +323,8 @@ static Status spell(Speller *speller, size_t frame_bytes) {
     return add_symbols(spelling, speller->grammar);
 }
 
-Status spell_fields(Model *model, const uint8_t *policies, size_t frame_bytes, Spelling *spelling,
-                    Grammar *grammar) {
+Status spell_fields(Model *model, const uint8_t *policies, size_t frame_bytes, uint32_t most_texts,
+                    Spelling *spelling, Grammar *grammar) {
     const Cut *cut = &model->cut;
     size_t most_frames = 2 * cut->bytes / frame_bytes + 2,
            most_holes = cut->item_count + cut->bytes / 6;
@@ -342,6 +346,7 @@ Status spell_fields(Model *model, const uint8_t *policies, size_t frame_bytes, S
         .held = malloc(cut->state_count * sizeof(uint32_t)),
         .frame_ends = malloc(most_frames * sizeof(size_t)),
         .hole_capacity = most_holes,
+        .texts_left = most_texts,
     };
     Status status = spell(&speller, frame_bytes);
     free(speller.keys.slots);

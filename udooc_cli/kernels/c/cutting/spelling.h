@@ -27,9 +27,10 @@ typedef struct {
     uint16_t *registers; /* by state of the cut: the state of the grammar that owns its register */
 } Spelling;
 
-/* On any outcome both are fit to be freed. */
-Status spell_fields(Model *model, const uint8_t *policies, size_t frame_bytes, Spelling *spelling,
-                    Grammar *grammar);
+/* OVER_LIMIT as soon as more than `most_texts` distinct operations would write a text or a shape.
+ * On any outcome both results are fit to be freed. */
+Status spell_fields(Model *model, const uint8_t *policies, size_t frame_bytes, uint32_t most_texts,
+                    Spelling *spelling, Grammar *grammar);
 void spelling_free(Spelling *spelling);
 
 #endif

@@ -8,6 +8,10 @@
 /* In half bits, and without the distance. */
 #define ENDING_PRICE 8
 #define COPY_PRICE 16
+/* Searching is paid for by what it saves, so that text with no copies in it goes by quickly. A
+ * place tried costs TRY_PRICE; a byte passed earns one, and a copy what it saves. */
+#define FIRST_CREDIT (1 << 21)
+#define TRY_PRICE 8
 
 typedef struct {
     const uint8_t *text;
@@ -17,6 +21,7 @@ typedef struct {
     uint32_t indexed;
     uint32_t start, end; /* of the string being spelled */
     uint32_t previous_length;
+    int64_t credit;
 } Finder;
 
 /* Fixed, because the output depends on it. MOST_TRIED bounds the harm of collisions. */
@@ -47,9 +52,10 @@ static int32_t best_copy(Finder *finder, uint32_t at, Copy *best) {
         common_bytes(text + at, text + finder->start - left, left) == left)
         return spelled_price(text + at, left) - ENDING_PRICE;
     *best = (Copy){at, HASHED_BYTES - 1, 0};
-    uint32_t place = left >= HASHED_BYTES ? *chain_of(finder, at) : 0;
+    uint32_t place = left >= HASHED_BYTES && ++finder->credit > 0 ? *chain_of(finder, at) : 0;
     for (int tried = 0; place && tried < MOST_TRIED && best->length < left;
          tried++, place = finder->earlier[place - 1]) {
+        finder->credit -= TRY_PRICE;
         if (text[place - 1 + best->length] != text[at + best->length])
             continue;
         uint32_t length = common_bytes(text + at, text + place - 1, left),
@@ -80,7 +86,7 @@ static Copy *plan_string(Finder *finder, Copy *next) {
                (saved_later = best_copy(finder, at, &later)) > saved)
             *next = later, saved = saved_later, at++;
         if (saved > 0)
-            at = next->at + next->length, next++;
+            at = next->at + next->length, next++, finder->credit += saved;
     }
     return next;
 }
@@ -88,7 +94,9 @@ static Copy *plan_string(Finder *finder, Copy *next) {
 Status plan_strings(const FieldLayout *layout, StringPlan *plan) {
     size_t bytes = layout->counts.string_bytes;
     *plan = (StringPlan){allocate_zeroed(bytes + 8), malloc((bytes / 2 + 2) * sizeof(Copy))};
-    Finder finder = {.text = plan->text, .hash_bits = MIN(MAX(bit_length(bytes), 8), 17)};
+    Finder finder = {.text = plan->text,
+                     .hash_bits = MIN(MAX(bit_length(bytes), 8), 17),
+                     .credit = FIRST_CREDIT};
     finder.latest = allocate_zeroed(sizeof(uint32_t) << finder.hash_bits);
     finder.earlier = allocate(bytes * sizeof(uint32_t));
     bool allocated = plan->text && plan->copies && finder.latest && finder.earlier;
