@@ -62,11 +62,13 @@ typedef enum {
 #define NEVER_INLINE static __attribute__((noinline))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define PREFETCH(address) __builtin_prefetch(address)
+#define UNROLLED _Pragma("GCC unroll 8")
 #else
 #define ALWAYS_INLINE static inline
 #define NEVER_INLINE static
 #define UNLIKELY(condition) (condition)
 #define PREFETCH(address) ((void)(address))
+#define UNROLLED
 #endif
 
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
@@ -123,6 +125,18 @@ ALWAYS_INLINE unsigned trailing_zeros(uint64_t word) {
 #endif
 }
 
+/* `word` is not zero. */
+ALWAYS_INLINE unsigned leading_zeros(uint64_t word) {
+#if defined(__GNUC__)
+    return (unsigned)__builtin_clzll(word);
+#else
+    unsigned zeros = 64;
+    for (; word; word >>= 1)
+        zeros--;
+    return zeros;
+#endif
+}
+
 /* 0 for 0. `value` is below 2^63. */
 ALWAYS_INLINE unsigned bit_length(uint64_t value) {
 #if defined(__GNUC__)
@@ -163,15 +177,19 @@ ALWAYS_INLINE uint32_t common_bytes(const uint8_t *one, const uint8_t *other, ui
 ALWAYS_INLINE size_t extent_length(const uint8_t *extent) { return load_le32(extent) & 0xFFFFFF; }
 
 /* In runs whose count fits a byte, so that compilers add whole vectors of comparisons. */
-ALWAYS_INLINE size_t count_newlines(const uint8_t *text, size_t bytes) {
+ALWAYS_INLINE size_t count_bytes(const uint8_t *text, size_t bytes, uint8_t wanted) {
     size_t total = 0;
     for (size_t at = 0; at < bytes;) {
         uint8_t count = 0;
         for (size_t end = MIN(at + 224, bytes); at < end; at++)
-            count += text[at] == '\n';
+            count += text[at] == wanted;
         total += count;
     }
     return total;
+}
+
+ALWAYS_INLINE size_t count_newlines(const uint8_t *text, size_t bytes) {
+    return count_bytes(text, bytes, '\n');
 }
 
 ALWAYS_INLINE size_t span_count(size_t payload_bytes) {

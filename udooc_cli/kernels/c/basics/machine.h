@@ -9,8 +9,8 @@ typedef enum { CPU_PORTABLE, CPU_ARM_CRC, CPU_AVX2, CPU_AVX512 } CpuLevel;
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #define HAVE_X86_PATHS 1
-#define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt,pclmul")))
-#define TARGET_AVX512 __attribute__((target("avx512f,avx512cd,avx2,bmi,bmi2,popcnt,pclmul")))
+#define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt,pclmul")))
+#define TARGET_AVX512 __attribute__((target("avx512f,avx512cd,avx2,bmi,bmi2,lzcnt,popcnt,pclmul")))
 #else
 #define HAVE_X86_PATHS 0
 #define TARGET_AVX2

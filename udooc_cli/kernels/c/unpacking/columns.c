@@ -1,78 +1,13 @@
-/* Unpacks a table in columns. A value's code depends on the value before it, so one bit stream is a
- * chain of dependent loads; a column's streams are decoded in step, and their chains overlap. With
- * all values at hand, the symbols are then put together with hardly a branch. */
+/* Unpacks a table in columns. With all their values at hand, the symbols are put together with
+ * hardly a branch. */
 #include "basics/machine.h"
+#include "unpacking/streams.h"
 #include "unpacking/unpacker.h"
 
-/* So many values fit the bits of one refill. */
-#define VALUES_PER_REFILL 5u
-#define TILE_VALUES (64 * VALUES_PER_REFILL)
 /* Words are read 16 bytes at a time, from before their new bytes as well. */
 #define COLUMN_MARGIN 288u
 #define PARTS_AHEAD 12u
 #define NO_FIRST UINT32_MAX
-
-typedef struct {
-    uint8_t *values;
-    size_t count;
-} Column;
-
-/* Takes VALUES_PER_REFILL values of each stream. Returns the bits that any entry had. */
-ALWAYS_INLINE unsigned decode_in_step(const PrefixDecoder *decoders, BitReader *readers,
-                                      unsigned *last, uint8_t (*tile)[TILE_VALUES], size_t at,
-                                      unsigned steps) {
-    uint64_t bits[COLUMN_STREAMS];
-    unsigned any = 0;
-    /* The top bit is a marker, which shows afterwards how far the bits were shifted. */
-    for (unsigned s = 0; s < COLUMN_STREAMS; s++)
-        refill(&readers[s]), bits[s] = readers[s].ahead | (uint64_t)1 << 63;
-    for (unsigned step = 0; step < steps; step++)
-        for (unsigned s = 0; s < COLUMN_STREAMS; s++) {
-            const PrefixDecoder *decoder = &decoders[last[s]];
-            unsigned entry = decoder->entries[bits[s] & decoder->mask];
-            bits[s] >>= entry & 15;
-            any |= entry;
-            last[s] = tile[s][at + step] = (uint8_t)(entry >> 4);
-        }
-    for (unsigned s = 0; s < COLUMN_STREAMS; s++)
-        readers[s].position += 63 - bit_length(bits[s] >> 1);
-    return any;
-}
-
-/* Each stream has `each` values, which follow those of the stream before. */
-ALWAYS_INLINE Status decode_streams(const PrefixDecoder *decoders, BitReader *readers, size_t each,
-                                    uint8_t *values) {
-    uint8_t tile[COLUMN_STREAMS][TILE_VALUES];
-    unsigned last[COLUMN_STREAMS] = {0}, any = 0;
-    for (size_t done = 0; done < each; done += TILE_VALUES) {
-        size_t count = MIN(each - done, TILE_VALUES), at = 0;
-        for (; at + VALUES_PER_REFILL <= count; at += VALUES_PER_REFILL)
-            any |= decode_in_step(decoders, readers, last, tile, at, VALUES_PER_REFILL);
-        for (; at < count; at++)
-            any |= decode_in_step(decoders, readers, last, tile, at, 1);
-        for (unsigned s = 0; s < COLUMN_STREAMS; s++)
-            memcpy(values + s * each + done, tile[s], count);
-    }
-    return any >> 4 > 255 ? BAD_COLUMN : DONE;
-}
-
-/* `*start` is the byte of the table at which the column's first stream starts, and then the next's.
- */
-ALWAYS_INLINE Status decode_column(const PrefixDecoder *decoders, const BitReader *table,
-                                   const uint32_t *sizes, uint64_t *start, Column column) {
-    BitReader readers[COLUMN_STREAMS];
-    uint64_t ends[COLUMN_STREAMS];
-    for (unsigned s = 0; s < COLUMN_STREAMS; s++) {
-        readers[s] = (BitReader){table->data, table->bytes, 8 * *start, 0};
-        ends[s] = *start += sizes[s];
-    }
-    TRY(decode_streams(decoders, readers, (column.count + COLUMN_STREAMS - 1) / COLUMN_STREAMS,
-                       column.values));
-    for (unsigned s = 0; s < COLUMN_STREAMS; s++)
-        if ((readers[s].position + 7) / 8 != ends[s])
-            return BAD_COLUMN;
-    return DONE;
-}
 
 static Status define_long_literal(Unpacker *unpacker, const uint8_t *word, unsigned length,
                                   unsigned form) {
@@ -133,15 +68,15 @@ ALWAYS_INLINE Status define_literals(Unpacker *unpacker, const Column *columns,
 /* starts[w] is where the new bytes of word w start. There are as many as COLUMN_SHARED says. */
 ALWAYS_INLINE Status find_words(const Column *columns, uint8_t end_byte, uint32_t *starts) {
     const uint8_t *bytes = columns[COLUMN_BYTES].values, *forms = columns[COLUMN_FORMS].values;
-    size_t count = columns[COLUMN_BYTES].count, words = columns[COLUMN_SHARED].count, ends = 0,
-           new_words = 0;
-    for (size_t at = 0; at < count; at++)
-        ends += bytes[at] == end_byte;
+    size_t count = columns[COLUMN_BYTES].count, words = columns[COLUMN_SHARED].count;
+    size_t ends = count_bytes(bytes, count, end_byte);
+    uint32_t new_words = 0;
     for (size_t i = 0; i < columns[COLUMN_FORMS].count; i++)
         new_words += forms[i] < FORM_SAME_WORD;
     if (ends != words || new_words != words || (count && bytes[count - 1] != end_byte))
         return BAD_LITERAL;
     starts[0] = starts[words + 1] = 0;
+    UNROLLED
     for (size_t at = 0, next = 1; at < count; at++) {
         starts[next] = (uint32_t)at + 1;
         next += bytes[at] == end_byte;

@@ -15,6 +15,21 @@ static void fill_sums(uint32_t *sums, const uint32_t *weights, unsigned index_bi
             sums[1u << bit | low] = sums[low] + weights[index_bits - 1 - bit];
 }
 
+static void fill_byte_tables(Ranker *ranker, const uint32_t *weights) {
+    for (unsigned zeros = 0; zeros < 16; zeros++)
+        ranker->by_last_zeros[zeros] = (uint8_t)(ranker->by_trailing_zeros[zeros] + 1);
+    for (unsigned i = 0; i < 6; i++) {
+        uint32_t sums[16];
+        fill_sums(sums, weights + 4 * i, 4);
+        for (unsigned bits = 0; bits < 16; bits++)
+            if (i < 2)
+                ranker->by_last_nibbles[i][bits] = (uint8_t)sums[bits];
+            else
+                for (unsigned digit = 0; digit < 4; digit++)
+                    ranker->by_nibble[i - 2][digit][bits] = sums[bits] >> 6 * digit & 63;
+    }
+}
+
 /* A 1 with n bits after it weighs c(n), the number of codewords of n bits. Once L - 1 zeros have
  * passed, the rest are forced; what they would have skipped is added back. */
 static void fill_tables(Ranker *ranker) {
@@ -28,6 +43,7 @@ static void fill_tables(Ranker *ranker) {
         tail[zeros] = tail[zeros - 1] + (zeros >= uw_bits ? weights[zeros - uw_bits] : 0);
     for (unsigned i = 0; i < 5; i++)
         fill_sums(ranker->by_five_bits[i], weights + 5 * i, 5);
+    fill_byte_tables(ranker, weights);
     fill_sums(ranker->first_half, weights, HALF_BITS);
     for (uint32_t bits = 0; bits < 1u << HALF_BITS; bits++)
         ranker->last_half[bits] =
@@ -48,8 +64,8 @@ static uint32_t rank_bit_by_bit(const Ranker *ranker, const Scan *scan, size_t i
     return codebook_rank(&ranker->book, scan->window, start, end - start);
 }
 
-ALWAYS_INLINE void rank_by_halves(const Ranker *ranker, const Scan *scan, size_t first,
-                                  size_t count, uint32_t *ranks) {
+static void rank_by_halves(const Ranker *ranker, const Scan *scan, size_t first, size_t count,
+                           uint32_t *ranks) {
     const uint16_t *ends = scan->ends + first;
     unsigned uw_bits = ranker->book.uw.length;
     for (size_t i = 0; i < count; i++) {
@@ -64,12 +80,118 @@ ALWAYS_INLINE void rank_by_halves(const Ranker *ranker, const Scan *scan, size_t
     }
 }
 
-TARGET_AVX2 static void rank_avx2(const Ranker *ranker, const Scan *scan, size_t first,
-                                  size_t count, uint32_t *ranks) {
-    rank_by_halves(ranker, scan, first, count, ranks);
+#if HAVE_X86_PATHS
+/* Interleaves the lower or the upper lanes, of so many bits, of two vectors. */
+#define PAIRS(upper, bits, one, other)                                                             \
+    ((upper) ? _mm256_unpackhi_epi##bits(one, other) : _mm256_unpacklo_epi##bits(one, other))
+
+/* Cuts out eight codewords, each with the bit before it and its last bit on top. Four lie within 16
+ * bytes, so a shuffle does the work of a gather. `hard` gets bits set if any is too long for that.
+ */
+TARGET_AVX2 ALWAYS_INLINE __m256i cut_eight(const Scan *scan, const uint16_t *ends, __m256i uw_bits,
+                                            __m256i *hard) {
+    const __m256i one = _mm256_set1_epi32(1), seven = _mm256_set1_epi32(7);
+    const __m256i low_bytes = _mm256_setr_epi32(0, 0x04040404, 0x08080808, 0x0C0C0C0C, 0,
+                                                0x04040404, 0x08080808, 0x0C0C0C0C);
+    __m256i marker =
+        _mm256_sub_epi32(_mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)ends)), one);
+    __m256i end = _mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)(ends + 1)));
+    __m256i width = _mm256_sub_epi32(_mm256_sub_epi32(end, uw_bits), marker);
+    __m256i byte = _mm256_srli_epi32(marker, 3);
+    byte = _mm256_sub_epi32(byte, _mm256_shuffle_epi32(byte, 0));
+    __m256i bytes = _mm256_loadu2_m128i((const void *)(scan->window + (ends[4] - 1u) / 8),
+                                        (const void *)(scan->window + (ends[0] - 1u) / 8));
+    __m256i bits = _mm256_shuffle_epi8(bytes, _mm256_add_epi8(_mm256_shuffle_epi8(byte, low_bytes),
+                                                              _mm256_set1_epi32(0x03020100)));
+    bits = _mm256_srlv_epi32(bits, _mm256_and_si256(marker, seven));
+    *hard = _mm256_or_si256(
+        *hard, _mm256_or_si256(_mm256_cmpgt_epi32(width, _mm256_set1_epi32(2 * HALF_BITS)),
+                               _mm256_cmpgt_epi32(byte, _mm256_set1_epi32(12))));
+    return _mm256_sllv_epi32(bits, _mm256_sub_epi32(_mm256_set1_epi32(32), width));
 }
 
-#if HAVE_X86_PATHS
+TARGET_AVX2 ALWAYS_INLINE __m256i by_nibble(const uint8_t table[16], __m256i nibbles) {
+    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table)),
+                               nibbles);
+}
+
+/* Turns 32 codewords into six vectors, each of one nibble from every codeword, the last first. */
+TARGET_AVX2 ALWAYS_INLINE void split_into_nibbles(const __m256i bits[4], __m256i nibbles[6]) {
+    const __m256i by_place = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(3, 7, 11, 15, 2, 6, 10, 14, 1, 5, 9, 13, 0, 4, 8, 12));
+    __m256i sorted[4];
+    for (unsigned i = 0; i < 4; i++)
+        sorted[i] = _mm256_shuffle_epi8(bits[i], by_place);
+    __m256i front = _mm256_unpacklo_epi32(sorted[0], sorted[1]),
+            back = _mm256_unpacklo_epi32(sorted[2], sorted[3]);
+    __m256i bytes[3] = {_mm256_unpacklo_epi64(front, back), _mm256_unpackhi_epi64(front, back),
+                        _mm256_unpacklo_epi64(_mm256_unpackhi_epi32(sorted[0], sorted[1]),
+                                              _mm256_unpackhi_epi32(sorted[2], sorted[3]))};
+    for (unsigned i = 0; i < 3; i++) {
+        nibbles[2 * i] = _mm256_and_si256(_mm256_srli_epi16(bytes[i], 4), _mm256_set1_epi8(15));
+        nibbles[2 * i + 1] = _mm256_and_si256(bytes[i], _mm256_set1_epi8(15));
+    }
+}
+
+/* How many zeros end each codeword; over HALF_BITS if its last three nibbles are all zeros. */
+TARGET_AVX2 ALWAYS_INLINE __m256i count_last_zeros(const __m256i nibbles[6]) {
+    static const uint8_t zeros[3][16] = {{15, 3, 2, 2, 1, 1, 1, 1},
+                                         {15, 7, 6, 6, 5, 5, 5, 5, 4, 4, 4, 4, 4, 4, 4, 4},
+                                         {15, 11, 10, 10, 9, 9, 9, 9, 8, 8, 8, 8, 8, 8, 8, 8}};
+    return _mm256_min_epu8(
+        _mm256_min_epu8(by_nibble(zeros[0], nibbles[0]), by_nibble(zeros[1], nibbles[1])),
+        by_nibble(zeros[2], nibbles[2]));
+}
+
+/* A shuffle looks up 32 bytes at once. The last two nibbles weigh less than 256 together, and so
+ * does the correction. The other four are added in digits of six bits, whose sums fit a byte. */
+TARGET_AVX2 ALWAYS_INLINE void sum_nibbles(const Ranker *ranker, const __m256i nibbles[6],
+                                           __m256i zeros, uint32_t *ranks) {
+    const __m256i radix = _mm256_set1_epi16(64 << 8 | 1), ones = _mm256_set1_epi8(1);
+    __m256i last = _mm256_add_epi8(by_nibble(ranker->by_last_nibbles[0], nibbles[0]),
+                                   by_nibble(ranker->by_last_nibbles[1], nibbles[1]));
+    __m256i correction = by_nibble(ranker->by_last_zeros, zeros), digits[4];
+    UNROLLED
+    for (unsigned digit = 0; digit < 4; digit++) {
+        digits[digit] = _mm256_setzero_si256();
+        /* Nibble i weighs less than 2^(4i + 4). */
+        UNROLLED
+        for (unsigned i = MAX(2, 6 * digit / 4); i < 6; i++)
+            digits[digit] = _mm256_add_epi8(digits[digit],
+                                            by_nibble(ranker->by_nibble[i - 2][digit], nibbles[i]));
+    }
+    for (unsigned half = 0; half < 2; half++) {
+        __m256i low =
+            _mm256_add_epi16(_mm256_maddubs_epi16(PAIRS(half, 8, digits[0], digits[1]), radix),
+                             _mm256_maddubs_epi16(PAIRS(half, 8, last, correction), ones));
+        __m256i high = _mm256_maddubs_epi16(PAIRS(half, 8, digits[2], digits[3]), radix);
+        low = _mm256_sub_epi16(low, _mm256_set1_epi16(1));
+        for (unsigned quarter = 0; quarter < 2; quarter++)
+            _mm256_storeu_si256((void *)(ranks + 16 * half + 8 * quarter),
+                                _mm256_madd_epi16(PAIRS(quarter, 16, low, high),
+                                                  _mm256_set1_epi32(4096 << 16 | 1)));
+    }
+}
+
+TARGET_AVX2 static void rank_avx2(const Ranker *ranker, const Scan *scan, size_t first,
+                                  size_t count, uint32_t *ranks) {
+    const __m256i uw_bits = _mm256_set1_epi32((int)ranker->book.uw.length);
+    size_t done = 0;
+    for (; done + 32 <= count; done += 32) {
+        __m256i bits[4], nibbles[6], hard = _mm256_setzero_si256();
+        UNROLLED
+        for (unsigned i = 0; i < 4; i++)
+            bits[i] = cut_eight(scan, scan->ends + first + done + 8 * i, uw_bits, &hard);
+        split_into_nibbles(bits, nibbles);
+        __m256i zeros = count_last_zeros(nibbles);
+        sum_nibbles(ranker, nibbles, zeros, ranks + done);
+        hard = _mm256_or_si256(hard, _mm256_cmpgt_epi8(zeros, _mm256_set1_epi8(HALF_BITS)));
+        if (UNLIKELY(_mm256_movemask_epi8(hard)))
+            rank_by_halves(ranker, scan, first + done, 32, ranks + done);
+    }
+    rank_by_halves(ranker, scan, first + done, count - done, ranks + done);
+}
+
 TARGET_AVX512 ALWAYS_INLINE __m512i look_up(const uint32_t table[32], __m512i indexes) {
     return _mm512_permutex2var_epi32(_mm512_loadu_si512(table), indexes,
                                      _mm512_loadu_si512(table + 16));
@@ -120,9 +242,9 @@ void rank_codewords(const Ranker *ranker, const Scan *scan, size_t first, size_t
 #if HAVE_X86_PATHS
     else if (cpu_level >= CPU_AVX512)
         rank_avx512(ranker, scan, first, count, ranks);
-#endif
     else if (cpu_level >= CPU_AVX2)
         rank_avx2(ranker, scan, first, count, ranks);
+#endif
     else
         rank_by_halves(ranker, scan, first, count, ranks);
 }

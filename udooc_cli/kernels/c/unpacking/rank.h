@@ -18,6 +18,9 @@ typedef struct {
     uint32_t first_half[1u << HALF_BITS];
     uint32_t by_five_bits[5][32];
     uint32_t by_trailing_zeros[32];
+    /* For shuffles of bytes: the correction plus one, the last two nibbles, and the other four in
+     * digits of six bits. */
+    uint8_t by_last_zeros[16], by_last_nibbles[2][16], by_nibble[4][4][16];
 } Ranker;
 
 bool ranker_init(Ranker *ranker, UniqueWord uw, uint32_t size);

@@ -71,22 +71,73 @@ ALWAYS_INLINE size_t scan_by_length(Scan *scan, unsigned uw_bits, size_t window_
     }
 }
 
-TARGET_AVX2 static size_t scan_avx2(Scan *scan, unsigned uw_bits, size_t window_bits) {
-    return scan_by_length(scan, uw_bits, window_bits);
+#if HAVE_X86_PATHS
+#define MASK_WORDS (WINDOW_BYTES / 8 + 3)
+
+ALWAYS_INLINE void fill_masks(uint64_t *masks, const Scan *scan, unsigned uw_bits,
+                              size_t window_bits) {
+    masks[0] = match_mask(zeros_then_one(uw_bits), load_le64(scan->window), UINT64_MAX);
+    for (size_t i = 1; i < window_bits / 64 + 3; i++)
+        masks[i] = match_mask(zeros_then_one(uw_bits), load_le64(scan->window + 8 * i),
+                              load_le64(scan->window + 8 * i - 8));
 }
 
-#if HAVE_X86_PATHS
+/* For each set of eight bytes, the shuffle that packs them side by side as 16-bit numbers. */
+static _Alignas(16) uint16_t packing_shuffles[256][8];
+
+__attribute__((constructor)) static void fill_packing_shuffles(void) {
+    for (unsigned set = 0; set < 256; set++)
+        for (unsigned rest = set, at = 0; rest; rest &= rest - 1)
+            packing_shuffles[set][at++] = (uint16_t)(0x8000 | trailing_zeros(rest));
+}
+
+/* As scan_in_lanes below, for UWs of four bits or more: a byte takes each group of four bits, and
+ * a shuffle from a table packs eight of them at a time. */
+TARGET_AVX2 ALWAYS_INLINE size_t scan_in_nibbles(Scan *scan, unsigned uw_bits, size_t window_bits) {
+    uint64_t masks[MASK_WORDS];
+    fill_masks(masks, scan, uw_bits, window_bits);
+    const __m256i end_of_bit =
+        _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 2, 0, 3, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0));
+    const __m256i starts = _mm256_setr_epi64x(0x1C1814100C080400, 0x3C3834302C282420,
+                                              0x5C5854504C484440, 0x7C7874706C686460);
+    __m128i base = _mm_setzero_si128();
+    uint16_t *next = scan->ends;
+    for (size_t word = 0; 64 * word < window_bits; word += 2) {
+        __m256i bytes = _mm256_cvtepu8_epi16(_mm_loadu_si128((const void *)(masks + word)));
+        __m256i nibbles = _mm256_and_si256(_mm256_or_si256(bytes, _mm256_slli_epi16(bytes, 4)),
+                                           _mm256_set1_epi8(15));
+        uint32_t found =
+            (uint32_t)_mm256_movemask_epi8(_mm256_cmpgt_epi8(nibbles, _mm256_setzero_si256()));
+        __m256i ends = _mm256_add_epi8(starts, _mm256_shuffle_epi8(end_of_bit, nibbles));
+        __m128i low = _mm256_castsi256_si128(ends), high = _mm256_extracti128_si256(ends, 1);
+        __m128i eights[4] = {low, _mm_srli_si128(low, 8), high, _mm_srli_si128(high, 8)};
+        for (unsigned i = 0; i < 4; i++) {
+            size_t set = found >> 8 * i & 255;
+            __m128i packed =
+                _mm_shuffle_epi8(eights[i], _mm_load_si128((const void *)packing_shuffles[set]));
+            _mm_storeu_si128((void *)next, _mm_add_epi16(packed, base));
+            next += count_ones(set);
+        }
+        base = _mm_add_epi16(base, _mm_set1_epi16(128));
+    }
+    return (size_t)(next - scan->ends);
+}
+
+TARGET_AVX2 static size_t scan_avx2(Scan *scan, unsigned uw_bits, size_t window_bits) {
+    return uw_bits < 4    ? scan_by_length(scan, uw_bits, window_bits)
+           : uw_bits == 4 ? scan_in_nibbles(scan, 4, window_bits)
+           : uw_bits == 5 ? scan_in_nibbles(scan, 5, window_bits)
+                          : scan_in_nibbles(scan, uw_bits, window_bits);
+}
+
 /* Turns a mask of matches into a list of positions with no loop over its bits. No two UWs end
  * within `stride` bits of each other, so a group of that many bits holds at most one match. Each of
  * sixteen lanes takes one group and looks up where its match is, and one compress instruction then
  * packs the lanes that had a match side by side. */
 TARGET_AVX512 ALWAYS_INLINE size_t scan_in_lanes(Scan *scan, unsigned uw_bits, size_t window_bits) {
-    uint64_t masks[WINDOW_BYTES / 8 + 3];
-    size_t words = window_bits / 64 + 3, count = 0;
-    masks[0] = match_mask(zeros_then_one(uw_bits), load_le64(scan->window), UINT64_MAX);
-    for (size_t i = 1; i < words; i++)
-        masks[i] = match_mask(zeros_then_one(uw_bits), load_le64(scan->window + 8 * i),
-                              load_le64(scan->window + 8 * i - 8));
+    uint64_t masks[MASK_WORDS];
+    size_t count = 0;
+    fill_masks(masks, scan, uw_bits, window_bits);
     unsigned stride = MIN(uw_bits, 4);
     const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
     const __m512i end_of_bit = _mm512_setr_epi32(0, 1, 2, 0, 3, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0);
@@ -124,9 +175,10 @@ static size_t scan_tuned(Scan *scan, unsigned uw_bits, size_t window_bits, size_
 #if HAVE_X86_PATHS
     if (cpu_level >= CPU_AVX512)
         return scan_avx512(scan, uw_bits, window_bits);
+    if (cpu_level >= CPU_AVX2)
+        return scan_avx2(scan, uw_bits, window_bits);
 #endif
-    return cpu_level >= CPU_AVX2 ? scan_avx2(scan, uw_bits, window_bits)
-                                 : scan_by_length(scan, uw_bits, window_bits);
+    return scan_by_length(scan, uw_bits, window_bits);
 }
 
 void scan_span(Scan *scan, UniqueWord uw, const uint8_t *payload, size_t payload_bytes,

@@ -9,20 +9,21 @@
 #define STRIDE 4u
 #define OUTPUT_AHEAD (256 * STRIDE)
 
-/* `count` is whole strides, and `to` has room for symbols of any length. A branch on the length
- * would mispredict, so every slot is copied as it is, and long symbols are written over later. */
-ALWAYS_INLINE uint8_t *copy_unchecked(const Table *table, const uint32_t *ranks, size_t count,
+/* `offsets` are those of slots. `count` is whole strides, and `to` has room for symbols of any
+ * length. A branch on the length would mispredict, so every slot is copied as it is, and long
+ * symbols are written over later. */
+ALWAYS_INLINE uint8_t *copy_unchecked(const Table *table, const uint32_t *offsets, size_t count,
                                       uint8_t *to) {
-    const Slot *slots = table->slots;
+    const uint8_t *slots = (const uint8_t *)table->slots;
     uint8_t *long_places[BATCH];
     size_t long_count = 0;
     for (size_t i = 0; i < count; i += STRIDE) {
         PREFETCH(to + OUTPUT_AHEAD);
         for (size_t at = i; at < i + STRIDE; at++) {
-            const Slot *slot = &slots[ranks[at]];
-            size_t length = slot->length;
-            PREFETCH(&slots[ranks[at + PREFETCH_DISTANCE]]);
-            memcpy(to, slot, sizeof *slot);
+            const uint8_t *slot = slots + offsets[at];
+            size_t length = slot[INLINE_BYTES];
+            PREFETCH(slots + offsets[at + PREFETCH_DISTANCE]);
+            memcpy(to, slot, sizeof(Slot));
             long_places[long_count] = to;
             long_count += (length + 255 - INLINE_BYTES) >> 8;
             to += length;
@@ -41,21 +42,21 @@ ALWAYS_INLINE uint8_t *copy_unchecked(const Table *table, const uint32_t *ranks,
 }
 
 /* `*out` is at most `out_end`, before and after. */
-ALWAYS_INLINE Status copy_symbols(const Table *table, const uint32_t *ranks, size_t count,
+ALWAYS_INLINE Status copy_symbols(const Table *table, const uint32_t *offsets, size_t count,
                                   uint8_t **out, uint8_t *out_end) {
     while (count > 0) {
         size_t room = (size_t)(out_end - *out);
         size_t safe = MIN(MIN(count, BATCH), room / 256) / STRIDE * STRIDE;
         if (safe) {
-            *out = copy_unchecked(table, ranks, safe, *out);
+            *out = copy_unchecked(table, offsets, safe, *out);
         } else {
-            const Slot *slot = &table->slots[ranks[safe++]];
+            const Slot *slot = &table->slots[offsets[safe++] / sizeof(Slot)];
             if (slot->length > room)
                 return BAD_SPAN_LENGTH;
             memcpy(*out, symbol_text(table, slot), slot->length);
             *out += slot->length;
         }
-        ranks += safe;
+        offsets += safe;
         count -= safe;
     }
     return DONE;
@@ -68,8 +69,11 @@ ALWAYS_INLINE Status decode_scanned(const Table *table, const Scan *scan, uint8_
         size_t count = MIN(RANK_BATCH, scan->codeword_count - first);
         rank_codewords(&table->ranker, scan, first, count, ranks);
         uint32_t highest = 0;
-        for (size_t i = 0; i < count; i++)
+        /* As offsets of slots, they cost the copying two instructions less. */
+        for (size_t i = 0; i < count; i++) {
             highest = MAX(highest, ranks[i]);
+            ranks[i] *= sizeof(Slot);
+        }
         if (highest >= size)
             return BAD_CODEWORD;
         memset(ranks + count, 0, PREFETCH_DISTANCE * sizeof *ranks);
