@@ -30,8 +30,11 @@ class Case:
     bounds: dict[str, tuple[float | None, float | None]]
 
     def commands(self, text: Path) -> dict[str, list[str]]:
-        """zgrep gets the C locale, where it is fastest; udz gets UTF-8, where it has most to do."""
-        words, ripgrep = [*self.flags, "-e", self.pattern], ["rg", "--no-config", "-j2"]
+        """zgrep gets the C locale, where it is fastest; udz gets UTF-8, where it has most to do.
+
+        All get -a, since a few lines of the prose are not UTF-8.
+        """
+        words, ripgrep = ["-a", *self.flags, "-e", self.pattern], ["rg", "--no-config", "-j2"]
         return {
             OURS: ["env", "LC_ALL=C.UTF-8", UDZ, "grep", "-ET2", *words, f"{text}.udz"],
             ZSTD: [*ripgrep, "-z", *words, f"{text}.zst"],

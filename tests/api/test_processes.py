@@ -7,7 +7,8 @@ import pytest
 
 import udooc_cli
 from api.files import PACKED, TEXT, opened
-from support.texts import prose
+from support import records
+from support.texts import noise, prose
 from udooc_cli import Compressor, compress, decompress
 
 
@@ -76,15 +77,34 @@ def test_children_read_one_inherited_file_side_by_side(python):
     """)
 
 
+KINDS = {"prose": lambda: TEXT, "log": lambda: records.log(5000), "noise": lambda: noise(400_000)}
+
+
+@pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("block_size", [None, 300_000])
-def test_a_file_left_open_is_finished_at_exit(python, path, block_size):
+def test_a_file_left_open_is_finished_at_exit(python, path, block_size, kind):
     path.unlink()
+    path.with_name("data").write_bytes(data := KINDS[kind]())
     python(f"""
         import udooc_cli
         file = udooc_cli.open("data.udz", "w", threads=2, block_size={block_size})
         file.write(open("data", "rb").read())
     """)
-    assert decompress(path.read_bytes()) == TEXT
+    assert decompress(path.read_bytes()) == data
+
+
+@pytest.mark.parametrize("options", ["", "level=9", "group=2", "uw='01'", "parity=10"])
+def test_writing_and_closing_import_nothing(python, tmp_path, options):
+    (tmp_path / "data").write_bytes(b"".join(make()[:100_000] for make in KINDS.values()))
+    program = f"""
+        import sys, udooc_cli
+        file = udooc_cli.open("data.udz", "w", block_size=100_000, {options})
+        data, before = open("data", "rb").read(), set(sys.modules)
+        file.write(data)
+        file.close()
+        print(*sys.modules.keys() - before)
+    """
+    assert python(program) == "\n"
 
 
 def in_threads(work, items):

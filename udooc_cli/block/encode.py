@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from udooc_cli.alphabet.fields import learn_fields, may_have_fields
 from udooc_cli.alphabet.groups import cut_groups
 from udooc_cli.alphabet.noise import split_at_noise
 from udooc_cli.alphabet.phrases import Seeds, learn_phrases
@@ -44,7 +43,11 @@ def _text_drafts(
 def _field_draft(data: memoryview, settings: Settings) -> tuple[Draft, bool] | None:
     """The draft, and whether it is sure to beat phrases."""
     # A field block chooses its own UW, so naming one asks for phrases.
-    if settings.uw or not settings.fields or not may_have_fields(data):
+    if settings.uw or not settings.fields:
+        return None
+    from udooc_cli.alphabet.fields import learn_fields, may_have_fields
+
+    if not may_have_fields(data):
         return None
     from udooc_cli.block.fields import field_draft
 

@@ -8,7 +8,6 @@ from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
 from udooc_cli.cli.files.names import SUFFIX
 from udooc_cli.cli.files.outputs import STDOUT
 from udooc_cli.cli.messages import UsageError, say
-from udooc_cli.cli.sizes import parse_size
 from udooc_cli.stream.pool import MAX_THREADS, Pool
 
 TYPE_CHECKING = False
@@ -102,6 +101,7 @@ def _part(offset: str | None, length: str | None, lines: str | None) -> Bytes | 
     if offset is None and length is None and lines is None:
         return None
     from udooc_cli.cli.parts.part import Bytes, parse_lines
+    from udooc_cli.cli.sizes import parse_size
 
     if lines is None:
         start = 0 if offset is None else parse_size(offset, "--offset", signed=True)
@@ -125,4 +125,8 @@ def _from_environment(name: str, least: int, most: int) -> int | None:
 
 
 def optional_size(text: str | None, option: str) -> int | None:
-    return None if text is None else parse_size(text, option)
+    if text is None:
+        return None
+    from udooc_cli.cli.sizes import parse_size
+
+    return parse_size(text, option)

@@ -10,23 +10,13 @@ import errno
 import os
 import stat
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from udooc_cli.cli.files import attempt
 
 # Linux keeps an ACL as a version of 4 bytes, then entries of a tag (2), rights (2) and an id (4).
 _ACL = "system.posix_acl_access"
 _NAMED_USER, _OWNING_GROUP, _NAMED_GROUP = 2, 4, 8
 # These vouch for the source's bytes, or grant rights to the program that it is.
 _NOT_COPIED = (_ACL, "security.ima", "security.evm", "security.capability")
-
-
-def attempt(action: Callable[..., object], *arguments: object, **keywords: object) -> bool:
-    try:
-        action(*arguments, **keywords)
-    except OSError:
-        return False
-    return True
 
 
 def apply_umask(fd: int) -> None:

@@ -6,7 +6,6 @@ import os
 
 from udooc_cli.cli.files.inputs import STDIN
 from udooc_cli.cli.messages import Failure
-from udooc_cli.container.foreign import foreign_format
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -57,6 +56,8 @@ def decompressed_name(source: Input, suffix: str) -> str:
     if stem := without_suffix(source.path, suffix):
         # A file named - must not be taken for stdout.
         return os.path.join(os.curdir, stem) if stem == STDIN else stem
+    from udooc_cli.container.foreign import foreign_format
+
     if name := foreign_format(os.pread(source.fd, 8, 0)):
         raise Failure(f"{source.name}: not a udz file: it is a {name} file")
     raise Failure(f"{source.name}: does not end in {suffix}; name the output with -o, or use -c")

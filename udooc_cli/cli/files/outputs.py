@@ -6,11 +6,10 @@ import os
 import stat
 
 from udooc_cli.cli import signals
-from udooc_cli.cli.files.attributes import apply_umask, attempt, copy_attributes
+from udooc_cli.cli.files import attempt
 from udooc_cli.cli.files.inputs import STDIN, is_ready, widen_pipe
 from udooc_cli.cli.files.names import temporary_name
 from udooc_cli.cli.files.sparse import can_have_holes, find_holes
-from udooc_cli.cli.files.syncing import sync_file, sync_folder
 from udooc_cli.cli.messages import Failure, reason
 
 TYPE_CHECKING = False
@@ -128,15 +127,21 @@ class FileOutput(Output):
 
     def take_attributes(self, like: os.stat_result | None, source_fd: int | None) -> None:
         """Owner, mode and times come from `like`; ACL and extended attributes from `source_fd`."""
+        from udooc_cli.cli.files.attributes import apply_umask, copy_attributes
+
         if like is None:
             apply_umask(self.fd)
         else:
             copy_attributes(self.fd, like, source_fd)
 
     def sync(self) -> None:
+        from udooc_cli.cli.files.syncing import sync_file
+
         sync_file(self.fd)
 
     def sync_folder(self) -> None:
+        from udooc_cli.cli.files.syncing import sync_folder
+
         sync_folder(self.folder)
 
     def publish(self) -> None:

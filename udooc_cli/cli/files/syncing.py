@@ -3,7 +3,7 @@
 import errno
 import os
 
-from udooc_cli.cli.files.attributes import attempt
+from udooc_cli.cli.files import attempt
 
 _REFUSALS = (
     errno.EACCES,

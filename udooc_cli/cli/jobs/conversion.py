@@ -21,7 +21,6 @@ from udooc_cli.cli.messages import Failure, say
 from udooc_cli.cli.options import COMPRESS, Options
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.signals import Reprieve
-from udooc_cli.cli.sizes import format_size
 from udooc_cli.errors import TruncatedError
 
 TYPE_CHECKING = False
@@ -165,6 +164,8 @@ class Conversion(Task):
         if self.options.verbose or (self.options.is_chatty and self._may_talk_over(output)):
             read, written = source.bytes_read, output.bytes_written
             share = f" ({written / read:.1%})" if written < read else ""
+            from udooc_cli.cli.sizes import format_size
+
             sizes = f"{format_size(read)} -> {format_size(written)}{share}"
             say(f"{source.name} -> {output.name}: {sizes}{remark}")
 
