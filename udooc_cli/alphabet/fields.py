@@ -26,7 +26,7 @@ _SMALLEST_BLOCK = 512
 _MOST_WORDY_SAMPLE, _MOST_WORDY_BLOCK, _HARDLY_WORDY = 0.6, 0.27, 0.25
 _MOST_WORDY_LONG_SAMPLE, _LONG_SAMPLE_SIZE = 0.45, 128 << 10
 # Wordy text needs registers that save this share of it.
-_LEAST_SAVED = 0.004
+_LEAST_SAVED = 0.008
 # Phrases have won only where the table was over a quarter of the block, and registers saved less
 # than a quarter of that.
 _SURE_SHARE = 0.25

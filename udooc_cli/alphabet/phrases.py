@@ -19,7 +19,7 @@ EFFORTS = {
     3: Effort(start=5000, fall=5, hold=0.3, worthwhile=0.6, budget=2.5, hasty=True),
     4: Effort(start=3000, fall=6, hold=0.25, worthwhile=0.6, budget=3),
     5: Effort(start=2000, fall=6, hold=0.2, worthwhile=0.55, budget=3.5),
-    6: Effort(start=700, fall=5, hold=0.2, worthwhile=0.42, budget=4),
+    6: Effort(start=700, fall=5, hold=0.12, worthwhile=0.3, budget=4),
     7: Effort(start=300, fall=3, hold=0.1, worthwhile=0.1, budget=8, reparses=1),
     8: Effort(start=300, fall=2, hold=0.05, worthwhile=0.04, budget=12, reparses=2),
     9: Effort(start=100, fall=1.6, hold=0.03, worthwhile=0.02, budget=16, reparses=3),

@@ -15,6 +15,16 @@
 CpuLevel cpu_level = CPU_PORTABLE;
 const char *const cpu_level_names[] = {"portable", "armcrc", "avx2", "avx512"};
 
+#if HAVE_X86_PATHS
+_Alignas(16) uint16_t packing_shuffles[256][8];
+
+__attribute__((constructor)) static void fill_packing_shuffles(void) {
+    for (unsigned set = 0; set < 256; set++)
+        for (unsigned rest = set, at = 0; rest; rest &= rest - 1)
+            packing_shuffles[set][at++] = (uint16_t)(0x8000 | trailing_zeros(rest));
+}
+#endif
+
 static bool cpu_has(CpuLevel level) {
     switch (level) {
 #if HAVE_X86_PATHS

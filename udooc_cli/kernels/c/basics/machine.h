@@ -26,6 +26,12 @@ extern CpuLevel cpu_level;
 /* What UDZ_CPU calls each level. */
 extern const char *const cpu_level_names[CPU_AVX512 + 1];
 
+#if HAVE_X86_PATHS
+/* AVX2 has no instruction that packs chosen lanes side by side. For each set of eight lanes, this
+ * lists its members: as a shuffle that widens bytes to 16 bits, or as lanes to permute. */
+extern uint16_t packing_shuffles[256][8];
+#endif
+
 /* Sets cpu_level to the best that the processor has, up to `limit`. */
 void choose_cpu_level(CpuLevel limit);
 

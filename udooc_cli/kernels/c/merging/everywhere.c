@@ -6,10 +6,6 @@
 #include "basics/machine.h"
 #include "merging/merging.h"
 
-#if HAVE_X86_PATHS
-#include <immintrin.h>
-#endif
-
 #define BATCH 1024u
 #define LANES 16u
 #define RIGHT_FACTOR 0x9E3779B1u
@@ -98,6 +94,43 @@ TARGET_AVX512 static void merge_in_lanes(Walk *shared, size_t first) {
     }
     *shared = walk;
 }
+
+/* The same in eights. Plain loads beat a gather here, and x86 reads a pair as one word. */
+TARGET_AVX2 static void merge_in_eights(Walk *shared, size_t first) {
+    Walk walk = *shared;
+    const uint32_t *ids = walk.sequence + first;
+    uint32_t verdicts[BATCH + 8];
+    for (size_t i = 0; i < BATCH + 8; i++)
+        verdicts[i] =
+            (hash_pair(ids[i], ids[i + 1], walk.left_factor, RIGHT_FACTOR) >> walk.shift) *
+            (uint32_t)sizeof(Cell);
+    UNROLLED
+    for (size_t i = 0; i < BATCH + 8; i++) {
+        const Cell *cell = (const Cell *)((const uint8_t *)walk.cells + verdicts[i]);
+        verdicts[i] = cell->verdict & (0 - (uint32_t)(load_le64((const uint8_t *)cell) ==
+                                                      load_le64((const uint8_t *)(ids + i))));
+    }
+    const __m256i number = _mm256_set1_epi32((int)NUMBER_MASK),
+                  bits = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
+    for (size_t i = 0; i < BATCH; i += 8) {
+        __m256i verdict = _mm256_loadu_si256((const void *)(verdicts + i));
+        __m256i strength = _mm256_or_si256(verdict, number);
+        __m256i holds = _mm256_cmpeq_epi32(
+            strength,
+            _mm256_max_epu32(strength, _mm256_loadu_si256((const void *)(verdicts + i + 1))));
+        uint32_t wins = lanes_set(
+            _mm256_andnot_si256(_mm256_cmpeq_epi32(verdict, _mm256_setzero_si256()), holds));
+        wins = every_other(wins & ~walk.swallowed);
+        __m256i has_won =
+            _mm256_cmpeq_epi32(_mm256_and_si256(_mm256_set1_epi32((int)wins), bits), bits);
+        __m256i merged = _mm256_blendv_epi8(_mm256_loadu_si256((const void *)(ids + i)),
+                                            _mm256_and_si256(verdict, number), has_won);
+        walk.kept +=
+            pack_eight(walk.sequence + walk.kept, merged, ~(wins << 1 | walk.swallowed) & 255);
+        walk.swallowed = wins >> 7;
+    }
+    *shared = walk;
+}
 #endif
 
 static Status fill_cells(Walk *walk, Grammar *grammar, const Pair *pairs, uint32_t count) {
@@ -130,8 +163,8 @@ Status merge_everywhere(Grammar *grammar, const Pair *pairs, uint32_t count) {
         /* No pair ends with this. */
         grammar->sequence[length] = UINT32_MAX;
 #if HAVE_X86_PATHS
-        for (; cpu_level >= CPU_AVX512 && at + BATCH + LANES < length; at += BATCH)
-            merge_in_lanes(&walk, at);
+        for (; cpu_level >= CPU_AVX2 && at + BATCH + LANES < length; at += BATCH)
+            (cpu_level >= CPU_AVX512 ? merge_in_lanes : merge_in_eights)(&walk, at);
 #endif
         merge_one_by_one(&walk, at, length);
         grammar->sequence_length = walk.kept;

@@ -2,7 +2,12 @@
 #ifndef UDZ_MERGING_H
 #define UDZ_MERGING_H
 
+#include "basics/machine.h"
 #include "learning/grammar.h"
+
+#if HAVE_X86_PATHS
+#include <immintrin.h>
+#endif
 
 /* A verdict is 0 for "leave it", or else the pair's priority above its number in this round. Where
  * two pairs overlap, one comparison of their verdicts tells which gains more. */
@@ -33,5 +38,18 @@ size_t drop_from_sequence(uint32_t *sequence, size_t length, uint32_t unwanted);
 
 /* Makes symbols of the pairs, numbered from 1, and merges them throughout the sequence. */
 Status merge_everywhere(Grammar *grammar, const Pair *pairs, uint32_t count);
+
+#if HAVE_X86_PATHS
+TARGET_AVX2 ALWAYS_INLINE uint32_t lanes_set(__m256i lanes) {
+    return (uint32_t)_mm256_movemask_ps(_mm256_castsi256_ps(lanes));
+}
+
+/* Writes eight lanes, of which the chosen ones come first. Returns how many those are. */
+TARGET_AVX2 ALWAYS_INLINE unsigned pack_eight(uint32_t *to, __m256i lanes, uint32_t chosen) {
+    __m256i order = _mm256_cvtepu16_epi32(_mm_load_si128((const void *)packing_shuffles[chosen]));
+    _mm256_storeu_si256((void *)to, _mm256_permutevar8x32_epi32(lanes, order));
+    return count_ones(chosen);
+}
+#endif
 
 #endif

@@ -6,10 +6,6 @@
 #include "basics/machine.h"
 #include "merging/merging.h"
 
-#if HAVE_X86_PATHS
-#include <immintrin.h>
-#endif
-
 #define BATCH 128u
 #define MOST_CELL_BITS 19u
 
@@ -57,6 +53,17 @@ TARGET_AVX512 static size_t drop_avx512(uint32_t *sequence, size_t length, uint3
     }
     return kept;
 }
+
+/* Likewise. */
+TARGET_AVX2 static size_t drop_avx2(uint32_t *sequence, size_t length, uint32_t unwanted) {
+    size_t kept = 0;
+    for (size_t i = 0; i < length; i += 8) {
+        __m256i ids = _mm256_loadu_si256((const void *)(sequence + i));
+        uint32_t dropped = lanes_set(_mm256_cmpeq_epi32(ids, _mm256_set1_epi32((int)unwanted)));
+        kept += pack_eight(sequence + kept, ids, dropped ^ 255);
+    }
+    return kept;
+}
 #endif
 
 ALWAYS_INLINE size_t list_batch(const Filter *filter, const uint32_t *cells, size_t first,
@@ -67,6 +74,7 @@ ALWAYS_INLINE size_t list_batch(const Filter *filter, const uint32_t *cells, siz
 #endif
     const uint8_t *counts = filter->cells;
     size_t found = 0;
+    UNROLLED
     for (size_t i = 0, least = filter->least; i < count; i++) {
         places[found] = (uint32_t)(first + i);
         found += counts[cells[i]] >= least;
@@ -82,6 +90,7 @@ ALWAYS_INLINE size_t filter_pairs(const Filter *filter, const uint32_t *sequence
     for (size_t first = 0; first < pairs; first += BATCH * filter->stride) {
         size_t count = MIN(BATCH, pairs - first);
         hash_pairs(filter, sequence + first, count, cells);
+        UNROLLED
         for (size_t i = 0; i < count; i++)
             counts[cells[i]] += counts[cells[i]] < 255;
     }
@@ -120,8 +129,9 @@ Status list_likely_pairs(const Grammar *grammar, uint32_t min_count, size_t stri
 size_t drop_from_sequence(uint32_t *sequence, size_t length, uint32_t unwanted) {
     size_t kept = 0, at = 0;
 #if HAVE_X86_PATHS
-    if (cpu_level >= CPU_AVX512)
-        kept = drop_avx512(sequence, at = length / 16 * 16, unwanted);
+    if (cpu_level >= CPU_AVX2)
+        kept = (cpu_level >= CPU_AVX512 ? drop_avx512 : drop_avx2)(sequence, at = length / 16 * 16,
+                                                                   unwanted);
 #endif
     for (; at < length; at++) {
         uint32_t id = sequence[kept] = sequence[at];

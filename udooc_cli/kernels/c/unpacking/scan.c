@@ -82,15 +82,6 @@ ALWAYS_INLINE void fill_masks(uint64_t *masks, const Scan *scan, unsigned uw_bit
                               load_le64(scan->window + 8 * i - 8));
 }
 
-/* For each set of eight bytes, the shuffle that packs them side by side as 16-bit numbers. */
-static _Alignas(16) uint16_t packing_shuffles[256][8];
-
-__attribute__((constructor)) static void fill_packing_shuffles(void) {
-    for (unsigned set = 0; set < 256; set++)
-        for (unsigned rest = set, at = 0; rest; rest &= rest - 1)
-            packing_shuffles[set][at++] = (uint16_t)(0x8000 | trailing_zeros(rest));
-}
-
 /* As scan_in_lanes below, for UWs of four bits or more: a byte takes each group of four bits, and
  * a shuffle from a table packs eight of them at a time. */
 TARGET_AVX2 ALWAYS_INLINE size_t scan_in_nibbles(Scan *scan, unsigned uw_bits, size_t window_bits) {
