@@ -7,7 +7,7 @@
 #include "checks/crc.h"
 #include "learning/learn.h"
 #include "packing/encode.h"
-#include "unpacking/spans.h"
+#include "scanning/spans.h"
 
 #define HEAD_BYTES 8u
 /* Encoding is slow and its input is trusted, so it gets few of the mutations. */

@@ -24,7 +24,7 @@ from api.files import (
 )
 from udooc_cli import DamageError, DamageWarning, FormatError, TruncatedError, UdzError, compress
 from udooc_cli.container.headers import SPAN_SIZE
-from udooc_cli.stream import ranges
+from udooc_cli.stream.seeking import ranges
 
 pytestmark = pytest.mark.filterwarnings("error")
 BLOCKS = blocks(PACKED)

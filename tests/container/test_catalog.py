@@ -10,9 +10,9 @@ from support.crafting import stored_block, stream_of
 from support.damage import blocks_of, flipped, groups_of, overwritten, payload_start
 from support.texts import noise, prose
 from udooc_cli.container.source import ViewSource
-from udooc_cli.stream.catalog import Catalog
 from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.ranges import RangeReader
+from udooc_cli.stream.seeking.catalog import Catalog
+from udooc_cli.stream.seeking.ranges import RangeReader
 
 MIB = 1 << 20
 

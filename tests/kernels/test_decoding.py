@@ -94,6 +94,18 @@ def test_every_rank_is_found(cpu, uw, size):
     assert not any(faults for _, faults, _ in found)
 
 
+@cache
+def many_symbols(uw):
+    data = random.Random(uw).randbytes(3 * 150_000)
+    return data, _native.encode(cut_groups(data, 3), uw, 1 << 30)
+
+
+@pytest.mark.parametrize("uw", ["001", "0001", "00001", "0" * 15 + "1"])
+def test_the_longest_codewords_of_a_large_table(cpu, uw):
+    data, (_, table, extents, payload) = many_symbols(uw)
+    assert native_decode(_native.read_table(table, uw, len(data)), payload, extents) == data
+
+
 def test_damaged_tables_get_the_same_verdict(cpu):
     chance, data, verdicts = random.Random(2), BOOK[:700] + LOG[:900], set()
     table = sections("001", data)[0]

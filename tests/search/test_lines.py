@@ -8,9 +8,9 @@ import pytest
 
 import udooc_cli
 from support.texts import LOG, ROOT, noise, prose
-from udooc_cli.stream.lines import LineIndex
 from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.ranges import RangeReader
+from udooc_cli.stream.seeking.lines import LineIndex
+from udooc_cli.stream.seeking.ranges import RangeReader
 from udooc_cli.stream.sources import FileSource
 
 VERSION_1 = (ROOT / "tests/golden/intact/many-blocks.udz").read_bytes()

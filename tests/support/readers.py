@@ -5,8 +5,8 @@ import io
 from udooc_cli.container.source import ViewSource
 from udooc_cli.errors import UdzError
 from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.ranges import RangeReader
 from udooc_cli.stream.reader import Reader
+from udooc_cli.stream.seeking.ranges import RangeReader
 from udooc_cli.stream.sources import PipeSource, Starved
 
 

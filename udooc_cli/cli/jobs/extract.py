@@ -14,8 +14,8 @@ from udooc_cli.cli.parts.following import Follower, Shrunk
 from udooc_cli.cli.parts.part import NO_END, Bytes, Lines, between
 from udooc_cli.cli.parts.slicing import take
 from udooc_cli.errors import TruncatedError
-from udooc_cli.stream.ranges import RangeReader
 from udooc_cli.stream.reader import check_output_limit
+from udooc_cli.stream.seeking.ranges import RangeReader
 
 
 def extract(source: Input, options: Options, progress: transfer.Progress) -> Iterator[bytes]:

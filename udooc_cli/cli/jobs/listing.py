@@ -13,7 +13,7 @@ from udooc_cli.cli.messages import printable
 from udooc_cli.cli.options import Options
 from udooc_cli.container.parser import Parser
 from udooc_cli.errors import TruncatedError
-from udooc_cli.stream.catalog import Catalog
+from udooc_cli.stream.seeking.catalog import Catalog
 
 
 class Listing(Task):

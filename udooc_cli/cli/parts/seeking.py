@@ -13,14 +13,14 @@ from udooc_cli.cli.parts.slicing import take
 from udooc_cli.errors import TruncatedError
 from udooc_cli.stream.blocks import Block, Blocks, LostBlock
 from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.ranges import RangeReader
 from udooc_cli.stream.reader import Reader, decode_on
+from udooc_cli.stream.seeking.ranges import RangeReader
 
 
 def locate(reader: RangeReader, part: Bytes | Lines) -> range:
     if isinstance(part, Bytes):
         return part.within(reader.catalog.data_size()[0] if part.from_end else 0)
-    from udooc_cli.stream.lines import LineIndex
+    from udooc_cli.stream.seeking.lines import LineIndex
 
     lines = LineIndex(reader)
 

@@ -1,4 +1,4 @@
-"""The twin of searching/. The filters' twins decode, and say exactly where needles end."""
+"""The twins of searching/, and of filtering/: those decode, and say exactly where needles end."""
 
 import re
 from itertools import accumulate, pairwise

@@ -7,10 +7,10 @@ from contextlib import suppress
 
 from udooc_cli.errors import TruncatedError, UdzError
 from udooc_cli.searching.reading.steps import Gap, Step, Work
-from udooc_cli.stream.lines import LineIndex
 from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.ranges import RangeReader
 from udooc_cli.stream.recovery.recover import Recovery
+from udooc_cli.stream.seeking.lines import LineIndex
+from udooc_cli.stream.seeking.ranges import RangeReader
 from udooc_cli.stream.sources import FileSource
 
 

@@ -1,4 +1,4 @@
-/* Bindings for checksums and parity. _native.pyi documents them. */
+/* Bindings for checksums and parity. _native/checks.pyi documents them. */
 #include "bindings/binding.h"
 #include "checks/crc.h"
 #include "checks/parity.h"

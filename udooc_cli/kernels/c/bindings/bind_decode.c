@@ -1,8 +1,8 @@
-/* Bindings for decoding. _native.pyi documents them. */
+/* Bindings for decoding. _native/decoding.pyi documents them. */
 #include "basics/machine.h"
 #include "bindings/blanks.h"
 #include "checks/crc.h"
-#include "unpacking/spans.h"
+#include "scanning/spans.h"
 
 static void free_table(Table *table) {
     table_free(table);

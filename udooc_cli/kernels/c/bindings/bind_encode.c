@@ -1,4 +1,4 @@
-/* Bindings for learning and encoding. _native.pyi documents them. */
+/* Bindings for learning and encoding. _native/encoding.pyi documents them. */
 #include "bindings/learner.h"
 #include "learning/learn.h"
 #include "packing/encode.h"

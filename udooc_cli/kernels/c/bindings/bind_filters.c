@@ -1,7 +1,7 @@
 /* Bindings for the filters that skip pieces of a block. _native/searching.pyi documents them. */
 #include "bindings/blanks.h"
-#include "searching/frame_filter.h"
-#include "searching/span_filter.h"
+#include "filtering/frame_filter.h"
+#include "filtering/span_filter.h"
 
 /* `list` is a block's extents, or its frame list. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* Finds the codewords of one frame, a span's length at a time, and ranks them. */
 #include "basics/machine.h"
 #include "fields/frames.h"
-#include "unpacking/scan.h"
+#include "scanning/scan.h"
 
 /* Returns the bits that any rank has, or all of them after a codeword that is too long. */
 ALWAYS_INLINE uint64_t rank_all(const FieldTable *table, const Scan *scan, size_t count,

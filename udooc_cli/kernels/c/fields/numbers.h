@@ -24,7 +24,7 @@ ALWAYS_INLINE unsigned codeword_bits(const uint64_t *first_rank, uint64_t rank) 
     return length;
 }
 
-/* A rank is a sum of look-ups, as unpacking/rank.h explains; here each takes eight bits. */
+/* A rank is a sum of look-ups, as scanning/rank.h explains; here each takes eight bits. */
 typedef struct {
     uint64_t by_byte[7][256];
     uint64_t by_trailing_zeros[MAX_NUMBER_BITS + 1];

@@ -2,7 +2,7 @@
 #ifndef UDZ_TABLE_H
 #define UDZ_TABLE_H
 
-#include "unpacking/rank.h"
+#include "scanning/rank.h"
 
 #define INLINE_BYTES 15u
 

@@ -1,7 +1,7 @@
 /* Cuts a block into its first symbols: fixed groups, or words. */
 #include "basics/machine.h"
-#include "learning/interner.h"
 #include "learning/learn.h"
+#include "seeding/interner.h"
 
 #if defined(__SSE2__)
 #include <emmintrin.h>

@@ -1,4 +1,4 @@
-#include "searching/field_effects.h"
+#include "filtering/field_effects.h"
 #include "basics/machine.h"
 #include "fields/values.h"
 

@@ -1,4 +1,4 @@
-#include "searching/span_filter.h"
+#include "filtering/span_filter.h"
 #include "basics/machine.h"
 
 #define RANK_BATCH 2048u

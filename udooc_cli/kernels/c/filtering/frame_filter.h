@@ -3,7 +3,7 @@
 #define UDZ_FRAME_FILTER_H
 
 #include "fields/frames.h"
-#include "searching/chains.h"
+#include "filtering/chains.h"
 
 /* As filter_spans, for the `count` entries of a whole frame list. */
 Status filter_frames(const FieldTable *table, const uint8_t *entries, size_t count, Stretch payload,

@@ -7,7 +7,7 @@
 #define UDZ_FIELD_EFFECTS_H
 
 #include "fields/frames.h"
-#include "searching/chains.h"
+#include "filtering/chains.h"
 
 /* An operation that writes a value which steps could turn into one that holds a needle, and a step
  * that may be given such a value. */

@@ -1,4 +1,4 @@
-#include "unpacking/spans.h"
+#include "scanning/spans.h"
 #include "basics/machine.h"
 #include "checks/crc.h"
 

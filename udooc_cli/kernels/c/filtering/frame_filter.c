@@ -1,7 +1,7 @@
-#include "searching/frame_filter.h"
+#include "filtering/frame_filter.h"
 #include "basics/machine.h"
 #include "fields/values.h"
-#include "searching/field_effects.h"
+#include "filtering/field_effects.h"
 
 #define DIGIT_PAIRS (62u * 62u)
 #define MOST_SCREENED_HOLES 24u

@@ -9,7 +9,7 @@ from udooc_cli.kernels import _native
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from udooc_cli.stream.ranges import RangeReader
+    from udooc_cli.stream.seeking.ranges import RangeReader
 
 
 class LineIndex:

@@ -1,4 +1,4 @@
-#include "searching/chains.h"
+#include "filtering/chains.h"
 #include "basics/machine.h"
 
 void chains_init(Chains *chains, const Needles *needles) {

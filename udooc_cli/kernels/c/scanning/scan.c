@@ -1,4 +1,4 @@
-#include "unpacking/scan.h"
+#include "scanning/scan.h"
 #include "basics/machine.h"
 
 #if HAVE_X86_PATHS

@@ -11,8 +11,8 @@ from udooc_cli.container.protection import protect
 from udooc_cli.container.walking.tape import Tape
 from udooc_cli.errors import DamageError, TruncatedError
 from udooc_cli.stream.blocks import Verification
-from udooc_cli.stream.indexes import read_indexes
-from udooc_cli.stream.listing import (
+from udooc_cli.stream.seeking.indexes import read_indexes
+from udooc_cli.stream.seeking.listing import (
     LINES,
     NO_GROUP,
     POSITION,

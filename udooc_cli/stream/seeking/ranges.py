@@ -8,8 +8,8 @@ from udooc_cli.block.decode import invalid
 from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.errors import FormatError
 from udooc_cli.stream.blocks import Verification
-from udooc_cli.stream.catalog import Catalog
 from udooc_cli.stream.reader import decode_on
+from udooc_cli.stream.seeking.catalog import Catalog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
     from udooc_cli.block.contents import Contents
     from udooc_cli.container.parser import Record, Source
-    from udooc_cli.stream.listing import Listing
     from udooc_cli.stream.pool import Pool
+    from udooc_cli.stream.seeking.listing import Listing
 
 # Tables are kept for this many blocks, and this much of their data; a table is about a third of it.
 _CACHED_BLOCKS = 32

@@ -1,5 +1,5 @@
 #include "basics/machine.h"
-#include "searching/field_effects.h"
+#include "filtering/field_effects.h"
 
 /* One round over all operations. `reached` is by the first symbol of a table's state, and then for
  * the start of a frame, which may follow anything. Returns the places added, or ALWAYS on a needle.

@@ -1,4 +1,4 @@
-#include "learning/interner.h"
+#include "seeding/interner.h"
 #include "basics/machine.h"
 
 /* In `recent`, the high word has up to four bytes of text, then the length, then the id. */

@@ -13,7 +13,7 @@ from udooc_cli.container.headers import (
 from udooc_cli.container.index import ENTRIES
 from udooc_cli.container.parity import PARITY_HEADER_SIZE, parse_parity_header
 from udooc_cli.container.protection import metadata_crc
-from udooc_cli.stream.listing import NO_GROUP, UNCOUNTED, Listing
+from udooc_cli.stream.seeking.listing import NO_GROUP, UNCOUNTED, Listing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 #ifndef UDZ_RANK_H
 #define UDZ_RANK_H
 
-#include "unpacking/scan.h"
+#include "scanning/scan.h"
 
 #define HALF_BITS 12u
 

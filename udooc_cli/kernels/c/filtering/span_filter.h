@@ -2,7 +2,7 @@
 #ifndef UDZ_SPAN_FILTER_H
 #define UDZ_SPAN_FILTER_H
 
-#include "searching/chains.h"
+#include "filtering/chains.h"
 #include "unpacking/table.h"
 
 /* Sets a byte of `verdicts` for each extent. A needle belongs to the span in which it ends; that
