@@ -28,7 +28,7 @@ lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run --Werror $(C_SOURCES) fuzz/*.c
+	@$(BIN)/clang-format --dry-run --Werror $(C_SOURCES) fuzz/*.[ch]
 
 checks: $(CHECKS) lint test
 

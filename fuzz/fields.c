@@ -5,7 +5,8 @@
  * table and the payload of one frame, which every instruction set must decode alike. */
 #include "basics/machine.h"
 #include "checks/crc.h"
-#include "fields/frames.h"
+#include "common.h"
+#include "filtering/frame_filter.h"
 #include "learning/learn.h"
 #include "packing/encode_fields.h"
 
@@ -13,17 +14,21 @@
 #define ENCODE 224u
 #define BLOCK_BYTES 70000u
 
-static void require(bool condition) {
-    if (!condition)
-        abort();
-}
-
-/* At its exact size, so that the sanitizer sees any access past it. */
-static uint8_t *copy_of(const uint8_t *data, size_t bytes) {
-    return memcpy(malloc(bytes), data, bytes);
-}
-
 static unsigned load_le16(const uint8_t *bytes) { return bytes[0] | (unsigned)bytes[1] << 8; }
+
+/* `text` is what the frame decodes to, or NULL if it is invalid. */
+static void filter_frame(const FieldTable *table, const uint8_t *entry, Stretch payload,
+                         const uint8_t *text, unsigned choice) {
+    uint8_t places[3 * LONGEST_NEEDLE], verdict;
+    Needles needles;
+    if (!needle_from(text ? text : (const uint8_t *)"10 x", text ? frame_at(entry).bytes : 4,
+                     choice, places, &needles))
+        return;
+    for (unsigned steps = 1; steps <= (BY_TABLE | BY_RANKS); steps++) {
+        Status status = filter_frames(table, entry, 1, payload, &needles, steps, &verdict);
+        require(!text || (status == DONE && verdict & MAY_HOLD_NEEDLE));
+    }
+}
 
 /* The frame's CRC is not known, so a frame that runs to its end fails only that. */
 static void decode_frame(const FieldTable *table, const uint8_t *head, Stretch payload) {
@@ -42,6 +47,8 @@ static void decode_frame(const FieldTable *table, const uint8_t *head, Stretch p
     }
     require(outcomes[0] == outcomes[1]);
     require(outcomes[0] != BAD_FRAME_CRC || memcmp(outs[0], outs[1], bytes) == 0);
+    filter_frame(table, entry, payload, outcomes[0] == BAD_FRAME_CRC ? outs[0] : NULL,
+                 load_le16(head + 9));
     free(outs[0]);
     free(outs[1]);
 }

@@ -5,6 +5,8 @@
  * payload, which every instruction set must decode alike. */
 #include "basics/machine.h"
 #include "checks/crc.h"
+#include "common.h"
+#include "filtering/span_filter.h"
 #include "learning/learn.h"
 #include "packing/encode.h"
 #include "scanning/spans.h"
@@ -15,23 +17,14 @@
 #define IN_COLUMNS 1u
 #define BLOCK_BYTES 100000u
 
-static void require(bool condition) {
-    if (!condition)
-        abort();
-}
-
-/* At its exact size, so that the sanitizer sees any access past it. */
-static uint8_t *copy_of(const uint8_t *data, size_t bytes) {
-    return memcpy(malloc(bytes), data, bytes);
-}
-
 static UniqueWord uw_in(const uint8_t *head) {
     unsigned length = MIN_UW_BITS + head[1] % (MAX_UW_BITS - 1);
     UniqueWord named = {(head[2] | head[3] << 8) & (uint32_t)low_mask(length), length};
     return head[0] & 2 ? named : zeros_then_one(length);
 }
 
-/* A strict decode agrees with the salvage, and fails only for a fault or a wrong length. */
+/* A strict decode agrees with the salvage, and fails only for a fault or a wrong length. The filter
+ * passes a span that decodes. */
 static uint32_t digest_of_span(const Table *table, const uint8_t *payload, size_t bytes,
                                uint8_t phase, size_t shortfall) {
     Salvage salvage;
@@ -40,10 +33,16 @@ static uint32_t digest_of_span(const Table *table, const uint8_t *payload, size_
     uint8_t extent[EXTENT_BYTES], *out = malloc(length);
     store_le32(extent, (uint32_t)(length | (size_t)phase << 24));
     uint32_t crc, digest = crc_update(&data_crc, 0, salvage.text, salvage.text_bytes);
-    if (decode_spans(table, payload, bytes, extent, 1, out, length, &crc) == DONE)
-        require(length == salvage.text_bytes && crc == digest);
-    else
-        require(length < salvage.text_bytes || salvage.faults || bytes == 0);
+    bool decodes = decode_spans(table, payload, bytes, extent, 1, out, length, &crc) == DONE;
+    require(decodes ? length == salvage.text_bytes && crc == digest
+                    : length < salvage.text_bytes || salvage.faults || bytes == 0);
+    uint8_t places[3 * LONGEST_NEEDLE], verdict;
+    Needles needles;
+    if (needle_from(salvage.text, length, digest, places, &needles)) {
+        Status status =
+            filter_spans(table, payload, bytes, extent, 1, &needles, 1 + digest % 3, &verdict);
+        require(!decodes || (status == DONE && verdict & MAY_HOLD_NEEDLE));
+    }
     free(out);
     free(salvage.text);
     return digest;

@@ -53,15 +53,14 @@ Status settle_slots(Cut *cut, uint32_t least_uses);
 /* The bytes in distinct strings of fixed text, and in distinct values that have a space. */
 size_t wordy_bytes(const Cut *cut);
 
-/* Joins items to the text of the one before. An item may be joined if its state's `bits` are not
- * STAYS and start no record, and as long as those of a row of them add up to no more than the
- * `room` of the last. */
 #define STAYS 255u
 
 typedef struct {
     uint8_t bits, room;
 } Joining;
 
+/* Joins items to the text of the one before, as long as the `bits` of a row of them add up to no
+ * more than the `room` of the last. An item whose bits are STAYS, or that starts a record, stays. */
 Status join_items(Cut *cut, const Joining *by_state);
 
 ALWAYS_INLINE size_t item_bytes(const Item *item) { return item[1].start - item->start; }
