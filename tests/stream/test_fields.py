@@ -13,6 +13,7 @@ from support import records
 from support.crafting import stream_of
 from support.field_crafting import Op, field_block, field_table
 from support.texts import prose
+from udooc_cli.alphabet.fields import learn_fields
 from udooc_cli.block.encode import encode_blocks
 from udooc_cli.block.frames import FieldContents
 from udooc_cli.block.settings import Settings
@@ -85,6 +86,20 @@ def test_prose_is_as_without_fields():
     assert [*map(vars, headers(prose(300_000)))] == [
         *map(vars, headers(prose(300_000), fields=False))
     ]
+
+
+def test_a_list_that_recurs_is_no_larger_than_as_phrases():
+    families = [f"{letter}{n}{kind}" for letter in "cgimrx" for n in range(1, 8) for kind in "adgn"]
+    names = [f"{family}.{size}xlarge" for family in families for size in (2, 4, 8, 12, 24)]
+    data = json.dumps({f"zone-{n}": {"enum": names} for n in range(30)}, indent=1).encode()
+    assert size_of(data) <= 1.01 * size_of(data, fields=False)
+
+
+def test_fields_give_up_on_a_table_in_which_hardly_a_cell_recurs_in_its_column():
+    bits = random.Random(0).getrandbits
+    rows = (",".join(str(bits(12)) for _ in range(2000)) + "\n" for _ in range(60))
+    with pytest.raises(OverflowError):
+        learn_fields(memoryview("".join(rows).encode()), 6, 0)
 
 
 def test_a_book_beside_a_log_gets_phrases():

@@ -10,6 +10,8 @@
 #define SHAPE_STORE_BYTES ((size_t)1 << 18)
 /* An operation that is used so often costs less than any hole. */
 #define COMMON_USES 64u
+/* A value that is used so often gets no shape: as text it can join phrases, and holes cannot. */
+#define RECURRING_USES 8u
 
 /* The operations that an item's value could be. A lone value has none as text until it needs one.
  */
@@ -226,6 +228,7 @@ static Status weigh_options(Speller *speller, const Item *item, Options options,
     bool may_shape = model->shape_bytes + MAX_SHAPE_BYTES + 8 <= SHAPE_STORE_BYTES;
     /* A short step to a value that stands alone beats any shape, and counting places takes time. */
     may_shape &= !(lone && steps && bit_length(offered.argument) <= value->length);
+    may_shape &= lone || operations[options.as_text].uses < RECURRING_USES;
     unsigned places = may_shape ? count_places(value, state->shape_kind, state->fixed_bytes) : 0;
     int32_t as_shape = shape_price(state->shape_kind, places);
     int32_t as_text =
