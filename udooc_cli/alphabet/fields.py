@@ -27,13 +27,16 @@ _MOST_WORDY_SAMPLE, _MOST_WORDY_BLOCK, _HARDLY_WORDY = 0.6, 0.27, 0.25
 _MOST_WORDY_LONG_SAMPLE, _LONG_SAMPLE_SIZE = 0.45, 128 << 10
 # Wordy text needs registers that save this share of it.
 _LEAST_SAVED = 0.008
-# Phrases have won only where the table was over a quarter of the block, and registers saved less
-# than a quarter of that.
-_SURE_SHARE = 0.25
+# On some 80 logs, tables and generated sources, phrases hardly ever won where registers saved the
+# first share of plain values; or the second, if values were cheap or the table small as well.
+_SURE_SAVING, _LIKELY_SAVING = 1 / 3, 0.12
+_CHEAP_VALUE_BITS, _SMALL_TABLE_SHARE = 12, 0.12
 # A table with an entry for every few values is slow to make, and loses to phrases unless registers
 # save this share. So spelling gives up at one distinct text for so many bytes, with and without.
 _EARNING_SHARE, _BYTES_PER_TEXT, _BYTES_PER_UNEARNED_TEXT = 0.05, 10, 32
 _TEXTS_IN_ANY_BLOCK = 1 << 14
+# The fast levels give up so many times sooner without, and at once if the values are long.
+_HASTE, _HASTY_VALUE_SIZE = 8, 64
 
 
 class FieldSections:
@@ -75,6 +78,10 @@ def learn_fields(data: memoryview, level: int, least_size: int) -> FieldSections
         _native.join_dull(fields, prices.joinings())
     earns = prices.saved_share() >= _EARNING_SHARE
     most_texts = size // (_BYTES_PER_TEXT if earns else _BYTES_PER_UNEARNED_TEXT)
+    if level < _USUAL_LEVEL and not earns:
+        if size > _HASTY_VALUE_SIZE * prices.value_count():
+            return None
+        most_texts //= _HASTE
     block = _CutBlock(fields, size, _TEXTS_IN_ANY_BLOCK + most_texts)
     if level in _STATES_RETRIED:
         policies = block.improved(policies, prices.rivals(_STATES_RETRIED[level]))
@@ -82,11 +89,16 @@ def learn_fields(data: memoryview, level: int, least_size: int) -> FieldSections
     sections = block.encoded(policies, effort, _THOROUGH_FRAME_SIZE if thorough else _FRAME_SIZE)
     if sections.size < least_size:
         sections = block.encoded(policies, effort, _PADDING_FRAME_SIZE)
-    table_size = len(sections.table)
-    sections.is_sure = (
-        table_size <= _SURE_SHARE * sections.size or prices.saved_size() >= _SURE_SHARE * table_size
-    )
+    sections.is_sure = _is_sure(sections, prices)
     return sections
+
+
+def _is_sure(sections: FieldSections, prices: Prices) -> bool:
+    is_likely = (
+        8 * sections.size <= _CHEAP_VALUE_BITS * prices.value_count()
+        or len(sections.table) <= _SMALL_TABLE_SHARE * sections.size
+    )
+    return prices.saved_share() >= (_LIKELY_SAVING if is_likely else _SURE_SAVING)
 
 
 def _cut(data: bytes | memoryview, least_uses: int, most_wordy: float) -> _native.Fields | None:

@@ -31,6 +31,9 @@ class Prices:
         self._rows = list(_ROW.iter_unpack(packed))
         self.policies = bytes(_best(row) if row[_PLAIN] else _PLAIN for row in self._rows)
 
+    def value_count(self) -> int:
+        return sum(row[_VALUES] for row in self._rows)
+
     def saved_size(self) -> int:
         """About how many bytes the policies save on plain text."""
         pairs = zip(self._rows, self.policies, strict=True)

@@ -11,8 +11,8 @@ from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import GROUPS, MAX_EXPANSION, PHRASES, STORED, Header
 from udooc_cli.kernels import _native
 
-# From this level on, fields always have to beat phrases.
-_CONTEST_LEVEL = 7
+# From this level on, and in a block that is so quick to code, fields always have to beat phrases.
+_CONTEST_LEVEL, _CONTEST_SIZE = 7, 128 << 10
 # Columns unpack several times faster than rows, but cost more to describe.
 _FEWEST_SYMBOLS_IN_COLUMNS = 20_000
 
@@ -33,7 +33,7 @@ def _text_drafts(
 ) -> list[Draft]:
     """Fields or phrases, whichever is smaller. `data` may be a piece at `places` of a `whole`."""
     fields, is_sure = _field_draft(data, settings) or (None, False)
-    if fields and is_sure and settings.level < _CONTEST_LEVEL:
+    if fields and is_sure and settings.level < _CONTEST_LEVEL and len(data) > _CONTEST_SIZE:
         return [fields]
     phrases = _phrase_drafts(data, settings, whole, places)
     is_smaller = fields and fields.header.record_size < sum(d.header.record_size for d in phrases)

@@ -60,7 +60,8 @@ typedef struct {
 } Joining;
 
 /* Joins items to the text of the one before, as long as the `bits` of a row of them add up to no
- * more than the `room` of the last. An item whose bits are STAYS, or that starts a record, stays. */
+ * more than the `room` of the last. An item whose bits are STAYS, or that starts a record, stays.
+ */
 Status join_items(Cut *cut, const Joining *by_state);
 
 ALWAYS_INLINE size_t item_bytes(const Item *item) { return item[1].start - item->start; }
