@@ -6,6 +6,7 @@ import io
 import time
 
 from udooc_cli.cli.files.inputs import PIPE_SIZE, is_ready
+from udooc_cli.kernels import _native
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 # How long an idle pipe is waited on before finished blocks are looked for.
 _PATIENCE_SECONDS = 0.02
+# Lower costs time in page faults; higher, a third more memory on records.
+_LARGE_BUFFER_SIZE = 4 << 20
 
 
 def compress(
@@ -36,6 +39,8 @@ def compress(
 ) -> None:
     """A `reprieve` that falls due ends the input, and the stream is finished as usual."""
     from udooc_cli.stream.writer import Writer
+
+    _native.return_buffers_from(_LARGE_BUFFER_SIZE)
 
     def emit(record: bytes) -> None:
         write(record)

@@ -9,3 +9,6 @@ from udooc_cli.kernels._native.searching import *
 
 def limit_cpu(name: str = ..., /) -> str:
     """Use nothing beyond "portable", "avx2" or "avx512". Returns what is in use."""
+
+def return_buffers_from(size: int, /) -> None:
+    """Keep the heap from fragmenting. It holds for the whole process, so only a command asks."""

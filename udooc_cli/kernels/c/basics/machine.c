@@ -4,6 +4,9 @@
 #if defined(__linux__)
 #include <sys/mman.h>
 #endif
+#if defined(__GLIBC__)
+#include <malloc.h>
+#endif
 #if HAVE_ARM_PATHS && defined(__linux__)
 #include <sys/auxv.h>
 #elif HAVE_ARM_PATHS && defined(__APPLE__)
@@ -63,6 +66,15 @@ void advise_large(void *memory, size_t bytes) {
         (void)madvise((void *)first, end - first, MADV_HUGEPAGE);
 #else
     (void)memory, (void)bytes;
+#endif
+}
+
+void return_buffers_from(int bytes) {
+#if defined(__GLIBC__)
+    mallopt(M_MMAP_THRESHOLD, bytes);
+    mallopt(M_TRIM_THRESHOLD, 2 * bytes);
+#else
+    (void)bytes;
 #endif
 }
 

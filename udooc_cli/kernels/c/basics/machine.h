@@ -38,6 +38,10 @@ void choose_cpu_level(CpuLevel limit);
 /* Asks for huge pages: faulting a fresh buffer in 4 KiB at a time costs more than filling it. */
 void advise_large(void *memory, size_t bytes);
 
+/* From now on, a buffer of so many bytes goes back to the system when it is freed. Left alone,
+ * glibc serves ever larger ones from heaps, which then grow well past what is in use. */
+void return_buffers_from(int bytes);
+
 /* malloc and calloc, with that advice. Never NULL for want of a size. */
 void *allocate(size_t bytes);
 void *allocate_zeroed(size_t bytes);

@@ -100,7 +100,19 @@ static PyObject *limit_cpu(PyObject *module, PyObject *args) {
     return PyUnicode_FromString(cpu_level_names[cpu_level]);
 }
 
-static PyMethodDef module_methods[] = {{"limit_cpu", limit_cpu, METH_VARARGS, NULL}, {0}};
+static PyObject *bind_return_buffers_from(PyObject *module, PyObject *args) {
+    int bytes;
+    if (!PyArg_ParseTuple(args, "i", &bytes))
+        return NULL;
+    return_buffers_from(MIN(MAX(bytes, 0), 1 << 24));
+    Py_RETURN_NONE;
+}
+
+static PyMethodDef module_methods[] = {
+    {"limit_cpu", limit_cpu, METH_VARARGS, NULL},
+    {"return_buffers_from", bind_return_buffers_from, METH_VARARGS, NULL},
+    {0},
+};
 
 static PyModuleDef definition = {.m_base = PyModuleDef_HEAD_INIT,
                                  .m_name = "_native",

@@ -3,6 +3,8 @@
 
 #define FIRST_CAPACITY 256u
 #define FIRST_SLOT_BITS 11u
+/* Fewer slots than this are kept a quarter full, for speed; more, half full, for memory. */
+#define ROOMY_SLOT_BITS 20u
 
 Status make_room_for(void *array_address, uint32_t count, size_t item_bytes) {
     if (count && (count < FIRST_CAPACITY || (count & (count - 1))))
@@ -48,7 +50,8 @@ Status strings_add(Strings *strings, size_t slot, String string) {
     TRY(make_room_for(&strings->items, strings->count, sizeof string));
     strings->items[strings->count++] = string;
     strings->slots[slot] = strings->count;
-    bool crowded = strings->count >> (strings->slot_bits - 2);
+    bool crowded =
+        strings->count >> (strings->slot_bits - (strings->slot_bits < ROOMY_SLOT_BITS ? 2 : 1));
     return crowded ? index_strings(strings, strings->slot_bits + 1) : DONE;
 }
 

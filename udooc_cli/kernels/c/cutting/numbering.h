@@ -23,7 +23,7 @@ typedef struct {
 
 typedef struct {
     String *items;
-    uint32_t count, *slots; /* a slot holds a number plus one, or 0; at most a quarter are full */
+    uint32_t count, *slots; /* a slot holds a number plus one, or 0 */
     unsigned slot_bits;
     uint64_t hash_key; /* odd */
 } Strings;

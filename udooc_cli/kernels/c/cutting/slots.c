@@ -120,6 +120,8 @@ Status join_items(Cut *cut, const Joining *by_state) {
     }
     *kept = *end;
     cut->item_count = (size_t)(kept - cut->items);
+    Item *fitted = realloc(cut->items, (cut->item_count + 1) * sizeof *fitted);
+    cut->items = fitted ? fitted : cut->items;
     return DONE;
 }
 
