@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Container, Iterable
 
 STDOUT = "-"
+_USUAL_PIPE_SIZE = 1 << 16
 
 
 def identity(status: os.stat_result) -> tuple[int, int]:
@@ -39,8 +40,6 @@ class Output:
         self.is_terminal = os.isatty(fd)
         self.bytes_written = 0
         self._sparse = False
-        if self.is_pipe:
-            widen_pipe(fd)
 
     def __enter__(self) -> Output:
         return self
@@ -57,6 +56,8 @@ class Output:
         self._sparse = can_have_holes(self.fd)
 
     def write(self, data: bytes | memoryview) -> None:
+        if self.is_pipe and self.bytes_written <= _USUAL_PIPE_SIZE < self.bytes_written + len(data):
+            widen_pipe(self.fd)
         write = self._write_sparsely if self._sparse else self._write_all
         self._blaming_self(lambda: write(memoryview(data)))
         self.bytes_written += len(data)

@@ -11,10 +11,12 @@ _ZEROS = bytes(_PAGE)
 
 def can_have_holes(fd: int) -> bool:
     """Seeking leaves zeros behind only past the end of a file, and not when it is appended to."""
+    status = os.fstat(fd)
+    if not stat.S_ISREG(status.st_mode):
+        return False
     import fcntl
 
-    status = os.fstat(fd)
-    if not stat.S_ISREG(status.st_mode) or fcntl.fcntl(fd, fcntl.F_GETFL) & os.O_APPEND:
+    if fcntl.fcntl(fd, fcntl.F_GETFL) & os.O_APPEND:
         return False
     try:
         return os.lseek(fd, 0, os.SEEK_CUR) >= status.st_size
