@@ -26,7 +26,7 @@ def test_links_lead_somewhere(page):
     assert page.name == "README.md" or f"(docs/{page.name})" in README
 
 
-def test_the_readmes_recovery_is_true(tmp_path):
+def test_the_readmes_repair_is_true(tmp_path):
     (transcript,) = re.findall(r"```console\n(.*?)```", README, re.DOTALL)
     commands = re.findall(r"^\$ (.*)\n", transcript, re.MULTILINE)
     shutil.copytree(SAMPLES, tmp_path / "samples")

@@ -27,9 +27,9 @@ _MOST_WORDY_SAMPLE, _MOST_WORDY_BLOCK, _HARDLY_WORDY = 0.6, 0.27, 0.25
 _MOST_WORDY_LONG_SAMPLE, _LONG_SAMPLE_SIZE = 0.45, 128 << 10
 # Wordy text needs registers that save this share of it.
 _LEAST_SAVED = 0.008
-# On some 80 logs, tables and generated sources, phrases hardly ever won where registers saved the
-# first share of plain values; or the second, if values were cheap or the table small as well.
-_SURE_SAVING, _LIKELY_SAVING = 1 / 3, 0.12
+# On some 80 logs, tables and generated sources, phrases hardly ever won where registers saved this
+# share of plain values: in general; if values were cheap or the table small; and if both.
+_SURE_SAVINGS = (1 / 3, 0.12, 0)
 _CHEAP_VALUE_BITS, _SMALL_TABLE_SHARE = 12, 0.12
 # A table with an entry for every few values is slow to make, and loses to phrases unless registers
 # save this share. So spelling gives up at one distinct text for so many bytes, with and without.
@@ -94,11 +94,9 @@ def learn_fields(data: memoryview, level: int, least_size: int) -> FieldSections
 
 
 def _is_sure(sections: FieldSections, prices: Prices) -> bool:
-    is_likely = (
-        8 * sections.size <= _CHEAP_VALUE_BITS * prices.value_count()
-        or len(sections.table) <= _SMALL_TABLE_SHARE * sections.size
-    )
-    return prices.saved_share() >= (_LIKELY_SAVING if is_likely else _SURE_SAVING)
+    is_cheap = 8 * sections.size <= _CHEAP_VALUE_BITS * prices.value_count()
+    has_small_table = len(sections.table) <= _SMALL_TABLE_SHARE * sections.size
+    return prices.saved_share() >= _SURE_SAVINGS[is_cheap + has_small_table]
 
 
 def _cut(data: bytes | memoryview, least_uses: int, most_wordy: float) -> _native.Fields | None:

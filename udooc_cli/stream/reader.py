@@ -129,6 +129,9 @@ def decode_all(
     jobs: list[Job[None]] = []
     for record in records:
         block = Verification(record, parser.source).result(on_repair)
+        if len(records) == 1:  # the caller would only wait, so it takes a share itself
+            block.decode_into(out, 0, pool)
+            break
         jobs.append(submit_block(block, out, record.start, pool))
         while jobs and (len(jobs) >= pool.window or record is records[-1]):
             jobs.pop(0).result()

@@ -105,7 +105,7 @@ static PyObject *bind_return_buffers_from(PyObject *module, PyObject *args) {
     if (!PyArg_ParseTuple(args, "i", &bytes))
         return NULL;
     return_buffers_from(MIN(MAX(bytes, 0), 1 << 24));
-    Py_RETURN_NONE;
+    return Py_NewRef(Py_None);
 }
 
 static PyMethodDef module_methods[] = {

@@ -3,7 +3,6 @@
 #include "unpacking/streams.h"
 #include "basics/machine.h"
 
-#define IN_STEP 4u
 #define QUICK_BITS 8u
 #define ROW_ENTRIES (1u << QUICK_BITS)
 /* So many short codes fit the bits of one refill. */
@@ -61,13 +60,13 @@ ALWAYS_INLINE unsigned take_slowly(Chains *chains, BitReader *reader, unsigned c
 /* Takes `steps` values of each stream. */
 ALWAYS_INLINE void decode_in_step(Chains *chains, BitReader *readers, size_t *last, uint8_t *values,
                                   size_t each, unsigned steps) {
-    uint64_t bits[IN_STEP];
-    for (unsigned s = 0; s < IN_STEP; s++)
+    uint64_t bits[COLUMN_STREAMS];
+    for (unsigned s = 0; s < COLUMN_STREAMS; s++)
         bits[s] = marked_bits(&readers[s]);
     UNROLLED
     for (unsigned step = 0; step < steps; step++)
         UNROLLED
-    for (unsigned s = 0; s < IN_STEP; s++) {
+    for (unsigned s = 0; s < COLUMN_STREAMS; s++) {
         size_t entry = chains->entries[last[s] * ROW_ENTRIES + bits[s] % ROW_ENTRIES];
         if (UNLIKELY(entry & SLOW)) {
             advance(&readers[s], bits[s]);
@@ -77,18 +76,23 @@ ALWAYS_INLINE void decode_in_step(Chains *chains, BitReader *readers, size_t *la
         bits[s] >>= entry & 63;
         values[s * each + step] = (uint8_t)(last[s] = entry >> 8);
     }
-    for (unsigned s = 0; s < IN_STEP; s++)
+    for (unsigned s = 0; s < COLUMN_STREAMS; s++)
         advance(&readers[s], bits[s]);
 }
 
 /* Each stream has `each` values, which follow those of the stream before. */
 ALWAYS_INLINE void decode_streams(Chains *chains, BitReader *readers, size_t each,
                                   uint8_t *values) {
-    size_t last[IN_STEP] = {0}, at = 0;
+    size_t last[COLUMN_STREAMS] = {0}, at = 0;
     for (; at + VALUES_PER_REFILL <= each; at += VALUES_PER_REFILL)
         decode_in_step(chains, readers, last, values + at, each, VALUES_PER_REFILL);
     for (; at < each; at++)
         decode_in_step(chains, readers, last, values + at, each, 1);
+}
+
+static void decode_streams_plainly(Chains *chains, BitReader *readers, size_t each,
+                                   uint8_t *values) {
+    decode_streams(chains, readers, each, values);
 }
 
 TARGET_AVX2 static void decode_streams_avx2(Chains *chains, BitReader *readers, size_t each,
@@ -110,11 +114,8 @@ Status decode_column(const PrefixDecoder *decoders, const BitReader *table, cons
     chains->decoders = decoders, chains->failed = false;
     fill_rows(chains);
     size_t each = (column.count + COLUMN_STREAMS - 1) / COLUMN_STREAMS;
-    for (unsigned s = 0; s < COLUMN_STREAMS; s += IN_STEP)
-        if (cpu_level >= CPU_AVX2)
-            decode_streams_avx2(chains, readers + s, each, column.values + s * each);
-        else
-            decode_streams(chains, readers + s, each, column.values + s * each);
+    (cpu_level >= CPU_AVX2 ? decode_streams_avx2 : decode_streams_plainly)(chains, readers, each,
+                                                                           column.values);
     bool failed = chains->failed;
     free(chains);
     for (unsigned s = 0; s < COLUMN_STREAMS; s++)
