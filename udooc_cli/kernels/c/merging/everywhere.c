@@ -123,8 +123,10 @@ TARGET_AVX2 static void merge_in_eights(Walk *shared, size_t first) {
         wins = every_other(wins & ~walk.swallowed);
         __m256i has_won =
             _mm256_cmpeq_epi32(_mm256_and_si256(_mm256_set1_epi32((int)wins), bits), bits);
-        __m256i merged = _mm256_blendv_epi8(_mm256_loadu_si256((const void *)(ids + i)),
-                                            _mm256_and_si256(verdict, number), has_won);
+        /* Not a blend of bytes, which gcc 12 gets wrong where char is unsigned. */
+        __m256i merged = _mm256_or_si256(
+            _mm256_andnot_si256(has_won, _mm256_loadu_si256((const void *)(ids + i))),
+            _mm256_and_si256(has_won, _mm256_and_si256(verdict, number)));
         walk.kept +=
             pack_eight(walk.sequence + walk.kept, merged, ~(wins << 1 | walk.swallowed) & 255);
         walk.swallowed = wins >> 7;
