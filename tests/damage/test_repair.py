@@ -2,7 +2,6 @@
 
 import errno
 import io
-import lzma
 import random
 
 import pytest
@@ -10,7 +9,7 @@ import pytest
 import udooc_cli
 from damage.harm import KINDS, FailingDisk, repaired, sample, several_groups
 from support.damage import blocks_of, flipped, overwritten, payload_start, recover
-from support.texts import ROOT, noise, prose
+from support.texts import ROOT, noise, prose, read_golden
 from udooc_cli.analysis.bench.damage import flip_at_a_rate
 from udooc_cli.container.groups import find_groups
 from udooc_cli.stream.pool import Pool
@@ -20,10 +19,6 @@ from udooc_cli.stream.sources import FileSource
 
 GOLDEN = ROOT / "tests" / "golden"
 SECTOR = 4096
-
-
-def golden(path):
-    return lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()
 
 
 def groups_of(file):
@@ -101,7 +96,7 @@ def test_joined_streams_keep_their_versions_and_their_padding():
 
 @pytest.mark.parametrize("path", sorted(GOLDEN.glob("intact/*")), ids=lambda path: path.name)
 def test_a_golden_file_with_a_bad_byte_or_a_dead_header(path):
-    file = golden(path)
+    file = read_golden(path)
     data, chance = udooc_cli.decompress(file), random.Random(path.name)
     assert is_intact(FileSource(io.BytesIO(file)), Pool(1))
     assert_exact(overwritten(file, 0, noise(64)), file, data)
@@ -112,9 +107,9 @@ def test_a_golden_file_with_a_bad_byte_or_a_dead_header(path):
 
 @pytest.mark.parametrize("path", sorted(GOLDEN.glob("repairable/*")), ids=lambda path: path.name)
 def test_a_repairable_golden_file(path):
-    file, closures = repaired(golden(path))
+    file, closures = repaired(read_golden(path))
     assert not closures and is_intact(FileSource(io.BytesIO(file)), Pool(1))
-    assert udooc_cli.decompress(file) == recover(golden(path))[0]
+    assert udooc_cli.decompress(file) == recover(read_golden(path))[0]
 
 
 def test_a_dead_end_record_of_version_1_is_made_again():

@@ -6,7 +6,6 @@ joined and repeated `times`) or the words of its error.
 
 import io
 import json
-import lzma
 import re
 import zlib
 from pathlib import Path
@@ -16,7 +15,7 @@ import pytest
 import udooc_cli
 from golden import reference_decoder
 from support.damage import decode, recover
-from support.texts import ROOT, SAMPLES
+from support.texts import ROOT, SAMPLES, read_golden
 from udooc_cli.stream import plain
 
 HERE = Path(__file__).parent
@@ -28,8 +27,7 @@ def files_in(folder):
 
 
 def load(name):
-    content = (HERE / name).read_bytes()
-    return lzma.decompress(content) if name.endswith(".xz") else content
+    return read_golden(HERE / name)
 
 
 def expected(name):

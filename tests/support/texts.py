@@ -1,5 +1,6 @@
 """Seeded data of any size, so that no test needs the public corpus."""
 
+import lzma
 import random
 from functools import cache
 from itertools import accumulate
@@ -46,3 +47,8 @@ def any_data(chance, most):
         lambda: b"".join(any_data(chance, most // 3) for _ in range(3)),
     ]
     return chance.choice(makers)()[:size]
+
+
+def read_golden(path):
+    """The larger golden files are kept in xz."""
+    return lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()

@@ -108,8 +108,11 @@ def check_output_limit(size: int, max_output: int | None) -> None:
         raise OutputLimitError(f"the output would pass the limit of {max_output} bytes")
 
 
-def submit_block(block: Block, out: bytes, offset: int, pool: Pool) -> Job[None]:
-    quick = block.record.header.data_size < QUICK_SIZE
+def submit_block(
+    block: Block, out: bytes, offset: int, pool: Pool, *, alone: bool = False
+) -> Job[None]:
+    """For a block that is `alone` the caller would only wait, so it takes a share itself."""
+    quick = alone or block.record.header.data_size < QUICK_SIZE
     return pool.submit(lambda: block.decode_into(out, offset, pool), quick=quick)
 
 
@@ -129,10 +132,7 @@ def decode_all(
     jobs: list[Job[None]] = []
     for record in records:
         block = Verification(record, parser.source).result(on_repair)
-        if len(records) == 1:  # the caller would only wait, so it takes a share itself
-            block.decode_into(out, 0, pool)
-            break
-        jobs.append(submit_block(block, out, record.start, pool))
+        jobs.append(submit_block(block, out, record.start, pool, alone=len(records) == 1))
         while jobs and (len(jobs) >= pool.window or record is records[-1]):
             jobs.pop(0).result()
     return out

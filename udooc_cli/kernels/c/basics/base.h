@@ -138,16 +138,7 @@ ALWAYS_INLINE unsigned leading_zeros(uint64_t word) {
 }
 
 /* 0 for 0. `value` is below 2^63. */
-ALWAYS_INLINE unsigned bit_length(uint64_t value) {
-#if defined(__GNUC__)
-    return 63u ^ (unsigned)__builtin_clzll(value << 1 | 1);
-#else
-    unsigned length = 0;
-    for (; value; value >>= 1)
-        length++;
-    return length;
-#endif
-}
+ALWAYS_INLINE unsigned bit_length(uint64_t value) { return 63u ^ leading_zeros(value << 1 | 1); }
 
 /* Text is copied in strides, so a copy reads and writes up to this much past its end. */
 #define STRIDE_BYTES 32u

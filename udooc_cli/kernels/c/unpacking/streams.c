@@ -64,17 +64,18 @@ ALWAYS_INLINE void decode_in_step(Chains *chains, BitReader *readers, size_t *la
     for (unsigned s = 0; s < COLUMN_STREAMS; s++)
         bits[s] = marked_bits(&readers[s]);
     UNROLLED
-    for (unsigned step = 0; step < steps; step++)
+    for (unsigned step = 0; step < steps; step++) {
         UNROLLED
-    for (unsigned s = 0; s < COLUMN_STREAMS; s++) {
-        size_t entry = chains->entries[last[s] * ROW_ENTRIES + bits[s] % ROW_ENTRIES];
-        if (UNLIKELY(entry & SLOW)) {
-            advance(&readers[s], bits[s]);
-            entry = take_slowly(chains, &readers[s], (unsigned)last[s]);
-            bits[s] = marked_bits(&readers[s]);
+        for (unsigned s = 0; s < COLUMN_STREAMS; s++) {
+            size_t entry = chains->entries[last[s] * ROW_ENTRIES + bits[s] % ROW_ENTRIES];
+            if (UNLIKELY(entry & SLOW)) {
+                advance(&readers[s], bits[s]);
+                entry = take_slowly(chains, &readers[s], (unsigned)last[s]);
+                bits[s] = marked_bits(&readers[s]);
+            }
+            bits[s] >>= entry & 63;
+            values[s * each + step] = (uint8_t)(last[s] = entry >> 8);
         }
-        bits[s] >>= entry & 63;
-        values[s * each + step] = (uint8_t)(last[s] = entry >> 8);
     }
     for (unsigned s = 0; s < COLUMN_STREAMS; s++)
         advance(&readers[s], bits[s]);
@@ -88,11 +89,6 @@ ALWAYS_INLINE void decode_streams(Chains *chains, BitReader *readers, size_t eac
         decode_in_step(chains, readers, last, values + at, each, VALUES_PER_REFILL);
     for (; at < each; at++)
         decode_in_step(chains, readers, last, values + at, each, 1);
-}
-
-static void decode_streams_plainly(Chains *chains, BitReader *readers, size_t each,
-                                   uint8_t *values) {
-    decode_streams(chains, readers, each, values);
 }
 
 TARGET_AVX2 static void decode_streams_avx2(Chains *chains, BitReader *readers, size_t each,
@@ -114,8 +110,10 @@ Status decode_column(const PrefixDecoder *decoders, const BitReader *table, cons
     chains->decoders = decoders, chains->failed = false;
     fill_rows(chains);
     size_t each = (column.count + COLUMN_STREAMS - 1) / COLUMN_STREAMS;
-    (cpu_level >= CPU_AVX2 ? decode_streams_avx2 : decode_streams_plainly)(chains, readers, each,
-                                                                           column.values);
+    if (cpu_level >= CPU_AVX2)
+        decode_streams_avx2(chains, readers, each, column.values);
+    else
+        decode_streams(chains, readers, each, column.values);
     bool failed = chains->failed;
     free(chains);
     for (unsigned s = 0; s < COLUMN_STREAMS; s++)
