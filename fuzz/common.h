@@ -2,7 +2,7 @@
 #ifndef UDZ_FUZZ_COMMON_H
 #define UDZ_FUZZ_COMMON_H
 
-#include "filtering/chains.h"
+#include "text/chains.h"
 
 #define LONGEST_NEEDLE 9u
 

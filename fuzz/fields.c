@@ -3,12 +3,12 @@
  * An input is a head of HEAD_BYTES, then data. If the head's first byte is ENCODE or more, the data
  * is encoded under the policies that the head names, and must come back. Otherwise it is a symbol
  * table and the payload of one frame, which every instruction set must decode alike. */
-#include "basics/machine.h"
 #include "checks/crc.h"
 #include "common.h"
-#include "filtering/frame_filter.h"
-#include "learning/learn.h"
-#include "packing/encode_fields.h"
+#include "common/machine.h"
+#include "fields/encode/encode.h"
+#include "fields/filter/frame_filter.h"
+#include "grammar/steps.h"
 
 #define HEAD_BYTES 12u
 #define ENCODE 224u

@@ -3,13 +3,14 @@
  * An input is a head of HEAD_BYTES, then data. If the head's first byte is ENCODE or more, the data
  * is encoded by the steps that the head names, and must come back. Otherwise it is a table and a
  * payload, which every instruction set must decode alike. */
-#include "basics/machine.h"
 #include "checks/crc.h"
 #include "common.h"
-#include "filtering/span_filter.h"
-#include "learning/learn.h"
-#include "packing/encode.h"
-#include "scanning/spans.h"
+#include "common/machine.h"
+#include "grammar/steps.h"
+#include "phrases/decode/spans.h"
+#include "phrases/encode/encode.h"
+#include "phrases/encode/seeds.h"
+#include "phrases/filter/span_filter.h"
 
 #define HEAD_BYTES 8u
 /* Encoding is slow and its input is trusted, so it gets few of the mutations. */

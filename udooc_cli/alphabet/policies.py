@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 
-# Policy 0 is plain text. The others are 1 + 2 * source + steps, as in cutting/model.h.
+# Policy 0 is plain text. The others are 1 + 2 * source + steps, as in fields/encode/model.h.
 _PLAIN, _POLICIES = 0, 13
 _LAST_OWN_POLICY, _LAST_SHARED_POLICY, _FIRST_BACK_POLICY = 2, 4, 7
 # A state's row: the price of each policy, its number of values, and the three states before it.

@@ -1,4 +1,4 @@
-"""The twin of prefix_code.c and unpacking/values.c: the elements that tables are made of."""
+"""The twin of prefix_code.c and common/column_reader.c: the elements that tables are made of."""
 
 from collections.abc import Iterable, Iterator
 

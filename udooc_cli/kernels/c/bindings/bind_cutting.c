@@ -1,6 +1,6 @@
 /* Bindings for making field blocks. _native/fields.pyi documents them. */
 #include "bindings/learner.h"
-#include "packing/encode_fields.h"
+#include "fields/encode/encode.h"
 
 static const char model_name[] = "udz fields";
 

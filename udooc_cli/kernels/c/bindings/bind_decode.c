@@ -1,8 +1,8 @@
 /* Bindings for decoding. _native/decoding.pyi documents them. */
-#include "basics/machine.h"
 #include "bindings/blanks.h"
 #include "checks/crc.h"
-#include "scanning/spans.h"
+#include "common/machine.h"
+#include "phrases/decode/spans.h"
 
 static void free_table(Table *table) {
     table_free(table);

@@ -1,7 +1,8 @@
 /* Bindings for learning and encoding. _native/encoding.pyi documents them. */
 #include "bindings/learner.h"
-#include "learning/learn.h"
-#include "packing/encode.h"
+#include "grammar/steps.h"
+#include "phrases/encode/encode.h"
+#include "phrases/encode/seeds.h"
 
 static const char learner_name[] = "udz grammar";
 

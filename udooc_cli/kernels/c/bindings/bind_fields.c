@@ -1,6 +1,6 @@
 /* Bindings for decoding field blocks. _native/fields.pyi documents them. */
 #include "bindings/blanks.h"
-#include "fields/frames.h"
+#include "fields/decode/frames.h"
 
 static const char table_name[] = "udz field table";
 

@@ -1,7 +1,7 @@
 /* Bindings for the filters that skip pieces of a block. _native/searching.pyi documents them. */
 #include "bindings/blanks.h"
-#include "filtering/frame_filter.h"
-#include "filtering/span_filter.h"
+#include "fields/filter/frame_filter.h"
+#include "phrases/filter/span_filter.h"
 
 /* `list` is a block's extents, or its frame list. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* Bindings for finding and labelling lines. _native/searching.pyi documents them. */
 #include "bindings/binding.h"
-#include "searching/labels.h"
-#include "searching/needles.h"
+#include "text/labels.h"
+#include "text/needles.h"
 
 /* Giving up the GIL costs more than going through less text than this. */
 #define BRIEF_BYTES 16384u

@@ -5,7 +5,7 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
-#include "basics/codebook.h"
+#include "codewords/codebook.h"
 
 /* A contiguous buffer, pinned by `view` so that no other thread can resize it. */
 typedef struct {

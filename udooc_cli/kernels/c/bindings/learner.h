@@ -3,7 +3,7 @@
 #define UDZ_LEARNER_H
 
 #include "bindings/binding.h"
-#include "cutting/spelling.h"
+#include "fields/encode/spelling.h"
 
 typedef struct {
     Grammar grammar;

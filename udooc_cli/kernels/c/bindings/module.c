@@ -1,7 +1,7 @@
 /* The extension module: its start-up, argument converters and errors. */
-#include "basics/machine.h"
 #include "bindings/binding.h"
 #include "checks/crc.h"
+#include "common/machine.h"
 
 /* Py_buffer joined the stable ABI only in 3.11. This older call is in it for good, though newer
  * headers no longer declare it. */

@@ -1,5 +1,5 @@
 #include "checks/crc.h"
-#include "basics/machine.h"
+#include "common/machine.h"
 
 #if HAVE_X86_PATHS
 #include <immintrin.h>

@@ -2,7 +2,7 @@
 #ifndef UDZ_CRC_H
 #define UDZ_CRC_H
 
-#include "basics/base.h"
+#include "common/base.h"
 
 typedef struct {
     uint32_t polynomial;

@@ -2,7 +2,7 @@
 #ifndef UDZ_GALOIS_H
 #define UDZ_GALOIS_H
 
-#include "basics/base.h"
+#include "common/base.h"
 
 #define FIELD_ORDER 255u /* of the non-zero elements; no lane is longer */
 #define MAX_PARITY_ROWS 64u

@@ -2,7 +2,7 @@
 #ifndef UDZ_FIELDS_FORMAT_H
 #define UDZ_FIELDS_FORMAT_H
 
-#include "basics/table_format.h"
+#include "common/table_format.h"
 
 #define MIN_FIELD_UW_BITS 3u
 #define MAX_FIELD_UW_BITS 6u

@@ -1,0 +1,73 @@
+#include "common/channel_writer.h"
+
+Packer *packer_new(void) {
+    Packer *packer = malloc(sizeof *packer);
+    if (packer) {
+        memset(packer, 0, offsetof(Packer, contexts));
+        packer->counting = true;
+    }
+    return packer;
+}
+
+/* About what it costs to name a context that has a code of its own. */
+#define CONTEXT_BITS 3u
+
+static bool deserves_own_code(Context *context, const PrefixCode *shared) {
+    PrefixCode *own = &context->code;
+    prefix_code_design(own, context->counts);
+    int64_t saved = 0;
+    for (unsigned i = 0; i < own->size; i++) {
+        unsigned value = own->values[i];
+        saved += (int64_t)context->counts[value] * (shared->lengths[value] - own->lengths[value]);
+    }
+    return saved > prefix_code_description_bits(own) + CONTEXT_BITS;
+}
+
+static void design_shared_code(Packer *packer, unsigned field) {
+    Context *shared = &packer->shared[field];
+    memset(shared->counts, 0, sizeof shared->counts);
+    for (unsigned context = 0; context < CONTEXTS; context++)
+        if (packer->used[field][context] && packer->codes[field][context] == &shared->code)
+            for (unsigned value = 0; value < FIELD_VALUES; value++)
+                shared->counts[value] += packer->contexts[field][context].counts[value];
+    prefix_code_design(&shared->code, shared->counts);
+}
+
+static void put_field_codes(Packer *packer, unsigned field) {
+    const PrefixCode **codes = packer->codes[field], *shared = &packer->shared[field].code;
+    uint32_t own_count = 0;
+    for (unsigned context = 0; context < CONTEXTS; context++)
+        codes[context] = shared;
+    design_shared_code(packer, field);
+    for (unsigned context = 0; context < CONTEXTS; context++)
+        if (packer->used[field][context] &&
+            deserves_own_code(&packer->contexts[field][context], shared)) {
+            codes[context] = &packer->contexts[field][context].code;
+            own_count++;
+        }
+    design_shared_code(packer, field);
+    prefix_code_write(shared, &packer->writer);
+    put_count(&packer->writer, own_count);
+    for (unsigned context = 0, next = 0; context < CONTEXTS; context++)
+        if (codes[context] != shared) {
+            put_count(&packer->writer, context - next);
+            prefix_code_write(codes[context], &packer->writer);
+            next = context + 1;
+        }
+}
+
+/* A context has its own code only where that saves bits, so the bound for values covers those. */
+#define MOST_PREAMBLE_BYTES (MOST_FIELDS * 2048u)
+
+Status packer_start(Packer *packer, const uint32_t *counts, unsigned count_count,
+                    unsigned field_count, uint8_t **table) {
+    packer->counting = false;
+    packer->writer.next = *table = malloc((size_t)(packer->most_bits / 8) + MOST_PREAMBLE_BYTES);
+    if (!*table)
+        return NO_MEMORY;
+    for (unsigned i = 0; i < count_count; i++)
+        put_count(&packer->writer, counts[i]);
+    for (unsigned field = 0; field < field_count; field++)
+        put_field_codes(packer, field);
+    return DONE;
+}

@@ -1,0 +1,64 @@
+/* Writes the values of a table in prefix codes made for them. The caller puts them all twice: once
+ * to be counted, and again after `packer_start`. */
+#ifndef UDZ_PACKING_VALUES_H
+#define UDZ_PACKING_VALUES_H
+
+#include "common/prefix_code.h"
+
+typedef struct {
+    uint32_t counts[FIELD_VALUES];
+    PrefixCode code;
+} Context;
+
+typedef struct {
+    bool counting;
+    uint64_t most_bits; /* an upper bound, found while counting */
+    BitWriter writer;
+    bool used[MOST_FIELDS][CONTEXTS];
+    const PrefixCode *codes[MOST_FIELDS][CONTEXTS];
+    Context shared[MOST_FIELDS];
+    Context contexts[MOST_FIELDS][CONTEXTS]; /* each cleared on first use */
+} Packer;
+
+/* NULL for want of memory. The caller frees it. */
+Packer *packer_new(void);
+
+/* Ends the counting, and opens `*table`, which the caller frees, with `counts` and the codes. */
+Status packer_start(Packer *packer, const uint32_t *counts, unsigned count_count,
+                    unsigned field_count, uint8_t **table);
+
+ALWAYS_INLINE size_t packed_bytes(const Packer *packer, const uint8_t *table) {
+    return (size_t)(packer->writer.next - table) + (packer->writer.pending_bits > 0);
+}
+
+ALWAYS_INLINE void put_field(Packer *packer, unsigned field, unsigned context, unsigned value) {
+    if (!packer->counting) {
+        const PrefixCode *code = packer->codes[field][context];
+        put_bits(&packer->writer, code->bits[value], code->lengths[value]);
+        return;
+    }
+    uint32_t *counts = packer->contexts[field][context].counts;
+    if (UNLIKELY(!packer->used[field][context]))
+        memset(counts, 0, FIELD_VALUES * sizeof *counts);
+    packer->used[field][context] = true;
+    counts[value]++;
+    packer->most_bits += MAX_PREFIX_BITS;
+}
+
+ALWAYS_INLINE void put_number(Packer *packer, unsigned field, unsigned context, uint64_t number) {
+    unsigned low_bits = low_bits_of_number(number);
+    put_field(packer, field, context, bucket_of_number(number));
+    if (packer->counting)
+        packer->most_bits += low_bits;
+    else
+        put_bits(&packer->writer, number & low_mask(low_bits), low_bits);
+}
+
+ALWAYS_INLINE void put_plain_count(Packer *packer, uint32_t count) {
+    if (packer->counting)
+        packer->most_bits += count_bits(count);
+    else
+        put_count(&packer->writer, count);
+}
+
+#endif

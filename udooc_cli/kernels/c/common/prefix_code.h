@@ -1,0 +1,38 @@
+/* The canonical prefix codes that pack the fields of the ranking table. */
+#ifndef UDZ_PREFIX_CODE_H
+#define UDZ_PREFIX_CODE_H
+
+#include "common/bitstream.h"
+#include "common/table_format.h"
+
+/* Complete, or empty. A lone value takes no bits. */
+typedef struct {
+    unsigned size;
+    uint16_t values[FIELD_VALUES]; /* ascending */
+    uint8_t lengths[FIELD_VALUES]; /* by value */
+    uint16_t bits[FIELD_VALUES];   /* by value, in stream order */
+} PrefixCode;
+
+void prefix_code_design(PrefixCode *code, const uint32_t counts[FIELD_VALUES]);
+unsigned prefix_code_description_bits(const PrefixCode *code);
+void prefix_code_write(const PrefixCode *code, BitWriter *writer);
+Status prefix_code_read(PrefixCode *code, BitReader *reader);
+
+/* What an empty code decodes to; every field refuses it. */
+#define NO_VALUE 511u
+
+typedef struct {
+    const uint16_t *entries; /* value << 4 | length, by the bits ahead */
+    uint32_t mask;
+} PrefixDecoder;
+
+/* Uses decoder.mask + 1 of the 2^MAX_PREFIX_BITS `entries` that the caller provides. */
+PrefixDecoder prefix_decoder(const PrefixCode *code, uint16_t *entries);
+
+ALWAYS_INLINE unsigned take_value(BitReader *reader, const PrefixDecoder *decoder) {
+    unsigned entry = decoder->entries[reader->ahead & decoder->mask];
+    take_bits(reader, entry & 15);
+    return entry >> 4;
+}
+
+#endif

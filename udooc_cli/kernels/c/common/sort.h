@@ -1,0 +1,20 @@
+/* A stable sort in linear time. */
+#ifndef UDZ_SORT_H
+#define UDZ_SORT_H
+
+#include "common/base.h"
+
+typedef struct {
+    uint64_t key;
+    uint32_t id;
+} Keyed;
+
+/* Ascending. `spare` has room for `count` items. */
+void sort_by_key(Keyed *items, Keyed *spare, size_t count);
+
+typedef const uint8_t *TextOf(const void *texts, uint32_t id, unsigned *length);
+
+/* By the text of each id. It overwrites the keys. */
+void sort_by_text(Keyed *items, Keyed *spare, size_t count, TextOf *text_of, const void *texts);
+
+#endif

@@ -1,0 +1,12 @@
+/* Which frames of a field block may hold a needle, found without decoding them. */
+#ifndef UDZ_FRAME_FILTER_H
+#define UDZ_FRAME_FILTER_H
+
+#include "fields/decode/frames.h"
+#include "text/chains.h"
+
+/* As filter_spans, for the `count` entries of a whole frame list. */
+Status filter_frames(const FieldTable *table, const uint8_t *entries, size_t count, Stretch payload,
+                     const Needles *needles, unsigned steps, uint8_t *verdicts);
+
+#endif

@@ -1,0 +1,228 @@
+/* Unpacks a table in columns. With all their values at hand, the symbols are put together with
+ * hardly a branch. */
+#include "common/machine.h"
+#include "phrases/decode/streams.h"
+#include "phrases/decode/unpacker.h"
+
+/* Words are read 16 bytes at a time, from before their new bytes as well. */
+#define COLUMN_MARGIN 288u
+#define PARTS_AHEAD 12u
+#define NO_FIRST UINT32_MAX
+
+static Status define_long_literal(Unpacker *unpacker, const uint8_t *word, unsigned length,
+                                  unsigned form) {
+    uint8_t text[TEXT_BUFFER_BYTES + 1];
+    unsigned spaced = (form & FORM_SPACED) != 0;
+    if (length + spaced > MAX_SYMBOL_BYTES)
+        return BAD_LITERAL;
+    text[0] = ' ';
+    memcpy(text + spaced, word, length);
+    text[spaced] ^= form & FORM_CAPITAL ? 0x20 : 0;
+    return define(unpacker, text, length + spaced, form % FORM_TIERS);
+}
+
+/* The word's first 16 bytes stay in `low` and `high`; only a long one is written to `word`. */
+ALWAYS_INLINE Status define_literals(Unpacker *unpacker, const Column *columns,
+                                     const uint32_t *starts) {
+    const uint8_t *forms = columns[COLUMN_FORMS].values, *shares = columns[COLUMN_SHARED].values;
+    const uint8_t *bytes = columns[COLUMN_BYTES].values;
+    static const uint8_t edge[32] = {255, 255, 255, 255, 255, 255, 255, 255,
+                                     255, 255, 255, 255, 255, 255, 255, 255};
+    uint8_t word[MAX_SYMBOL_BYTES + 16];
+    uint64_t low = 0, high = 0, short_bytes = 0;
+    for (size_t i = 0, words = 0, length = 0, end = columns[COLUMN_FORMS].count; i < end; i++) {
+        size_t form = forms[i], is_new = form < FORM_SAME_WORD, start = starts[words];
+        size_t shared = is_new ? shares[words] : length,
+               added = (starts[words + 1] - start - 1) & (0 - is_new);
+        if (UNLIKELY(shared > length || shared + added - 1 >= MAX_SYMBOL_BYTES))
+            return BAD_LITERAL;
+        words += is_new;
+        length = shared + added;
+        const uint8_t *kept = edge + 16 - MIN(shared, 16), *fresh = bytes + start - shared;
+        low = (low & load_le64(kept)) | (load_le64(fresh) & ~load_le64(kept));
+        high = (high & load_le64(kept + 8)) | (load_le64(fresh + 8) & ~load_le64(kept + 8));
+        if (UNLIKELY(length >= INLINE_BYTES)) {
+            memcpy(word + shared, bytes + start, added);
+            store_le64(word, low), store_le64(word + 8, high);
+            TRY(define_long_literal(unpacker, word, (unsigned)length, (unsigned)form));
+            continue;
+        }
+        Slot *slot;
+        TRY(claim_slot(unpacker, form % FORM_TIERS, &slot));
+        size_t spaced = form / FORM_SPACED & 1;
+        /* The word is written over the space unless it has one, and the length over its last byte.
+         */
+        uint8_t *text = (uint8_t *)slot;
+        text[0] = ' ';
+        store_le64(text + spaced, low ^ (form & FORM_CAPITAL) / 2);
+        store_le64(text + 8, spaced ? high << 8 | low >> 56 : high);
+        slot->length = (uint8_t)(length + spaced);
+        short_bytes += length + spaced;
+    }
+    if (short_bytes > unpacker->symbol_bytes_left)
+        return BAD_SYMBOL_SIZE;
+    unpacker->symbol_bytes_left -= (uint32_t)short_bytes;
+    return DONE;
+}
+
+/* starts[w] is where the new bytes of word w start. There are as many as COLUMN_SHARED says. */
+ALWAYS_INLINE Status find_words(const Column *columns, uint8_t end_byte, uint32_t *starts) {
+    const uint8_t *bytes = columns[COLUMN_BYTES].values, *forms = columns[COLUMN_FORMS].values;
+    size_t count = columns[COLUMN_BYTES].count, words = columns[COLUMN_SHARED].count;
+    size_t ends = count_bytes(bytes, count, end_byte);
+    uint32_t new_words = 0;
+    for (size_t i = 0; i < columns[COLUMN_FORMS].count; i++)
+        new_words += forms[i] < FORM_SAME_WORD;
+    if (ends != words || new_words != words || (count && bytes[count - 1] != end_byte))
+        return BAD_LITERAL;
+    starts[0] = starts[words + 1] = 0;
+    UNROLLED
+    for (size_t at = 0, next = 1; at < count; at++) {
+        starts[next] = (uint32_t)at + 1;
+        next += bytes[at] == end_byte;
+    }
+    return DONE;
+}
+
+/* A bad bucket reads as a number past every rank. */
+ALWAYS_INLINE uint32_t number_in_bucket(BitReader *reader, unsigned bucket) {
+    if (UNLIKELY(bucket >= NUMBER_BUCKETS))
+        return MAX_SYMBOLS;
+    unsigned low_bits = (bucket >> 1) - (bucket > 1);
+    refill(reader);
+    return (bucket - 2 * low_bits) << low_bits | take_bits(reader, low_bits);
+}
+
+/* A part after a phrase's first, with that first if it is the second. */
+typedef struct {
+    uint32_t first, rank;
+} Part;
+
+ALWAYS_INLINE Status list_parts(const Column *columns, BitReader *reader, uint32_t symbols,
+                                uint32_t *firsts, Part *parts) {
+    size_t gaps = columns[COLUMN_GAPS].count, used = 0;
+    firsts[0] = 0;
+    for (size_t i = 0; i < gaps; i++) {
+        uint32_t first = firsts[i] + 1 + number_in_bucket(reader, columns[COLUMN_GAPS].values[i]);
+        firsts[i + 1] = first - (first >= symbols ? symbols : 0);
+        if (UNLIKELY(firsts[i + 1] >= symbols))
+            return BAD_PART;
+    }
+    for (uint32_t i = 0, second = 0; i < columns[COLUMN_PARTS].count; i++) {
+        uint32_t value = columns[COLUMN_PARTS].values[i], kind = value & ~(PART_BUCKETS - 1);
+        uint32_t further = 0 - (uint32_t)(kind == PART_FURTHER);
+        uint32_t rank = number_in_bucket(reader, value % PART_BUCKETS) +
+                        (second & (0 - (uint32_t)(kind == PART_AFTER_SAME_FIRST)));
+        used += kind == PART_AFTER_NEW_FIRST;
+        if (UNLIKELY(rank >= symbols || used > gaps || kind > PART_FURTHER))
+            return BAD_PART;
+        second = (second & further) | (rank & ~further);
+        parts[i] = (Part){firsts[used] | further, rank};
+    }
+    return used == gaps ? DONE : BAD_PART;
+}
+
+/* Phrases are joined at the free end of `long_bytes`, and a long one then stays there. */
+ALWAYS_INLINE Status append_part(const Table *table, uint32_t rank, uint8_t *text, size_t *length,
+                                 size_t room) {
+    const Slot *slot = &table->slots[rank];
+    size_t added = slot->length;
+    if (UNLIKELY(added - 1 >= room - *length))
+        return added ? BAD_SYMBOL_SIZE : BAD_PART;
+    const uint8_t *places[2] = {
+        slot->bytes,
+        table->long_bytes + (load_le32(slot->bytes) & (0 - (uint32_t)(added > INLINE_BYTES)))};
+    const uint8_t *from = places[added > INLINE_BYTES];
+    copy_stride(text + *length, from);
+    for (size_t at = STRIDE_BYTES; UNLIKELY(at < added); at += STRIDE_BYTES)
+        copy_stride(text + *length + at, from + at);
+    *length += added;
+    return DONE;
+}
+
+/* `parts` is followed by PARTS_AHEAD more, of rank 0. */
+ALWAYS_INLINE Status define_phrases(Unpacker *unpacker, const Column *columns, const Part *parts) {
+    const Table *table = unpacker->table;
+    const Part *end = parts + columns[COLUMN_PARTS].count;
+    size_t left = unpacker->symbol_bytes_left, used = unpacker->long_bytes_used;
+    for (size_t i = 0; i < columns[COLUMN_TIERS].count; i++) {
+        size_t length = 0, room = MIN(left, MAX_SYMBOL_BYTES);
+        uint8_t *text = table->long_bytes + used;
+        if (UNLIKELY(parts == end || parts->first == NO_FIRST))
+            return BAD_PART;
+        TRY(append_part(table, parts->first, text, &length, room));
+        do {
+            PREFETCH(&table->slots[parts[PARTS_AHEAD].rank]);
+            TRY(append_part(table, parts++->rank, text, &length, room));
+        } while (parts->first == NO_FIRST);
+        Slot *slot;
+        TRY(claim_slot(unpacker, columns[COLUMN_TIERS].values[i], &slot));
+        uint64_t is_long = 0 - (uint64_t)(length > INLINE_BYTES);
+        store_le64((uint8_t *)slot, (load_le64(text) & ~is_long) | (used & is_long));
+        store_le64((uint8_t *)slot + 8, load_le64(text + 8));
+        slot->length = (uint8_t)length;
+        used += length & is_long;
+        left -= length;
+    }
+    return parts != end ? BAD_PART : left ? BAD_SYMBOL_SIZE : DONE;
+}
+
+/* `scratch` holds where the words start, and later the first parts and the others. */
+ALWAYS_INLINE Status unpack(Unpacker *unpacker, BitReader reader, const Column *columns,
+                            uint32_t *scratch) {
+    uint32_t sizes[COLUMN_COUNT * COLUMN_STREAMS];
+    for (unsigned i = 0; i < COLUMN_COUNT * COLUMN_STREAMS; i++)
+        sizes[i] = read_count(&reader);
+    uint64_t start = (reader.position + 7) / 8;
+    for (unsigned i = 0; i < COLUMN_COUNT; i++)
+        TRY(decode_column(unpacker->codes.decoders[i], &reader, sizes + i * COLUMN_STREAMS, &start,
+                          columns[i]));
+    TRY(find_words(columns, (uint8_t)unpacker->longest_literal, scratch));
+    TRY(define_literals(unpacker, columns, scratch));
+    Part *parts = (Part *)(scratch + columns[COLUMN_GAPS].count + 1);
+    reader.position = 8 * start;
+    TRY(list_parts(columns, &reader, unpacker->table->symbol_count, scratch, parts));
+    memset(parts + columns[COLUMN_PARTS].count, 0, (PARTS_AHEAD + 1) * sizeof *parts);
+    TRY(define_phrases(unpacker, columns, parts));
+    return (reader.position + 7) / 8 == reader.bytes ? DONE : BAD_TABLE_END;
+}
+
+TARGET_AVX2 static Status unpack_avx2(Unpacker *unpacker, BitReader reader, const Column *columns,
+                                      uint32_t *scratch) {
+    return unpack(unpacker, reader, columns, scratch);
+}
+
+static Status count_values(const Unpacker *unpacker, BitReader *reader, Column *columns) {
+    size_t literals = unpacker->literal_count, phrases = unpacker->table->symbol_count - literals;
+    size_t most_values = MIN(literals + unpacker->symbol_bytes_left, 32 * (uint64_t)reader->bytes);
+    columns[COLUMN_FORMS].count = literals;
+    columns[COLUMN_TIERS].count = phrases;
+    for (unsigned i = COLUMN_SHARED; i <= COLUMN_PARTS; i++)
+        columns[i].count = read_count(reader);
+    bool fits = columns[COLUMN_SHARED].count <= literals && columns[COLUMN_GAPS].count <= phrases &&
+                columns[COLUMN_BYTES].count <= most_values &&
+                columns[COLUMN_PARTS].count <= MIN(most_values, 2 * MAX_SYMBOLS);
+    return fits ? DONE : BAD_TABLE_COUNTS;
+}
+
+Status read_columns(Unpacker *unpacker, BitReader reader) {
+    Column columns[COLUMN_COUNT];
+    TRY(count_values(unpacker, &reader, columns));
+    TRY(field_codes_read(&unpacker->codes, &reader, COLUMN_COUNT));
+    size_t bytes = COLUMN_MARGIN;
+    size_t words =
+        MAX(columns[COLUMN_SHARED].count + 2,
+            columns[COLUMN_GAPS].count + 1 + 2 * (columns[COLUMN_PARTS].count + PARTS_AHEAD + 1));
+    for (unsigned i = 0; i < COLUMN_COUNT; i++)
+        bytes += columns[i].count + COLUMN_MARGIN;
+    uint32_t *scratch = malloc(words * sizeof *scratch + bytes);
+    if (!scratch)
+        return NO_MEMORY;
+    uint8_t *next = (uint8_t *)(scratch + words);
+    for (unsigned i = 0; i < COLUMN_COUNT; next += columns[i++].count)
+        columns[i].values = next = (uint8_t *)memset(next, 0, COLUMN_MARGIN) + COLUMN_MARGIN;
+    Status status = cpu_level >= CPU_AVX2 ? unpack_avx2(unpacker, reader, columns, scratch)
+                                          : unpack(unpacker, reader, columns, scratch);
+    free(scratch);
+    return status;
+}

@@ -1,0 +1,37 @@
+/* The first symbols of a phrase block, and the places where a block is better split. */
+#ifndef UDZ_SEEDS_H
+#define UDZ_SEEDS_H
+
+#include "grammar/grammar.h"
+
+/* How a block is cut into words. */
+typedef struct {
+    unsigned unit_bytes;      /* 2 for UTF-16, else 1 */
+    unsigned high_byte_index; /* within a UTF-16 unit */
+    bool wide_letters;        /* else a character of three or more UTF-8 bytes starts a word */
+    unsigned most_digits;
+} WordRules;
+
+/* Either starts a fresh grammar; `data` holds its data_bytes. */
+Status seed_groups(Grammar *grammar, const uint8_t *data, unsigned group_bytes);
+Status seed_words(Grammar *grammar, const uint8_t *data, WordRules rules);
+
+/* Each piece is cut again, to this depth. */
+#define CUT_DEPTH 7u
+
+typedef struct {
+    size_t count;
+    size_t offsets[1u << CUT_DEPTH],
+        places[1u << CUT_DEPTH]; /* in the data and in the sequence, ascending */
+} Cuts;
+
+Status find_cuts(const Grammar *grammar, Cuts *cuts);
+
+/* Fills a fresh grammar with the seeds of `whole` from place `first` to `end`, which saves cutting
+ * that piece anew. OVER_LIMIT unless they are literals that spell its data_bytes. */
+Status copy_piece(Grammar *piece, const Grammar *whole, size_t first, size_t end);
+
+/* For each `segment_bytes` of data, 1 if a sample of it looks incompressible, else 0. */
+Status find_noise(const uint8_t *data, size_t bytes, size_t segment_bytes, uint8_t *marks);
+
+#endif
