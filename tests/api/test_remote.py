@@ -25,7 +25,7 @@ def server():
 
 @cache
 def large():
-    """Several blocks and parity groups, and more than fsspec reads ahead."""
+    """Several blocks and parity stripes, and more than fsspec reads ahead."""
     data = b"".join(prose(1 << 20, seed) + noise(200_000, seed).hex().encode() for seed in range(3))
     return data * 5, compress(data * 5, 1)
 

@@ -7,7 +7,7 @@ import pytest
 
 import udooc_cli
 from support.crafting import stored_block, stream_of
-from support.damage import blocks_of, flipped, groups_of, overwritten, payload_start
+from support.damage import blocks_of, flipped, overwritten, payload_start, stripes_of
 from support.texts import noise, prose
 from udooc_cli.container.source import ViewSource
 from udooc_cli.stream.pool import Pool
@@ -79,10 +79,10 @@ def test_a_remote_read_repairs_too():
 
 def test_an_intact_file_is_read_without_its_parity():
     data, file = mixed()
-    source, group = Watched(file), groups_of(file)[0]
+    source, stripe = Watched(file), stripes_of(file)[0]
     reader = RangeReader(source, Pool(1), pytest.fail)
     assert b"".join(read(reader, n * MIB, MIB) for n in range(6)) == data
-    assert not any(group.parity_position + 99 in done for done in source.reads)
+    assert not any(stripe.parity_position + 99 in done for done in source.reads)
 
 
 def test_a_listing_saves_a_task_the_indexes():

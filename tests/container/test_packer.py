@@ -4,7 +4,7 @@ import pytest
 
 import udooc_cli
 from support.crafting import stored_block, stream_of
-from support.damage import groups_of
+from support.damage import stripes_of
 from support.texts import noise
 from udooc_cli.container import index, packer
 from udooc_cli.container.packer import Packer
@@ -38,7 +38,7 @@ def test_cost_above_version_1(sizes):
     old = stream_of(*(stored_block(bytes(size), 1) for size in sizes), version=1)
     most = max(len(file) / 100, 5632) if len(file) >= 100_000 else len(file) / 100 + 150
     assert len(file) - len(old) <= most
-    assert bool(groups_of(file)) == (len(file) >= 10_000)
+    assert bool(stripes_of(file)) == (len(file) >= 10_000)
     assert (coverage_of(file).longest_run >= 4096) == (len(file) >= 100_000)
 
 
@@ -49,11 +49,11 @@ def test_the_share_is_what_was_asked_for(share):
     assert udooc_cli.decompress(file) == bytes(3 * MIB)
 
 
-def test_groups_tile_the_stream_and_small_blocks_share_one():
+def test_stripes_tile_the_stream_and_small_blocks_share_one():
     (file,) = streams([50_000] * 100 + [MIB] * 3, None)
-    groups = groups_of(file)
-    assert [group.start for group in groups] == [0] + [group.stop for group in groups[:-1]]
-    assert groups[-1].stop == len(file) and len(groups) == 3
+    stripes = stripes_of(file)
+    assert [stripe.start for stripe in stripes] == [0] + [stripe.stop for stripe in stripes[:-1]]
+    assert stripes[-1].stop == len(file) and len(stripes) == 3
 
 
 def test_a_step_that_was_interrupted_can_be_repeated():
@@ -79,7 +79,7 @@ def test_what_a_file_survives_is_said_in_words():
     bare, usual, strong = streams([MIB] * 3, 0, None, 10)
     assert coverage_of(bare).sentence().startswith("No parity")
     assert coverage_of(usual).sentence() == (
-        "Parity 0.8%: it survives a dead run of 8 KiB in each of its 2 groups,"
+        "Parity 0.8%: it survives a dead run of 8 KiB in each of its 2 stripes,"
         " or 1 flipped bit in 10,000."
     )
     assert coverage_of(strong).sentence().endswith("1 flipped bit in 1,000.")

@@ -8,10 +8,10 @@ import pytest
 
 import udooc_cli
 from support.crafting import resealed, stored_block, stream_of
-from support.damage import blocks_of, flipped, groups_of, overwritten, payload_start, scattered
+from support.damage import blocks_of, flipped, overwritten, payload_start, scattered, stripes_of
 from support.readers import READERS, from_file, from_pipe
 from support.texts import LOG, noise, prose
-from udooc_cli.container.mending import improve_group, mend_group
+from udooc_cli.container.mending import improve_stripe, mend_stripe
 from udooc_cli.container.parity import PARITY_HEADER_SIZE
 from udooc_cli.container.source import ViewSource
 from udooc_cli.errors import DamageError, FormatError
@@ -52,8 +52,8 @@ def sample(name, parity=None):
 
 def sector_starts(file, chance):
     """Those that take the headers at each edge, in whole and in part, and some others."""
-    blocks, group = blocks_of(file), groups_of(file)[-1]
-    edges = [0, blocks[-1].position, group.parity_position, group.stop]
+    blocks, stripe = blocks_of(file), stripes_of(file)[-1]
+    edges = [0, blocks[-1].position, stripe.parity_position, stripe.stop]
     shifts = (
         -SECTOR - 1,
         -SECTOR,
@@ -84,11 +84,11 @@ def assert_exact(read, file, data):
 def test_any_dead_sector(name):
     chance, (data, file) = random.Random(name), sample(name)
     assert len(file) >= 100_000
-    header = groups_of(file)[0].header
+    header = stripes_of(file)[0].header
     for start in sector_starts(file, chance)[:: _STRIDES.get(name, 1)]:
         for run in (bytes(SECTOR), chance.randbytes(SECTOR)):
             damaged = overwritten(file, start, run)
-            assert mend_group(damaged, header) == file
+            assert mend_stripe(damaged, header) == file
             assert_exact(chance.choice(READERS), damaged, data)
 
 
@@ -101,41 +101,41 @@ def test_a_dead_sector_where_streams_meet(read):
 
 
 @readers
-def test_a_dead_sector_in_each_group(read):
+def test_a_dead_sector_in_each_stripe(read):
     chance, (data, file) = random.Random(1), sample("long")
-    groups = groups_of(file)
-    assert len(groups) == 3
+    stripes = stripes_of(file)
+    assert len(stripes) == 3
     for place in (
-        lambda group: group.start,
-        lambda group: group.parity_position - 2000,
-        lambda group: group.stop - SECTOR,
-        lambda group: chance.randrange(group.start, group.stop - SECTOR),
+        lambda stripe: stripe.start,
+        lambda stripe: stripe.parity_position - 2000,
+        lambda stripe: stripe.stop - SECTOR,
+        lambda stripe: chance.randrange(stripe.start, stripe.stop - SECTOR),
     ):
         damaged = file
-        for group in groups:
-            damaged = overwritten(damaged, place(group), chance.randbytes(SECTOR))
+        for stripe in stripes:
+            damaged = overwritten(damaged, place(stripe), chance.randbytes(SECTOR))
         assert_exact(read, damaged, data)
 
 
-def test_two_dead_sectors_in_the_same_lanes_of_a_full_group():
+def test_two_dead_sectors_in_the_same_lanes_of_a_full_stripe():
     _, file = sample("long")
-    group = groups_of(file)[0]
-    damaged = file = file[: group.stop]
+    stripe = stripes_of(file)[0]
+    damaged = file = file[: stripe.stop]
     for row in (20, 200):
-        damaged = overwritten(damaged, row * group.header.lanes, noise(SECTOR, row))
-    assert mend_group(damaged, group.header) == file
+        damaged = overwritten(damaged, row * stripe.header.lanes, noise(SECTOR, row))
+    assert mend_stripe(damaged, stripe.header) == file
 
 
 def test_holes_that_are_known_go_further():
     _, file = sample("groups")
-    header = groups_of(file)[0].header
+    header = stripes_of(file)[0].header
     holes = [range(start, start + 300) for start in (100, 100 + 9 * header.lanes)]
     holes.append(range(50_000, 50_001))
     damaged = file
     for hole in holes:
         damaged = overwritten(damaged, hole.start, noise(len(hole), hole.start))
-    assert mend_group(damaged, header) is None
-    assert mend_group(damaged, header, holes) == file
+    assert mend_stripe(damaged, header) is None
+    assert mend_stripe(damaged, header, holes) == file
 
 
 @pytest.mark.parametrize(
@@ -152,7 +152,7 @@ def test_scattered_bits(name, parity, rate):
     assert sum(error is None for *_, error in results) >= 19
 
 
-def test_scattered_bits_in_many_groups():
+def test_scattered_bits_in_many_stripes():
     data, file = sample("long")
     assert_exact(from_pipe, scattered(file, 1e-4, random.Random(0)), data)
 
@@ -160,33 +160,33 @@ def test_scattered_bits_in_many_groups():
 @pytest.mark.parametrize("rows_apart", [[(0, 5, 9)], [(0, 5), (2, 9)]], ids=["3", "2+2"])
 def test_bits_that_share_a_span_and_lanes(rows_apart):
     file = stream_of(stored_block(noise(20_000)), parity=None)
-    header = groups_of(file)[0].header
+    header = stripes_of(file)[0].header
     bits = [
         8 * (5000 + lane + row * header.lanes) + row % 8
         for lane, rows in enumerate(rows_apart)
         for row in rows
     ]
-    assert mend_group(flipped(file, *bits), header) == file
+    assert mend_stripe(flipped(file, *bits), header) == file
 
 
 def test_a_byte_with_two_bad_bits_that_holds_up_two_spans():
     _, file = sample("long")
-    group = groups_of(file)[0]
-    lanes, size = group.header.lanes, group.header.group_size
+    stripe = stripes_of(file)[0]
+    lanes, size = stripe.header.lanes, stripe.header.stripe_size
     first = payload_start(blocks_of(file)[0]) + 100
     other = first + 40 * lanes
     in_parity = [size + PARITY_HEADER_SIZE + (first + step - size) % lanes for step in (9, 20)]
     places = [first, first + 9, first + 20, other, *in_parity]
     bits = [8 * place + number for number, place in enumerate(places)]
-    damaged = flipped(file[: group.stop], *bits, 8 * (other + 50), 8 * (other + 50) + 3)
+    damaged = flipped(file[: stripe.stop], *bits, 8 * (other + 50), 8 * (other + 50) + 3)
     damaged = scattered(damaged, 1e-4, random.Random(0))
-    assert mend_group(damaged, group.header) == file[: group.stop]
+    assert mend_stripe(damaged, stripe.header) == file[: stripe.stop]
 
 
-def test_a_run_of_64_kib_at_10_percent_even_in_a_short_last_group():
+def test_a_run_of_64_kib_at_10_percent_even_in_a_short_last_stripe():
     data = noise(4 * MIB + 100_000)
     file = udooc_cli.compress(data, parity=10)
-    first, last = groups_of(file)
+    first, last = stripes_of(file)
     for start in (0, last.start):
         assert_exact(from_pipe, overwritten(file, start, noise(1 << 16, 1)), data)
     assert_exact(from_file, overwritten(file, first.parity_position - 999, bytes(1 << 16)), data)
@@ -195,7 +195,7 @@ def test_a_run_of_64_kib_at_10_percent_even_in_a_short_last_group():
 @pytest.mark.parametrize("parity", [0.1, 1, 3, 25])
 def test_a_dead_sector_at_any_share(parity):
     data, file = sample("stored", parity)
-    for start in (0, 50_000, groups_of(file)[0].parity_position - 99, len(file) - SECTOR):
+    for start in (0, 50_000, stripes_of(file)[0].parity_position - 99, len(file) - SECTOR):
         assert_exact(from_pipe, overwritten(file, start, noise(SECTOR, 1)), data)
 
 
@@ -222,11 +222,11 @@ def test_reading_goes_on_after_a_lost_block():
     assert blocks.next_block() is None
 
 
-def test_a_group_beyond_repair_is_improved_and_nothing_made_worse():
+def test_a_stripe_beyond_repair_is_improved_and_nothing_made_worse():
     _, file = sample("stored", 5)
-    header = groups_of(file)[0].header
+    header = stripes_of(file)[0].header
     damaged = scattered(file, 2e-3, random.Random(0))
-    improved = improve_group(flipped(damaged, 8 * 9), header)
+    improved = improve_stripe(flipped(damaged, 8 * 9), header)
     assert all(new in (old, true) for new, old, true in zip(improved, damaged, file, strict=True))
     assert sum(map(int.__ne__, improved, file)) < sum(map(int.__ne__, damaged, file))
 
@@ -236,7 +236,7 @@ def test_parity_is_checked_only_on_request(read):
     data, file = sample("phrases")
     damaged = flipped(file, 8 * (len(file) - 999))
     assert read(file, check_parity=True) == read(damaged) == (data, [], None)
-    place = f"the parity record at byte {groups_of(file)[0].parity_position}"
+    place = f"the parity record at byte {stripes_of(file)[0].parity_position}"
     assert read(damaged, check_parity=True) == (data, [place], None)
 
 
@@ -254,7 +254,7 @@ def test_a_decompressor_ends_where_the_stream_does(start):
 
 
 @pytest.mark.parametrize("parity", [0, None])
-def test_a_pipe_holds_no_more_than_a_group(parity):
+def test_a_pipe_holds_no_more_than_a_stripe(parity):
     file = memoryview(stream_of(*[stored_block(bytes(MIB // 4))] * 100, parity=parity))
     position = 0
 
@@ -276,6 +276,6 @@ def test_a_pipe_holds_no_more_than_a_group(parity):
 )
 def test_a_parity_record_of_an_impossible_shape_is_refused(change):
     _, file = sample("stored")
-    invalid = resealed(file, groups_of(file)[0].parity_position, PARITY_HEADER_SIZE, change)
+    invalid = resealed(file, stripes_of(file)[0].parity_position, PARITY_HEADER_SIZE, change)
     with pytest.raises(FormatError, match="sizes that the format does not allow"):
         udooc_cli.decompress(invalid)

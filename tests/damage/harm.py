@@ -46,7 +46,7 @@ def sample(kind, parity=None):
 
 
 @cache
-def several_groups():
+def several_stripes():
     data = noise(5_000_000)
     return data, udooc_cli.compress(data, block_size=700_000)
 

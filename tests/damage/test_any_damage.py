@@ -14,7 +14,7 @@ from support.texts import noise
 from udooc_cli.analysis.bench.damage import flip_at_a_rate
 from udooc_cli.block.contents import read_contents
 from udooc_cli.container.headers import FIELDS, SPAN_SIZE
-from udooc_cli.container.parity import MAX_GROUP_SIZE, ParityHeader
+from udooc_cli.container.parity import MAX_STRIPE_SIZE, ParityHeader
 from udooc_cli.stream.recovery.recover import LOST, Recovery
 from udooc_cli.stream.sources import FileSource
 
@@ -91,10 +91,10 @@ def test_a_cut_field_block_gives_the_frames_before_the_cut():
     assert damage[0].kind == LOST and damage[0].offset >= frame.stop
 
 
-def test_parity_records_that_claim_huge_groups_cost_little():
+def test_parity_records_that_claim_huge_stripes_cost_little():
     data, file = sample("stored")
-    lanes = -(-MAX_GROUP_SIZE // 253)
-    lies = b"".join(ParityHeader(2, lanes, MAX_GROUP_SIZE, crc).pack() for crc in range(2000))
+    lanes = -(-MAX_STRIPE_SIZE // 253)
+    lies = b"".join(ParityHeader(2, lanes, MAX_STRIPE_SIZE, crc).pack() for crc in range(2000))
     tracemalloc.start()
     try:
         assert recover(file + lies)[0] == data

@@ -5,11 +5,11 @@ import io
 import pytest
 
 import udooc_cli
-from damage.harm import crashed, repaired, sample, several_groups
+from damage.harm import crashed, repaired, sample, several_stripes
 from support.damage import blocks_of, flipped, overwritten
 from support.texts import LOG, ROOT, noise, prose
-from udooc_cli.container.groups import find_groups
 from udooc_cli.container.headers import HEADER_SIZE
+from udooc_cli.container.stripes import find_stripes
 from udooc_cli.stream.repair.gaps import Closure
 from udooc_cli.stream.sources import FileSource
 
@@ -76,8 +76,8 @@ def test_a_dead_last_sector_is_not_taken_for_a_crash():
 
 @pytest.mark.parametrize("after", [b"", sample("stored")[1]], ids=["last", "appended to"])
 def test_a_cut_in_a_parity_record(after):
-    data, file = several_groups()
-    first, *_, last = find_groups(FileSource(io.BytesIO(file)))
+    data, file = several_stripes()
+    first, *_, last = find_stripes(FileSource(io.BytesIO(file)))
     for written in (0, 10, 1000):
         assert repaired(file[: last.parity_position + written] + after)[0] == file + after
         result, closures = repaired(file[: first.parity_position + written] + after)

@@ -7,11 +7,11 @@ import random
 import pytest
 
 import udooc_cli
-from damage.harm import KINDS, FailingDisk, repaired, sample, several_groups
+from damage.harm import KINDS, FailingDisk, repaired, sample, several_stripes
 from support.damage import blocks_of, flipped, overwritten, payload_start, recover
 from support.texts import ROOT, noise, prose, read_golden
 from udooc_cli.analysis.bench.damage import flip_at_a_rate
-from udooc_cli.container.groups import find_groups
+from udooc_cli.container.stripes import find_stripes
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.recovery.recover import MISSING, Recovery
 from udooc_cli.stream.repair.repair import is_intact
@@ -21,8 +21,8 @@ GOLDEN = ROOT / "tests" / "golden"
 SECTOR = 4096
 
 
-def groups_of(file):
-    return list(find_groups(FileSource(io.BytesIO(file))))
+def stripes_of(file):
+    return list(find_stripes(FileSource(io.BytesIO(file))))
 
 
 def assert_exact(damaged, file, data):
@@ -35,8 +35,8 @@ def assert_exact(damaged, file, data):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_dead_run_anywhere(kind):
     data, file = sample(kind)
-    chance, last, (group,) = random.Random(kind), len(file) - SECTOR, groups_of(file)
-    edges = [0, 1, last, last - 1, group.parity_position - 2000, group.parity_position]
+    chance, last, (stripe,) = random.Random(kind), len(file) - SECTOR, stripes_of(file)
+    edges = [0, 1, last, last - 1, stripe.parity_position - 2000, stripe.parity_position]
     for start in edges + [chance.randrange(last) for _ in range(4)]:
         for fill in (bytes(SECTOR), noise(SECTOR, start + 1)):
             assert_exact(overwritten(file, start, fill), file, data)
@@ -51,20 +51,20 @@ def test_scattered_bits(kind, parity, rate):
     assert_exact(bytes(damaged), file, data)
 
 
-def test_a_dead_run_in_each_group():
-    data, file = several_groups()
-    damaged, groups = file, groups_of(file)
-    assert len(groups) > 1
-    for number, group in enumerate(groups):
-        damaged = overwritten(damaged, group.start + 30_000 * number, noise(SECTOR, 9))
+def test_a_dead_run_in_each_stripe():
+    data, file = several_stripes()
+    damaged, stripes = file, stripes_of(file)
+    assert len(stripes) > 1
+    for number, stripe in enumerate(stripes):
+        damaged = overwritten(damaged, stripe.start + 30_000 * number, noise(SECTOR, 9))
     assert_exact(damaged, file, data)
 
 
 def test_a_parity_record_that_is_wholly_dead_is_made_again():
-    data, file = several_groups()
-    for group in groups_of(file):
-        dead = noise(group.header.record_size, 9)
-        assert_exact(overwritten(file, group.parity_position, dead), file, data)
+    data, file = several_stripes()
+    for stripe in stripes_of(file):
+        dead = noise(stripe.header.record_size, 9)
+        assert_exact(overwritten(file, stripe.parity_position, dead), file, data)
 
 
 def test_a_file_without_its_first_bytes():
@@ -79,7 +79,7 @@ def test_an_insertion_is_taken_out():
 
 
 @pytest.mark.parametrize("change", [b"", bytes(900)], ids=["removed", "inserted"])
-def test_parity_mends_a_change_of_length_near_the_start_of_a_group(change):
+def test_parity_mends_a_change_of_length_near_the_start_of_a_stripe(change):
     data, file = sample("phrases")
     assert_exact(file[:1000] + change + file[1500:], file, data)
 

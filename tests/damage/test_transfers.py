@@ -7,7 +7,7 @@ import random
 import pytest
 
 import udooc_cli
-from damage.harm import KINDS, TRANSFERS, repaired, sample, several_groups
+from damage.harm import KINDS, TRANSFERS, repaired, sample, several_stripes
 from support.damage import decode, recover, recover_honestly
 from support.texts import BOOK, ROOT, noise, prose
 from udooc_cli.container.headers import GROUPS, Header
@@ -19,9 +19,9 @@ FILE = sample("phrases")[1]
 
 
 @each_transfer
-@pytest.mark.parametrize("kind", [*KINDS, "several groups"])
+@pytest.mark.parametrize("kind", [*KINDS, "several stripes"])
 def test_a_change_of_line_ends_is_undone(kind, transfer):
-    data, file = sample(kind) if kind in KINDS else several_groups()
+    data, file = sample(kind) if kind in KINDS else several_stripes()
     assert recover(transfer(file)) == (data, [])
     assert repaired(transfer(file)) == (file, [])
 

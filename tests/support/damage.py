@@ -4,10 +4,10 @@ import io
 import warnings
 
 import udooc_cli
-from udooc_cli.container.groups import find_groups
 from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser
 from udooc_cli.container.source import ViewSource
+from udooc_cli.container.stripes import find_stripes
 from udooc_cli.stream.recovery.recover import SHIFTED, Recovery
 from udooc_cli.stream.sources import FileSource
 
@@ -31,8 +31,8 @@ def scattered(file, rate, chance):
     return flipped(file, *bits)
 
 
-def groups_of(file):
-    return list(find_groups(ViewSource(memoryview(file))))
+def stripes_of(file):
+    return list(find_stripes(ViewSource(memoryview(file))))
 
 
 def blocks_of(file):

@@ -5,11 +5,11 @@ from __future__ import annotations
 from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import END, MAX_INDEX_ENTRIES, STREAM_HEADERS, VERSION, Header
 from udooc_cli.container.index import ENTRIES
-from udooc_cli.container.parity import GROUP_REACH, parity_record, parity_shape
+from udooc_cli.container.parity import STRIPE_REACH, parity_record, parity_shape
 from udooc_cli.kernels import _native
 
-_GROUP_SIZE = 2 << 20
-# A smaller record joins a group that is full, since it may be the last: alone, it would need more
+_STRIPE_SIZE = 2 << 20
+# A smaller record joins a stripe that is full, since it may be the last: alone, it would need more
 # than its share of parity.
 _LEAST_OPENING_RECORD = 1 << 19
 
@@ -26,15 +26,15 @@ class Packer:
         self._share, self._version = share if version > 1 else 0, version
         self.data_size = self._tag = self._digest = 0
         self._unsent = STREAM_HEADERS[version]
-        self._group, self._group_count, self._group_size = [self._unsent], 1, len(self._unsent)
-        self._is_first_group = True
+        self._stripe, self._stripe_count, self._stripe_size = [self._unsent], 1, len(self._unsent)
+        self._is_first_stripe = True
         self._index, self._entry_count = bytearray(), 0
 
     def add(self, draft: Draft) -> tuple[Packer, bytes]:
         """The stream with one more block, and the bytes to write for it."""
         header, after, parity = draft.header, self, b""
-        reach = _GROUP_SIZE if header.record_size >= _LEAST_OPENING_RECORD else GROUP_REACH
-        if self._group_size >= reach and (parity := self._parity_with(b"")):
+        reach = _STRIPE_SIZE if header.record_size >= _LEAST_OPENING_RECORD else STRIPE_REACH
+        if self._stripe_size >= reach and (parity := self._parity_with(b"")):
             after = self.after_parity(len(parity))
         record = draft.pack(self.data_size, self._tag if self.data_size else header.data_crc)
         return after.after_block(header, record, draft.line_count), self._unsent + parity + record
@@ -54,15 +54,15 @@ class Packer:
         after.data_size += header.data_size
         after._digest = _native.join_crc32(self._digest, header.data_crc, header.data_size)
         if self._share != 0:
-            self._group[self._group_count :] = [record]
-            after._group_count += 1
-            after._group_size += len(record)
+            self._stripe[self._stripe_count :] = [record]
+            after._stripe_count += 1
+            after._stripe_size += len(record)
         return after
 
     def after_parity(self, record_size: int) -> Packer:
         """The stream with a parity record that is already packed."""
         after = self._listing(record_size, 0, 0)
-        return after._with(_group=[], _group_count=0, _group_size=0, _is_first_group=False)
+        return after._with(_stripe=[], _stripe_count=0, _stripe_size=0, _is_first_stripe=False)
 
     def _with(self, **changes: object) -> Packer:
         after = Packer.__new__(Packer)
@@ -81,11 +81,11 @@ class Packer:
         return after
 
     def _shape(self, more: int) -> tuple[int, int] | None:
-        return parity_shape(self._group_size + more, self._share, first=self._is_first_group)
+        return parity_shape(self._stripe_size + more, self._share, first=self._is_first_stripe)
 
     def _parity_with(self, record: bytes) -> bytes:
-        """The parity record of the group, were `record` to join it; empty if it gets none."""
+        """The parity record of the stripe, were `record` to join it; empty if it gets none."""
         shape = self._shape(len(record))
         if shape is None:
             return b""
-        return parity_record(b"".join([*self._group[: self._group_count], record]), *shape)
+        return parity_record(b"".join([*self._stripe[: self._stripe_count], record]), *shape)

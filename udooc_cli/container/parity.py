@@ -14,10 +14,10 @@ _PARITY_MARKER = MARKER + bytes([PARITY_KIND])
 _FIELDS = struct.Struct("<5sBIII")
 PARITY_HEADER_SIZE = _FIELDS.size + SEAL_SIZE
 
-# Every block of a group starts within this many bytes of the group's start.
-GROUP_REACH = 4 << 20
+# Every block of a stripe starts within this many bytes of the stripe's start.
+STRIPE_REACH = 4 << 20
 # That much, one block, and an end record.
-MAX_GROUP_SIZE = GROUP_REACH + MAX_RECORD_SIZE + (13 << 20)
+MAX_STRIPE_SIZE = STRIPE_REACH + MAX_RECORD_SIZE + (13 << 20)
 LANE_SIZE = 255
 LEAST_ROWS, MOST_ROWS = 2, 64
 
@@ -26,18 +26,18 @@ SECTOR = 4096
 RUN_SLACK = 8
 _LEAST_GUARDED_STREAM = 10_000
 _LEAST_SECTOR_PROOF_STREAM = 100_000
-# A stream's short last group gets this many, so that at 10% it too outlives a run of 64 KiB.
+# A stream's short last stripe gets this many, so that at 10% it too outlives a run of 64 KiB.
 _LEAST_LATER_LANES = 2850
 
 
 class ParityHeader:
-    def __init__(self, rows: int, lanes: int, group_size: int, crc: int = 0) -> None:
-        self.rows, self.lanes, self.group_size, self.crc = rows, lanes, group_size, crc
+    def __init__(self, rows: int, lanes: int, stripe_size: int, crc: int = 0) -> None:
+        self.rows, self.lanes, self.stripe_size, self.crc = rows, lanes, stripe_size, crc
         self.parity_size = rows * lanes
         self.record_size = self.parity_size + 2 * PARITY_HEADER_SIZE
 
     def pack(self) -> bytes:
-        return seal(_FIELDS.pack(_PARITY_MARKER, self.rows, self.lanes, self.group_size, self.crc))
+        return seal(_FIELDS.pack(_PARITY_MARKER, self.rows, self.lanes, self.stripe_size, self.crc))
 
 
 def parse_parity_header(raw: bytes, *, repair: bool = True) -> ParityHeader | None:
@@ -46,8 +46,8 @@ def parse_parity_header(raw: bytes, *, repair: bool = True) -> ParityHeader | No
     if fields is None or not fields.startswith(_PARITY_MARKER):
         return None
     header = ParityHeader(*_FIELDS.unpack(fields)[1:])
-    if LEAST_ROWS <= header.rows <= MOST_ROWS and 1 <= header.group_size <= MAX_GROUP_SIZE:
-        least = _least_lanes(header.group_size, header.rows)
+    if LEAST_ROWS <= header.rows <= MOST_ROWS and 1 <= header.stripe_size <= MAX_STRIPE_SIZE:
+        least = _least_lanes(header.stripe_size, header.rows)
         if least <= header.lanes <= max(least, SECTOR):
             return header
     raise FormatError("a parity record states sizes that the format does not allow")
@@ -61,18 +61,18 @@ def parse_any_header(raw: bytes) -> Header | ParityHeader | None:
     return parse_header(raw) or parse_parity_header(short)
 
 
-def parity_record(group: bytes | memoryview, rows: int, lanes: int) -> bytes:
-    head = ParityHeader(rows, lanes, len(group), _native.crc32(group)).pack()
-    return b"".join((head, _native.parity(group, lanes, rows), head[::-1]))
+def parity_record(stripe: bytes | memoryview, rows: int, lanes: int) -> bytes:
+    head = ParityHeader(rows, lanes, len(stripe), _native.crc32(stripe)).pack()
+    return b"".join((head, _native.parity(stripe, lanes, rows), head[::-1]))
 
 
-def parity_shape(group_size: int, share: float | None, *, first: bool) -> tuple[int, int] | None:
-    """The rows and lanes for a group, at `share` percent or by default. None for no parity."""
-    if share == 0 or (share is None and first and group_size < _LEAST_GUARDED_STREAM):
+def parity_shape(stripe_size: int, share: float | None, *, first: bool) -> tuple[int, int] | None:
+    """The rows and lanes for a stripe, at `share` percent or by default. None for no parity."""
+    if share == 0 or (share is None and first and stripe_size < _LEAST_GUARDED_STREAM):
         return None
     rows = max(round(LANE_SIZE * share / (100 + share)), LEAST_ROWS) if share else LEAST_ROWS
-    lanes = _least_lanes(group_size, rows)
-    stream_size = group_size + ParityHeader(rows, lanes, group_size).record_size
+    lanes = _least_lanes(stripe_size, rows)
+    stream_size = stripe_size + ParityHeader(rows, lanes, stripe_size).record_size
     if not first or stream_size >= _LEAST_SECTOR_PROOF_STREAM:
         lanes = max(lanes, -(-(SECTOR + RUN_SLACK) // rows))
     if not first and rows > LEAST_ROWS:
@@ -80,5 +80,5 @@ def parity_shape(group_size: int, share: float | None, *, first: bool) -> tuple[
     return rows, lanes
 
 
-def _least_lanes(group_size: int, rows: int) -> int:
-    return -(-group_size // (LANE_SIZE - rows))
+def _least_lanes(stripe_size: int, rows: int) -> int:
+    return -(-stripe_size // (LANE_SIZE - rows))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from udooc_cli.container.headers import END, HEADER_SIZE, STREAM_HEADER, Header
 from udooc_cli.container.index import Ledger
-from udooc_cli.container.parity import GROUP_REACH, PARITY_HEADER_SIZE, ParityHeader, parity_record
+from udooc_cli.container.parity import PARITY_HEADER_SIZE, STRIPE_REACH, ParityHeader, parity_record
 from udooc_cli.container.protection import metadata_crc
 from udooc_cli.container.records import RECOVER_HINT, Cut, Record, truncation
 from udooc_cli.container.source import Source
@@ -28,7 +28,7 @@ class _Stream:
         self.position, self.version = position, version
         self.ledger = Ledger()
         # None once it is clear that no parity follows.
-        self.group_start: int | None = None if version == 1 else position
+        self.stripe_start: int | None = None if version == 1 else position
         self.end: Record | None = None  # held back until the parity after it is passed
 
 
@@ -86,8 +86,8 @@ class Parser:
 
     def _step(self, stream: _Stream) -> Record | None:
         """One record further. None if that gives nothing to return."""
-        self.source.release(self.position if stream.group_start is None else stream.group_start)
-        found = header_at(self.source, self.position, stream.group_start, self._on_repair)
+        self.source.release(self.position if stream.stripe_start is None else stream.stripe_start)
+        found = header_at(self.source, self.position, stream.stripe_start, self._on_repair)
         if isinstance(found, Stop):
             self._cut(stream.position, stream.end.position if stream.end else self.position, found)
             return None
@@ -96,7 +96,7 @@ class Parser:
         record = self._place(stream, found)
         if found.kind == END:
             return self._pass_end(stream, record)
-        stream.version, stream.group_start = found.version, record.group_start
+        stream.version, stream.stripe_start = found.version, record.stripe_start
         stream.ledger.add(found)
         self._pass(found.record_size)
         return record
@@ -120,8 +120,8 @@ class Parser:
             self._leave_stream(stop.position)
 
     def _place(self, stream: _Stream, header: Header) -> Record:
-        start = stream.group_start if header.version > 1 else None
-        if start is not None and header.kind != END and self.position - start >= GROUP_REACH:
+        start = stream.stripe_start if header.version > 1 else None
+        if start is not None and header.kind != END and self.position - start >= STRIPE_REACH:
             start = None
         record = Record(header, self.position, self._stream_start + header.offset, start)
         if stream.end or not stream.ledger.is_next(header):
@@ -142,13 +142,13 @@ class Parser:
 
     def _pass_parity(self, stream: _Stream, header: ParityHeader) -> Record | None:
         name = f"the parity record at byte {self.position}"
-        if self.position - header.group_size != stream.group_start:
+        if self.position - header.stripe_size != stream.stripe_start:
             raise _out_of_place(name)
         if not self._is_intact_parity(header):
             self._on_repair(name)
-        self.coverage.add_group(header)
+        self.coverage.add_stripe(header)
         stream.ledger.add_entry(header.record_size, 0)
-        self.position = stream.group_start = self.position + header.record_size
+        self.position = stream.stripe_start = self.position + header.record_size
         if stream.end:
             self._leave_stream(self.position)
         return stream.end
@@ -157,8 +157,8 @@ class Parser:
         """Its rows are read only if the caller asked for that."""
         rest = header.pack()[::-1]
         if self._check_parity:
-            group = self.source.read_at(self.position - header.group_size, header.group_size)
-            rest = parity_record(group, header.rows, header.lanes)[PARITY_HEADER_SIZE:]
+            stripe = self.source.read_at(self.position - header.stripe_size, header.stripe_size)
+            rest = parity_record(stripe, header.rows, header.lanes)[PARITY_HEADER_SIZE:]
         end = self.position + header.record_size
         return bytes(self.source.read_at(end - len(rest), len(rest))) == rest
 

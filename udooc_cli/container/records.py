@@ -16,11 +16,11 @@ class Record:
     """A header and where it is: in the input, and in the output of all streams together."""
 
     def __init__(
-        self, header: Header, position: int, start: int, group_start: int | None = None
+        self, header: Header, position: int, start: int, stripe_start: int | None = None
     ) -> None:
-        """`group_start` is None for a record that no parity can cover."""
+        """`stripe_start` is None for a record that no parity can cover."""
         self.header, self.position, self.start = header, position, start
-        self.group_start = group_start
+        self.stripe_start = stripe_start
         self.body_position = position + HEADER_SIZE
         self.stop = start + header.data_size
 

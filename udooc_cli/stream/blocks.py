@@ -46,14 +46,14 @@ class Verification:
 
     def _repaired(self, body: memoryview, on_repair: Callable[[str], None]) -> Block:
         record = self.record
-        if record.group_start is not None and not self._awaits_parity:
+        if record.stripe_start is not None and not self._awaits_parity:
             try:
                 return guess_block(record, body, on_repair, _FEW_SPANS)
             except DamageError:
                 self._awaits_parity = True
-        is_mended = self._tape.mend_within(record.group_start, record.position)
+        is_mended = self._tape.mend_within(record.stripe_start, record.position)
         if is_mended and (block := check_block(record, record.read_body(self._tape))):
-            on_repair(f"the parity group of {record}")
+            on_repair(f"the parity stripe of {record}")
             return block
         return guess_block(record, body, on_repair)
 

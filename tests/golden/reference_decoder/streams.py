@@ -31,16 +31,16 @@ def read_stream_header(reader):
 
 
 def read_stream(reader):
-    group_start = reader.position
+    stripe_start = reader.position
     version = read_stream_header(reader)
     data, entries, tag = bytearray(), [], None
     while True:
         start = reader.position
         if reader.source[start + 4 : start + 5] == bytes([PARITY]):
             require(version == 2, "parity record in version 1")
-            read_parity_record(reader, group_start)
+            read_parity_record(reader, stripe_start)
             entries.append((reader.position - start, 0, 0))
-            group_start = reader.position
+            stripe_start = reader.position
             continue
         record = read_record(reader, version)
         h = record.header
@@ -56,8 +56,8 @@ def read_stream(reader):
     check_index(record.table, entries, version)
     if h.parameter == 1:
         require(reader.left(), "the last parity record is missing")
-        read_parity_record(reader, group_start)
-    check_groups(entries, guarded_to_the_end=h.parameter == 1)
+        read_parity_record(reader, stripe_start)
+    check_stripes(entries, guarded_to_the_end=h.parameter == 1)
     return data
 
 
@@ -88,30 +88,30 @@ def check_index(table, entries, version):
         require(version == 1 or listed[2] == lines, "wrong line count in the index")
 
 
-def check_groups(entries, guarded_to_the_end):
-    """Blocks that no parity record follows are in no group, and may start anywhere."""
-    group_size, last_block = 14, 0
+def check_stripes(entries, guarded_to_the_end):
+    """Blocks that no parity record follows are in no stripe, and may start anywhere."""
+    stripe_size, last_block = 14, 0
     for size, data_size, _ in entries:
         if data_size:
-            group_size, last_block = group_size + size, group_size
+            stripe_size, last_block = stripe_size + size, stripe_size
         else:
-            require(last_block < 4 * MiB, "block starts too late in its group")
-            group_size = last_block = 0
-    require(last_block < 4 * MiB or not guarded_to_the_end, "block too late in the last group")
+            require(last_block < 4 * MiB, "block starts too late in its stripe")
+            stripe_size = last_block = 0
+    require(last_block < 4 * MiB or not guarded_to_the_end, "block too late in the last stripe")
 
 
-def read_parity_record(reader, group_start):
-    group = reader.source[group_start : reader.position]
+def read_parity_record(reader, stripe_start):
+    stripe = reader.source[stripe_start : reader.position]
     sealed = reader.take(26)
     fields = unseal(sealed, "parity header")
-    marker, kind, rows, lanes, group_size, group_crc = struct.unpack("<4sBBIII", fields)
+    marker, kind, rows, lanes, stripe_size, stripe_crc = struct.unpack("<4sBBIII", fields)
     require(marker == MARKER, "wrong marker of a parity record")
     require(kind == PARITY, "wrong kind of a parity record")
     require(2 <= rows <= 64, "rows out of range")
-    require(1 <= group_size <= 85 * MiB, "group_size out of range")
-    least = ceiling(group_size, 255 - rows)
+    require(1 <= stripe_size <= 85 * MiB, "stripe_size out of range")
+    least = ceiling(stripe_size, 255 - rows)
     require(least <= lanes <= max(least, 4096), "lanes out of range")
-    require(group_size == len(group), "wrong group_size")
-    require(group_crc == zlib.crc32(group), "wrong group_crc")
-    require(reader.take(rows * lanes) == interleaved(group, lanes, rows), "wrong group parity")
+    require(stripe_size == len(stripe), "wrong stripe_size")
+    require(stripe_crc == zlib.crc32(stripe), "wrong stripe_crc")
+    require(reader.take(rows * lanes) == interleaved(stripe, lanes, rows), "wrong stripe parity")
     require(reader.take(26) == sealed[::-1], "wrong closing header of a parity record")

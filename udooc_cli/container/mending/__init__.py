@@ -1,4 +1,4 @@
-"""Rebuilding a damaged group from its parity. Whatever is guessed, the group's CRC-32 decides."""
+"""Rebuilding a damaged stripe from its parity. Whatever is guessed, the stripe's CRC-32 decides."""
 
 from __future__ import annotations
 
@@ -30,30 +30,30 @@ _MOST_ROUNDS = 32
 _MOST_RUN_TRIALS = 4
 
 
-def mend_group(
+def mend_stripe(
     raw: bytes | memoryview, header: ParityHeader, holes: Iterable[range] = ()
 ) -> bytes | None:
-    """A group and its parity record as they were written; None if that is beyond the parity.
+    """A stripe and its parity record as they were written; None if that is beyond the parity.
 
     `holes` are the parts of `raw` that could not be read. If `raw` is short, its end is one too.
     """
     received, lost = _as_word(raw, header, holes)
     for word in _candidates(received, header, lost):
         if _is_right(word, header):
-            group = memoryview(word)[: header.group_size]
-            return b"".join((group, parity_record(group, header.rows, header.lanes)))
+            stripe = memoryview(word)[: header.stripe_size]
+            return b"".join((stripe, parity_record(stripe, header.rows, header.lanes)))
     return None
 
 
-def improve_group(
+def improve_stripe(
     raw: bytes | memoryview, header: ParityHeader, holes: Iterable[range] = ()
 ) -> bytes:
-    """For a group beyond its parity: `raw` with each header, table and span that can be mended.
+    """For a stripe beyond its parity: `raw` with each header, table and span that can be mended.
 
     No other byte changes. In a field block a span may be mended wrongly: its frames' CRCs tell.
     """
     word, lost = _as_word(raw, header, holes)
-    doubts = Doubts(word, header.group_size, lost, is_trial=False)
+    doubts = Doubts(word, header.stripe_size, lost, is_trial=False)
     doubts.review()
     for stage in _FOR_BITS:
         _take_turns(doubts, header, stage)
@@ -66,8 +66,8 @@ def improve_group(
 def _as_word(
     raw: bytes | memoryview, header: ParityHeader, holes: Iterable[range]
 ) -> tuple[bytearray, list[range]]:
-    """The group's bytes and then its parity, and the holes in those."""
-    size, whole_size = header.group_size, header.group_size + header.record_size
+    """The stripe's bytes and then its parity, and the holes in those."""
+    size, whole_size = header.stripe_size, header.stripe_size + header.record_size
     word = bytearray(raw[:whole_size]).ljust(whole_size, b"\0")
     del word[-PARITY_HEADER_SIZE:], word[size : size + PARITY_HEADER_SIZE]
     return word, [_in_word(hole, header) for hole in (*holes, range(len(raw), whole_size))]
@@ -77,14 +77,14 @@ def _in_word(hole: range, header: ParityHeader) -> range:
     """Where a part of the file lies once the parity record's two headers are taken out."""
 
     def moved(position: int) -> int:
-        gone = min(max(position - header.group_size, 0), PARITY_HEADER_SIZE)
-        return min(max(position - gone, 0), header.group_size + header.parity_size)
+        gone = min(max(position - header.stripe_size, 0), PARITY_HEADER_SIZE)
+        return min(max(position - gone, 0), header.stripe_size + header.parity_size)
 
     return range(moved(hole.start), moved(hole.stop))
 
 
 def _is_right(word: bytearray, header: ParityHeader) -> bool:
-    return _native.crc32(memoryview(word)[: header.group_size]) == header.crc
+    return _native.crc32(memoryview(word)[: header.stripe_size]) == header.crc
 
 
 def _candidates(
@@ -138,7 +138,7 @@ def _by_untangling(doubts: Doubts, header: ParityHeader) -> Iterator[bytearray]:
 
 
 def _reviewed(word: bytearray, header: ParityHeader, holes: Iterable[range] = ()) -> Doubts:
-    doubts = Doubts(word, header.group_size, holes)
+    doubts = Doubts(word, header.stripe_size, holes)
     doubts.review()
     return doubts
 

@@ -1,4 +1,4 @@
-"""Which bytes of a damaged group its records' own checksums vouch for, and what those can mend."""
+"""Which bytes of a damaged stripe its records' own checksums vouch for, and what those can mend."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import re
 import struct
 from collections.abc import Iterable, Iterator
 
-from udooc_cli.container.groups import Scan
 from udooc_cli.container.headers import (
     FIELDS,
     HEADER_SIZE,
@@ -18,13 +17,14 @@ from udooc_cli.container.headers import (
 from udooc_cli.container.mending.syndromes import bit_pairs, lone_bit
 from udooc_cli.container.protection import mend_metadata, protect
 from udooc_cli.container.source import ViewSource
+from udooc_cli.container.stripes import Scan
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
 
 # Parity has no checksum of its own, so it stays UNCHECKED.
 SOUND, UNCHECKED, SUSPECT, LOST = range(4)
 _DEAD_SECTOR = re.compile(b"\0" * 512 + b"\0*")
-# Looking for two bits takes milliseconds. It cannot save a group with more bad spans than this, or
+# Looking for two bits takes milliseconds. It cannot save a stripe with more bad spans than this, or
 # with errors left in more than a few lanes and an eighth of them.
 _MOST_PAIR_SEARCHES, _FEW_LANES = 48, 8
 
@@ -44,20 +44,20 @@ class _Unproven:
 
 
 class Doubts:
-    """`word` is a group's bytes and then its parity; `levels` has a doubt for each of them."""
+    """`word` is a stripe's bytes and then its parity; `levels` has a doubt for each of them."""
 
     def __init__(
-        self, word: bytearray, group_size: int, holes: Iterable[range], *, is_trial: bool = True
+        self, word: bytearray, stripe_size: int, holes: Iterable[range], *, is_trial: bool = True
     ) -> None:
         """A wrong guess at a span's bits passes its CRC. So guesses are made only in a trial, which
-        the group's CRC will judge, and in field blocks, whose frames have CRCs of their own."""
+        the stripe's CRC will judge, and in field blocks, whose frames have CRCs of their own."""
         self._is_trial = is_trial
-        self.word, self._view = word, memoryview(word)[:group_size]
-        self.levels = bytearray([SUSPECT]) * group_size
-        self.levels += bytes([UNCHECKED]) * (len(word) - group_size)
+        self.word, self._view = word, memoryview(word)[:stripe_size]
+        self.levels = bytearray([SUSPECT]) * stripe_size
+        self.levels += bytes([UNCHECKED]) * (len(word) - stripe_size)
         for hole in [*holes, *(range(*run.span()) for run in _DEAD_SECTOR.finditer(self._view))]:
             self.levels[hole.start : hole.stop] = bytes([LOST]) * len(hole)
-        self._gaps = [range(group_size)]  # where no record has been found
+        self._gaps = [range(stripe_size)]  # where no record has been found
         self._records: list[_Unproven] = []
         self._progress = 0
 

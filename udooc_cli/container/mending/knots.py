@@ -1,4 +1,4 @@
-"""The last few flipped bits of a group, when they share spans and lanes, and so stop both.
+"""The last few flipped bits of a stripe, when they share spans and lanes, and so stop both.
 
 This is how one small stream in a hundred ends at a rate of 10^-4: its lanes are few, so each
 crosses a span many times.

@@ -10,22 +10,22 @@ _BIT_ERROR_RATES = ((16, 1e-3), (8, 3e-4), (2, 1e-4))
 
 class Coverage:
     def __init__(self) -> None:
-        self.groups = self.parity_bytes = 0
+        self.stripes = self.parity_bytes = 0
         self.unprotected_bytes = 0
         self._protected_bytes = 0
         self._least_rows = self._least_parity = 0
 
-    def add_group(self, header: ParityHeader) -> None:
+    def add_stripe(self, header: ParityHeader) -> None:
         self._least_rows = min(self._least_rows or header.rows, header.rows)
         self._least_parity = min(self._least_parity or header.parity_size, header.parity_size)
-        self.groups += 1
+        self.stripes += 1
         self.parity_bytes += header.record_size
-        self._protected_bytes += header.group_size
-        self.unprotected_bytes -= header.group_size
+        self._protected_bytes += header.stripe_size
+        self.unprotected_bytes -= header.stripe_size
 
     @property
     def longest_run(self) -> int:
-        """Of dead bytes, that every group outlives."""
+        """Of dead bytes, that every stripe outlives."""
         return max(self._least_parity - RUN_SLACK, 0)
 
     @property
@@ -33,11 +33,11 @@ class Coverage:
         return next((rate for rows, rate in _BIT_ERROR_RATES if self._least_rows >= rows), 0.0)
 
     def sentence(self) -> str:
-        if not self.groups:
+        if not self.stripes:
             return "No parity: it survives any one bad byte, but not a dead sector."
         run = self.longest_run
         size = f"{run >> 10:,} KiB" if run >> 10 else f"{run} bytes"
-        where = f"in each of its {self.groups:,} groups" if self.groups > 1 else "anywhere"
+        where = f"in each of its {self.stripes:,} stripes" if self.stripes > 1 else "anywhere"
         share = self.parity_bytes / self._protected_bytes
         bits = f"1 flipped bit in {round(1 / self.bit_error_rate, -2):,.0f}"
         text = f"Parity {share:.1%}: it survives a dead run of {size} {where}, or {bits}."

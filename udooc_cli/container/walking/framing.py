@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from udooc_cli.container.headers import HEADER_SIZE, MARKER, MAX_RECORD_SIZE, STORED, Header
-from udooc_cli.container.parity import GROUP_REACH, ParityHeader, parse_any_header
+from udooc_cli.container.parity import STRIPE_REACH, ParityHeader, parse_any_header
 from udooc_cli.container.walking.restarts import count_zeros, find_stream
 from udooc_cli.errors import DamageError
 
@@ -24,7 +24,7 @@ class Stop:
 
 
 def header_at(
-    tape: Tape, position: int, group_start: int | None, on_repair: Callable[[str], None]
+    tape: Tape, position: int, stripe_start: int | None, on_repair: Callable[[str], None]
 ) -> Header | ParityHeader | Stop:
     """If the source raises, the call can be repeated."""
     raw = bytes(tape.read_at(position, HEADER_SIZE))
@@ -33,7 +33,7 @@ def header_at(
     is_closed = header and _closing(tape, position + header.record_size, len(head)) == head[::-1]
     if not is_closed and (stop := _stop_within(tape, position, header)):
         return stop
-    found = header or _dead_header(tape, position, group_start)
+    found = header or _dead_header(tape, position, stripe_start)
     if not isinstance(found, Stop) and not (header and raw.startswith(head)):
         on_repair(f"the header at byte {position}")
     return found
@@ -54,18 +54,18 @@ def _stop_within(tape: Tape, position: int, header: Header | ParityHeader | None
 
 
 def _dead_header(
-    tape: Tape, position: int, group_start: int | None
+    tape: Tape, position: int, stripe_start: int | None
 ) -> Header | ParityHeader | Stop:
     from udooc_cli.container.foreign import damage_advice
 
-    tape.mend_within(group_start, position)
+    tape.mend_within(stripe_start, position)
     if header := parse_any_header(bytes(tape.read_at(position, HEADER_SIZE))):
         return header
     found = tape.first_header(position, MAX_RECORD_SIZE)
     if found and found.position == position:
         return found.header
     # After a crash, a file system may leave zeros for what it had yet to write.
-    resume = position + count_zeros(tape, position, GROUP_REACH)
+    resume = position + count_zeros(tape, position, STRIPE_REACH)
     if find_stream(tape, resume, resume + 1) is not None:
         return Stop(resume)
     advice = damage_advice(tape.read_some(position, 1, _ADVICE_SIZE))

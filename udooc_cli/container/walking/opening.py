@@ -10,7 +10,7 @@ from udooc_cli.container.headers import (
     STREAM_HEADERS,
     is_stream_header,
 )
-from udooc_cli.container.parity import GROUP_REACH
+from udooc_cli.container.parity import STRIPE_REACH
 from udooc_cli.container.records import RECOVER_HINT
 from udooc_cli.container.walking.framing import Stop
 from udooc_cli.container.walking.restarts import count_zeros, find_stream
@@ -63,11 +63,11 @@ class Opening:
     @property
     def _starts(self) -> range:
         """Where the stream may start: a dead run looks like padding."""
-        return range(max(self._floor, self.position - GROUP_REACH), self.position + 1)
+        return range(max(self._floor, self.position - STRIPE_REACH), self.position + 1)
 
     def _skip_padding(self) -> None:
         self._tape.release(self._starts.start)
-        while self._floor and (zeros := count_zeros(self._tape, self.position, GROUP_REACH)):
+        while self._floor and (zeros := count_zeros(self._tape, self.position, STRIPE_REACH)):
             self.position += zeros
             self._tape.release(self._starts.start)
 
@@ -77,8 +77,8 @@ class Opening:
             if is_stream_header(bytes(self._tape.read_at(start, _SIZE))):
                 return start
         if patience := self._patience(raw):
-            if group := self._tape.mend(self._starts, self.position, patience):
-                return group.start
+            if stripe := self._tape.mend(self._starts, self.position, patience):
+                return stripe.start
             first = self._tape.first_header(self.position, patience)
             if first and first.position - _SIZE in self._starts:
                 return first.position - _SIZE

@@ -1,14 +1,14 @@
-"""The input as readers see it: a pipe's current group held, and a damaged group mended."""
+"""The input as readers see it: a pipe's current stripe held, and a damaged stripe mended."""
 
 from __future__ import annotations
 
-from udooc_cli.container.parity import MAX_GROUP_SIZE
+from udooc_cli.container.parity import MAX_STRIPE_SIZE
 from udooc_cli.container.source import Source
 from udooc_cli.container.walking.restarts import find_stream
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from udooc_cli.container.groups import Group, GroupSearch, Scan, Sighting
+    from udooc_cli.container.stripes import Scan, Sighting, Stripe, StripeSearch
 
 # Reads this short are copied together, or tiny blocks would cost more to list than to hold.
 _SHORT_PIECE = 1 << 12
@@ -63,9 +63,9 @@ class Tape(Source):
         self._spool = _Spool(source) if source.size() is None else None
         self._source = self._spool or source
         self._mended_start, self._mended = 0, memoryview(b"")
-        self._search: GroupSearch | None = None
+        self._search: StripeSearch | None = None
         self._scan: Scan | None = None
-        self._hopeless: int | None = None  # where the last group that was beyond repair starts
+        self._hopeless: int | None = None  # where the last stripe that was beyond repair starts
 
     @property
     def taken(self) -> int | None:
@@ -93,7 +93,7 @@ class Tape(Source):
 
     def first_header(self, start: int, patience: int) -> Sighting | None:
         """For after `mend` has failed, whose search it does not repeat in vain."""
-        from udooc_cli.container.groups import Scan
+        from udooc_cli.container.stripes import Scan
 
         if self._search and self._search.position == start and not self._search.has_met_header:
             return None
@@ -101,40 +101,40 @@ class Tape(Source):
             self._scan = Scan(self._source, start)
         return self._scan.peek(start + patience)
 
-    def mend_within(self, group_start: int | None, position: int) -> Group | None:
-        if group_start is None:
+    def mend_within(self, stripe_start: int | None, position: int) -> Stripe | None:
+        if stripe_start is None:
             return None
-        return self.mend(range(group_start, group_start + 1), position, MAX_GROUP_SIZE)
+        return self.mend(range(stripe_start, stripe_start + 1), position, MAX_STRIPE_SIZE)
 
-    def mend(self, starts: range, position: int, patience: int) -> Group | None:
-        """Mend the group that holds `position` and starts within `starts`.
+    def mend(self, starts: range, position: int, patience: int) -> Stripe | None:
+        """Mend the stripe that holds `position` and starts within `starts`.
 
         None if it has no parity, is beyond it, or is mended already. From then on, reads that lie
-        within the group and its parity record are of the mended bytes.
+        within the stripe and its parity record are of the mended bytes.
         """
         if self._hopeless == starts.start or 0 <= position - self._mended_start < len(self._mended):
             return None
-        group = self._find_group(position, patience)
-        if group is None or group.start not in starts or not self._mend_group(group):
+        stripe = self._find_stripe(position, patience)
+        if stripe is None or stripe.start not in starts or not self._mend_stripe(stripe):
             self._hopeless = starts.start
             return None
-        return group
+        return stripe
 
-    def _find_group(self, position: int, patience: int) -> Group | None:
-        from udooc_cli.container.groups import GroupSearch
+    def _find_stripe(self, position: int, patience: int) -> Stripe | None:
+        from udooc_cli.container.stripes import StripeSearch
 
         if self._search is None or self._search.position != position:
-            self._search = GroupSearch(self._source, position, patience)
+            self._search = StripeSearch(self._source, position, patience)
         return self._search.result()
 
-    def _mend_group(self, group: Group) -> bool:
-        from udooc_cli.container.mending import mend_group
+    def _mend_stripe(self, stripe: Stripe) -> bool:
+        from udooc_cli.container.mending import mend_stripe
 
-        raw = self._source.read_at(group.start, group.stop - group.start)
-        mended = mend_group(raw, group.header)
+        raw = self._source.read_at(stripe.start, stripe.stop - stripe.start)
+        mended = mend_stripe(raw, stripe.header)
         if mended is not None:
             # A parity record that was cut short stays so, for the parser to see.
-            resume = find_stream(self._source, group.parity_position, group.stop)
-            size = len(raw) if resume is None else group.header.group_size
-            self._mended_start, self._mended = group.start, memoryview(mended)[:size]
+            resume = find_stream(self._source, stripe.parity_position, stripe.stop)
+            size = len(raw) if resume is None else stripe.header.stripe_size
+            self._mended_start, self._mended = stripe.start, memoryview(mended)[:size]
         return mended is not None

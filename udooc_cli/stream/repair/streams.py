@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from udooc_cli.container.headers import HEADER_SIZE, MARKER, STREAM_HEADERS
 from udooc_cli.container.packer import Packer
 from udooc_cli.container.parity import (
-    GROUP_REACH,
     LEAST_ROWS,
-    MAX_GROUP_SIZE,
+    MAX_STRIPE_SIZE,
+    STRIPE_REACH,
     parity_record,
     parity_shape,
 )
@@ -33,8 +33,8 @@ class Rebuild:
         self._rows = self._parity[0].header.rows if self._parity else None
         # With no share a packer holds no records, and serves only to make the index.
         self._packer = Packer(0 if stream.end else self._closing_share(), self._version)
-        self._group: list[bytes] = []
-        self._group_size, self._is_first_group = 0, True
+        self._stripe: list[bytes] = []
+        self._stripe_size, self._is_first_stripe = 0, True
         self.stop = stream.first.room.start
         self.closure: Closure | None = None
 
@@ -42,7 +42,7 @@ class Rebuild:
         stream = self._stream
         if self._wreck.could_be_two(stream) or stream.last.room.start >= self._limit:
             raise beyond_repair(f"the stream at byte {stream.first.room.start}")
-        records, unsent = stream.records(), self._grouped(STREAM_HEADERS[self._version])
+        records, unsent = stream.records(), self._in_stripe(STREAM_HEADERS[self._version])
         for block, after in zip(stream.in_order(), [*records[1:], None], strict=False):
             if (record := self._block(block)) is None:
                 break
@@ -63,7 +63,7 @@ class Rebuild:
         if original := original_block(self._medium, block):
             self._packer = self._packer.after_block(header, *original)
             self.stop = min(block.room.stop, self._limit)
-            return self._grouped(original[0])
+            return self._in_stripe(original[0])
         overruns = block.by_tail is None and start + header.record_size >= self._limit
         if self._stream.end or not overruns or self._medium.holes_in(start, self._limit):
             raise beyond_repair(f"the block at byte {start}")
@@ -86,7 +86,7 @@ class Rebuild:
         if (record := original_end(self._medium, end, index)) is None:
             raise beyond_repair(f"the end record at byte {end.room.start}")
         self.stop = min(self._stream.last.room.stop, self._limit)
-        return self._grouped(record)
+        return self._in_stripe(record)
 
     def _last_parity(self, end: Sighting) -> bytes:
         if not end.header.parameter:
@@ -97,7 +97,7 @@ class Rebuild:
         self._close_over_leavings()
         share = share_of(self._rows or LEAST_ROWS)
         return self._parity_record(
-            parity_shape(self._group_size, share, first=self._is_first_group)
+            parity_shape(self._stripe_size, share, first=self._is_first_stripe)
         )
 
     def _closing(self) -> bytes:
@@ -120,15 +120,15 @@ class Rebuild:
         return not self._rows and room == self._wreck.end_size(self._stream)
 
     def _closing_share(self) -> float | None:
-        """As its earlier groups have it. With none, the default, unless one was overdue."""
+        """As its earlier stripes have it. With none, the default, unless one was overdue."""
         if self._rows:
             return share_of(self._rows)
         start = self._stream.first.room.start - len(STREAM_HEADERS[self._version])
-        overdue = self._stream.last.room.start - start >= GROUP_REACH
+        overdue = self._stream.last.room.start - start >= STRIPE_REACH
         return 0 if overdue or self._has_room_for_just_its_end() else None
 
     def _stated_shape(self) -> tuple[int, int] | None:
-        if not self._parity or self._parity[0].header.group_size != self._group_size:
+        if not self._parity or self._parity[0].header.stripe_size != self._stripe_size:
             return None
         header = self._parity.popleft().header
         return header.rows, header.lanes
@@ -136,13 +136,13 @@ class Rebuild:
     def _shape_that_fills(self, stop: int) -> tuple[int, int] | None:
         """For a parity record that has lost both its headers."""
         size = stop - self.stop
-        return likely_shape(self._group_size, size, first=self._is_first_group, rows=self._rows)
+        return likely_shape(self._stripe_size, size, first=self._is_first_stripe, rows=self._rows)
 
-    def _grouped(self, record: bytes) -> bytes:
-        self._group_size += len(record)
-        self._group.append(record)
-        if self._group_size > MAX_GROUP_SIZE or not self._may_have_parity:
-            self._group.clear()
+    def _in_stripe(self, record: bytes) -> bytes:
+        self._stripe_size += len(record)
+        self._stripe.append(record)
+        if self._stripe_size > MAX_STRIPE_SIZE or not self._may_have_parity:
+            self._stripe.clear()
         return record
 
     @property
@@ -151,8 +151,8 @@ class Rebuild:
         return bool(end.header.parameter) if end else self._version > 1
 
     def _parity_record(self, shape: tuple[int, int] | None) -> bytes:
-        group, self._group = b"".join(self._group), []
-        if shape is None or len(group) != self._group_size:
+        stripe, self._stripe = b"".join(self._stripe), []
+        if shape is None or len(stripe) != self._stripe_size:
             raise beyond_repair(f"the parity record at byte {self.stop}")
-        self._group_size, self._is_first_group = 0, False
-        return parity_record(group, *shape)
+        self._stripe_size, self._is_first_stripe = 0, False
+        return parity_record(stripe, *shape)

@@ -14,7 +14,7 @@ from udooc_cli.stream.blocks import Verification
 from udooc_cli.stream.seeking.indexes import read_indexes
 from udooc_cli.stream.seeking.listing import (
     LINES,
-    NO_GROUP,
+    NO_STRIPE,
     POSITION,
     RECORD_SIZE,
     UNCOUNTED,
@@ -126,22 +126,22 @@ class Catalog:
         return metadata, record.read_section(self.source, header.parity_start, header.tail_start)
 
     def _record(self, number: int, head: memoryview) -> Record:
-        position, size, offset, tag, group, _ = self._listing.row(number)
-        raw, group_start = bytes(head[:HEADER_SIZE]), None if group == NO_GROUP else group
+        position, size, offset, tag, stripe, _ = self._listing.row(number)
+        raw, stripe_start = bytes(head[:HEADER_SIZE]), None if stripe == NO_STRIPE else stripe
         intact = parse_header(raw, repair=False)
-        header = intact or parse_header(raw) or self._dead_header(position, size, group_start)
+        header = intact or parse_header(raw) or self._dead_header(position, size, stripe_start)
         start, stop = self._listing.starts[number : number + 2]
         stated = header and (header.offset, header.data_size, header.record_size, header.tag)
         if not header or stated != (offset, stop - start, size, tag):
             raise DamageError(f"the block listed at byte {position} is not there; {RECOVER_HINT}")
         if not intact:
             self._on_repair(f"the header at byte {position}")
-        return Record(header, position, start, group_start)
+        return Record(header, position, start, stripe_start)
 
-    def _dead_header(self, position: int, size: int, group_start: int | None) -> Header | None:
+    def _dead_header(self, position: int, size: int, stripe_start: int | None) -> Header | None:
         closing = self.source.read_at(position + max(size - HEADER_SIZE, 0), HEADER_SIZE)
         header = parse_header(bytes(closing)[::-1])
-        if header is None and self.source.mend_within(group_start, position):
+        if header is None and self.source.mend_within(stripe_start, position):
             return parse_header(bytes(self.source.read_at(position, HEADER_SIZE)))
         return header
 
@@ -169,8 +169,8 @@ class Catalog:
             record = None
         self._listing.reaches_end = record is None
         if record and (header := record.header).kind != END:
-            group_start = NO_GROUP if record.group_start is None else record.group_start
+            stripe_start = NO_STRIPE if record.stripe_start is None else record.stripe_start
             lines = UNREAD if header.version > 1 else UNCOUNTED
             place = (record.position, header.record_size, header.offset, header.tag)
-            self._listing.add(header.data_size, (*place, group_start, lines))
+            self._listing.add(header.data_size, (*place, stripe_start, lines))
         return record is not None

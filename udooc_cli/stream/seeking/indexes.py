@@ -13,7 +13,7 @@ from udooc_cli.container.headers import (
 from udooc_cli.container.index import ENTRIES
 from udooc_cli.container.parity import PARITY_HEADER_SIZE, parse_parity_header
 from udooc_cli.container.protection import metadata_crc
-from udooc_cli.stream.seeking.listing import NO_GROUP, UNCOUNTED, Listing
+from udooc_cli.stream.seeking.listing import NO_STRIPE, UNCOUNTED, Listing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -53,13 +53,13 @@ class _Stream:
 
     def list_in(self, listing: Listing) -> None:
         position, offset, tag = self.position + len(STREAM_HEADER), 0, self._end.tag
-        group_start = self.position if self._end.parameter else NO_GROUP
+        stripe_start = self.position if self._end.parameter else NO_STRIPE
         for record_size, data_size, *counted in self._entries:
             if data_size:
                 lines = counted[0] if counted else UNCOUNTED
-                listing.add(data_size, (position, record_size, offset, tag, group_start, lines))
+                listing.add(data_size, (position, record_size, offset, tag, stripe_start, lines))
             else:
-                group_start = position + record_size
+                stripe_start = position + record_size
             position, offset = position + record_size, offset + data_size
 
 

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from udooc_cli.container.records import Cut
 
 # What `rows` holds for each block. The offset is that in the block's own stream.
-POSITION, RECORD_SIZE, OFFSET, TAG, GROUP_START, LINES = range(_WIDTH := 6)
-NO_GROUP = -1
+POSITION, RECORD_SIZE, OFFSET, TAG, STRIPE_START, LINES = range(_WIDTH := 6)
+NO_STRIPE = -1
 # In place of a block's newlines: version 1 counts none, and a header does not state them.
 UNCOUNTED, UNREAD = -1, -2
 

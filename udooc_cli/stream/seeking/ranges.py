@@ -58,7 +58,7 @@ class RangeReader:
         last = bisect_left(contents.starts, min(offset + size, stop) - start)
         data = self._read_pieces(record, contents, range(first, last))
         if data is None:
-            # Only the checksum of the whole block, or of its group, can prove a repair.
+            # Only the checksum of the whole block, or of its stripe, can prove a repair.
             return start, self._read_block(record)
         return start + contents.starts[first], data
 

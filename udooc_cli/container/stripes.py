@@ -1,12 +1,12 @@
-"""Finding records, and so parity groups, by their markers, where no position can be trusted."""
+"""Finding records, and so parity stripes, by their markers, where no position can be trusted."""
 
 from __future__ import annotations
 
 from udooc_cli.container.headers import END, HEADER_SIZE, MARKER, Header
 from udooc_cli.container.parity import (
-    GROUP_REACH,
-    MAX_GROUP_SIZE,
+    MAX_STRIPE_SIZE,
     PARITY_KIND,
+    STRIPE_REACH,
     ParityHeader,
     parse_any_header,
 )
@@ -23,12 +23,12 @@ _SEARCH_STEP = 1 << 16
 _MOST_FALSE_MARKERS = 64
 
 
-class Group:
+class Stripe:
     """Where the bytes that a parity record guards start, where it does, and where it stops."""
 
     def __init__(self, header: ParityHeader, parity_position: int) -> None:
         self.header, self.parity_position = header, parity_position
-        self.start = parity_position - header.group_size
+        self.start = parity_position - header.stripe_size
         self.stop = parity_position + header.record_size
 
 
@@ -83,17 +83,17 @@ def _header_in(raw: bytes) -> Header | ParityHeader | None:
         return None
 
 
-def find_groups(source: Source, start: int = 0, stop: int | None = None) -> Iterator[Group]:
-    """In order, each group whose parity record has a readable header from `start` to `stop`."""
+def find_stripes(source: Source, start: int = 0, stop: int | None = None) -> Iterator[Stripe]:
+    """In order, each stripe whose parity record has a readable header from `start` to `stop`."""
     scan, last = Scan(source, start), None
     while (found := scan.peek(stop)) and (stop is None or found.position < stop):
         scan.skip()
         if isinstance(found.header, ParityHeader) and found.position != last:
             last = found.position
-            yield Group(found.header, found.position)
+            yield Stripe(found.header, found.position)
 
 
-class GroupSearch:
+class StripeSearch:
     """Looks ahead for the parity of the byte at `position`, until a header shows that it has none.
 
     It gives up after `patience` bytes unless it has met a header by then.
@@ -103,17 +103,17 @@ class GroupSearch:
         self.position, self.has_met_header = position, False
         self._scan, self._stop = Scan(source, position), position + patience
 
-    def result(self) -> Group | None:
+    def result(self) -> Stripe | None:
         """If the source raises, the call can be repeated."""
         while found := self._scan.peek(self._stop):
             header, self.has_met_header = found.header, True
             if isinstance(header, ParityHeader):
-                return Group(header, found.position)
+                return Stripe(header, found.position)
             if header.kind == END:
                 if not header.parameter:
                     return None
-            elif header.version == 1 or found.position >= self.position + GROUP_REACH:
+            elif header.version == 1 or found.position >= self.position + STRIPE_REACH:
                 return None
-            self._stop = self.position + 2 * MAX_GROUP_SIZE
+            self._stop = self.position + 2 * MAX_STRIPE_SIZE
             self._scan.skip()
         return None
