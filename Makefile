@@ -60,9 +60,20 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
+# The tests run with the C's assertions on, and whatever is timed runs without. There is only one
+# extension, so each kind of install marks the other kind as out of date.
+WITH_ASSERTIONS := .venv/with-test .venv/with-lint .venv/with-fuzz
+WITHOUT_ASSERTIONS := .venv/built .venv/with-bench
+
 .venv/built: $(BUILD_INPUTS) | $(BIN)/python
-	$(INSTALL) .
+	@rm -f $(WITH_ASSERTIONS)
+	UDZ_ASSERTIONS=0 $(INSTALL) .
 	@touch $@
+
+.venv/with-bench: $(BUILD_INPUTS) | $(BIN)/python
+	@rm -f $(WITH_ASSERTIONS)
+	UDZ_ASSERTIONS=0 $(INSTALL) ".[bench]"
+	@touch $@ .venv/built
 
 ifeq ($(MAKECMDGOALS),checks)
 # One install serves all, since the lint extra includes the test extra.
@@ -71,5 +82,6 @@ ifeq ($(MAKECMDGOALS),checks)
 endif
 
 .venv/with-%: $(BUILD_INPUTS) | $(BIN)/python
-	$(INSTALL) ".[$*]"
-	@touch $@ .venv/built
+	@rm -f $(WITHOUT_ASSERTIONS)
+	UDZ_ASSERTIONS=1 $(INSTALL) ".[$*]"
+	@touch $@

@@ -1,6 +1,6 @@
 /* What the Python bindings share. They check arguments, release the GIL and call one kernel. */
-#ifndef UDZ_BINDING_H
-#define UDZ_BINDING_H
+#ifndef UDZ_BINDINGS_BINDING_H
+#define UDZ_BINDINGS_BINDING_H
 
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>

@@ -1,6 +1,6 @@
 /* What the bindings that decode, or search, share. */
-#ifndef UDZ_BLANKS_H
-#define UDZ_BLANKS_H
+#ifndef UDZ_BINDINGS_BLANKS_H
+#define UDZ_BINDINGS_BLANKS_H
 
 #include "bindings/binding.h"
 

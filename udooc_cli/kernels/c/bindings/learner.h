@@ -1,6 +1,6 @@
 /* A grammar as Python holds it, for text and for fields alike. */
-#ifndef UDZ_LEARNER_H
-#define UDZ_LEARNER_H
+#ifndef UDZ_BINDINGS_LEARNER_H
+#define UDZ_BINDINGS_LEARNER_H
 
 #include "bindings/binding.h"
 #include "fields/encode/spelling.h"

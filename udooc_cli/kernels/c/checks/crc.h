@@ -1,6 +1,6 @@
 /* 32-bit CRCs: computing one, joining two, and finding an error from its syndrome. */
-#ifndef UDZ_CRC_H
-#define UDZ_CRC_H
+#ifndef UDZ_CHECKS_CRC_H
+#define UDZ_CHECKS_CRC_H
 
 #include "common/base.h"
 

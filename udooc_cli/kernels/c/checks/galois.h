@@ -1,6 +1,6 @@
 /* Arithmetic in GF(256) with polynomial 0x11D, and the Reed-Solomon generators over it. */
-#ifndef UDZ_GALOIS_H
-#define UDZ_GALOIS_H
+#ifndef UDZ_CHECKS_GALOIS_H
+#define UDZ_CHECKS_GALOIS_H
 
 #include "common/base.h"
 

@@ -1,6 +1,6 @@
 /* Interleaved Reed-Solomon parity: making it, and correcting errors with it. */
-#ifndef UDZ_PARITY_H
-#define UDZ_PARITY_H
+#ifndef UDZ_CHECKS_PARITY_H
+#define UDZ_CHECKS_PARITY_H
 
 #include "checks/galois.h"
 

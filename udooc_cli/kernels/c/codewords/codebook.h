@@ -1,6 +1,6 @@
 /* The UDOOC of one unique word: counting codewords, and rank <-> codeword. Ranks start at 0. */
-#ifndef UDZ_CODEBOOK_H
-#define UDZ_CODEBOOK_H
+#ifndef UDZ_CODEWORDS_CODEBOOK_H
+#define UDZ_CODEWORDS_CODEBOOK_H
 
 #include "common/bitstream.h"
 

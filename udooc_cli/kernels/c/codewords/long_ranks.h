@@ -1,6 +1,6 @@
 /* Ranks up to 2^36 and their codewords, under a UW of the form 0...01. */
-#ifndef UDZ_FIELDS_NUMBERS_H
-#define UDZ_FIELDS_NUMBERS_H
+#ifndef UDZ_CODEWORDS_LONG_RANKS_H
+#define UDZ_CODEWORDS_LONG_RANKS_H
 
 #include "common/base.h"
 

@@ -1,6 +1,6 @@
 /* Turns the codewords of a scanned span into ranks. */
-#ifndef UDZ_RANK_H
-#define UDZ_RANK_H
+#ifndef UDZ_CODEWORDS_RANK_H
+#define UDZ_CODEWORDS_RANK_H
 
 #include "codewords/scan.h"
 

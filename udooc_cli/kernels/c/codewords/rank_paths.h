@@ -1,6 +1,6 @@
 /* The ways to rank, among which rank_codewords chooses. All but the first need a UW of 0...01. */
-#ifndef UDZ_RANK_PATHS_H
-#define UDZ_RANK_PATHS_H
+#ifndef UDZ_CODEWORDS_RANK_PATHS_H
+#define UDZ_CODEWORDS_RANK_PATHS_H
 
 #include "codewords/rank.h"
 #include "common/machine.h"

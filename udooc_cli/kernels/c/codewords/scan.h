@@ -1,6 +1,6 @@
 /* Finds the unique words of one span. */
-#ifndef UDZ_SCAN_H
-#define UDZ_SCAN_H
+#ifndef UDZ_CODEWORDS_SCAN_H
+#define UDZ_CODEWORDS_SCAN_H
 
 #include "codewords/codebook.h"
 

@@ -1,8 +1,11 @@
 /* The format's limits, the kernels' outcomes, and byte access that assumes
  * neither alignment nor byte order. */
-#ifndef UDZ_BASE_H
-#define UDZ_BASE_H
+#ifndef UDZ_COMMON_BASE_H
+#define UDZ_COMMON_BASE_H
 
+/* `assert` states an invariant of our own code. It is active in the test and sanitized builds, and
+ * absent from a release, so it never stands in for a check of untrusted input. */
+#include <assert.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
 /* Bit streams. The first bit of a stream is the lowest bit of its first byte. */
-#ifndef UDZ_BITSTREAM_H
-#define UDZ_BITSTREAM_H
+#ifndef UDZ_COMMON_BITSTREAM_H
+#define UDZ_COMMON_BITSTREAM_H
 
 #include "common/base.h"
 

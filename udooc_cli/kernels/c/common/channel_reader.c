@@ -1,13 +1,13 @@
 #include "common/channel_reader.h"
 
-static Status read_field_codes(FieldCodes *codes, BitReader *reader, unsigned field) {
-    PrefixDecoder *decoders = codes->decoders[field];
+static Status read_channel_codes(ChannelCodes *codes, BitReader *reader, unsigned channel) {
+    PrefixDecoder *decoders = codes->decoders[channel];
     PrefixCode code;
     TRY(prefix_code_read(&code, reader));
     uint32_t own = read_count(reader);
     if (own > CONTEXTS)
         return BAD_PREFIX_CODE;
-    uint16_t *entries = codes->entries[field] =
+    uint16_t *entries = codes->entries[channel] =
         malloc((own + 1) * sizeof *entries << MAX_PREFIX_BITS);
     if (!entries)
         return NO_MEMORY;
@@ -25,13 +25,13 @@ static Status read_field_codes(FieldCodes *codes, BitReader *reader, unsigned fi
     return DONE;
 }
 
-Status field_codes_read(FieldCodes *codes, BitReader *reader, unsigned field_count) {
-    for (unsigned field = 0; field < field_count; field++)
-        TRY(read_field_codes(codes, reader, field));
+Status channel_codes_read(ChannelCodes *codes, BitReader *reader, unsigned channel_count) {
+    for (unsigned channel = 0; channel < channel_count; channel++)
+        TRY(read_channel_codes(codes, reader, channel));
     return DONE;
 }
 
-void field_codes_free(FieldCodes *codes) {
-    for (unsigned field = 0; field < MOST_FIELDS; field++)
-        free(codes->entries[field]);
+void channel_codes_free(ChannelCodes *codes) {
+    for (unsigned channel = 0; channel < MOST_CHANNELS; channel++)
+        free(codes->entries[channel]);
 }

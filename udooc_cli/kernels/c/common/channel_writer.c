@@ -23,29 +23,29 @@ static bool deserves_own_code(Context *context, const PrefixCode *shared) {
     return saved > prefix_code_description_bits(own) + CONTEXT_BITS;
 }
 
-static void design_shared_code(Packer *packer, unsigned field) {
-    Context *shared = &packer->shared[field];
+static void design_shared_code(Packer *packer, unsigned channel) {
+    Context *shared = &packer->shared[channel];
     memset(shared->counts, 0, sizeof shared->counts);
     for (unsigned context = 0; context < CONTEXTS; context++)
-        if (packer->used[field][context] && packer->codes[field][context] == &shared->code)
-            for (unsigned value = 0; value < FIELD_VALUES; value++)
-                shared->counts[value] += packer->contexts[field][context].counts[value];
+        if (packer->used[channel][context] && packer->codes[channel][context] == &shared->code)
+            for (unsigned value = 0; value < CHANNEL_VALUES; value++)
+                shared->counts[value] += packer->contexts[channel][context].counts[value];
     prefix_code_design(&shared->code, shared->counts);
 }
 
-static void put_field_codes(Packer *packer, unsigned field) {
-    const PrefixCode **codes = packer->codes[field], *shared = &packer->shared[field].code;
+static void put_channel_codes(Packer *packer, unsigned channel) {
+    const PrefixCode **codes = packer->codes[channel], *shared = &packer->shared[channel].code;
     uint32_t own_count = 0;
     for (unsigned context = 0; context < CONTEXTS; context++)
         codes[context] = shared;
-    design_shared_code(packer, field);
+    design_shared_code(packer, channel);
     for (unsigned context = 0; context < CONTEXTS; context++)
-        if (packer->used[field][context] &&
-            deserves_own_code(&packer->contexts[field][context], shared)) {
-            codes[context] = &packer->contexts[field][context].code;
+        if (packer->used[channel][context] &&
+            deserves_own_code(&packer->contexts[channel][context], shared)) {
+            codes[context] = &packer->contexts[channel][context].code;
             own_count++;
         }
-    design_shared_code(packer, field);
+    design_shared_code(packer, channel);
     prefix_code_write(shared, &packer->writer);
     put_count(&packer->writer, own_count);
     for (unsigned context = 0, next = 0; context < CONTEXTS; context++)
@@ -57,17 +57,17 @@ static void put_field_codes(Packer *packer, unsigned field) {
 }
 
 /* A context has its own code only where that saves bits, so the bound for values covers those. */
-#define MOST_PREAMBLE_BYTES (MOST_FIELDS * 2048u)
+#define MOST_PREAMBLE_BYTES (MOST_CHANNELS * 2048u)
 
 Status packer_start(Packer *packer, const uint32_t *counts, unsigned count_count,
-                    unsigned field_count, uint8_t **table) {
+                    unsigned channel_count, uint8_t **table) {
     packer->counting = false;
     packer->writer.next = *table = malloc((size_t)(packer->most_bits / 8) + MOST_PREAMBLE_BYTES);
     if (!*table)
         return NO_MEMORY;
     for (unsigned i = 0; i < count_count; i++)
         put_count(&packer->writer, counts[i]);
-    for (unsigned field = 0; field < field_count; field++)
-        put_field_codes(packer, field);
+    for (unsigned channel = 0; channel < channel_count; channel++)
+        put_channel_codes(packer, channel);
     return DONE;
 }

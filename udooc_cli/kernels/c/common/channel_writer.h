@@ -1,12 +1,12 @@
 /* Writes the values of a table in prefix codes made for them. The caller puts them all twice: once
  * to be counted, and again after `packer_start`. */
-#ifndef UDZ_PACKING_VALUES_H
-#define UDZ_PACKING_VALUES_H
+#ifndef UDZ_COMMON_CHANNEL_WRITER_H
+#define UDZ_COMMON_CHANNEL_WRITER_H
 
 #include "common/prefix_code.h"
 
 typedef struct {
-    uint32_t counts[FIELD_VALUES];
+    uint32_t counts[CHANNEL_VALUES];
     PrefixCode code;
 } Context;
 
@@ -14,10 +14,10 @@ typedef struct {
     bool counting;
     uint64_t most_bits; /* an upper bound, found while counting */
     BitWriter writer;
-    bool used[MOST_FIELDS][CONTEXTS];
-    const PrefixCode *codes[MOST_FIELDS][CONTEXTS];
-    Context shared[MOST_FIELDS];
-    Context contexts[MOST_FIELDS][CONTEXTS]; /* each cleared on first use */
+    bool used[MOST_CHANNELS][CONTEXTS];
+    const PrefixCode *codes[MOST_CHANNELS][CONTEXTS];
+    Context shared[MOST_CHANNELS];
+    Context contexts[MOST_CHANNELS][CONTEXTS]; /* each cleared on first use */
 } Packer;
 
 /* NULL for want of memory. The caller frees it. */
@@ -25,29 +25,29 @@ Packer *packer_new(void);
 
 /* Ends the counting, and opens `*table`, which the caller frees, with `counts` and the codes. */
 Status packer_start(Packer *packer, const uint32_t *counts, unsigned count_count,
-                    unsigned field_count, uint8_t **table);
+                    unsigned channel_count, uint8_t **table);
 
 ALWAYS_INLINE size_t packed_bytes(const Packer *packer, const uint8_t *table) {
     return (size_t)(packer->writer.next - table) + (packer->writer.pending_bits > 0);
 }
 
-ALWAYS_INLINE void put_field(Packer *packer, unsigned field, unsigned context, unsigned value) {
+ALWAYS_INLINE void put_channel(Packer *packer, unsigned channel, unsigned context, unsigned value) {
     if (!packer->counting) {
-        const PrefixCode *code = packer->codes[field][context];
+        const PrefixCode *code = packer->codes[channel][context];
         put_bits(&packer->writer, code->bits[value], code->lengths[value]);
         return;
     }
-    uint32_t *counts = packer->contexts[field][context].counts;
-    if (UNLIKELY(!packer->used[field][context]))
-        memset(counts, 0, FIELD_VALUES * sizeof *counts);
-    packer->used[field][context] = true;
+    uint32_t *counts = packer->contexts[channel][context].counts;
+    if (UNLIKELY(!packer->used[channel][context]))
+        memset(counts, 0, CHANNEL_VALUES * sizeof *counts);
+    packer->used[channel][context] = true;
     counts[value]++;
     packer->most_bits += MAX_PREFIX_BITS;
 }
 
-ALWAYS_INLINE void put_number(Packer *packer, unsigned field, unsigned context, uint64_t number) {
+ALWAYS_INLINE void put_number(Packer *packer, unsigned channel, unsigned context, uint64_t number) {
     unsigned low_bits = low_bits_of_number(number);
-    put_field(packer, field, context, bucket_of_number(number));
+    put_channel(packer, channel, context, bucket_of_number(number));
     if (packer->counting)
         packer->most_bits += low_bits;
     else

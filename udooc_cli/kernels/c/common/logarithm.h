@@ -1,6 +1,6 @@
 /* Binary logarithms in fixed point, so that every machine makes the same choices. */
-#ifndef UDZ_LOGARITHM_H
-#define UDZ_LOGARITHM_H
+#ifndef UDZ_COMMON_LOGARITHM_H
+#define UDZ_COMMON_LOGARITHM_H
 
 #include "common/base.h"
 

@@ -1,6 +1,6 @@
 /* What the kernels ask of the machine: instruction sets and large buffers. */
-#ifndef UDZ_MACHINE_H
-#define UDZ_MACHINE_H
+#ifndef UDZ_COMMON_MACHINE_H
+#define UDZ_COMMON_MACHINE_H
 
 #include "common/base.h"
 

@@ -22,8 +22,8 @@ static void assign_bits(PrefixCode *code) {
 
 /* Huffman's algorithm on sorted leaves, none lighter than `floor`. Returns the greatest depth. */
 static unsigned huffman_lengths(PrefixCode *code, const Keyed *leaves, uint64_t floor) {
-    uint64_t weights[2 * FIELD_VALUES];
-    unsigned parents[2 * FIELD_VALUES], depths[2 * FIELD_VALUES];
+    uint64_t weights[2 * CHANNEL_VALUES];
+    unsigned parents[2 * CHANNEL_VALUES], depths[2 * CHANNEL_VALUES];
     unsigned size = code->size, next_leaf = 0, next_node = size, root = 2 * size - 2;
     for (unsigned i = 0; i < size; i++)
         weights[i] = MAX(leaves[i].key, floor);
@@ -47,10 +47,10 @@ static unsigned huffman_lengths(PrefixCode *code, const Keyed *leaves, uint64_t 
     return deepest;
 }
 
-void prefix_code_design(PrefixCode *code, const uint32_t counts[FIELD_VALUES]) {
-    Keyed leaves[FIELD_VALUES], spare[FIELD_VALUES];
+void prefix_code_design(PrefixCode *code, const uint32_t counts[CHANNEL_VALUES]) {
+    Keyed leaves[CHANNEL_VALUES], spare[CHANNEL_VALUES];
     code->size = 0;
-    for (uint16_t value = 0; value < FIELD_VALUES; value++)
+    for (uint16_t value = 0; value < CHANNEL_VALUES; value++)
         if (counts[value]) {
             leaves[code->size] = (Keyed){counts[value], value};
             code->values[code->size++] = value;
@@ -81,7 +81,7 @@ static unsigned describe(const PrefixCode *code, uint32_t *counts) {
 }
 
 unsigned prefix_code_description_bits(const PrefixCode *code) {
-    uint32_t counts[2 * FIELD_VALUES + 1];
+    uint32_t counts[2 * CHANNEL_VALUES + 1];
     unsigned bits = 0;
     for (unsigned i = describe(code, counts); i-- > 0;)
         bits += count_bits(counts[i]);
@@ -89,7 +89,7 @@ unsigned prefix_code_description_bits(const PrefixCode *code) {
 }
 
 void prefix_code_write(const PrefixCode *code, BitWriter *writer) {
-    uint32_t counts[2 * FIELD_VALUES + 1];
+    uint32_t counts[2 * CHANNEL_VALUES + 1];
     for (unsigned i = 0, used = describe(code, counts); i < used; i++)
         put_count(writer, counts[i]);
 }
@@ -97,13 +97,13 @@ void prefix_code_write(const PrefixCode *code, BitWriter *writer) {
 Status prefix_code_read(PrefixCode *code, BitReader *reader) {
     uint32_t value = 0, length = 0, coverage = 0;
     code->size = read_count(reader);
-    if (code->size > FIELD_VALUES)
+    if (code->size > CHANNEL_VALUES)
         return BAD_PREFIX_CODE;
     for (unsigned i = 0; i < code->size; i++, value++) {
         value += read_count(reader);
         uint32_t change = read_count(reader);
         length += change & 1 ? (change + 1) / 2 : 0 - change / 2;
-        if (value >= FIELD_VALUES || length > MAX_PREFIX_BITS)
+        if (value >= CHANNEL_VALUES || length > MAX_PREFIX_BITS)
             return BAD_PREFIX_CODE;
         code->values[i] = (uint16_t)value;
         code->lengths[value] = (uint8_t)length;

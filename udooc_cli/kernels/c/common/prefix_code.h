@@ -1,6 +1,6 @@
-/* The canonical prefix codes that pack the fields of the ranking table. */
-#ifndef UDZ_PREFIX_CODE_H
-#define UDZ_PREFIX_CODE_H
+/* The canonical prefix codes that pack the channels of the ranking table. */
+#ifndef UDZ_COMMON_PREFIX_CODE_H
+#define UDZ_COMMON_PREFIX_CODE_H
 
 #include "common/bitstream.h"
 #include "common/table_format.h"
@@ -8,17 +8,17 @@
 /* Complete, or empty. A lone value takes no bits. */
 typedef struct {
     unsigned size;
-    uint16_t values[FIELD_VALUES]; /* ascending */
-    uint8_t lengths[FIELD_VALUES]; /* by value */
-    uint16_t bits[FIELD_VALUES];   /* by value, in stream order */
+    uint16_t values[CHANNEL_VALUES]; /* ascending */
+    uint8_t lengths[CHANNEL_VALUES]; /* by value */
+    uint16_t bits[CHANNEL_VALUES];   /* by value, in stream order */
 } PrefixCode;
 
-void prefix_code_design(PrefixCode *code, const uint32_t counts[FIELD_VALUES]);
+void prefix_code_design(PrefixCode *code, const uint32_t counts[CHANNEL_VALUES]);
 unsigned prefix_code_description_bits(const PrefixCode *code);
 void prefix_code_write(const PrefixCode *code, BitWriter *writer);
 Status prefix_code_read(PrefixCode *code, BitReader *reader);
 
-/* What an empty code decodes to; every field refuses it. */
+/* What an empty code decodes to; every channel refuses it. */
 #define NO_VALUE 511u
 
 typedef struct {

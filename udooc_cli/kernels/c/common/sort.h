@@ -1,6 +1,6 @@
 /* A stable sort in linear time. */
-#ifndef UDZ_SORT_H
-#define UDZ_SORT_H
+#ifndef UDZ_COMMON_SORT_H
+#define UDZ_COMMON_SORT_H
 
 #include "common/base.h"
 

@@ -1,31 +1,34 @@
-/* The fields of the ranking table, shared by its writer and its reader. See docs/format.md. */
-#ifndef UDZ_TABLE_FORMAT_H
-#define UDZ_TABLE_FORMAT_H
+/* The channels of the ranking table, shared by its writer and its reader. See docs/format.md. */
+#ifndef UDZ_COMMON_TABLE_FORMAT_H
+#define UDZ_COMMON_TABLE_FORMAT_H
 
 #include "common/base.h"
 
 typedef enum {
-    FIELD_SHARED,
-    FIELD_STEP,
-    FIELD_BYTE,
-    FIELD_LITERAL_TIER,
-    FIELD_FIRST,
-    FIELD_SECOND,
-    FIELD_SECOND_STEP,
-    FIELD_PAIR_TIER,
-    FIELD_MORE_PARTS,
-    FIELD_PART,
-    FIELD_LONG_TIER,
-    FIELD_COUNT
-} Field;
+    CHANNEL_SHARED,
+    CHANNEL_STEP,
+    CHANNEL_BYTE,
+    CHANNEL_LITERAL_TIER,
+    CHANNEL_FIRST,
+    CHANNEL_SECOND,
+    CHANNEL_SECOND_STEP,
+    CHANNEL_PAIR_TIER,
+    CHANNEL_MORE_PARTS,
+    CHANNEL_PART,
+    CHANNEL_LONG_TIER,
+    ROW_CHANNELS
+} RowChannel;
 
 /* No kind of table has more. */
-#define MOST_FIELDS 20u
+#define MOST_CHANNELS 20u
 #define CONTEXTS 256u
-#define FIELD_VALUES 257u
-/* In FIELD_BYTE it ends the literal; in FIELD_PAIR_TIER it says that more parts follow. */
+#define CHANNEL_VALUES 257u
+/* In CHANNEL_BYTE it ends the literal; in CHANNEL_PAIR_TIER it says that more parts follow. */
 #define ESCAPE 256u
 #define MAX_PREFIX_BITS 11u
+
+/* Enough for the most symbols that a field block may have, under its shortest UW. */
+#define MOST_TIERS 30u
 
 /* A number is its bucket, prefix-coded, then the bits below its top two. */
 #define NUMBER_BUCKETS 44u
@@ -44,7 +47,7 @@ typedef struct {
     uint32_t first, gap, second;
 } LastPhrase;
 
-/* A table in columns lists each of its fields by itself, as bytes, in this many bit streams. */
+/* A table in columns lists each of its channels by itself, as bytes, in this many bit streams. */
 #define COLUMN_STREAMS 8u
 
 typedef enum {

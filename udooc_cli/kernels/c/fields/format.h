@@ -3,6 +3,7 @@
 #define UDZ_FIELDS_FORMAT_H
 
 #include "common/table_format.h"
+#include "fields/kinds.h"
 
 #define MIN_FIELD_UW_BITS 3u
 #define MAX_FIELD_UW_BITS 6u
@@ -12,47 +13,9 @@
 #define MAX_SHAPE_BYTES 255u
 #define MAX_SYMBOL_OPERATIONS 255u
 #define MAX_FIELD_SYMBOLS ((uint32_t)1 << 20)
-/* Enough for MAX_FIELD_SYMBOLS codewords under the shortest UW. */
-#define MOST_TIERS 30u
 #define MAX_FRAME_BYTES ((size_t)1 << 20)
 /* Under every UW allowed, such a number's codeword and its UW fit in 56 bits. */
 #define NUMBER_LIMIT ((uint64_t)1 << 36)
-
-typedef enum {
-    OP_NOTHING,
-    OP_KEEP,
-    OP_RECALL,
-    OP_STEP_UP,
-    OP_STEP_DOWN,
-    OP_HOLE_UP,
-    OP_HOLE_DOWN,
-    OP_DECIMAL,
-    OP_LOWER_HEX,
-    OP_UPPER_HEX,
-    OP_BASE_62,
-    /* In the table these stand where a kind does. */
-    NEW_TAIL,
-    END_OF_STATE,
-} Kind;
-
-ALWAYS_INLINE bool has_source(unsigned kind) { return kind >= OP_RECALL && kind <= OP_HOLE_DOWN; }
-ALWAYS_INLINE bool has_shape(unsigned kind) { return kind >= OP_DECIMAL; }
-ALWAYS_INLINE bool has_string(unsigned kind) { return kind == OP_KEEP || has_shape(kind); }
-ALWAYS_INLINE bool has_amount(unsigned kind) { return kind == OP_STEP_UP || kind == OP_STEP_DOWN; }
-
-ALWAYS_INLINE unsigned radix_of(unsigned kind) {
-    return kind == OP_DECIMAL ? 10 : kind == OP_BASE_62 ? 62 : 16;
-}
-
-/* The zero bytes of a shape are its places. One hole fills so many of them. */
-ALWAYS_INLINE unsigned places_per_hole(unsigned kind) {
-    return kind == OP_DECIMAL ? 10 : kind == OP_BASE_62 ? 6 : 9;
-}
-
-ALWAYS_INLINE unsigned holes_of(unsigned kind, unsigned places) {
-    return has_shape(kind) ? (places + places_per_hole(kind) - 1) / places_per_hole(kind)
-                           : kind >= OP_HOLE_UP;
-}
 
 /* The tens of minutes and seconds carry at six. */
 ALWAYS_INLINE bool counts_to_six(const uint8_t *text, size_t at) {
@@ -77,8 +40,8 @@ typedef enum {
     PHRASE_PART_STEP,
     PHRASE_MORE,
     PHRASE_TIER,
-    FIELD_TABLE_FIELDS
-} FieldTableField;
+    FIELD_TABLE_CHANNELS
+} FieldTableChannel;
 
 /* How a string goes on. MOVE_END is also what its first move follows. */
 typedef enum { MOVE_END, MOVE_BYTES, MOVE_COPY, MOVE_ENDING } Move;

@@ -70,9 +70,8 @@ ALWAYS_INLINE Status step(uint8_t *text, size_t *length, uint64_t amount, bool d
  * NULL if they are its end. */
 ALWAYS_INLINE Status fill_places(uint8_t *text, const uint8_t *shape, size_t length,
                                  unsigned places, unsigned kind, const uint64_t *numbers) {
-    static const char upper_first[] =
-        "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
-    const char *digits = kind == OP_LOWER_HEX ? "0123456789abcdef" : upper_first;
+    assert(has_shape(kind) && places <= length);
+    const char *digits = describe_kind(kind)->digits;
     for (size_t at = length; places > 0;) {
         uint64_t number = *numbers++;
         unsigned count = MIN(places, places_per_hole(kind));

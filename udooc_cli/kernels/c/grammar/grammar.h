@@ -1,7 +1,7 @@
 /* A block while its alphabet is being learned: the symbols, and the block spelled in them.
  * Every step keeps the two consistent, so the block can be encoded after any of them. */
-#ifndef UDZ_GRAMMAR_H
-#define UDZ_GRAMMAR_H
+#ifndef UDZ_GRAMMAR_GRAMMAR_H
+#define UDZ_GRAMMAR_GRAMMAR_H
 
 #include "codewords/codebook.h"
 

@@ -1,6 +1,6 @@
 /* Finds the cheapest spelling of a text in a grammar's symbols, with an Aho-Corasick automaton. */
-#ifndef UDZ_MATCHER_H
-#define UDZ_MATCHER_H
+#ifndef UDZ_GRAMMAR_MATCHER_H
+#define UDZ_GRAMMAR_MATCHER_H
 
 #include "grammar/grammar.h"
 

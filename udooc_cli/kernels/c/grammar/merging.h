@@ -1,6 +1,6 @@
 /* The passes of a merging round that touch every symbol. */
-#ifndef UDZ_MERGING_H
-#define UDZ_MERGING_H
+#ifndef UDZ_GRAMMAR_MERGING_H
+#define UDZ_GRAMMAR_MERGING_H
 
 #include "common/machine.h"
 #include "grammar/grammar.h"

@@ -1,6 +1,6 @@
 /* Ranks a grammar's symbols by frequency and prices them under a unique word. */
-#ifndef UDZ_RANKING_H
-#define UDZ_RANKING_H
+#ifndef UDZ_GRAMMAR_RANKING_H
+#define UDZ_GRAMMAR_RANKING_H
 
 #include "common/sort.h"
 #include "grammar/grammar.h"

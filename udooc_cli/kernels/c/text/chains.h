@@ -2,8 +2,8 @@
  *
  * The needles, cut to fit, lie end to end in one word. In a *state*, the bit of a place is set if
  * the text so far ends with that needle up to that place. */
-#ifndef UDZ_CHAINS_H
-#define UDZ_CHAINS_H
+#ifndef UDZ_TEXT_CHAINS_H
+#define UDZ_TEXT_CHAINS_H
 
 #include "text/needles.h"
 

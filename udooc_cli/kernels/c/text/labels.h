@@ -1,6 +1,6 @@
 /* Putting a file's name, a line number and an offset before each line. */
-#ifndef UDZ_LABELS_H
-#define UDZ_LABELS_H
+#ifndef UDZ_TEXT_LABELS_H
+#define UDZ_TEXT_LABELS_H
 
 #include "text/runs.h"
 

@@ -1,6 +1,6 @@
 /* Short strings to look for, in which each place stands for a byte or for a range of them. */
-#ifndef UDZ_NEEDLES_H
-#define UDZ_NEEDLES_H
+#ifndef UDZ_TEXT_NEEDLES_H
+#define UDZ_TEXT_NEEDLES_H
 
 #include "text/runs.h"
 

@@ -1,6 +1,6 @@
 /* Sets of lines. A run is whole adjacent lines of a text, given by two edges: start and stop. */
-#ifndef UDZ_RUNS_H
-#define UDZ_RUNS_H
+#ifndef UDZ_TEXT_RUNS_H
+#define UDZ_TEXT_RUNS_H
 
 #include "common/base.h"
 

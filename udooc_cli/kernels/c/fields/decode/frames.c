@@ -46,26 +46,22 @@ ALWAYS_INLINE Status fill_shape(const Operation *operation, unsigned kind, uint8
  * operations, which then has the processor's registers to itself. */
 NEVER_INLINE Status fill_any_shape(const Operation *operation, uint8_t *value,
                                    const uint64_t **next_rank) {
-    switch (operation->kind) {
-    case OP_DECIMAL:
-        return fill_shape(operation, OP_DECIMAL, value, next_rank);
-    case OP_LOWER_HEX:
-        return fill_shape(operation, OP_LOWER_HEX, value, next_rank);
-    case OP_UPPER_HEX:
-        return fill_shape(operation, OP_UPPER_HEX, value, next_rank);
-    default:
-        return fill_shape(operation, OP_BASE_62, value, next_rank);
-    }
+#define AS_CASE(kind, ...)                                                                         \
+    case kind:                                                                                     \
+        return has_shape(kind) ? fill_shape(operation, kind, value, next_rank) : BAD_OPERATION;
+    switch (operation->kind) { FOR_EACH_KIND(AS_CASE) }
+    return BAD_OPERATION;
 }
 
 ALWAYS_INLINE Status change_value(const Operation *operation, uint8_t *value, size_t *length,
                                   const uint64_t **next_rank) {
-    unsigned kind = operation->kind;
-    if (has_shape(kind))
+    unsigned traits = operation->traits;
+    if (traits & FILLS_SHAPE)
         return fill_any_shape(operation, value, next_rank);
-    uint64_t amount = kind >= OP_HOLE_UP ? *(*next_rank)++ : operation->amount;
-    return kind == OP_STEP_UP || kind == OP_HOLE_UP ? step(value, length, amount, false)
-                                                    : step(value, length, amount, true);
+    assert(traits & STEPS);
+    uint64_t amount = traits & STEPS_BY_HOLE ? *(*next_rank)++ : operation->amount;
+    return traits & STEPS_DOWN ? step(value, length, amount, true)
+                               : step(value, length, amount, false);
 }
 
 /* For the end of a frame, where nothing may be written past the output. */
@@ -78,7 +74,7 @@ static Status run_carefully(Runner *runner, uint32_t entry) {
     if (from.length == UNSET)
         return BAD_REGISTER;
     memcpy(value, from.text, from.length);
-    if (operation->kind > OP_RECALL)
+    if (operation->traits & CHANGES_VALUE)
         TRY(change_value(operation, value, &from.length, &runner->next_rank));
     if (from.length + operation->tail_length > (size_t)(runner->out_end - runner->out))
         return BAD_FRAME_LENGTH;
@@ -111,7 +107,7 @@ ALWAYS_INLINE Status run_queue(Runner *runner, const uint32_t **shared, const ui
                 return BAD_REGISTER;
             copy_text(out + STRIDE_BYTES, from + STRIDE_BYTES, length - STRIDE_BYTES);
         }
-        if (operation->kind > OP_RECALL)
+        if (operation->traits & CHANGES_VALUE)
             TRY(change_value(operation, out, &length, &runner->next_rank));
         registers[operation->target] = (Register){out, length};
         out += length;

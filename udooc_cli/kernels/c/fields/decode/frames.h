@@ -1,6 +1,6 @@
 /* Decodes the frames of a field block. */
-#ifndef UDZ_FRAMES_H
-#define UDZ_FRAMES_H
+#ifndef UDZ_FIELDS_DECODE_FRAMES_H
+#define UDZ_FIELDS_DECODE_FRAMES_H
 
 #include "fields/decode/table.h"
 

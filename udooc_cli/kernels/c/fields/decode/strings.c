@@ -23,20 +23,20 @@ ALWAYS_INLINE Status copy_earlier(Speller *speller, uint64_t distance, uint64_t 
     return DONE;
 }
 
-ALWAYS_INLINE Status read_bytes(Speller *speller, const FieldCodes *codes, BitReader *reader) {
-    unsigned byte = take_field(codes, reader, STRING_BYTE, speller->text[speller->end - 1]);
+ALWAYS_INLINE Status read_bytes(Speller *speller, const ChannelCodes *codes, BitReader *reader) {
+    unsigned byte = take_channel(codes, reader, STRING_BYTE, speller->text[speller->end - 1]);
     do {
         if (UNLIKELY(byte > 255 || speller->end == speller->limit))
             return BAD_STRING;
         speller->text[speller->end++] = (uint8_t)byte;
         refill(reader);
-        byte = take_field(codes, reader, STRING_BYTE, byte);
+        byte = take_channel(codes, reader, STRING_BYTE, byte);
     } while (byte != ESCAPE);
     return DONE;
 }
 
 /* What it shares with the string before, and the byte that follows. */
-ALWAYS_INLINE Status read_opening(Speller *speller, const FieldCodes *codes, BitReader *reader) {
+ALWAYS_INLINE Status read_opening(Speller *speller, const ChannelCodes *codes, BitReader *reader) {
     size_t previous_length = speller->start - speller->previous;
     uint64_t shared = read_wide_number(codes, reader, STRING_SHARED, MIN(previous_length, 32));
     if (UNLIKELY(shared > previous_length || shared >= speller->limit - speller->end))
@@ -46,19 +46,19 @@ ALWAYS_INLINE Status read_opening(Speller *speller, const FieldCodes *codes, Bit
     unsigned context = replaces ? speller->text[speller->previous + shared]
                        : shared ? speller->text[speller->end - 1]
                                 : 0;
-    unsigned byte = take_field(codes, reader, replaces ? STRING_STEP : STRING_BYTE, context);
+    unsigned byte = take_channel(codes, reader, replaces ? STRING_STEP : STRING_BYTE, context);
     byte += replaces ? context + 1 : 0;
     speller->text[speller->end++] = (uint8_t)byte;
     return byte > 255 ? BAD_STRING : DONE;
 }
 
-ALWAYS_INLINE Status read_string(Speller *speller, const FieldCodes *codes, BitReader *reader) {
+ALWAYS_INLINE Status read_string(Speller *speller, const ChannelCodes *codes, BitReader *reader) {
     size_t previous_length = speller->start - speller->previous;
     TRY(read_opening(speller, codes, reader));
     for (unsigned move = MOVE_END;;) {
         refill(reader);
-        move = take_field(codes, reader, STRING_MOVE,
-                          move_context(move, speller->end - speller->start, previous_length));
+        move = take_channel(codes, reader, STRING_MOVE,
+                            move_context(move, speller->end - speller->start, previous_length));
         if (move == MOVE_END)
             return DONE;
         if (move == MOVE_BYTES) {
@@ -74,7 +74,7 @@ ALWAYS_INLINE Status read_string(Speller *speller, const FieldCodes *codes, BitR
     }
 }
 
-ALWAYS_INLINE Status read_strings(FieldTable *table, const FieldCodes *codes, BitReader *shared) {
+ALWAYS_INLINE Status read_strings(FieldTable *table, const ChannelCodes *codes, BitReader *shared) {
     BitReader reader = *shared;
     Speller speller = {.text = table->text};
     table->string_starts[0] = table->string_starts[1] = 0;
@@ -90,12 +90,12 @@ ALWAYS_INLINE Status read_strings(FieldTable *table, const FieldCodes *codes, Bi
     return speller.end == table->counts.string_bytes ? DONE : BAD_STRING;
 }
 
-TARGET_AVX2 static Status read_strings_avx2(FieldTable *table, const FieldCodes *codes,
+TARGET_AVX2 static Status read_strings_avx2(FieldTable *table, const ChannelCodes *codes,
                                             BitReader *reader) {
     return read_strings(table, codes, reader);
 }
 
-Status strings_read(FieldTable *table, const FieldCodes *codes, BitReader *reader) {
+Status strings_read(FieldTable *table, const ChannelCodes *codes, BitReader *reader) {
     table->text = malloc(table->counts.string_bytes + 2 * STRIDE_BYTES);
     table->string_starts = malloc((table->counts.strings + 2) * sizeof(uint32_t));
     if (!table->text || !table->string_starts)

@@ -21,18 +21,18 @@ typedef struct {
     Links *links; /* by symbol */
     uint32_t symbol_count, operations_used, programs_used;
     uint32_t newest_state; /* the highest that has been named */
-    FieldCodes codes;
+    ChannelCodes codes;
 } Unpacker;
 
-ALWAYS_INLINE uint64_t number(Unpacker *unpacker, BitReader *reader, unsigned field,
+ALWAYS_INLINE uint64_t number(Unpacker *unpacker, BitReader *reader, unsigned channel,
                               unsigned context) {
-    return read_wide_number(&unpacker->codes, reader, field, context);
+    return read_wide_number(&unpacker->codes, reader, channel, context);
 }
 
-ALWAYS_INLINE unsigned value(Unpacker *unpacker, BitReader *reader, unsigned field,
+ALWAYS_INLINE unsigned value(Unpacker *unpacker, BitReader *reader, unsigned channel,
                              unsigned context) {
     refill(reader);
-    return take_field(&unpacker->codes, reader, field, context);
+    return take_channel(&unpacker->codes, reader, channel, context);
 }
 
 static Status read_sizes(Unpacker *unpacker, BitReader *reader) {
@@ -118,8 +118,9 @@ ALWAYS_INLINE Operation compile(const FieldTable *table, const Last *last) {
         .length = (uint16_t)(string[1] - string[0]),
         .tail_length = (uint16_t)(tail[1] - tail[0]),
         .source = (uint16_t)last->source,
-        .target = (uint16_t)(last->kind == OP_NOTHING ? 0 : last->target),
+        .target = (uint16_t)(traits_of(last->kind) & SETS_REGISTER ? last->target : 0),
         .kind = (uint8_t)last->kind,
+        .traits = (uint8_t)traits_of(last->kind),
     };
     if (has_shape(last->kind)) {
         unsigned length = MIN(operation.length, MAX_SHAPE_BYTES), first = length;
@@ -171,7 +172,7 @@ ALWAYS_INLINE Status read_state(Unpacker *unpacker, BitReader *reader, unsigned 
             TRY(read_operation(unpacker, reader, &last, kind));
         }
         kind = value(unpacker, reader, OPERATION_KIND, last.kind);
-        if (UNLIKELY(kind > END_OF_STATE || (kind >= NEW_TAIL && last.kind == NEW_TAIL)))
+        if (UNLIKELY(kind >= KIND_COUNT && (kind > END_OF_STATE || last.kind == NEW_TAIL)))
             return BAD_OPERATION;
     }
     return DONE;
@@ -207,9 +208,9 @@ ALWAYS_INLINE Status append_rank(Unpacker *unpacker, FieldSymbol *phrase, unsign
     return DONE;
 }
 
-ALWAYS_INLINE uint64_t read_rank(Unpacker *unpacker, BitReader *reader, unsigned field,
+ALWAYS_INLINE uint64_t read_rank(Unpacker *unpacker, BitReader *reader, unsigned channel,
                                  unsigned state) {
-    return number(unpacker, reader, field, bit_length(unpacker->table->states[state].size));
+    return number(unpacker, reader, channel, bit_length(unpacker->table->states[state].size));
 }
 
 ALWAYS_INLINE Status read_phrase(Unpacker *unpacker, BitReader *reader, LastPhrase *last) {
@@ -276,7 +277,7 @@ static Status read_counts(Unpacker *unpacker, BitReader *reader, size_t data_byt
 
 static Status unpack(Unpacker *unpacker, BitReader reader, size_t data_bytes) {
     TRY(read_counts(unpacker, &reader, data_bytes));
-    TRY(field_codes_read(&unpacker->codes, &reader, FIELD_TABLE_FIELDS));
+    TRY(channel_codes_read(&unpacker->codes, &reader, FIELD_TABLE_CHANNELS));
     TRY(strings_read(unpacker->table, &unpacker->codes, &reader));
     TRY(read_sizes(unpacker, &reader));
     return cpu_level >= CPU_AVX2 ? read_symbols_avx2(unpacker, reader)
@@ -293,7 +294,7 @@ Status field_table_read(FieldTable *table, const uint8_t *packed, size_t packed_
     fill_first_ranks(unpacker->first_rank, uw_bits);
     number_ranker_init(&table->ranker, uw_bits);
     Status status = unpack(unpacker, (BitReader){packed, packed_bytes, 0, 0}, data_bytes);
-    field_codes_free(&unpacker->codes);
+    channel_codes_free(&unpacker->codes);
     free(unpacker->tiers);
     free(unpacker->links);
     free(unpacker);

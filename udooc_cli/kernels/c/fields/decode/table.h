@@ -1,6 +1,6 @@
 /* A field block's table, unpacked for decoding. Read-only once built, so threads share it. */
-#ifndef UDZ_FIELD_TABLE_H
-#define UDZ_FIELD_TABLE_H
+#ifndef UDZ_FIELDS_DECODE_TABLE_H
+#define UDZ_FIELDS_DECODE_TABLE_H
 
 #include "codewords/long_ranks.h"
 #include "common/channel_reader.h"
@@ -13,9 +13,10 @@ typedef struct {
     uint64_t amount;       /* of a step */
     uint32_t tail;         /* an offset in FieldTable.text */
     uint16_t length, tail_length, source, target;
-    uint16_t places; /* in the shape */
+    uint8_t places; /* in the shape */
     uint8_t kind;
-    bool is_dense; /* the places are the end of the shape, with nothing between them */
+    uint8_t traits; /* those of its kind, copied to save the decoder a look-up */
+    bool is_dense;  /* the places are the end of the shape, with nothing between them */
 } Operation;
 
 /* Entries of FieldTable.programs are twice an operation's index, plus this in a symbol's first. */
@@ -56,6 +57,6 @@ Status field_table_read(FieldTable *table, const uint8_t *packed, size_t packed_
 void field_table_free(FieldTable *table);
 
 /* Fills `text` and `string_starts`. String 0 is the empty one. */
-Status strings_read(FieldTable *table, const FieldCodes *codes, BitReader *reader);
+Status strings_read(FieldTable *table, const ChannelCodes *codes, BitReader *reader);
 
 #endif

@@ -1,6 +1,6 @@
 /* A block cut into fields and the fixed text between them: the first step to a field block. */
-#ifndef UDZ_CUT_H
-#define UDZ_CUT_H
+#ifndef UDZ_FIELDS_ENCODE_CUT_H
+#define UDZ_FIELDS_ENCODE_CUT_H
 
 #include "fields/encode/numbering.h"
 #include "fields/encode/syntax.h"

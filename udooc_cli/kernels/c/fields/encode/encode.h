@@ -1,11 +1,11 @@
 /* Turns the grammar of a field block into its sections. */
-#ifndef UDZ_ENCODE_FIELDS_H
-#define UDZ_ENCODE_FIELDS_H
+#ifndef UDZ_FIELDS_ENCODE_ENCODE_H
+#define UDZ_FIELDS_ENCODE_ENCODE_H
 
 #include "codewords/long_ranks.h"
 #include "common/channel_writer.h"
 #include "fields/encode/spelling.h"
-#include "phrases/encode/encode.h"
+#include "grammar/layout.h"
 
 typedef struct {
     uint32_t number; /* in the table */

@@ -1,6 +1,6 @@
 /* What is known of each state of a cut block, and what each way to write a value would cost. */
-#ifndef UDZ_MODEL_H
-#define UDZ_MODEL_H
+#ifndef UDZ_FIELDS_ENCODE_MODEL_H
+#define UDZ_FIELDS_ENCODE_MODEL_H
 
 #include "common/logarithm.h"
 #include "fields/encode/cut.h"

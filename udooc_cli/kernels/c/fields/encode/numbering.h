@@ -1,7 +1,7 @@
 /* Gives each distinct string, or each distinct key, a number in order of first appearance. The hash
  * key is random, so no input can be built to collide; the numbers do not depend on it. */
-#ifndef UDZ_NUMBERING_H
-#define UDZ_NUMBERING_H
+#ifndef UDZ_FIELDS_ENCODE_NUMBERING_H
+#define UDZ_FIELDS_ENCODE_NUMBERING_H
 
 #include "grammar/grammar.h"
 

@@ -148,7 +148,9 @@ static void choose_shape(Pricer *pricer) {
     state->fixed_bytes = (uint8_t)usual_prefix(values, count);
     for (unsigned i = 0; i < count; i++)
         best += SPELLED_BYTE * MAX(values[i]->length - state->fixed_bytes, 0) + 8 * BIT;
-    for (unsigned kind = OP_DECIMAL; count >= 2 && kind <= OP_BASE_62; kind++) {
+    for (unsigned kind = 0; count >= 2 && kind < KIND_COUNT; kind++) {
+        if (!has_shape(kind))
+            continue;
         int64_t price = price_shapes(pricer, values, count, kind);
         if (price < best)
             best = price, state->shape_kind = (uint8_t)kind;

@@ -57,7 +57,7 @@ static Status add_operation(Speller *speller, uint64_t what, uint32_t where, uin
         .next_state = (uint16_t)where,
         .source = (uint16_t)(what >> SOURCE_SHIFT),
         .kind = kind,
-        .holes = kind == OP_HOLE_UP || kind == OP_HOLE_DOWN,
+        .holes = (uint8_t)holes_of(kind, 0),
     };
     return DONE;
 }
@@ -76,9 +76,7 @@ ALWAYS_INLINE bool has_usual_tail(const Model *model, const Item *item) {
 }
 
 /* An operation with no argument is one of few, so it can afford every tail. */
-ALWAYS_INLINE bool takes_any_tail(unsigned kind) {
-    return kind == OP_RECALL || kind == OP_HOLE_UP || kind == OP_HOLE_DOWN;
-}
+ALWAYS_INLINE bool takes_any_tail(unsigned kind) { return has_source(kind) && !has_amount(kind); }
 
 ALWAYS_INLINE Status value_operation(Speller *speller, const Item *item, unsigned kind,
                                      uint32_t source, uint64_t argument, uint32_t *number) {
@@ -101,7 +99,8 @@ ALWAYS_INLINE Status offer(Speller *speller, const Item *item, uint32_t source, 
         return value_operation(speller, item, OP_RECALL, holder, 0, offered);
     if (policy_steps(policy) && speller->held[source] != NONE &&
         find_step(speller->model, speller->held[source], value, &step))
-        return value_operation(speller, item, OP_STEP_UP + step.down, source, step.amount, offered);
+        return value_operation(speller, item, step_kind(false, step.down), source, step.amount,
+                               offered);
     return DONE;
 }
 
@@ -244,7 +243,7 @@ static Status weigh_options(Speller *speller, const Item *item, Options options,
     if (best == as_shape)
         return shape_operation(speller, item, places, number);
     TRY(add_hole(speller, offered.argument));
-    return value_operation(speller, item, offered.kind + (OP_HOLE_UP - OP_STEP_UP),
+    return value_operation(speller, item, step_kind(true, traits_of(offered.kind) & STEPS_DOWN),
                            offered.source / 2, 0, number);
 }
 

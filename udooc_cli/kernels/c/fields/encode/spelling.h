@@ -1,6 +1,6 @@
 /* A cut block spelled as operations: a grammar to merge, and what only a field block has. */
-#ifndef UDZ_SPELLING_H
-#define UDZ_SPELLING_H
+#ifndef UDZ_FIELDS_ENCODE_SPELLING_H
+#define UDZ_FIELDS_ENCODE_SPELLING_H
 
 #include "fields/encode/model.h"
 

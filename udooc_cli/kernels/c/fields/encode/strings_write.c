@@ -127,9 +127,9 @@ static uint32_t put_opening(Packer *packer, const Place *place) {
     uint32_t shared = common_bytes(text, previous, place->previous_length);
     put_number(packer, STRING_SHARED, MIN(place->previous_length, 32), shared);
     if (shared < place->previous_length)
-        put_field(packer, STRING_STEP, previous[shared], text[shared] - previous[shared] - 1u);
+        put_channel(packer, STRING_STEP, previous[shared], text[shared] - previous[shared] - 1u);
     else
-        put_field(packer, STRING_BYTE, shared ? text[shared - 1] : 0, text[shared]);
+        put_channel(packer, STRING_BYTE, shared ? text[shared - 1] : 0, text[shared]);
     return place->start + shared + 1;
 }
 
@@ -145,11 +145,11 @@ static void put_string(Packer *packer, Place *place) {
                : copy->at != at ? MOVE_BYTES
                : is_ending      ? MOVE_ENDING
                                 : MOVE_COPY;
-        put_field(packer, STRING_MOVE, context, move);
+        put_channel(packer, STRING_MOVE, context, move);
         if (move == MOVE_BYTES) {
             for (; at < MIN(place->end, copy->at); at++)
-                put_field(packer, STRING_BYTE, text[at - 1], text[at]);
-            put_field(packer, STRING_BYTE, text[at - 1], ESCAPE);
+                put_channel(packer, STRING_BYTE, text[at - 1], text[at]);
+            put_channel(packer, STRING_BYTE, text[at - 1], ESCAPE);
         } else if (move != MOVE_END) {
             put_number(packer, STRING_LENGTH, move, copy->length - 1);
             at += place->copy++->length;

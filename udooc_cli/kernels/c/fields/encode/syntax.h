@@ -1,7 +1,7 @@
 /* Where fields begin and end: in a table, between quotes, or in running text. Every function may
  * read TEXT_MARGIN bytes to either side of the text that it is given. */
-#ifndef UDZ_SYNTAX_H
-#define UDZ_SYNTAX_H
+#ifndef UDZ_FIELDS_ENCODE_SYNTAX_H
+#define UDZ_FIELDS_ENCODE_SYNTAX_H
 
 #include "fields/values.h"
 

@@ -19,7 +19,7 @@ static void put_tail(Packer *packer, const FieldLayout *layout, const Spelled *o
     uint32_t tail = layout->string_numbers[operation->tail],
              next = layout->states[operation->next_state].number;
     if (last->operation)
-        put_field(packer, OPERATION_KIND, last->kind, NEW_TAIL);
+        put_channel(packer, OPERATION_KIND, last->kind, NEW_TAIL);
     put_number(packer, OPERATION_TAIL, last->tail > 0, tail - last->tail);
     put_number(packer, OPERATION_TAIL, 2 + (tail > 0), next == *newest_state + 1 ? 0 : next + 1);
     *newest_state = MAX(*newest_state, next);
@@ -53,18 +53,18 @@ static const uint32_t *put_state(Packer *packer, const FieldLayout *layout, cons
         if (!last.operation || operation->tail != last.operation->tail ||
             operation->next_state != last.operation->next_state)
             put_tail(packer, layout, operation, &last, newest_state);
-        put_field(packer, OPERATION_KIND, last.kind, operation->kind);
+        put_channel(packer, OPERATION_KIND, last.kind, operation->kind);
         if (has_source(operation->kind))
             put_register(packer, layout, 1 + (operation->kind == last.kind), operation->source,
                          target);
         if (has_string(operation->kind) || has_amount(operation->kind))
             put_argument(packer, layout, operation, &last);
-        put_field(packer, OPERATION_TIER, tier_context(layout->states[state].longest, last.tier),
-                  layout->symbols.tiers[*id]);
+        put_channel(packer, OPERATION_TIER, tier_context(layout->states[state].longest, last.tier),
+                    layout->symbols.tiers[*id]);
         last.operation = operation, last.kind = operation->kind,
         last.tier = layout->symbols.tiers[*id];
     }
-    put_field(packer, OPERATION_KIND, last.kind, END_OF_STATE);
+    put_channel(packer, OPERATION_KIND, last.kind, END_OF_STATE);
     return id;
 }
 
@@ -73,11 +73,11 @@ static const LaidState *state_of(const FieldLayout *layout, uint32_t id) {
 }
 
 /* Returns the part's rank in its state. */
-static uint32_t put_part(Packer *packer, const FieldLayout *layout, unsigned field, uint32_t id,
+static uint32_t put_part(Packer *packer, const FieldLayout *layout, unsigned channel, uint32_t id,
                          uint32_t base) {
     const LaidState *state = state_of(layout, id);
     uint32_t rank = layout->symbols.ranks[id] - state->first;
-    put_number(packer, field, bit_length(state->size), rank - base);
+    put_number(packer, channel, bit_length(state->size), rank - base);
     return rank;
 }
 
@@ -90,12 +90,12 @@ static void put_phrase(Packer *packer, const FieldLayout *layout, uint32_t id, L
     uint32_t second = put_part(packer, layout, gap ? PHRASE_PART : PHRASE_PART_STEP, parts[1],
                                gap ? 0 : last->second);
     *last = (LastPhrase){first, gap, second};
-    put_field(packer, PHRASE_MORE, 0, count - 2);
+    put_channel(packer, PHRASE_MORE, 0, count - 2);
     for (unsigned i = 2; i < count; i++)
         put_part(packer, layout, PHRASE_PART, parts[i], 0);
-    put_field(packer, PHRASE_TIER,
-              tier_context(state_of(layout, id)->longest, symbols->tiers[parts[0]]),
-              symbols->tiers[id]);
+    put_channel(packer, PHRASE_TIER,
+                tier_context(state_of(layout, id)->longest, symbols->tiers[parts[0]]),
+                symbols->tiers[id]);
 }
 
 static void put_everything(Packer *packer, const FieldLayout *layout, const StringPlan *plan) {
@@ -122,7 +122,7 @@ static Status pack(Packer *packer, const FieldLayout *layout, const StringPlan *
     uint32_t in_order[] = {counts.strings,    counts.string_bytes, counts.states,
                            counts.operations, counts.phrases,      counts.total_operations};
     put_everything(packer, layout, plan);
-    TRY(packer_start(packer, in_order, sizeof in_order / sizeof *in_order, FIELD_TABLE_FIELDS,
+    TRY(packer_start(packer, in_order, sizeof in_order / sizeof *in_order, FIELD_TABLE_CHANNELS,
                      table));
     put_everything(packer, layout, plan);
     *table_bytes = packed_bytes(packer, *table);

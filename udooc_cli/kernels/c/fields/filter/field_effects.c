@@ -2,7 +2,6 @@
 #include "common/machine.h"
 #include "fields/values.h"
 
-#define SHAPE_KINDS (OP_BASE_62 - OP_DECIMAL + 1)
 /* Values that pass through more registers than this are taken to be anything. */
 #define MOST_HANDOVERS 16u
 
@@ -10,7 +9,7 @@ typedef struct {
     const FieldTable *table;
     const Chains *chains;
     /* For each kind of shape: the same, but a zero byte fits wherever one of its digits would. */
-    Chains for_shapes[SHAPE_KINDS];
+    Chains for_shapes[KIND_COUNT];
     uint64_t digit_places;
     /* For the needles that steps can make: where their leading digits end, and their last places.
      * A needle of digits alone has no such end. */
@@ -21,25 +20,21 @@ typedef struct {
     uint64_t *held;
 } Judge;
 
-static uint64_t fitting_any(const Chains *chains, unsigned first, unsigned last) {
+static uint64_t fitting_any(const Chains *chains, const char *bytes) {
     uint64_t places = 0;
-    for (unsigned byte = first; byte <= last; byte++)
-        places |= chains->fitting[byte];
+    for (; *bytes; bytes++)
+        places |= chains->fitting[(uint8_t)*bytes];
     return places;
 }
 
 static void list_shape_chains(Judge *judge) {
-    const Chains *chains = judge->chains;
-    uint64_t letters[SHAPE_KINDS] = {
-        [OP_LOWER_HEX - OP_DECIMAL] = fitting_any(chains, 'a', 'f'),
-        [OP_UPPER_HEX - OP_DECIMAL] = fitting_any(chains, 'A', 'F'),
-        [OP_BASE_62 - OP_DECIMAL] = fitting_any(chains, 'a', 'z') | fitting_any(chains, 'A', 'Z'),
-    };
-    judge->digit_places = fitting_any(chains, '0', '9');
-    for (unsigned i = 0; i < SHAPE_KINDS; i++) {
-        judge->for_shapes[i] = *chains;
-        judge->for_shapes[i].fitting[0] = judge->digit_places | letters[i];
-    }
+    judge->digit_places = fitting_any(judge->chains, DIGITS);
+    for (unsigned kind = 0; kind < KIND_COUNT; kind++)
+        if (has_shape(kind)) {
+            judge->for_shapes[kind] = *judge->chains;
+            judge->for_shapes[kind].fitting[0] =
+                fitting_any(judge->chains, describe_kind(kind)->digits);
+        }
 }
 
 static void list_stepped_needles(Judge *judge) {
@@ -54,7 +49,7 @@ static void list_stepped_needles(Judge *judge) {
 }
 
 static const Chains *chains_for(const Judge *judge, unsigned kind) {
-    return has_shape(kind) ? &judge->for_shapes[kind - OP_DECIMAL] : judge->chains;
+    return has_shape(kind) ? &judge->for_shapes[kind] : judge->chains;
 }
 
 /* Steps keep every other character in its place among the digits, but for those at the front. */
@@ -70,7 +65,7 @@ static bool steps_may_make_needle(const Judge *judge, const Operation *origin) {
 }
 
 static uint64_t places_recalled(const Judge *judge, const Operation *operation) {
-    return judge->held[operation->source] | (operation->kind > OP_RECALL ? judge->digit_places : 0);
+    return judge->held[operation->source] | (operation->traits & STEPS ? judge->digit_places : 0);
 }
 
 /* Passes on what each register holds to those that take values from it. */
@@ -161,7 +156,7 @@ static Status judge_the_rest(const Judge *judge, size_t *bytes_left, FieldEffect
         }
         if (has_source(operation->kind)) {
             uint64_t places = places_recalled(judge, operation);
-            bool is_fresh = operation->kind > OP_RECALL && places & ALWAYS;
+            bool is_fresh = operation->traits & STEPS && places & ALWAYS;
             effects[i] =
                 effect_of_unknown(judge->chains, places, is_fresh ? judge->digit_places : 0);
             judged->marks[i] = effects[i].completes & ALWAYS ? FRESH_STEP : 0;

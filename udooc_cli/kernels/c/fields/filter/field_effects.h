@@ -3,8 +3,8 @@
  * A needle wholly within a recalled value is not reported: it is also where that value was first
  * written, earlier in the same frame. The same goes for a stepped value, unless the needle has a
  * place for a digit. Then the frame may hold it if it has both an ORIGIN and a FRESH_STEP. */
-#ifndef UDZ_FIELD_EFFECTS_H
-#define UDZ_FIELD_EFFECTS_H
+#ifndef UDZ_FIELDS_FILTER_FIELD_EFFECTS_H
+#define UDZ_FIELDS_FILTER_FIELD_EFFECTS_H
 
 #include "fields/decode/frames.h"
 #include "text/chains.h"

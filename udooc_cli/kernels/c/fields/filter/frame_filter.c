@@ -70,14 +70,13 @@ ALWAYS_INLINE bool passes(const Filter *filter, Screen screen, const uint64_t *n
 /* A copy for each radix, which makes its divisions multiplications. */
 static Status fill(uint8_t *text, const Operation *shape, const uint64_t *numbers) {
     memcpy(text, shape->string, shape->length);
-    if (shape->kind == OP_BASE_62)
-        return fill_places(text, shape->string, shape->length, shape->places, OP_BASE_62, numbers);
-    if (shape->kind == OP_DECIMAL)
-        return fill_places(text, shape->string, shape->length, shape->places, OP_DECIMAL, numbers);
-    return shape->kind == OP_LOWER_HEX ? fill_places(text, shape->string, shape->length,
-                                                     shape->places, OP_LOWER_HEX, numbers)
-                                       : fill_places(text, shape->string, shape->length,
-                                                     shape->places, OP_UPPER_HEX, numbers);
+#define AS_CASE(kind, ...)                                                                         \
+    case kind:                                                                                     \
+        return has_shape(kind)                                                                     \
+                   ? fill_places(text, shape->string, shape->length, shape->places, kind, numbers) \
+                   : BAD_OPERATION;
+    switch (shape->kind) { FOR_EACH_KIND(AS_CASE) }
+    return BAD_OPERATION;
 }
 
 /* Where a frame's search stands. */

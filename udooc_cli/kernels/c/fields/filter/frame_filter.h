@@ -1,6 +1,6 @@
 /* Which frames of a field block may hold a needle, found without decoding them. */
-#ifndef UDZ_FRAME_FILTER_H
-#define UDZ_FRAME_FILTER_H
+#ifndef UDZ_FIELDS_FILTER_FRAME_FILTER_H
+#define UDZ_FIELDS_FILTER_FRAME_FILTER_H
 
 #include "fields/decode/frames.h"
 #include "text/chains.h"

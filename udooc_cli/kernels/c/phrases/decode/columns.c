@@ -208,7 +208,7 @@ static Status count_values(const Unpacker *unpacker, BitReader *reader, Column *
 Status read_columns(Unpacker *unpacker, BitReader reader) {
     Column columns[COLUMN_COUNT];
     TRY(count_values(unpacker, &reader, columns));
-    TRY(field_codes_read(&unpacker->codes, &reader, COLUMN_COUNT));
+    TRY(channel_codes_read(&unpacker->codes, &reader, COLUMN_COUNT));
     size_t bytes = COLUMN_MARGIN;
     size_t words =
         MAX(columns[COLUMN_SHARED].count + 2,

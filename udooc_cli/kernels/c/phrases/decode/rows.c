@@ -6,13 +6,13 @@
 ALWAYS_INLINE Status read_literal(Unpacker *unpacker, BitReader *reader, uint8_t *text,
                                   unsigned *length) {
     refill(reader);
-    unsigned at = take_field(&unpacker->codes, reader, FIELD_SHARED, *length);
+    unsigned at = take_channel(&unpacker->codes, reader, CHANNEL_SHARED, *length);
     if (UNLIKELY(at > *length || at >= unpacker->longest_literal))
         return BAD_LITERAL;
     bool replaces = at < *length;
     unsigned context = replaces ? text[at] : at ? text[at - 1] : 0;
     unsigned byte =
-        take_field(&unpacker->codes, reader, replaces ? FIELD_STEP : FIELD_BYTE, context);
+        take_channel(&unpacker->codes, reader, replaces ? CHANNEL_STEP : CHANNEL_BYTE, context);
     byte += replaces ? context + 1 : 0;
     if (UNLIKELY(byte > 255))
         return BAD_LITERAL;
@@ -20,13 +20,14 @@ ALWAYS_INLINE Status read_literal(Unpacker *unpacker, BitReader *reader, uint8_t
         text[at++] = (uint8_t)byte;
         refill(reader);
         byte = at < unpacker->longest_literal
-                   ? take_field(&unpacker->codes, reader, FIELD_BYTE, byte)
+                   ? take_channel(&unpacker->codes, reader, CHANNEL_BYTE, byte)
                    : ESCAPE;
     } while (byte < ESCAPE);
     if (UNLIKELY(byte != ESCAPE))
         return BAD_LITERAL;
     *length = at;
-    return define(unpacker, text, at, take_field(&unpacker->codes, reader, FIELD_LITERAL_TIER, at));
+    return define(unpacker, text, at,
+                  take_channel(&unpacker->codes, reader, CHANNEL_LITERAL_TIER, at));
 }
 
 ALWAYS_INLINE Status append_part(const Table *table, uint32_t rank, uint8_t *text,
@@ -45,27 +46,28 @@ ALWAYS_INLINE Status read_phrase(Unpacker *unpacker, BitReader *reader, LastPhra
     uint8_t text[TEXT_BUFFER_BYTES];
     unsigned length = 0;
     refill(reader);
-    last->gap = take_number(&unpacker->codes, reader, FIELD_FIRST, bit_length(last->gap));
+    last->gap = take_number(&unpacker->codes, reader, CHANNEL_FIRST, bit_length(last->gap));
     last->first += last->gap;
     TRY(append_part(unpacker->table, last->first, text, &length));
     refill(reader);
     uint32_t base = last->gap ? 0 : last->second;
     uint32_t part = last->second =
-        base + take_number(&unpacker->codes, reader, last->gap ? FIELD_SECOND : FIELD_SECOND_STEP,
+        base + take_number(&unpacker->codes, reader,
+                           last->gap ? CHANNEL_SECOND : CHANNEL_SECOND_STEP,
                            bit_length(last->gap ? last->first : base));
     TRY(append_part(unpacker->table, part, text, &length));
     unsigned tier =
-        take_field(&unpacker->codes, reader, FIELD_PAIR_TIER, bit_length(last->first | part));
+        take_channel(&unpacker->codes, reader, CHANNEL_PAIR_TIER, bit_length(last->first | part));
     if (tier == ESCAPE) {
-        unsigned more = take_field(&unpacker->codes, reader, FIELD_MORE_PARTS, 0);
+        unsigned more = take_channel(&unpacker->codes, reader, CHANNEL_MORE_PARTS, 0);
         if (more > MAX_SYMBOL_BYTES)
             return BAD_PART;
         for (more++; more > 0; more--) {
             refill(reader);
-            part = take_number(&unpacker->codes, reader, FIELD_PART, bit_length(part));
+            part = take_number(&unpacker->codes, reader, CHANNEL_PART, bit_length(part));
             TRY(append_part(unpacker->table, part, text, &length));
         }
-        tier = take_field(&unpacker->codes, reader, FIELD_LONG_TIER, 0);
+        tier = take_channel(&unpacker->codes, reader, CHANNEL_LONG_TIER, 0);
     }
     return define(unpacker, text, length, tier);
 }
@@ -93,7 +95,7 @@ TARGET_AVX2 static Status read_symbols_avx2(Unpacker *unpacker, BitReader reader
 }
 
 Status read_rows(Unpacker *unpacker, BitReader reader) {
-    TRY(field_codes_read(&unpacker->codes, &reader, FIELD_COUNT));
+    TRY(channel_codes_read(&unpacker->codes, &reader, ROW_CHANNELS));
     return cpu_level >= CPU_AVX2 ? read_symbols_avx2(unpacker, reader)
                                  : read_symbols(unpacker, reader);
 }

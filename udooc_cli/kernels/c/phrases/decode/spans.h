@@ -1,6 +1,6 @@
 /* Decodes the spans of a payload: strictly, or for whatever a damaged one still holds. */
-#ifndef UDZ_SPANS_H
-#define UDZ_SPANS_H
+#ifndef UDZ_PHRASES_DECODE_SPANS_H
+#define UDZ_PHRASES_DECODE_SPANS_H
 
 #include "phrases/decode/table.h"
 

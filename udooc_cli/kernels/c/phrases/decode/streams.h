@@ -1,6 +1,6 @@
 /* Decodes one column of a table from its bit streams. */
-#ifndef UDZ_STREAMS_H
-#define UDZ_STREAMS_H
+#ifndef UDZ_PHRASES_DECODE_STREAMS_H
+#define UDZ_PHRASES_DECODE_STREAMS_H
 
 #include "common/prefix_code.h"
 

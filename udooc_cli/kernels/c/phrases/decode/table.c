@@ -41,7 +41,7 @@ Status table_read(Table *table, const uint8_t *packed, size_t packed_bytes, Uniq
     Status status = start_table(unpacker, &reader, uw, data_bytes);
     if (status == DONE)
         status = (in_columns ? read_columns : read_rows)(unpacker, reader);
-    field_codes_free(&unpacker->codes);
+    channel_codes_free(&unpacker->codes);
     free(unpacker);
     return status;
 }

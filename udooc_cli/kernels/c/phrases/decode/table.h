@@ -1,6 +1,6 @@
 /* A block's ranking table, unpacked for decoding. Read-only once built, so threads share it. */
-#ifndef UDZ_TABLE_H
-#define UDZ_TABLE_H
+#ifndef UDZ_PHRASES_DECODE_TABLE_H
+#define UDZ_PHRASES_DECODE_TABLE_H
 
 #include "codewords/rank.h"
 

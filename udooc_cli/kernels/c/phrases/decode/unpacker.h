@@ -1,6 +1,6 @@
 /* What the readers of a table in rows and of one in columns share. Every number is untrusted. */
-#ifndef UDZ_UNPACKER_H
-#define UDZ_UNPACKER_H
+#ifndef UDZ_PHRASES_DECODE_UNPACKER_H
+#define UDZ_PHRASES_DECODE_UNPACKER_H
 
 #include "common/channel_reader.h"
 #include "phrases/decode/table.h"
@@ -12,7 +12,7 @@ typedef struct {
     uint32_t symbol_bytes_left, long_bytes_used;
     /* By tier. Tier 0 has no codewords; tier 1 has the longest. */
     uint32_t next_rank[NO_VALUE + 1], end_rank[NO_VALUE + 1];
-    FieldCodes codes;
+    ChannelCodes codes;
 } Unpacker;
 
 #define TEXT_BUFFER_BYTES (MAX_SYMBOL_BYTES + STRIDE_BYTES)

@@ -135,7 +135,7 @@ static void count_column(Packer *packer, unsigned name, Column column) {
     for (const uint8_t *values = column.values; values < column.values + each * COLUMN_STREAMS;
          values += each)
         for (size_t at = 0, last = 0; at < each; last = values[at++])
-            put_field(packer, name, (unsigned)last, values[at]);
+            put_channel(packer, name, (unsigned)last, values[at]);
 }
 
 /* Returns the end of the stream. */

@@ -1,6 +1,6 @@
 /* Appends seeds to a grammar's sequence, and makes a literal of each new text. */
-#ifndef UDZ_INTERNER_H
-#define UDZ_INTERNER_H
+#ifndef UDZ_PHRASES_ENCODE_INTERNER_H
+#define UDZ_PHRASES_ENCODE_INTERNER_H
 
 #include "grammar/grammar.h"
 

@@ -9,36 +9,36 @@ static void put_literal(Packer *packer, const Layout *layout, unsigned longest, 
     unsigned length = grammar->symbols[id].length;
     unsigned previous_length = previous ? grammar->symbols[*previous].length : 0;
     unsigned at = previous ? shared_bytes(grammar, *previous, id) : 0;
-    put_field(packer, FIELD_SHARED, previous_length, at);
+    put_channel(packer, CHANNEL_SHARED, previous_length, at);
     if (at < previous_length) {
         unsigned replaced = text_of(grammar, *previous)[at];
-        put_field(packer, FIELD_STEP, replaced, text[at++] - replaced - 1);
+        put_channel(packer, CHANNEL_STEP, replaced, text[at++] - replaced - 1);
     }
     for (; at < length; at++)
-        put_field(packer, FIELD_BYTE, at ? text[at - 1] : 0, text[at]);
+        put_channel(packer, CHANNEL_BYTE, at ? text[at - 1] : 0, text[at]);
     if (length < longest)
-        put_field(packer, FIELD_BYTE, text[length - 1], ESCAPE);
-    put_field(packer, FIELD_LITERAL_TIER, length, layout->tiers[id]);
+        put_channel(packer, CHANNEL_BYTE, text[length - 1], ESCAPE);
+    put_channel(packer, CHANNEL_LITERAL_TIER, length, layout->tiers[id]);
 }
 
 static void put_phrase(Packer *packer, const Layout *layout, uint32_t id, LastPhrase *last) {
     const uint32_t *parts = parts_of(layout->grammar, id), *ranks = layout->ranks;
     unsigned part_count = layout->grammar->symbols[id].part_count;
     uint32_t first = ranks[parts[0]], second = ranks[parts[1]], gap = first - last->first;
-    put_number(packer, FIELD_FIRST, bit_length(last->gap), gap);
+    put_number(packer, CHANNEL_FIRST, bit_length(last->gap), gap);
     if (gap)
-        put_number(packer, FIELD_SECOND, bit_length(first), second);
+        put_number(packer, CHANNEL_SECOND, bit_length(first), second);
     else
-        put_number(packer, FIELD_SECOND_STEP, bit_length(last->second), second - last->second);
+        put_number(packer, CHANNEL_SECOND_STEP, bit_length(last->second), second - last->second);
     *last = (LastPhrase){first, gap, second};
-    put_field(packer, FIELD_PAIR_TIER, bit_length(first | second),
-              part_count == 2 ? layout->tiers[id] : ESCAPE);
+    put_channel(packer, CHANNEL_PAIR_TIER, bit_length(first | second),
+                part_count == 2 ? layout->tiers[id] : ESCAPE);
     if (part_count == 2)
         return;
-    put_field(packer, FIELD_MORE_PARTS, 0, part_count - 3);
+    put_channel(packer, CHANNEL_MORE_PARTS, 0, part_count - 3);
     for (unsigned i = 2; i < part_count; i++)
-        put_number(packer, FIELD_PART, bit_length(ranks[parts[i - 1]]), ranks[parts[i]]);
-    put_field(packer, FIELD_LONG_TIER, 0, layout->tiers[id]);
+        put_number(packer, CHANNEL_PART, bit_length(ranks[parts[i - 1]]), ranks[parts[i]]);
+    put_channel(packer, CHANNEL_LONG_TIER, 0, layout->tiers[id]);
 }
 
 static void put_symbols(Packer *packer, const Layout *layout, unsigned longest_literal) {
@@ -68,7 +68,7 @@ static Status pack(Packer *packer, const Layout *layout, uint8_t **table, size_t
     put_symbols(packer, layout, longest_literal);
     uint32_t counts[] = {layout->book->size, layout->count - layout->book->size,
                          layout->literal_count, longest_literal, (uint32_t)symbol_bytes};
-    TRY(packer_start(packer, counts, sizeof counts / sizeof *counts, FIELD_COUNT, table));
+    TRY(packer_start(packer, counts, sizeof counts / sizeof *counts, ROW_CHANNELS, table));
     put_symbols(packer, layout, longest_literal);
     *table_bytes = packed_bytes(packer, *table);
     return table_within_limits(layout->count, symbol_bytes, *table_bytes, data_bytes) ? DONE

@@ -1,6 +1,6 @@
 /* The first symbols of a phrase block, and the places where a block is better split. */
-#ifndef UDZ_SEEDS_H
-#define UDZ_SEEDS_H
+#ifndef UDZ_PHRASES_ENCODE_SEEDS_H
+#define UDZ_PHRASES_ENCODE_SEEDS_H
 
 #include "grammar/grammar.h"
 

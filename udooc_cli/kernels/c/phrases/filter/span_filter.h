@@ -1,6 +1,6 @@
 /* Which spans of a phrase or group block may hold a needle, found without decoding them. */
-#ifndef UDZ_SPAN_FILTER_H
-#define UDZ_SPAN_FILTER_H
+#ifndef UDZ_PHRASES_FILTER_SPAN_FILTER_H
+#define UDZ_PHRASES_FILTER_SPAN_FILTER_H
 
 #include "phrases/decode/table.h"
 #include "text/chains.h"
