@@ -91,7 +91,9 @@ def test_cuts_say_what_to_keep():
     with pytest.raises(TruncatedError):
         list(iter(parser.next_record, None))
     size, third = len(file), len(file) + second + 9
-    assert [(cut.stream_position, cut.position, cut.resume, cut.offset) for cut in parser.cuts] == [
+    assert [
+        (cut.stream_position, cut.position, cut.resume, cut.offset) for cut in parser.truncations
+    ] == [
         (size, size + second, third, 21),
         (third, third + 14, third + 20, 21),
     ]
@@ -101,10 +103,10 @@ def test_a_range_reports_only_a_cut_before_its_end():
     file = stream(LINES)[:-9] + stream([NEXT] * 2)
     catalog = Catalog(ViewSource(memoryview(file)), pytest.fail)
     assert catalog.data_size() == (27, False)
-    catalog.report_cuts(15)
+    catalog.report_truncations(15)
     assert from_file(file, wanted=range(6, 15)) == (LINES[1], [], None)
     with pytest.raises(TruncatedError):
-        catalog.report_cuts(16)
+        catalog.report_truncations(16)
     found, _, error = from_file(file, wanted=range(15, 18))
     assert (found, type(error)) == (b"run", TruncatedError)
 

@@ -10,7 +10,7 @@ from support.damage import blocks_of, flipped, overwritten
 from support.texts import LOG, ROOT, noise, prose
 from udooc_cli.container.headers import HEADER_SIZE
 from udooc_cli.container.stripes import find_stripes
-from udooc_cli.stream.repair.gaps import Closure
+from udooc_cli.stream.repair.gaps import ClosedStream
 from udooc_cli.stream.sources import FileSource
 
 NEXT_RUN = udooc_cli.compress(b"the next run\n")
@@ -42,7 +42,7 @@ def test_a_long_stream_is_closed_as_its_writer_would_have(parity):
     file = udooc_cli.compress(data, parity=parity, block_size=700_000)
     last = blocks_of(file)[-1]
     end = last.position + last.header.record_size
-    assert repaired(file[:end]) == (file, [Closure(end, 0)])
+    assert repaired(file[:end]) == (file, [ClosedStream(end, 0)])
 
 
 def test_a_half_written_block_is_dropped_and_counted():
@@ -50,7 +50,7 @@ def test_a_half_written_block_is_dropped_and_counted():
     kept, both = crashed(first), crashed(first, second)
     result, closures = repaired(both[:-3000] + NEXT_RUN)
     assert result == udooc_cli.compress(first) + NEXT_RUN
-    assert closures == [Closure(len(kept), len(both) - 3000 - len(kept), len(second))]
+    assert closures == [ClosedStream(len(kept), len(both) - 3000 - len(kept), len(second))]
 
 
 def test_several_crashes_and_a_bad_bit_in_one_log():
@@ -64,7 +64,7 @@ def test_zeros_that_a_crash_left_after_a_whole_block_are_dropped():
     log = crashed(b"run 1\n")
     assert repaired(log + bytes(5000)) == (
         udooc_cli.compress(b"run 1\n"),
-        [Closure(len(log), 5000)],
+        [ClosedStream(len(log), 5000)],
     )
 
 

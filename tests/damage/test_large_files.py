@@ -21,7 +21,7 @@ from support.damage import (
 )
 from support.texts import noise, prose
 from udooc_cli.analysis.bench.damage import flip_at_a_rate, surviving_share
-from udooc_cli.block.contents import read_contents
+from udooc_cli.block.decode import read_contents
 from udooc_cli.container.headers import HEADER_SIZE, STORED
 
 TEXT = prose(600_000)

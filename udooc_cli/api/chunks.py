@@ -78,7 +78,7 @@ class Chunks:
             return self._line_index().offset_of(number)
 
     def line_count(self) -> int:
-        self.size()  # which warns of a cut
+        self.size()  # which warns of a truncation
         with prefixing_errors(self._prefix):
             return self._line_index().count()
 

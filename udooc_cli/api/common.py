@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-class Turn:
+class CallLock:
     """A lock that refuses a signal handler's call into the work that the signal interrupted."""
 
     def __init__(self) -> None:

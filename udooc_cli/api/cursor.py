@@ -12,7 +12,7 @@ from collections import deque
 from threading import RLock
 from typing import TYPE_CHECKING
 
-from udooc_cli.api.common import Turn
+from udooc_cli.api.common import CallLock
 from udooc_cli.errors import TruncatedError
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ class Cursor:
     _stop: int  # where all that has been fetched ends
 
     def __init__(self, chunks: Chunks) -> None:
-        self.chunks, self.lock, self._fetching = chunks, RLock(), Turn()
+        self.chunks, self.lock, self._fetching = chunks, RLock(), CallLock()
         self._start_afresh(0)
 
     def tell(self) -> int:

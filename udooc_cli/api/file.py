@@ -145,20 +145,20 @@ class UdzFile(io.BufferedIOBase):
     def write(self, data: ReadableBuffer) -> int:
         output = self._output or self._writing()
         flat = data if type(data) is bytes else flat_bytes(data)
-        output.turn.run(output.write, flat)
+        output.call_lock.run(output.write, flat)
         return len(flat)
 
     def flush(self) -> None:
         """End the current block, at once or within `flush_after`, so that it can be read."""
         self._check_open()
         if output := self._output:
-            output.turn.run(output.flush)
+            output.call_lock.run(output.flush)
 
     def _close(self) -> None:
         output = self._output
         try:
             if output:
-                output.turn.run(output.finish)
+                output.call_lock.run(output.finish)
         finally:
             if output is None or output.is_over:
                 self._release()

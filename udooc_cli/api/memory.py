@@ -6,7 +6,7 @@ import operator
 import sys
 from typing import TYPE_CHECKING
 
-from udooc_cli.api.common import Turn, flat_bytes, warn_of_repair
+from udooc_cli.api.common import CallLock, flat_bytes, warn_of_repair
 from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
 from udooc_cli.stream.outlet import Outlet
 from udooc_cli.stream.pool import Pool
@@ -60,7 +60,7 @@ class Compressor:
         block_size: int | None = None,
         parity: float | None = None,
     ) -> None:
-        self._turn, self._outlet, self._flushed = Turn(), Outlet(), False
+        self._call_lock, self._outlet, self._flushed = CallLock(), Outlet(), False
         settings = Settings(level, group, uw, block_size, parity)
         self._writer = Writer(self._outlet, settings, Pool(threads))
 
@@ -75,7 +75,7 @@ class Compressor:
     def _output_after(self, data: memoryview | None) -> bytes:
         taken: list[bytes] = []
         try:
-            return self._turn.run(self._step, data, taken)
+            return self._call_lock.run(self._step, data, taken)
         except BaseException:
             if taken:  # by a call that was interrupted on its way out
                 self._outlet.records[:0], self._flushed = taken, False
@@ -108,7 +108,7 @@ class Decompressor:
     """Decompresses one stream piece by piece, as `lzma.LZMADecompressor` does."""
 
     def __init__(self, *, threads: int | None = None) -> None:
-        self._turn = Turn()
+        self._call_lock = CallLock()
         self._backlog = _Backlog()
         self._source = PipeSource(self._backlog.read)
         self._reader = Reader(self._source, Pool(threads), warn_of_repair, one_stream=True)
@@ -134,7 +134,7 @@ class Decompressor:
     def decompress(self, data: ReadableBuffer, max_length: int = -1) -> bytes:
         """Take more input, and return what is ready, up to `max_length` bytes unless negative."""
         room = sys.maxsize if operator.index(max_length) < 0 else max_length
-        return self._turn.run(self._take, data, room)
+        return self._call_lock.run(self._take, data, room)
 
     def _take(self, data: ReadableBuffer, room: int) -> bytes:
         if self._eof:

@@ -9,7 +9,7 @@ import weakref
 from contextlib import ExitStack
 from typing import IO, TYPE_CHECKING
 
-from udooc_cli.api.common import Turn
+from udooc_cli.api.common import CallLock
 from udooc_cli.api.outlets import outlet_for
 from udooc_cli.stream.crew import start_thread
 from udooc_cli.stream.writer import Writer
@@ -25,10 +25,10 @@ _SHARE_WAITED = 0.9
 
 
 class Output:
-    """`write`, `flush` and `finish` are to be called in a turn."""
+    """`write`, `flush` and `finish` are to be called under `call_lock`."""
 
     def __init__(self, file: IO[bytes], settings: Settings, pool: Pool) -> None:
-        self._outlet, self.turn = outlet_for(file), Turn()
+        self._outlet, self.call_lock = outlet_for(file), CallLock()
         self._writer = Writer(self._outlet, settings, pool)
         self._finished = False
         # Not a method, to spare each small write a call.
@@ -65,7 +65,7 @@ class TimedOutput(Output):
         super().__init__(file, settings, pool)
         self._seconds = min(seconds * _SHARE_WAITED, threading.TIMEOUT_MAX)
         self._timer: list[int] = []
-        self._alarm = threading.Lock()  # released to cut the timer's wait short
+        self._alarm = threading.Lock()  # released to end the timer's wait early
         self._alarm.acquire()
         self.write = self._write_in_time
         _timed_outputs.add(self)
@@ -90,7 +90,7 @@ class TimedOutput(Output):
     def _flush_later(self) -> None:
         self._alarm.acquire(timeout=self._seconds)
         try:
-            self.turn.run(self._flush_now)
+            self.call_lock.run(self._flush_now)
         except Exception:
             # A failed output fails the owner's next call. Other work is tried again by it.
             return
@@ -103,11 +103,11 @@ class TimedOutput(Output):
     def flush_at_exit(self) -> None:
         """Before the interpreter stops the timer's thread, perhaps in the middle of its turn."""
         self._seconds = 0
-        self.turn.run(self._flush_now)
+        self.call_lock.run(self._flush_now)
 
     def forget_timer(self) -> None:
         """In a child process, which has no such thread."""
-        self.turn, self._timer = Turn(), []
+        self.call_lock, self._timer = CallLock(), []
 
 
 _timed_outputs: weakref.WeakSet[TimedOutput] = weakref.WeakSet()

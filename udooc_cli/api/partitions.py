@@ -1,4 +1,4 @@
-"""Cutting a file into runs of whole lines, each of which is read without the others."""
+"""Dividing a file into runs of whole lines, each of which is read without the others."""
 
 from __future__ import annotations
 

@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 class TextBuffer(UdzFile):
     """For use under a TextIOWrapper, which writes no byte order mark unless it can `tell`."""
 
-    # A wrapper that sets this takes a cut for the end of the file, and then raises `cut` itself.
-    hides_cut_in: str | None = None  # its encoding
-    cut: TruncatedError | None = None
+    # A wrapper that sets this sees a truncated file end normally, and raises `truncation` itself.
+    hides_truncation_in: str | None = None  # its encoding
+    truncation: TruncatedError | None = None
     _last_read = b""
 
     def seekable(self) -> bool:
@@ -35,11 +35,11 @@ class TextBuffer(UdzFile):
         try:
             data = self._last_read = super().read1(size)
         except TruncatedError as error:
-            if not self.hides_cut_in or _ends_inside_a_character(
-                self._last_read, self.hides_cut_in
+            if not self.hides_truncation_in or _ends_inside_a_character(
+                self._last_read, self.hides_truncation_in
             ):
                 raise
-            data, self.cut = b"", error
+            data, self.truncation = b"", error
         return data
 
 
@@ -57,7 +57,7 @@ def as_text(
 ) -> io.TextIOWrapper:
     if file.writable():
         return _TextWriter(file, encoding, errors, newline, write_through=True)
-    kind = _TextReader if file.seekable() or _blocks(file) else _PatientTextReader
+    kind = _TextReader if file.seekable() or _blocks(file) else _NonBlockingTextReader
     return kind(file, encoding, errors, newline)
 
 
@@ -81,19 +81,19 @@ class _TextWriter(io.TextIOWrapper):
 
 
 class _TextReader(io.TextIOWrapper):
-    """Gives the text before a cut, an unfinished last line too, and then raises."""
+    """Gives the text before a truncation, an unfinished last line too, and then raises."""
 
     def __init__(self, file: TextBuffer, *options: Any) -> None:
         super().__init__(file, *options)
-        self._file, file.hides_cut_in = file, self.encoding
+        self._file, file.hides_truncation_in = file, self.encoding
 
     @property
     def buffer(self) -> Any:
-        self._file.hides_cut_in = None  # whoever reads from it must be told
+        self._file.hides_truncation_in = None  # whoever reads from it must be told
         return super().buffer
 
     def detach(self) -> Any:
-        self._file.hides_cut_in = None
+        self._file.hides_truncation_in = None
         return super().detach()
 
     def read(self, size: int | None = -1, /) -> str:
@@ -108,14 +108,14 @@ class _TextReader(io.TextIOWrapper):
         return chain(iter(partial(io.TextIOWrapper.readline, self), ""), iter(self.readline, ""))
 
     def _checked(self, read: Callable[[Any], str], size: int | None) -> str:
-        self._file.cut = None
+        self._file.truncation = None
         text = read(size)
-        if not text and self._file.cut:
-            raise self._file.cut
+        if not text and self._file.truncation:
+            raise self._file.truncation
         return text
 
 
-class _PatientTextReader(io.TextIOWrapper):
+class _NonBlockingTextReader(io.TextIOWrapper):
     """For a file that may have no data yet: text waits here until a call can be answered."""
 
     def __init__(

@@ -5,23 +5,10 @@ from __future__ import annotations
 import struct
 from itertools import accumulate
 
-from udooc_cli.block.table import Table
-from udooc_cli.container.headers import FIELDS, SPAN_SIZE, STORED, Header
+from udooc_cli.block.table import FieldTable, Table
+from udooc_cli.container.headers import SPAN_SIZE, Header
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from udooc_cli.block.frames import FieldTable
-
-
-def read_contents(header: Header, metadata: memoryview) -> Contents:
-    """`metadata` is verified. The table is unpacked only when something needs it."""
-    if header.kind == FIELDS:
-        from udooc_cli.block.frames import FieldContents
-
-        return FieldContents(header, metadata)
-    return (StoredContents if header.kind == STORED else CodedContents)(header, metadata)
 
 
 class Contents:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from udooc_cli.block.contents import Contents, read_contents
-from udooc_cli.container.headers import SPAN_SIZE
+from udooc_cli.block.contents import CodedContents, Contents, StoredContents
+from udooc_cli.block.frames import FieldContents
+from udooc_cli.container.headers import FIELDS, SPAN_SIZE, STORED, Header
 from udooc_cli.container.protection import mend_metadata, metadata_crc
 from udooc_cli.container.records import RECOVER_HINT, Record
 from udooc_cli.errors import DamageError, FormatError
@@ -65,6 +66,12 @@ class Block:
         for run, run_crc in zip(runs, pool.share([*map(decoder, runs)]), strict=True):
             crc = _native.join_crc32(crc, run_crc, contents.size_of(run))
         return crc
+
+
+def read_contents(header: Header, metadata: memoryview) -> Contents:
+    """`metadata` is verified. The table is unpacked only when something needs it."""
+    kind = {FIELDS: FieldContents, STORED: StoredContents}.get(header.kind, CodedContents)
+    return kind(header, metadata)
 
 
 def check_block(record: Record, body: memoryview) -> Block | None:

@@ -6,6 +6,7 @@ import struct
 from itertools import accumulate
 
 from udooc_cli.block.contents import Contents
+from udooc_cli.block.table import FieldTable
 from udooc_cli.container.headers import SPAN_SIZE, Header
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
@@ -28,26 +29,6 @@ def split_table(header: Header, table: bytes) -> tuple[bytes, bytes]:
     if not 1 <= count <= header.data_size // _BYTES_PER_FRAME + 1 or stop >= len(table):
         raise FormatError("the number of frames is past the limits")
     return table[COUNT_SIZE:stop], table[stop:]
-
-
-class FieldTable:
-    def __init__(self, packed: bytes, header: Header) -> None:
-        try:
-            self.native = _native.read_field_table(packed, len(header.uw), header.data_size)
-        except ValueError as error:
-            raise FormatError(str(error)) from None
-
-    def __len__(self) -> int:
-        return sum(_native.state_sizes(self.native))
-
-    def most_frequent(self, count: int) -> list[bytes]:
-        """The first symbol of each of the largest states, then their second, written out."""
-        from udooc_cli.block.notation import written_out
-
-        sizes = _native.state_sizes(self.native)
-        states = sorted(range(len(sizes)), key=lambda state: -sizes[state])[:count]
-        places = [(state, rank) for rank in range(count) for state in states if rank < sizes[state]]
-        return [written_out(_native.operations(self.native, *place)) for place in places[:count]]
 
 
 class FieldContents(Contents):

@@ -1,4 +1,4 @@
-"""A block's ranking table, unpacked, and the decoding that needs it."""
+"""A block's table of symbols, unpacked: one kind for phrases and groups, and one for fields."""
 
 from __future__ import annotations
 
@@ -33,3 +33,23 @@ class Table:
     def salvage(self, payload: memoryview, phase: int) -> tuple[bytes, int, int]:
         """The first span's good symbols, its number of faults, and where damage most likely is."""
         return _native.salvage(self.native, payload, phase)
+
+
+class FieldTable:
+    def __init__(self, packed: bytes, header: Header) -> None:
+        try:
+            self.native = _native.read_field_table(packed, len(header.uw), header.data_size)
+        except ValueError as error:
+            raise FormatError(str(error)) from None
+
+    def __len__(self) -> int:
+        return sum(_native.state_sizes(self.native))
+
+    def most_frequent(self, count: int) -> list[bytes]:
+        """The first symbol of each of the largest states, then their second, written out."""
+        from udooc_cli.block.notation import written_out
+
+        sizes = _native.state_sizes(self.native)
+        states = sorted(range(len(sizes)), key=lambda state: -sizes[state])[:count]
+        places = [(state, rank) for rank in range(count) for state in states if rank < sizes[state]]
+        return [written_out(_native.operations(self.native, *place)) for place in places[:count]]

@@ -45,13 +45,13 @@ def _handle_all(handler: Callable[[int], object]) -> None:
             signal.signal(number, lambda number, _frame: handler(number))
 
 
-class Reprieve:
+class DeferredSignals:
     """Within it a signal only sets `is_due` and makes `alarm` readable. Death comes at its end.
 
     A later signal kills at once, since finishing may hang on an output that nobody reads.
     """
 
-    def __enter__(self) -> Reprieve:
+    def __enter__(self) -> DeferredSignals:
         self._first: tuple[int, float] | None = None
         self.alarm, self._bell = os.pipe()
         os.set_blocking(self._bell, False)

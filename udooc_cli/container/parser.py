@@ -6,7 +6,7 @@ from udooc_cli.container.headers import END, HEADER_SIZE, STREAM_HEADER, Header
 from udooc_cli.container.index import Ledger
 from udooc_cli.container.parity import PARITY_HEADER_SIZE, STRIPE_REACH, ParityHeader, parity_record
 from udooc_cli.container.protection import metadata_crc
-from udooc_cli.container.records import RECOVER_HINT, Cut, Record, truncation
+from udooc_cli.container.records import RECOVER_HINT, Record, Truncation, truncated_at
 from udooc_cli.container.source import Source
 from udooc_cli.container.walking.coverage import Coverage
 from udooc_cli.container.walking.framing import Stop, header_at
@@ -18,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-__all__ = ["RECOVER_HINT", "Cut", "Parser", "Record", "Source", "truncation"]
+__all__ = ["RECOVER_HINT", "Parser", "Record", "Source", "Truncation", "truncated_at"]
 
 
 class _Stream:
@@ -44,14 +44,14 @@ class Parser:
         on_repair: Callable[[str], None],
         *,
         check_parity: bool = False,
-        stop_at_cut: bool = False,
+        stop_at_truncation: bool = False,
     ) -> None:
         self.source = Tape(source)
         self.position = 0
         self.coverage = Coverage()
-        self.cuts: list[Cut] = []
+        self.truncations: list[Truncation] = []
         self._on_repair = on_repair
-        self._check_parity, self._stop_at_cut = check_parity, stop_at_cut
+        self._check_parity, self._stop_at_truncation = check_parity, stop_at_truncation
         self._stream: _Stream | None = None  # None between streams
         self._opening = Opening(self.source, 0)
         self._stream_start = 0  # in the output
@@ -59,26 +59,26 @@ class Parser:
     def next_record(self) -> Record | None:
         """The next block or end record; None at a clean end of input.
 
-        Its body can be read from `source` until the next call. A stream that was cut is passed
+        Its body can be read from `source` until the next call. A truncated stream is passed
         over, and raises TruncatedError at the end of the input.
         """
-        if self.cuts and self.cuts[-1].is_last:
-            self.cuts.pop()  # the file may have grown
-        while not (self.cuts and (self.cuts[-1].is_last or self._stop_at_cut)):
+        if self.truncations and self.truncations[-1].is_last:
+            self.truncations.pop()  # the file may have grown
+        while not (self.truncations and (self.truncations[-1].is_last or self._stop_at_truncation)):
             if self._stream:
                 if record := self._step(self._stream):
                     return record
             elif not self._open_stream():
                 break
-        if self.cuts:
-            raise self.cuts[0].error()
+        if self.truncations:
+            raise self.truncations[0].error()
         return None
 
     def _open_stream(self) -> bool:
         """False at the end of the input."""
         found = self._opening.find(self._on_repair)
         if isinstance(found, Stop):
-            self._cut(self._opening.position, self._opening.position, found)
+            self._truncation(self._opening.position, self._opening.position, found)
         elif found:
             self._stream, self.position = _Stream(*found), found[0]
             self._pass(len(STREAM_HEADER))
@@ -89,7 +89,9 @@ class Parser:
         self.source.release(self.position if stream.stripe_start is None else stream.stripe_start)
         found = header_at(self.source, self.position, stream.stripe_start, self._on_repair)
         if isinstance(found, Stop):
-            self._cut(stream.position, stream.end.position if stream.end else self.position, found)
+            self._truncation(
+                stream.position, stream.end.position if stream.end else self.position, found
+            )
             return None
         if isinstance(found, ParityHeader):
             return self._pass_parity(stream, found)
@@ -113,9 +115,11 @@ class Parser:
         self._stream_start, self._stream = self._offset, None
         self.position, self._opening = position, Opening(self.source, position)
 
-    def _cut(self, stream_position: int, whole: int, stop: Stop) -> None:
-        cut = Cut(stream_position, whole, stop.position, self._offset, is_last=stop.is_last)
-        self.cuts.append(cut)
+    def _truncation(self, stream_position: int, whole: int, stop: Stop) -> None:
+        truncation = Truncation(
+            stream_position, whole, stop.position, self._offset, is_last=stop.is_last
+        )
+        self.truncations.append(truncation)
         if not stop.is_last:
             self._leave_stream(stop.position)
 

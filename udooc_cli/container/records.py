@@ -1,4 +1,4 @@
-"""What a walk through a file finds: records, and streams that were cut."""
+"""What a walk through a file finds: records, and streams that were truncated."""
 
 from __future__ import annotations
 
@@ -32,14 +32,14 @@ class Record:
         """`start` and `stop` count from the end of the opening header."""
         section = source.read_at(self.body_position + start, stop - start)
         if len(section) < stop - start:
-            raise truncation(source.size() or self.body_position + start + len(section))
+            raise truncated_at(source.size() or self.body_position + start + len(section))
         return section
 
     def __str__(self) -> str:
         return f"the {'end record' if self.header.kind == END else 'block'} at byte {self.position}"
 
 
-class Cut:
+class Truncation:
     """A stream that stops short. Its last whole block or parity record ends at `position`.
 
     `resume` is where the next stream starts or the file ends; `offset` is the place in the output.
@@ -53,11 +53,11 @@ class Cut:
 
     def error(self) -> TruncatedError:
         if self.is_last:
-            return truncation(self.resume)
+            return truncated_at(self.resume)
         where = f"byte {self.resume} (output byte {self.offset})"
         cause = f"a stream that `udz repair` can close is cut short at {where}"
         return TruncatedError(f"truncated: {cause}; {RECOVER_HINT}")
 
 
-def truncation(position: int) -> TruncatedError:
+def truncated_at(position: int) -> TruncatedError:
     return TruncatedError(f"truncated: it ends at byte {position}, inside a stream; {RECOVER_HINT}")

@@ -12,7 +12,7 @@ class Outlet:
 
     def __init__(self) -> None:
         self.records: list[bytes] = []
-        # Once a record is lost nothing may follow it, so that the stream reads as cut.
+        # Once a record is lost nothing may follow it, so that the stream reads as truncated.
         self.failure: BaseException | None = None
 
     def drain(self) -> None:

@@ -37,7 +37,9 @@ class Reader:
         """Blocks outside `wanted` are skipped, and reading ends with it."""
         self._pool, self._on_repair, self._read_ahead = pool, on_repair, read_ahead
         self._max_output, self._one_stream, self._wanted = max_output, one_stream, wanted
-        self.parser = Parser(source, on_repair, check_parity=check_parity, stop_at_cut=one_stream)
+        self.parser = Parser(
+            source, on_repair, check_parity=check_parity, stop_at_truncation=one_stream
+        )
         self._jobs: list[tuple[Record, bytes, Job[None]]] = []
         self._next: Verification | None = None  # parsed, its body still to be verified
         self._error: UdzError | None = None  # raised once the good data before it is delivered
@@ -99,8 +101,8 @@ class Reader:
             out = _native.blank(record.header.data_size)
             self._jobs.append((record, out, submit_block(block, out, 0, self._pool)))
         self._ended = record.stop >= self._wanted.stop
-        if self._ended and self.parser.cuts:
-            raise self.parser.cuts[0].error()
+        if self._ended and self.parser.truncations:
+            raise self.parser.truncations[0].error()
 
 
 def check_output_limit(size: int, max_output: int | None) -> None:

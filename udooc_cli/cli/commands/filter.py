@@ -22,7 +22,7 @@ def _run(paths: list[str], chosen: Chosen) -> int:
     if chosen.pop("version", False):
         print(f"udz {__version__}")
         return 0
-    from udooc_cli.cli.jobs.batch import run_batch
+    from udooc_cli.cli.jobs.actions import run_action
 
     chosen.pop("no_name", None)
     action = DECOMPRESS if chosen.pop("decompress", False) else COMPRESS
@@ -30,7 +30,7 @@ def _run(paths: list[str], chosen: Chosen) -> int:
         action = TEST
     if chosen.pop("list", False):
         action = LIST
-    return run_batch(paths, Options(action, **chosen))
+    return run_action(paths, Options(action, **chosen))
 
 
 COMMAND = Command(

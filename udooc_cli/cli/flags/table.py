@@ -14,14 +14,14 @@ if TYPE_CHECKING:
 
 # Each command that the quick parser reads, with where its Command is, under udooc_cli.cli.
 QUICK_COMMANDS = {
-    "compress": "commands.convert:COMPRESS",
-    "decompress": "commands.convert:DECOMPRESS",
-    "cat": "commands.convert:CAT",
+    "compress": "commands.everyday:COMPRESS",
+    "decompress": "commands.everyday:DECOMPRESS",
+    "cat": "commands.everyday:CAT",
     "grep": "grep.command:COMMAND",
-    "test": "commands.convert:TEST",
+    "test": "commands.everyday:TEST",
     "info": "commands.info:COMMAND",
-    "repair": "commands.repair:COMMAND",
-    "recover": "commands.recover:COMMAND",
+    "repair": "commands.damage:REPAIR",
+    "recover": "commands.damage:RECOVER",
 }
 # These take longer than typer does to load, so typer reads their lines.
 TYPER_COMMANDS = ("bench", "analyze", "code")

@@ -1,4 +1,4 @@
-"""Going through a list of files and folders, for every everyday command and the filter."""
+"""Going through a list of files and folders, and doing one task to each file."""
 
 from __future__ import annotations
 
@@ -8,8 +8,11 @@ from udooc_cli.cli.files import names
 from udooc_cli.cli.files.inputs import STDIN, Input, display_name
 from udooc_cli.cli.files.outputs import STDOUT
 from udooc_cli.cli.messages import EXIT_FAILED, UsageError, reason, say, succeeds
-from udooc_cli.cli.options import COMPRESS, LIST, TEST, Options
-from udooc_cli.cli.progress import ProgressBar
+from udooc_cli.cli.options import COMPRESS, Options
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 
 class Task:
@@ -20,6 +23,11 @@ class Task:
 
     def do(self, path: str, *, walking: bool) -> None:
         raise NotImplementedError
+
+    def wants(self, path: str) -> bool:
+        """Whether a file that was met in a folder is one for this task."""
+        is_compressed = names.without_suffix(path, self.options.suffix) is not None
+        return is_compressed != (self.options.action == COMPRESS)
 
     def catch_up(self) -> None:
         """Do whatever has been put off."""
@@ -32,21 +40,9 @@ class Task:
         return Input(path, regular_only=regular_only, no_terminal=not self.options.force)
 
 
-class _Test(Task):
-    def do(self, path: str, *, walking: bool) -> None:
-        from udooc_cli.cli.jobs.verify import verify
-
-        options = self.options
-        with (
-            self.open_compressed(path) as source,
-            ProgressBar(source.name, source.size, wanted=options.interactive) as bar,
-        ):
-            verify(source, options, bar.update)
-        if options.is_chatty:
-            say(f"{source.name}: intact")
-
-
-def run_batch(paths: list[str], options: Options) -> int:
+def run_batch(
+    paths: list[str], options: Options, task_for: Callable[[list[str], Options], Task]
+) -> int:
     """Goes on past a file that fails. Returns the exit status."""
     paths = paths or [STDIN]
     if options.output not in (None, STDOUT) and (len(paths) > 1 or options.recursive):
@@ -55,7 +51,7 @@ def run_batch(paths: list[str], options: Options) -> int:
         raise UsageError("--follow takes files, not folders")
     if options.action != COMPRESS:
         paths = [names.find_compressed(path, options.suffix) for path in paths]
-    task = _task(paths, options)
+    task = task_for(paths, options)
     batch = _Batch(task)
     try:
         for path in paths:
@@ -66,18 +62,6 @@ def run_batch(paths: list[str], options: Options) -> int:
     finally:
         finished = task.finish()
     return 0 if finished and not batch.failed else EXIT_FAILED
-
-
-def _task(paths: list[str], options: Options) -> Task:
-    if options.action == TEST:
-        return _Test(options)
-    if options.action == LIST:
-        from udooc_cli.cli.jobs.listing import Listing
-
-        return Listing(options)
-    from udooc_cli.cli.jobs.conversion import Conversion
-
-    return Conversion(paths, options)
 
 
 class _Batch:
@@ -91,7 +75,7 @@ class _Batch:
             return
         self._task.catch_up()
         for entry in names.walk(folder, self._report_unreadable):
-            if not self._is_wanted(entry.path):
+            if not self._task.wants(entry.path):
                 continue
             if entry.is_file(follow_symlinks=False):
                 self.do_file(entry.path, walking=True)
@@ -102,10 +86,6 @@ class _Batch:
         self.failed |= not succeeds(
             lambda: self._task.do(path, walking=walking), display_name(path)
         )
-
-    def _is_wanted(self, path: str) -> bool:
-        is_compressed = names.without_suffix(path, self._options.suffix) is not None
-        return is_compressed != (self._options.action == COMPRESS)
 
     def _report_unreadable(self, error: OSError) -> None:
         self._fail(f"{error.filename}: {reason(error)}")

@@ -23,12 +23,12 @@ class Listing(Task):
         self._files = self._compressed = self._original = 0
 
     def do(self, path: str, *, walking: bool) -> None:
-        """A file that was cut gets its line, for what it still holds, and then its error."""
+        """A file that was truncated gets its line, for what it still holds, and then its error."""
         with self.open_compressed(path) as source:
             measure = self._by_index if source.is_regular else self._by_reading
-            compressed, original, cut = measure(source)
-        if cut and not original:
-            raise cut
+            compressed, original, truncation = measure(source)
+        if truncation and not original:
+            raise truncation
         if not self._files and not self.options.quiet:
             self._print_row("compressed", "uncompressed", "ratio", "uncompressed_name")
         name = "stdout" if path == STDIN else names.without_suffix(path, self.options.suffix)
@@ -36,8 +36,8 @@ class Listing(Task):
         self._files += 1
         self._compressed += compressed
         self._original += original
-        if cut:
-            raise cut
+        if truncation:
+            raise truncation
 
     def finish(self) -> bool:
         if self._files > 1 and not self.options.quiet:
@@ -56,9 +56,9 @@ class Listing(Task):
         catalog = Catalog(file, self.options.repair_warner(source.name))
         original = catalog.data_size()[0]
         try:
-            catalog.report_cuts(original + 1)
-        except TruncatedError as cut:
-            return file.size(), original, cut
+            catalog.report_truncations(original + 1)
+        except TruncatedError as truncation:
+            return file.size(), original, truncation
         return file.size(), original, None
 
     def _by_reading(self, source: Input) -> tuple[int, int, TruncatedError | None]:
@@ -67,6 +67,6 @@ class Listing(Task):
         try:
             for record in iter(parser.next_record, None):
                 original = record.stop
-        except TruncatedError as cut:
-            return source.bytes_read, original, cut
+        except TruncatedError as truncation:
+            return source.bytes_read, original, truncation
         return source.bytes_read, original, None

@@ -17,8 +17,8 @@ from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.reports.recover import commit_like, seekable
 from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.errors import DamageError
-from udooc_cli.stream.recovery.wreck import SMALLEST_STREAM
-from udooc_cli.stream.repair.gaps import Closure
+from udooc_cli.stream.recovery.damaged_file import SMALLEST_STREAM
+from udooc_cli.stream.repair.gaps import ClosedStream
 from udooc_cli.stream.repair.repair import is_intact, repair
 from udooc_cli.stream.sources import FileSource
 
@@ -62,7 +62,7 @@ def _in_place(path: str, options: Options) -> None:
         say(f"{source.name}: warning: its other hard links still lead to the damaged file")
 
 
-def _refuse_rash_closing(source: Input, closures: list[Closure], size_left: int) -> None:
+def _refuse_rash_closing(source: Input, closures: list[ClosedStream], size_left: int) -> None:
     if _is_being_written(source):
         raise Failure(f"{source.name}: a program is still writing it; -f closes it anyway")
     if size_left <= SMALLEST_STREAM and closures[-1].dropped_bytes > SPAN_SIZE:
@@ -99,7 +99,7 @@ def _copy(file: FileSource, output: Output) -> None:
 
 def _write_repaired(
     name: str, file: FileSource, output: Output | None, options: Options
-) -> list[Closure]:
+) -> list[ClosedStream]:
     with ProgressBar(name, file.size(), wanted=not options.quiet and output is not None) as bar:
 
         def write(data: bytes) -> None:
@@ -113,7 +113,7 @@ def _write_repaired(
             raise Failure(f"{name}: {error}, so nothing was changed; try `udz recover`") from None
 
 
-def _report(name: str, outcome: str, closures: list[Closure], options: Options) -> None:
+def _report(name: str, outcome: str, closures: list[ClosedStream], options: Options) -> None:
     if options.quiet:
         return
     for closure in closures:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
     from udooc_cli.cli.files.inputs import Input
     from udooc_cli.cli.options import Options
-    from udooc_cli.cli.signals import Reprieve
+    from udooc_cli.cli.signals import DeferredSignals
     from udooc_cli.stream.reader import Reader
     from udooc_cli.stream.sources import FileSource, PipeSource
     from udooc_cli.stream.writer import Writer
@@ -35,9 +35,9 @@ def compress(
     write: Write,
     options: Options,
     progress: Progress,
-    reprieve: Reprieve | None = None,
+    deferred: DeferredSignals | None = None,
 ) -> None:
-    """A `reprieve` that falls due ends the input, and the stream is finished as usual."""
+    """A signal that `deferred` holds back ends the input, and the stream is finished as usual."""
     from udooc_cli.stream.writer import Writer
 
     _native.return_buffers_from(_LARGE_BUFFER_SIZE)
@@ -50,10 +50,10 @@ def compress(
     flusher = _Flusher(writer, options)
     while not source.is_outrunning_us():
         patience = flusher.patience()
-        if reprieve:
-            is_ready(source.fd, patience, alarm=reprieve.alarm)
+        if deferred:
+            is_ready(source.fd, patience, alarm=deferred.alarm)
             patience = 0
-        if reprieve and reprieve.is_due:
+        if deferred and deferred.is_due:
             # What its writer has put into a pipe, it cannot take back.
             writer.write(memoryview(source.borrow(PIPE_SIZE, 0) or b""))
             break

@@ -6,7 +6,9 @@ import errno
 import os
 
 from udooc_cli.cli.jobs import transfer
-from udooc_cli.cli.messages import Failure, reason
+from udooc_cli.cli.jobs.batch import Task
+from udooc_cli.cli.messages import Failure, reason, say
+from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.container.parser import RECOVER_HINT
 from udooc_cli.errors import DamageError, TruncatedError, UdzError
 from udooc_cli.stream.reader import Reader
@@ -17,11 +19,23 @@ if TYPE_CHECKING:
 
     from udooc_cli.cli.files.inputs import Input
     from udooc_cli.cli.options import Options
-    from udooc_cli.stream.repair.gaps import Closure
+    from udooc_cli.stream.repair.gaps import ClosedStream
 
 _REPAIRABLE = "fully repairable by `udz repair`"
 _RECOVERABLE = "fully repairable by `udz recover`"
 _HOPELESS = "not fully repairable; try `udz recover`"
+
+
+class Testing(Task):
+    def do(self, path: str, *, walking: bool) -> None:
+        options = self.options
+        with (
+            self.open_compressed(path) as source,
+            ProgressBar(source.name, source.size, wanted=options.interactive) as bar,
+        ):
+            verify(source, options, bar.update)
+        if options.is_chatty:
+            say(f"{source.name}: intact")
 
 
 class _Repairs:
@@ -89,7 +103,7 @@ def _verdict_by_trial(source: Input, options: Options) -> str:
     return f"`udz repair` closes it, dropping {dropped_by(closures)}"
 
 
-def dropped_by(closures: list[Closure]) -> str:
+def dropped_by(closures: list[ClosedStream]) -> str:
     stored = sum(closure.dropped_bytes for closure in closures)
     if data := sum(closure.dropped_data for closure in closures):
         return f"{stored:,} half-written bytes that were to hold {data:,} bytes of data"

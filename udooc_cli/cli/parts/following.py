@@ -51,16 +51,20 @@ class Follower:
         """From offset `start` of the data. Blocks before it are not read."""
         view = _Snapshot(self._source.fd, self._origin)
         on_repair = self._options.repair_warner(self._source.name)
-        parser, cuts_told = Parser(view, on_repair), 0
+        parser, truncations_told = Parser(view, on_repair), 0
         while True:
             try:
                 record = parser.next_record()
             except TruncatedError:
                 record = None
-            # A cut at the very end is only a stream that is still being written.
-            for cut in [cut for cut in parser.cuts[cuts_told:] if not cut.is_last]:
-                self._options.warn(f"{self._source.name}: warning: {cut.error()}")
-                cuts_told += 1
+            # A truncation at the very end is only a stream that is still being written.
+            for truncation in [
+                truncation
+                for truncation in parser.truncations[truncations_told:]
+                if not truncation.is_last
+            ]:
+                self._options.warn(f"{self._source.name}: warning: {truncation.error()}")
+                truncations_told += 1
             if record is None:
                 view.end = self._wait_to_pass(view.end)
             elif record.header.kind != END and record.stop > start:

@@ -40,8 +40,8 @@ def read_part(reader: RangeReader, part: Bytes | Lines) -> Iterator[bytes]:
             break
         yield data[position - start : wanted.stop - start]
         position = start + len(data)
-    # A cut anywhere may have moved what is counted from the end.
-    reader.catalog.report_cuts(NO_END if part.from_end else wanted.stop)
+    # A truncation anywhere may have moved what is counted from the end.
+    reader.catalog.report_truncations(NO_END if part.from_end else wanted.stop)
 
 
 def lines_of_pipe(source: Input, part: Lines, options: Options) -> Iterator[bytes]:
@@ -56,8 +56,8 @@ def lines_of_pipe(source: Input, part: Lines, options: Options) -> Iterator[byte
             yield chunk
 
     yield from take(chunks(), part)
-    if (cuts := reader.parser.cuts) and cuts[0].offset < reached:
-        raise cuts[0].error()
+    if (truncations := reader.parser.truncations) and truncations[0].offset < reached:
+        raise truncations[0].error()
 
 
 def end_of_pipe(
@@ -70,7 +70,7 @@ def end_of_pipe(
     repairs: list[str] = []
     blocks = Blocks(transfer.pipe_source(source), repairs.append)
     kept: deque[tuple[Block | LostBlock, list[str]]] = deque()
-    cut, end = None, 0
+    truncation, end = None, 0
     try:
         while block := _next_even_if_lost(blocks):
             kept.append((block, repairs[:]))
@@ -79,7 +79,7 @@ def end_of_pipe(
             while kept[0][0].record.stop <= end + part.offset:
                 kept.popleft()
     except TruncatedError as error:
-        cut = error
+        truncation = error
     wanted = part.within(end)
     for block, places in kept:
         start = block.record.start
@@ -90,8 +90,8 @@ def end_of_pipe(
         for place in places:
             on_repair(place)
         yield decode_on(pool, block)[max(wanted.start - start, 0) : wanted.stop - start]
-    if cut:
-        raise cut
+    if truncation:
+        raise truncation
 
 
 def _next_even_if_lost(blocks: Blocks) -> Block | LostBlock | None:

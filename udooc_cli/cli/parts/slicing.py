@@ -18,7 +18,7 @@ def take(chunks: Iterable[bytes], part: Bytes | Lines) -> Iterator[bytes]:
 
 def _take_bytes(chunks: Iterable[bytes], part: Bytes) -> Iterator[bytes]:
     if part.from_end:
-        return _from_the_end(chunks, len, -part.offset, lambda tail: _cut(tail, part))
+        return _from_the_end(chunks, len, -part.offset, lambda tail: _bytes_of_tail(tail, part))
     return _in_range(chunks, part.within())
 
 
@@ -26,16 +26,16 @@ def _take_lines(chunks: Iterable[bytes], part: Lines) -> Iterator[bytes]:
     if not part.from_end:
         return _counted_lines(chunks, part.start, part.stop)
 
-    def cut(tail: deque[bytes]) -> Iterator[bytes]:
+    def select(tail: deque[bytes]) -> Iterator[bytes]:
         count = sum(map(_newlines, tail)) + bool(tail and not tail[-1].endswith(b"\n"))
         start, stop, _ = slice(part.start, part.stop).indices(count)
         return _counted_lines(tail, start, stop)
 
     # One more, for the newline that ends the line before.
-    return _from_the_end(chunks, _newlines, 1 - part.start, cut)
+    return _from_the_end(chunks, _newlines, 1 - part.start, select)
 
 
-def _cut(tail: deque[bytes], part: Bytes) -> Iterator[bytes]:
+def _bytes_of_tail(tail: deque[bytes], part: Bytes) -> Iterator[bytes]:
     return _in_range(tail, part.within(sum(map(len, tail))))
 
 
@@ -76,9 +76,9 @@ def _from_the_end(
     chunks: Iterable[bytes],
     measure: Callable[[bytes], int],
     needed: int,
-    cut: Callable[[deque[bytes]], Iterator[bytes]],
+    select: Callable[[deque[bytes]], Iterator[bytes]],
 ) -> Iterator[bytes]:
-    """Holds only the last chunks that measure `needed`. Input that was cut still has an end."""
+    """Holds only the last chunks that measure `needed`. Truncated input still has an end."""
     tail: deque[bytes] = deque()
     measures: deque[int] = deque()
     held = 0
@@ -91,6 +91,6 @@ def _from_the_end(
                 held -= measures.popleft()
                 tail.popleft()
     except TruncatedError:
-        yield from cut(tail)
+        yield from select(tail)
         raise
-    yield from cut(tail)
+    yield from select(tail)

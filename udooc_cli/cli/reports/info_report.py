@@ -54,7 +54,7 @@ class _Survey:
                 self._add_block(record)
 
     def report(self) -> Report:
-        coverage, cuts = self._parser.coverage, len(self._parser.cuts)
+        coverage, cuts = self._parser.coverage, len(self._parser.truncations)
         newlines, open_line = self._newlines, self._has_open_line
         return {
             "file": self._source.name,

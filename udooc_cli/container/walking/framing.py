@@ -1,4 +1,4 @@
-"""Finding the record at a position, though its header be damaged or its stream cut."""
+"""Finding the record at a position, though its header be damaged or its stream truncated."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Where reading can start again, after a stream that was cut or a header that is dead."""
+"""Where reading can start again, after a stream that was truncated or a header that is dead."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ def find_stream(source: Source, start: int, stop: int, followed_by: bytes = b"")
         window = bytes(source.read_at(position, min(_STEP, stop - position)))
         if not window:
             break
-        if any(needle[:cut] == window[-cut:] for needle in needles for cut in range(1, size)):
+        if any(needle[:part] == window[-part:] for needle in needles for part in range(1, size)):
             window = bytes(source.read_at(position, len(window) + size - 1))
         if places := [at for needle in needles if (at := window.find(needle)) >= 0]:
             return position + min(places)

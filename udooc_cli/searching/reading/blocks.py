@@ -21,7 +21,7 @@ def block_steps(
     intake: Intake, skipper: Skipper, on_repair: Callable[[str], None]
 ) -> Iterator[Step]:
     blocks = Blocks(intake.source or PipeSource(intake.read), on_repair)
-    cuts, cuts_passed, offset = blocks.parser.cuts, 0, 0
+    cuts, cuts_passed, offset = blocks.parser.truncations, 0, 0
     while (found := _next_block(blocks)) is not None:
         if isinstance(found, Starved):
             yield None

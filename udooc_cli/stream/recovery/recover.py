@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from udooc_cli.stream.reader import check_output_limit
+from udooc_cli.stream.recovery.damaged_file import DamagedFile
 from udooc_cli.stream.recovery.plan import Stream
 from udooc_cli.stream.recovery.salvage import Salvage, salvage_block
-from udooc_cli.stream.recovery.wreck import Wreck
 from udooc_cli.stream.sources import FileSource
 
 LOST = "lost"  # filled with zeros
@@ -42,8 +42,8 @@ class Recovery:
     """Mends and surveys the file at once; `run` or `verified` then decodes it."""
 
     def __init__(self, source: FileSource, max_output: int | None = None) -> None:
-        self._wreck = Wreck(source)
-        self.size = sum(stream.data_size() for stream in self._wreck.streams)
+        self._damaged = DamagedFile(source)
+        self.size = sum(stream.data_size() for stream in self._damaged.streams)
         plausible = _MOST_EXPANSION * source.size() + _MOST_GAP
         check_output_limit(self.size, plausible if max_output is None else max_output)
 
@@ -71,19 +71,19 @@ class Recovery:
 
     def _stretches(self, start: int) -> Iterator[_Stretch]:
         """The whole output in order. Blocks that end by `start` are passed over as if lost."""
-        wreck, base, shifted = self._wreck, 0, False
+        damaged, base, shifted = self._damaged, 0, False
         before: Stream | None = None
-        for stream in wreck.streams:
-            if wreck.could_hide_data(before, stream):
+        for stream in damaged.streams:
+            if damaged.could_hide_data(before, stream):
                 yield _Stretch(base, 0, MISSING)
-                shifted |= not wreck.is_cleanly_bounded(before, stream)
+                shifted |= not damaged.is_cleanly_bounded(before, stream)
             doubt = UNSURE if stream.is_spliced() else SHIFTED if shifted else None
             yield from self._stream_stretches(stream, base, start, doubt)
             base += stream.data_size()
-            if wreck.could_be_two(stream):
+            if damaged.could_be_two(stream):
                 yield _Stretch(base, 0, MISSING)
             before = stream
-        if before is None or wreck.could_hide_data(before, None):
+        if before is None or damaged.could_hide_data(before, None):
             yield _Stretch(base, 0, MISSING)
 
     def _stream_stretches(
@@ -93,7 +93,7 @@ class Recovery:
         for block in stream.in_order():
             offset = base + block.header.offset
             wanted = offset >= done and offset + block.header.data_size > start
-            if wanted and (salvage := salvage_block(self._wreck, block)):
+            if wanted and (salvage := salvage_block(self._damaged, block)):
                 yield from _gap(done, offset)
                 yield from _split(salvage, offset, doubt)
                 done = offset + len(salvage.data)

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from udooc_cli.block.contents import Contents, read_contents
+from udooc_cli.block.contents import Contents
+from udooc_cli.block.decode import read_contents
 from udooc_cli.block.stored import unmask
 from udooc_cli.container.headers import FIELDS, HEADER_SIZE, STORED, Header
 from udooc_cli.container.protection import mend_metadata
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
+from udooc_cli.stream.recovery.damaged_file import DamagedFile
 from udooc_cli.stream.recovery.medium import Medium
 from udooc_cli.stream.recovery.spans import decoded, mended_payload, salvage_spans
 from udooc_cli.stream.recovery.survey import Sighting
-from udooc_cli.stream.recovery.wreck import Wreck
 
 
 class Salvage(NamedTuple):
@@ -32,16 +33,16 @@ class Remains(NamedTuple):
     payloads: Sequence[memoryview]
 
 
-def salvage_block(wreck: Wreck, sighting: Sighting) -> Salvage | None:
+def salvage_block(damaged: DamagedFile, sighting: Sighting) -> Salvage | None:
     """None if nothing can be had."""
-    header, (metadata, payloads) = sighting.header, read_remains(wreck.medium, sighting)
+    header, (metadata, payloads) = sighting.header, read_remains(damaged.medium, sighting)
     if metadata is None and header.kind == STORED:
         salvage = Salvage(unmask(payloads[-1], header.parameter))
     elif metadata is None or (contents := _valid_contents(header, metadata)) is None:
         return None
     elif header.kind == FIELDS:
         # A guess at a span's error may spoil a frame that the error itself had spared.
-        untouched = read_remains(wreck.without_guesses, sighting).payloads
+        untouched = read_remains(damaged.without_guesses, sighting).payloads
         salvage = _salvage_frames(
             contents, [mended_payload(contents, payloads)[0], *payloads, *untouched]
         )

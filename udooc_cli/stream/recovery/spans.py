@@ -52,18 +52,18 @@ def _realigned(metadata: Contents, payloads: Sequence[memoryview]) -> bytearray:
         return bytearray(early)
     late_broken = set(metadata.bad_spans(late))
     resumes = next((span for span in broken if span not in late_broken), broken[-1] + 1)
-    cut = resumes * SPAN_SIZE
+    seam = resumes * SPAN_SIZE
     if resumes - 1 in broken:
-        cut = _seam(metadata, early, late, resumes - 1) or cut
-    return bytearray(early[:cut]) + late[cut:]
+        seam = _seam(metadata, early, late, resumes - 1) or seam
+    return bytearray(early[:seam]) + late[seam:]
 
 
 def _seam(metadata: Contents, early: memoryview, late: memoryview, span: int) -> int | None:
     """Where in a span bytes were inserted, if nothing else happened to it."""
     start, stop = span * SPAN_SIZE, min((span + 1) * SPAN_SIZE, len(early))
-    for cut in range(start, stop):
-        if _native.crc32c(late[cut:stop], _native.crc32c(early[start:cut])) == metadata.crc(span):
-            return cut
+    for seam in range(start, stop):
+        if _native.crc32c(late[seam:stop], _native.crc32c(early[start:seam])) == metadata.crc(span):
+            return seam
     return None
 
 

@@ -1,16 +1,16 @@
-"""Judging the bytes that belong to no record: padding, the leavings of a crash, or damage."""
+"""Judging the bytes that belong to no record: padding, the leftovers of a crash, or damage."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 from udooc_cli.errors import DamageError
+from udooc_cli.stream.recovery.damaged_file import SMALLEST_STREAM
 from udooc_cli.stream.recovery.medium import Medium
-from udooc_cli.stream.recovery.wreck import SMALLEST_STREAM
 
 
-class Closure(NamedTuple):
-    """A stream that was cut short at `position`, and what is dropped to close it."""
+class ClosedStream(NamedTuple):
+    """A stream that was truncated at `position`, and what is dropped to close it."""
 
     position: int
     dropped_bytes: int
@@ -22,7 +22,7 @@ def beyond_repair(what: str) -> DamageError:
     return DamageError(f"{what} is beyond repair")
 
 
-def check_leavings(medium: Medium, gap: range, opening: bytes) -> None:
+def check_leftovers(medium: Medium, gap: range, opening: bytes) -> None:
     """Raises unless the gap is zeros, which a crash leaves for blocks that it did not write,
     around the start of something that opens with `opening`, too short to have held any data."""
     if medium.is_zeros(gap.start, gap.stop):

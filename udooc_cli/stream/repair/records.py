@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from udooc_cli.block.contents import read_contents
+from udooc_cli.block.decode import read_contents
 from udooc_cli.block.stored import unmask
 from udooc_cli.container.headers import SPAN_SIZE, STORED, Header
 from udooc_cli.container.protection import protect

@@ -10,9 +10,9 @@ from udooc_cli.container.source import Source
 from udooc_cli.errors import DamageError, UdzError
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.reader import Reader
+from udooc_cli.stream.recovery.damaged_file import DamagedFile
 from udooc_cli.stream.recovery.medium import UNREADABLE
-from udooc_cli.stream.recovery.wreck import Wreck
-from udooc_cli.stream.repair.gaps import Closure, beyond_repair, check_leavings
+from udooc_cli.stream.repair.gaps import ClosedStream, beyond_repair, check_leftovers
 from udooc_cli.stream.repair.streams import Rebuild
 from udooc_cli.stream.sources import FileSource, PipeSource
 
@@ -40,43 +40,43 @@ def is_intact(source: Source, pool: Pool) -> bool:
     return True
 
 
-def repair(source: FileSource, write: Callable[[bytes], object], pool: Pool) -> list[Closure]:
+def repair(source: FileSource, write: Callable[[bytes], object], pool: Pool) -> list[ClosedStream]:
     """Write the file as it was, but for the streams that had to be closed, which are returned.
 
     After a UdzError, what has been written is of no use.
     """
-    closures: list[Closure] = []
-    feed = _Feed(_pieces(Wreck(source), closures), write)
+    closures: list[ClosedStream] = []
+    feed = _Feed(_pieces(DamagedFile(source), closures), write)
     intact = is_intact(PipeSource(feed.read), pool)
     if feed.error or not intact:
         raise feed.error or DamageError("what could be mended does not decode to the original")
     return closures
 
 
-def _pieces(wreck: Wreck, closures: list[Closure]) -> Iterator[bytes]:
-    medium, streams = wreck.medium, wreck.streams
+def _pieces(damaged: DamagedFile, closures: list[ClosedStream]) -> Iterator[bytes]:
+    medium, streams = damaged.medium, damaged.streams
     starts = [max(stream.first.room.start - len(STREAM_HEADER), 0) for stream in streams]
     limits = [*starts, medium.size()]
     if limits[0]:
         if not MAGIC.startswith(medium.bytes_at(0, 1)):
             raise beyond_repair(f"what stood before byte {limits[0]}")
-        closures.append(_false_start(wreck, range(limits[0])))
+        closures.append(_false_start(damaged, range(limits[0])))
     if not streams:
         yield Packer().finish()
     for stream, limit in zip(streams, limits[1:], strict=True):
-        rebuild = Rebuild(wreck, stream, limit)
+        rebuild = Rebuild(damaged, stream, limit)
         yield from rebuild.pieces()
         closures += filter(None, [rebuild.closure])
         if medium.is_zeros(rebuild.stop, limit):
             yield from medium.chunks(rebuild.stop, limit)
         else:
-            closures.append(_false_start(wreck, range(rebuild.stop, limit)))
+            closures.append(_false_start(damaged, range(rebuild.stop, limit)))
 
 
-def _false_start(wreck: Wreck, gap: range) -> Closure:
-    """A stream that was cut before the end of its first header."""
-    check_leavings(wreck.medium, gap, MAGIC)
-    return Closure(gap.start, len(gap))
+def _false_start(damaged: DamagedFile, gap: range) -> ClosedStream:
+    """A stream that was truncated before the end of its first header."""
+    check_leftovers(damaged.medium, gap, MAGIC)
+    return ClosedStream(gap.start, len(gap))
 
 
 class _Feed:

@@ -14,33 +14,38 @@ from udooc_cli.container.parity import (
     parity_record,
     parity_shape,
 )
+from udooc_cli.stream.recovery.damaged_file import DamagedFile
 from udooc_cli.stream.recovery.mended import likely_shape, share_of
 from udooc_cli.stream.recovery.plan import Stream
 from udooc_cli.stream.recovery.survey import Sighting
-from udooc_cli.stream.recovery.wreck import Wreck
-from udooc_cli.stream.repair.gaps import Closure, beyond_repair, check_leavings
+from udooc_cli.stream.repair.gaps import ClosedStream, beyond_repair, check_leftovers
 from udooc_cli.stream.repair.records import original_block, original_end
 
 
 class Rebuild:
-    """Once `pieces` is spent, `stop` is where the stream ended; `closure` is set if it was cut."""
+    """After `pieces`, `stop` is where the stream ended, and `closure` is set if it had no end."""
 
-    def __init__(self, wreck: Wreck, stream: Stream, limit: int) -> None:
+    def __init__(self, damaged: DamagedFile, stream: Stream, limit: int) -> None:
         """The next stream starts at `limit`, or the file ends there."""
-        self._wreck, self._medium, self._stream, self._limit = wreck, wreck.medium, stream, limit
+        self._damaged, self._medium, self._stream, self._limit = (
+            damaged,
+            damaged.medium,
+            stream,
+            limit,
+        )
         self._version = stream.first.header.version
-        self._parity = deque(wreck.parity_in(stream.first.room.start, limit))
+        self._parity = deque(damaged.parity_in(stream.first.room.start, limit))
         self._rows = self._parity[0].header.rows if self._parity else None
         # With no share a packer holds no records, and serves only to make the index.
         self._packer = Packer(0 if stream.end else self._closing_share(), self._version)
         self._stripe: list[bytes] = []
         self._stripe_size, self._is_first_stripe = 0, True
         self.stop = stream.first.room.start
-        self.closure: Closure | None = None
+        self.closure: ClosedStream | None = None
 
     def pieces(self) -> Iterator[bytes]:
         stream = self._stream
-        if self._wreck.could_be_two(stream) or stream.last.room.start >= self._limit:
+        if self._damaged.could_be_two(stream) or stream.last.room.start >= self._limit:
             raise beyond_repair(f"the stream at byte {stream.first.room.start}")
         records, unsent = stream.records(), self._in_stripe(STREAM_HEADERS[self._version])
         for block, after in zip(stream.in_order(), [*records[1:], None], strict=False):
@@ -67,7 +72,7 @@ class Rebuild:
         overruns = block.by_tail is None and start + header.record_size >= self._limit
         if self._stream.end or not overruns or self._medium.holes_in(start, self._limit):
             raise beyond_repair(f"the block at byte {start}")
-        self.closure = Closure(start, self._limit - start, header.data_size)
+        self.closure = ClosedStream(start, self._limit - start, header.data_size)
         return None
 
     def _inner_parity(self, after: Sighting | None) -> bytes:
@@ -92,9 +97,9 @@ class Rebuild:
         if not end.header.parameter:
             return b""
         if shape := self._stated_shape() or self._shape_that_fills(self._limit):
-            self.stop = self._wreck.end_of(self._stream, self._limit)
+            self.stop = self._damaged.end_of(self._stream, self._limit)
             return self._parity_record(shape)
-        self._close_over_leavings()
+        self._close_over_leftovers()
         share = share_of(self._rows or LEAST_ROWS)
         return self._parity_record(
             parity_shape(self._stripe_size, share, first=self._is_first_stripe)
@@ -106,18 +111,18 @@ class Rebuild:
             # Zeros that start inside a record are a dead sector, which may hide more blocks.
             if last.by_tail is None and self.stop < self._limit:
                 raise beyond_repair(f"the end of the stream at byte {self.stop}")
-            self._close_over_leavings()
+            self._close_over_leftovers()
         self.stop = self._limit
         return self._packer.finish()
 
-    def _close_over_leavings(self) -> None:
+    def _close_over_leftovers(self) -> None:
         gap = range(self.stop, self._limit)
-        check_leavings(self._medium, gap, MARKER)
-        self.closure, self.stop = Closure(gap.start, len(gap)), gap.stop
+        check_leftovers(self._medium, gap, MARKER)
+        self.closure, self.stop = ClosedStream(gap.start, len(gap)), gap.stop
 
     def _has_room_for_just_its_end(self) -> bool:
         room = self._limit - self._stream.last.room.stop
-        return not self._rows and room == self._wreck.end_size(self._stream)
+        return not self._rows and room == self._damaged.end_size(self._stream)
 
     def _closing_share(self) -> float | None:
         """As its earlier stripes have it. With none, the default, unless one was overdue."""

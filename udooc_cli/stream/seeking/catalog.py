@@ -47,26 +47,26 @@ class Catalog:
         self._listing = self._list_file() if listing is None else listing
 
     def find(self, offset: int) -> int | None:
-        """The number of the block that holds `offset`. Past the end None, if no stream was cut."""
+        """The number of the block that holds `offset`. Past the end None, if the file is whole."""
         self._list_as_far_as(offset)
         starts = self._listing.starts
         if offset < starts[-1]:
             return bisect_right(starts, offset) - 1
-        self.report_cuts(_PAST_ANY_END)
+        self.report_truncations(_PAST_ANY_END)
         return None
 
-    def report_cuts(self, stop: int) -> None:
-        """Raises TruncatedError if a stream was cut before output offset `stop`."""
-        cuts = self._listing.cuts
-        if cuts and cuts[0].offset < stop:
-            raise cuts[0].error()
+    def report_truncations(self, stop: int) -> None:
+        """Raises TruncatedError if a stream was truncated before output offset `stop`."""
+        truncations = self._listing.truncations
+        if truncations and truncations[0].offset < stop:
+            raise truncations[0].error()
 
     def data_size(self) -> tuple[int, bool]:
         """The size of all whole blocks, and whether every stream ends properly."""
         self._list_as_far_as(_PAST_ANY_END)
         if not (size := self._listing.starts[-1]):
-            self.report_cuts(_PAST_ANY_END)
-        return size, not self._listing.cuts
+            self.report_truncations(_PAST_ANY_END)
+        return size, not self._listing.truncations
 
     def block_count(self) -> int:
         self._list_as_far_as(0)
@@ -149,11 +149,11 @@ class Catalog:
         self._lines_before = [0]
         if (listing := read_indexes(self.source)) is None:
             listing, self._walker = Listing(), Parser(self.source, self._on_repair)
-            listing.cuts = self._walker.cuts
+            listing.truncations = self._walker.truncations
         return listing
 
     def _list_as_far_as(self, offset: int) -> None:
-        """A file that was cut short may have grown since the last try."""
+        """A file that was truncated may have grown since the last try."""
         if not self._walker and not self._listing.covers(offset):
             self._listing = self._list_file()
         while self._walker and offset >= self._listing.starts[-1] and self._walk(self._walker):
@@ -164,7 +164,7 @@ class Catalog:
         try:
             record = walker.next_record()
         except TruncatedError:
-            if not walker.cuts:
+            if not walker.truncations:
                 raise
             record = None
         self._listing.reaches_end = record is None

@@ -83,7 +83,7 @@ def read_indexes(source: Source) -> Listing | None:
 
 
 def _stream_ending_at(reader: _Backward, end: int) -> _Stream | None:
-    # Unrepaired: a repair would also make up a last byte that a cut took away.
+    # Unrepaired: a repair would also make up a last byte that truncation took away.
     parity = parse_parity_header(reader.before(end, PARITY_HEADER_SIZE)[::-1], repair=False)
     end -= parity.record_size if parity else 0
     header = parse_header(reader.before(end, HEADER_SIZE)[::-1], repair=False) if end > 0 else None

@@ -7,7 +7,7 @@ from bisect import bisect_left, bisect_right
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from udooc_cli.container.records import Cut
+    from udooc_cli.container.records import Truncation
 
 # What `rows` holds for each block. The offset is that in the block's own stream.
 POSITION, RECORD_SIZE, OFFSET, TAG, STRIPE_START, LINES = range(_WIDTH := 6)
@@ -21,7 +21,7 @@ class Listing:
 
     def __init__(self) -> None:
         self.starts, self.rows = array("q", [0]), array("q")
-        self.cuts: list[Cut] = []
+        self.truncations: list[Truncation] = []
         self.reaches_end = False
 
     def __len__(self) -> int:
@@ -47,5 +47,8 @@ class Listing:
         part = Listing()
         part.starts = self.starts[first : last + 1]
         part.rows = self.rows[first * _WIDTH : last * _WIDTH]
-        part.cuts, part.reaches_end = self.cuts[:1], self.reaches_end and last == len(self)
+        part.truncations, part.reaches_end = (
+            self.truncations[:1],
+            self.reaches_end and last == len(self),
+        )
         return part

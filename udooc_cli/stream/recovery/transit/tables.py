@@ -1,7 +1,7 @@
 """Finding where CRs were dropped from a record's metadata, by its parity.
 
 One checksum covers a whole table: too little to tell apart the ways to choose a few of its LFs.
-But parity is linear. Cut the metadata into rows of one byte a lane. In a few neighbouring lanes,
+But parity is linear. Set the metadata in rows of one byte a lane. In a few neighbouring lanes,
 how far each row has slid is the solution of a system of equations over GF(2). Going on from
 there lane by lane, the first whose parity fails holds the next CR.
 """

@@ -20,7 +20,7 @@ SMALLEST_STREAM = len(STREAM_HEADER) + Header(END).record_size
 _SLIDE = SMALLEST_STREAM
 
 
-class Wreck:
+class DamagedFile:
     """All positions are those of `medium`, the file as mended."""
 
     def __init__(self, source: FileSource) -> None:

@@ -13,10 +13,10 @@ if TYPE_CHECKING:
 
 def _command(name: str, action: str, text: str, *examples: str, **fixed: bool) -> Command:
     def run(paths: list[str], chosen: Chosen) -> int:
-        from udooc_cli.cli.jobs.batch import run_batch
+        from udooc_cli.cli.jobs.actions import run_action
 
         chosen.update(fixed)
-        return run_batch(paths, options.Options(action, **chosen))
+        return run_action(paths, options.Options(action, **chosen))
 
     return Command(name, "[FILE]...", text, flags_of(name), run, examples=examples)
 

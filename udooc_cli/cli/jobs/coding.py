@@ -20,7 +20,7 @@ from udooc_cli.cli.jobs.batch import Task
 from udooc_cli.cli.messages import Failure, say
 from udooc_cli.cli.options import COMPRESS, Options
 from udooc_cli.cli.progress import ProgressBar
-from udooc_cli.cli.signals import Reprieve
+from udooc_cli.cli.signals import DeferredSignals
 from udooc_cli.errors import TruncatedError
 
 TYPE_CHECKING = False
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EMFILE)
 
 
-class Conversion(Task):
+class Coding(Task):
     def __init__(self, paths: list[str], options: Options) -> None:
         super().__init__(options)
         self._inputs = identities(paths)
@@ -46,18 +46,18 @@ class Conversion(Task):
     def do(self, path: str, *, walking: bool) -> None:
         self._paths_left -= 1
         if self._removals is None:
-            self._convert(path, walking)
+            self._code(path, walking)
             return
         self._removals.make_way(path)
         try:
-            self._convert(path, walking)
+            self._code(path, walking)
         except (Failure, OSError) as error:
             cause = error.__context__ if isinstance(error, Failure) else error
             is_crowded = isinstance(cause, OSError) and cause.errno in _NO_ROOM
             if not (is_crowded and self._removals.waiting and self._derives(path)):
                 raise
             self.catch_up()
-            self._convert(path, walking)
+            self._code(path, walking)
 
     def catch_up(self) -> None:
         if self._removals and self._removals.waiting:
@@ -70,7 +70,7 @@ class Conversion(Task):
     def _derives(self, path: str) -> bool:
         return self.options.output is None and path != STDIN
 
-    def _convert(self, path: str, walking: bool) -> None:
+    def _code(self, path: str, walking: bool) -> None:
         options, derives = self.options, self._derives(path)
         if options.action == COMPRESS and (walking or derives) and names.is_temporary(path):
             options.warn(f"{path}: is another run's unfinished output, so it was skipped")
@@ -113,8 +113,8 @@ class Conversion(Task):
             elif options.flush_after is None or isinstance(output, FileOutput):
                 transfer.compress(source, output.write, options, bar.update)
             else:
-                with Reprieve() as reprieve:
-                    transfer.compress(source, output.write, options, bar.update, reprieve)
+                with DeferredSignals() as deferred:
+                    transfer.compress(source, output.write, options, bar.update, deferred)
 
     def _may_talk_over(self, output: Output) -> bool:
         """Messages would mix with data on the terminal, or with a pager that reads from a pipe."""
@@ -126,10 +126,10 @@ class Conversion(Task):
         try:
             for data in self._data(source, output, progress):
                 output.write(data)
-        except TruncatedError as cut:
+        except TruncatedError as truncation:
             if not (isinstance(output, FileOutput) and output.bytes_written):
                 raise
-            raise Failure(f"{source.name}: {cut}; {_keep_part(source, output)}") from None
+            raise Failure(f"{source.name}: {truncation}; {_keep_part(source, output)}") from None
 
     def _data(self, source: Input, output: Output, progress: transfer.Progress) -> Iterator[bytes]:
         options = self.options
