@@ -111,7 +111,7 @@ static void encode(const uint8_t *head, const uint8_t *data, size_t bytes) {
     Ranking ranking;
     require(grammar_init(&grammar, bytes, 0) == DONE);
     learn(&grammar, head, data);
-    if (rank_symbols(&ranking, grammar.uses, grammar.symbol_count, uw_in(head)) == DONE) {
+    if (rank_symbols(&ranking, &grammar, uw_in(head)) == DONE) {
         Layout layout;
         require(layout_init(&layout, &grammar, &ranking, head[0] & IN_COLUMNS) == DONE);
         require_round_trip(&layout, (size_t)(ranking.payload_bits + 7) / 8, data);

@@ -192,7 +192,7 @@ typedef struct {
 
 static Status write_sections(const Grammar *grammar, UniqueWord uw, size_t most_bytes, bool pack,
                              Sections *out) {
-    TRY(rank_symbols(&out->ranking, grammar->uses, grammar->symbol_count, uw));
+    TRY(rank_symbols(&out->ranking, grammar, uw));
     if ((out->ranking.payload_bits + 7) / 8 > most_bytes)
         return OVER_LIMIT;
     out->payload_bytes = (size_t)((out->ranking.payload_bits + 7) / 8);

@@ -73,6 +73,11 @@ ALWAYS_INLINE uint32_t permanent_symbols(const Grammar *grammar) {
     return grammar->state_count ? 0 : BYTE_SYMBOLS;
 }
 
+/* A phrase block is like a field block with one state. */
+ALWAYS_INLINE unsigned state_of(const Grammar *grammar, uint32_t id) {
+    return grammar->state_count ? grammar->symbols[id].state : 0;
+}
+
 ALWAYS_INLINE const uint8_t *text_of(const Grammar *grammar, uint32_t id) {
     return grammar->texts + grammar->symbols[id].text;
 }

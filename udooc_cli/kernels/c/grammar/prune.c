@@ -161,8 +161,7 @@ Status prune_symbols(Grammar *grammar, UniqueWord uw, bool respell) {
         .new_ids = allocate(grammar->symbol_count * sizeof(uint32_t)),
     };
     if (pruner.references)
-        pruner.prices = (grammar->state_count ? price_in_states
-                                              : price_symbols)(grammar, pruner.references, uw);
+        pruner.prices = price_symbols(grammar, pruner.references, uw);
     bool allocated = pruner.ids_by_length && pruner.prices && pruner.new_bytes && pruner.new_ids;
     Status status = allocated ? settle_all(&pruner, respell) : NO_MEMORY;
     if (status == DONE)

@@ -1,5 +1,4 @@
 #include "grammar/ranking.h"
-#include "codewords/long_ranks.h"
 #include "common/machine.h"
 
 /* `before[r]` is the weight of all ranks below r. */
@@ -22,20 +21,14 @@ static UniqueWord cheapest_uw(Codebook *scratch, uint32_t size, const uint64_t *
     return best;
 }
 
-Status rank_symbols(Ranking *ranking, const uint32_t *weights, uint32_t symbol_count,
-                    UniqueWord uw) {
-    Keyed *order = ranking->order = allocate(2 * symbol_count * sizeof *order);
-    uint64_t *before = order ? allocate((symbol_count + 1) * sizeof *before) : NULL;
+/* Fills the book and the payload's size, for `size` symbols that are sorted by weight. */
+static Status choose_book(Ranking *ranking, const Keyed *order, uint32_t size, UniqueWord uw) {
+    uint64_t *before = allocate((size + 1) * sizeof *before);
     if (!before)
         return NO_MEMORY;
-    uint32_t size = 0;
-    for (uint32_t id = 0; id < symbol_count; id++)
-        if (weights[id])
-            order[size++] = (Keyed){~weights[id], id};
-    sort_by_key(order, order + size, size);
     before[0] = 0;
     for (uint32_t rank = 0; rank < size; rank++)
-        before[rank + 1] = before[rank] + weights[order[rank].id];
+        before[rank + 1] = before[rank] + (uint32_t)~order[rank].key;
     if (uw.length == 0)
         uw = cheapest_uw(&ranking->book, size, before);
     bool fits = codebook_init(&ranking->book, uw, size);
@@ -44,49 +37,10 @@ Status rank_symbols(Ranking *ranking, const uint32_t *weights, uint32_t symbol_c
     return fits ? DONE : OVER_LIMIT;
 }
 
-/* Symbols of one weight are interchangeable, so they share the mean of their lengths. */
-static void share_prices(const Ranking *ranking, uint16_t *prices) {
-    const Codebook *book = &ranking->book;
-    unsigned length = 0;
-    for (uint32_t first = 0, end = 0; first < book->size; first = end) {
-        uint64_t bits = 0;
-        for (; end < book->size && ranking->order[end].key == ranking->order[first].key; end++) {
-            while (end >= book->first_rank[length + 1])
-                length++;
-            bits += length + book->uw.length;
-        }
-        for (uint32_t rank = first; rank < end; rank++)
-            prices[ranking->order[rank].id] = (uint16_t)(bits * BIT / (end - first));
-    }
-}
-
-uint16_t *price_symbols(const Grammar *grammar, const uint32_t *references, UniqueWord uw) {
-    uint32_t count = grammar->symbol_count;
-    uint32_t *weights = allocate(count * sizeof *weights);
-    uint16_t *prices = allocate(count * sizeof *prices);
-    Ranking ranking = {.order = NULL};
-    Status status = weights && prices ? DONE : NO_MEMORY;
-    if (status == DONE) {
-        for (uint32_t id = 0; id < count; id++)
-            weights[id] = 2 * grammar->uses[id] + references[id];
-        status = rank_symbols(&ranking, weights, count, uw);
-    }
-    if (status == OVER_LIMIT) {
-        /* Pruning may yet bring the alphabet within this UW's reach; price it under a better. */
-        free(ranking.order);
-        status = rank_symbols(&ranking, weights, count, (UniqueWord){0, 0});
-    }
-    if (status == DONE) {
-        uint16_t unused = (uint16_t)((ranking.book.longest + ranking.book.uw.length + 1) * BIT);
-        for (uint32_t id = 0; id < count; id++)
-            prices[id] = unused;
-        share_prices(&ranking, prices);
-    } else {
-        free(prices);
-    }
-    free(ranking.order);
-    free(weights);
-    return status == DONE ? prices : NULL;
+Status rank_symbols(Ranking *ranking, const Grammar *grammar, UniqueWord uw) {
+    uint32_t size;
+    ranking->order = order_in_states(grammar, grammar->uses, &size);
+    return ranking->order ? choose_book(ranking, ranking->order, size, uw) : NO_MEMORY;
 }
 
 Keyed *order_in_states(const Grammar *grammar, const uint32_t *weights, uint32_t *count) {
@@ -94,38 +48,51 @@ Keyed *order_in_states(const Grammar *grammar, const uint32_t *weights, uint32_t
     *count = 0;
     for (uint32_t id = 0; order && id < grammar->symbol_count; id++)
         if (weights[id])
-            order[(*count)++] =
-                (Keyed){(uint64_t)grammar->symbols[id].state << 32 | ~weights[id], id};
+            order[(*count)++] = (Keyed){(uint64_t)state_of(grammar, id) << 32 | ~weights[id], id};
     if (order)
         sort_by_key(order, order + *count, *count);
     return order;
 }
 
-static void share_prices_in_states(const Keyed *order, uint32_t count, unsigned uw_bits,
-                                   uint16_t *prices) {
-    uint64_t first_rank[MAX_NUMBER_BITS + 2];
-    fill_first_ranks(first_rank, uw_bits);
+/* Symbols of one state and one weight are interchangeable, so they share the mean of their
+ * codewords' lengths. */
+static void share_prices(const Keyed *order, uint32_t count, const Codebook *book,
+                         uint16_t *prices) {
+    unsigned length = 0;
     for (uint32_t first = 0, end = 0, state_start = 0; first < count; first = end) {
         if (order[first].key >> 32 != order[state_start].key >> 32)
-            state_start = first;
+            state_start = first, length = 0;
         uint64_t bits = 0;
-        for (; end < count && order[end].key == order[first].key; end++)
-            bits += codeword_bits(first_rank, end - state_start) + uw_bits;
+        for (; end < count && order[end].key == order[first].key; end++) {
+            while (end - state_start >= book->first_rank[length + 1])
+                length++;
+            bits += length + book->uw.length;
+        }
         for (uint32_t i = first; i < end; i++)
             prices[order[i].id] = (uint16_t)(bits * BIT / (end - first));
     }
 }
 
-uint16_t *price_in_states(const Grammar *grammar, const uint32_t *references, UniqueWord uw) {
+uint16_t *price_symbols(const Grammar *grammar, const uint32_t *references, UniqueWord uw) {
     uint32_t count, *weights = allocate(grammar->symbol_count * sizeof *weights);
+    /* Standing in the table as a part counts half as much as standing in the payload. */
     for (uint32_t id = 0; weights && id < grammar->symbol_count; id++)
         weights[id] = 2 * grammar->uses[id] + references[id];
     Keyed *order = weights ? order_in_states(grammar, weights, &count) : NULL;
-    /* A symbol of no weight is part of nothing that is needed, so its price is never asked. */
-    uint16_t *prices = order ? allocate_zeroed(grammar->symbol_count * sizeof *prices) : NULL;
-    if (prices)
-        share_prices_in_states(order, count, uw.length, prices);
+    uint16_t *prices = order ? allocate(grammar->symbol_count * sizeof *prices) : NULL;
+    Ranking ranking;
+    /* Pruning may yet bring the alphabet within a UW's reach. Until then a better UW prices it. */
+    bool has_book = prices && ((uw.length && codebook_init(&ranking.book, uw, count)) ||
+                               choose_book(&ranking, order, count, (UniqueWord){0, 0}) == DONE);
+    if (has_book) {
+        uint16_t unused = (uint16_t)((ranking.book.longest + ranking.book.uw.length + 1) * BIT);
+        for (uint32_t id = 0; id < grammar->symbol_count; id++)
+            prices[id] = unused;
+        share_prices(order, count, &ranking.book, prices);
+    } else {
+        free(prices);
+    }
     free(order);
     free(weights);
-    return prices;
+    return has_book ? prices : NULL;
 }

@@ -13,17 +13,13 @@ typedef struct {
 
 /* A UW of no bits asks for the cheapest 0...01. OVER_LIMIT if the codewords would be too long.
  * On any outcome the caller frees `order`. */
-Status rank_symbols(Ranking *ranking, const uint32_t *weights, uint32_t symbol_count,
-                    UniqueWord uw);
+Status rank_symbols(Ranking *ranking, const Grammar *grammar, UniqueWord uw);
+
+/* The symbols that have a weight, by state and then heaviest first. Each key has the state above
+ * 32 bits. The caller frees it. */
+Keyed *order_in_states(const Grammar *grammar, const uint32_t *weights, uint32_t *count);
 
 /* What one more use of each symbol would cost, UW included, in BITs. The caller frees it. */
 uint16_t *price_symbols(const Grammar *grammar, const uint32_t *references, UniqueWord uw);
-
-/* For a field block: the symbols that have a weight, by state and then heaviest first. Each key has
- * the state above 32 bits. The caller frees it. */
-Keyed *order_in_states(const Grammar *grammar, const uint32_t *weights, uint32_t *count);
-
-/* As price_symbols, for a field block. `uw` is a 0...01 that such a block allows. */
-uint16_t *price_in_states(const Grammar *grammar, const uint32_t *references, UniqueWord uw);
 
 #endif

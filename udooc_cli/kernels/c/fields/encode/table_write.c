@@ -68,14 +68,14 @@ static const uint32_t *put_state(Packer *packer, const FieldLayout *layout, cons
     return id;
 }
 
-static const LaidState *state_of(const FieldLayout *layout, uint32_t id) {
+static const LaidState *laid_state(const FieldLayout *layout, uint32_t id) {
     return &layout->states[layout->symbols.grammar->symbols[id].state];
 }
 
 /* Returns the part's rank in its state. */
 static uint32_t put_part(Packer *packer, const FieldLayout *layout, unsigned channel, uint32_t id,
                          uint32_t base) {
-    const LaidState *state = state_of(layout, id);
+    const LaidState *state = laid_state(layout, id);
     uint32_t rank = layout->symbols.ranks[id] - state->first;
     put_number(packer, channel, bit_length(state->size), rank - base);
     return rank;
@@ -94,7 +94,7 @@ static void put_phrase(Packer *packer, const FieldLayout *layout, uint32_t id, L
     for (unsigned i = 2; i < count; i++)
         put_part(packer, layout, PHRASE_PART, parts[i], 0);
     put_channel(packer, PHRASE_TIER,
-                tier_context(state_of(layout, id)->longest, symbols->tiers[parts[0]]),
+                tier_context(laid_state(layout, id)->longest, symbols->tiers[parts[0]]),
                 symbols->tiers[id]);
 }
 
