@@ -13,7 +13,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --ed
 # On an ARM machine the tests themselves run the ARM code.
 CHECKS := check-install check-sanitized $(if $(filter aarch64,$(shell uname -m)),,check-arm)
 
-.PHONY: demo test lint checks $(CHECKS) manual paper bench fuzz clean
+.PHONY: demo test lint checks $(CHECKS) manual paper sizes bench fuzz clean
 .PRECIOUS: .venv/with-%
 
 demo: .venv/built
@@ -39,6 +39,9 @@ check-sanitized: .venv/with-test
 
 manual: .venv/built
 	$(BIN)/python -m udooc_cli.cli.help.manual > docs/udz.1
+
+sizes: .venv/built
+	$(BIN)/python -m benchmarks.pinned_sizes
 
 paper: .venv/built
 	$(BIN)/python -m benchmarks.paper

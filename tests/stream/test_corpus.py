@@ -1,6 +1,5 @@
 """The public corpus: exact round trips, and the sizes that the project promises."""
 
-import gzip
 import os
 import subprocess
 import sys
@@ -10,37 +9,33 @@ from pathlib import Path
 import pytest
 
 import udooc_cli
+from benchmarks import pinned_sizes
 from support.damage import blocks_of
 from support.texts import prose
 
-# The most that a file may take, as a share of gzip -9: at the default level, and at 9.
-SHARES = {
-    "dickens": (0.76, 0.70),
-    "bible.txt": (0.78, 0.74),
-    "chinese": (0.77, 0.75),
-    "book1": (0.85, 0.83),
-    "alice29.txt": (0.96, 0.94),
-    "xml": (0.95, 0.85),
-    "HDFS_2k.log": (0.98, 0.93),
-    "OpenSSH_2k.log": (1.05, 0.98),
-}
+PINNED = pinned_sizes.pinned()
 
 
-@pytest.mark.parametrize("settings", [{"level": 1}, {}, {"group": 3, "uw": "0001"}], ids=str)
-def test_every_file_round_trips(corpus, settings):
+def test_every_public_file_has_a_pinned_size(corpus):
+    assert pinned_sizes.public_files().keys() <= PINNED.keys()
+
+
+@pytest.mark.parametrize("name", PINNED)
+def test_each_size_is_within_2_percent_of_its_pin(corpus, name):
+    """After a change that is meant to move sizes, `make sizes` rewrites the table."""
+    if not (path := pinned_sizes.public_files().get(name)):
+        pytest.skip(f"{name} is not beside the corpus")
+    data = path.read_bytes()
+    files = pinned_sizes.compressed(data)
+    assert [*map(len, files)] == pytest.approx(PINNED[name], rel=0.02)
+    texts = [data, data, data[: pinned_sizes.TOP_LEVEL_SIZE]]
+    assert [*map(udooc_cli.decompress, files)] == texts
+
+
+def test_every_file_round_trips_in_groups(corpus):
     for path in corpus.iterdir():
         data = path.read_bytes()
-        assert udooc_cli.decompress(udooc_cli.compress(data, **settings)) == data, path.name
-
-
-@pytest.mark.parametrize("name", SHARES)
-def test_share_of_gzip(corpus, name):
-    data = (corpus / name).read_bytes()
-    gzip_size = len(gzip.compress(data, 9))
-    for level, share in zip((6, 9), SHARES[name], strict=True):
-        file = udooc_cli.compress(data, level)
-        assert len(file) <= share * gzip_size
-        assert udooc_cli.decompress(file) == data
+        assert udooc_cli.decompress(udooc_cli.compress(data, group=3, uw="0001")) == data, path.name
 
 
 @pytest.mark.parametrize(("name", "share"), [("dickens", 0.02), ("alice29.txt", 0.04)])
