@@ -5,6 +5,7 @@ from __future__ import annotations
 from udooc_cli.alphabet.groups import cut_groups
 from udooc_cli.alphabet.noise import split_at_noise
 from udooc_cli.alphabet.phrases import Seeds, learn_phrases
+from udooc_cli.block.check import checked
 from udooc_cli.block.settings import Settings
 from udooc_cli.block.stored import stored_draft
 from udooc_cli.container.draft import Draft
@@ -18,7 +19,16 @@ _FEWEST_SYMBOLS_IN_COLUMNS = 20_000
 
 
 def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
-    """One block, or several where the content changes."""
+    """One block, or several where the content changes. Each is known to decode to its data."""
+    drafts, start = [], 0
+    for draft in _unchecked_drafts(data, settings):
+        stop = start + draft.header.data_size
+        drafts.append(checked(draft, data[start:stop]))
+        start = stop
+    return drafts
+
+
+def _unchecked_drafts(data: memoryview, settings: Settings) -> list[Draft]:
     stretches = split_at_noise(data)
     if settings.group and not all(noise for _, noise in stretches):
         return [_coded_draft(data, settings) or stored_draft(data)]

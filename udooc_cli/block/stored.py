@@ -7,11 +7,11 @@ from udooc_cli.container.headers import MARKER, SPAN_SIZE, STORED, Header
 from udooc_cli.kernels import _native
 
 
-def stored_draft(data: memoryview) -> Draft:
+def stored_draft(data: memoryview, *, masked: bool = True) -> Draft:
     """Masks the data if need be, so that a .udz inside a .udz shows no marker to recovery."""
     payload, size = bytes(data), len(data)
     absent = (mask for mask in range(256) if unmask(memoryview(MARKER), mask) not in payload)
-    mask = next(absent, 0)
+    mask = next(absent, 0) if masked else 0
     header = Header(STORED, mask, data_size=size, payload_size=size, data_crc=_native.crc32(data))
     extents = SPAN_SIZE.to_bytes(4, "little") * header.span_count
     line_counts, lines = _native.line_counts(data, extents)

@@ -17,10 +17,11 @@ class Draft:
         self.line_count = line_count
         metadata = table + _native.span_crcs(payload) + span_lists
         parity, header.metadata_crc = protect(metadata, header.lanes, header.rows)
-        self.header = header
-        self._sections = (metadata, payload, parity)
+        self.header, self.metadata, self.payload, self._parity = header, metadata, payload, parity
+        # What went wrong, if this record stands in for one that failed its check.
+        self.fault: str | None = None
 
     def pack(self, offset: int, tag: int) -> bytes:
         self.header.offset, self.header.tag = offset, tag
         head = self.header.pack()
-        return b"".join((head, *self._sections, head[::-1]))
+        return b"".join((head, self.metadata, self.payload, self._parity, head[::-1]))

@@ -25,12 +25,24 @@ _QUICK_SIZE = 1 << 15
 _MEMORY_PER_BYTE = 12
 
 
+def _warn(fault: str) -> None:
+    import warnings
+
+    warnings.warn(fault, RuntimeWarning, stacklevel=1)
+
+
 class Writer:
     """Only a failure of the output loses data. After any other error, calls carry on."""
 
     def __init__(
-        self, emit: Callable[[bytes], object] | Outlet, settings: Settings, pool: Pool
+        self,
+        emit: Callable[[bytes], object] | Outlet,
+        settings: Settings,
+        pool: Pool,
+        on_fault: Callable[[str], object] = _warn,
     ) -> None:
+        """`on_fault` is told of each block that was stored because it failed its check."""
+        self._on_fault = on_fault
         self._outlet = emit if isinstance(emit, Outlet) else CallbackOutlet(emit)
         self._settings, self._pool = settings, pool
         pool.fit(_MEMORY_PER_BYTE * settings.block_size)
@@ -148,12 +160,16 @@ class Writer:
     def _pack_oldest(self) -> None:
         (job, buffer), outlet = self._jobs[0], self._outlet
         packer, records = self._packer, outlet.records[:]
-        for draft in job.result():
+        drafts = job.result()
+        for draft in drafts:
             packer, record = packer.add(draft)
             records.append(record)
         self._packer, self._jobs, outlet.records = packer, self._jobs[1:], records
         if buffer and job.is_settled:
             self._spares.append(buffer)
+        for draft in drafts:
+            if draft.fault:
+                self._on_fault(draft.fault)
 
 
 def _needs_no_waiting(job: Job[list[Draft]]) -> bool:

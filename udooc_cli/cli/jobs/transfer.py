@@ -6,6 +6,7 @@ import io
 import time
 
 from udooc_cli.cli.files.inputs import PIPE_SIZE, is_ready
+from udooc_cli.cli.messages import say
 from udooc_cli.kernels import _native
 
 TYPE_CHECKING = False
@@ -46,7 +47,9 @@ def compress(
         write(record)
         progress(writer.coded_size)
 
-    writer: Writer = Writer(emit, options.settings, options.pool)
+    writer: Writer = Writer(
+        emit, options.settings, options.pool, lambda fault: say(f"{source.name}: {fault}")
+    )
     flusher = _Flusher(writer, options)
     while not source.is_outrunning_us():
         patience = flusher.patience()
