@@ -2,7 +2,7 @@
 #ifndef UDZ_FUZZ_COMMON_H
 #define UDZ_FUZZ_COMMON_H
 
-#include "text/chains.h"
+#include "text/shift_and.h"
 
 #define LONGEST_NEEDLE 9u
 

@@ -7,6 +7,9 @@ from udooc_cli.kernels._native.encoding import *
 from udooc_cli.kernels._native.fields import *
 from udooc_cli.kernels._native.searching import *
 
+# True in the builds for tests, whose speed means nothing.
+HAS_ASSERTIONS: bool
+
 def limit_cpu(name: str = ..., /) -> str:
     """Use nothing beyond "portable", "avx2" or "avx512". Returns what is in use."""
 

@@ -15,19 +15,20 @@ def parity(data: ReadableBuffer, lanes: int, rows: int, /) -> bytes:
     """Interleaved Reed-Solomon parity, row by row."""
 
 def mend_lanes(
-    codeword: bytearray,
+    word: bytearray,
     lanes: int,
     rows: int,
-    doubts: ReadableBuffer,
+    suspicion: ReadableBuffer,
     erased: int = 0,
     bold: bool = True,
     /,
 ) -> tuple[int, bytes]:
     """Correct data and its parity in place: how many lanes were, and a 1 for each one left.
 
-    `doubts` is empty or has a level for each byte. Bytes at 0 are never changed; those at `erased`
-    or more are taken for lost. Unless `bold`, only lone bits and well-checked corrections are made.
+    `suspicion` is empty or has a level for each byte. Bytes at 0 are never changed, and those at
+    `erased` or more are taken for lost. Unless `bold`, only lone bits and well-checked corrections
+    are made.
     """
 
-def mend_run(codeword: bytearray, lanes: int, rows: int, doubts: ReadableBuffer, /) -> int:
-    """Undo the shortest run of errors that ends in a doubted byte. Where it stops, or 0."""
+def mend_run(word: bytearray, lanes: int, rows: int, suspicion: ReadableBuffer, /) -> int:
+    """Undo the shortest run of errors that ends in a suspect byte. Where it stops, or 0."""

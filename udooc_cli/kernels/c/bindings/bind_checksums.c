@@ -5,7 +5,9 @@
 
 /* Handing over the GIL costs more than checksumming less than this. */
 #define QUICK_BYTES 65536u
+/* More bursts than this that explain one syndrome are too many to choose among. */
 #define MOST_BURSTS 8u
+/* This is more than the largest stripe needs, and keeps every size within 32 bits. */
 #define MOST_LANES (1u << 22)
 
 static PyObject *checksum_with(const Crc *crc, PyObject *args) {
@@ -99,8 +101,8 @@ static PyObject *parity(PyObject *module, PyObject *args) {
 
 /* The arguments that both corrections take. The caller releases the two buffers. */
 typedef struct {
-    Buffer bytes, doubts;
-    Codeword word;
+    Buffer bytes, suspicion;
+    ParityWord word;
     unsigned int erased;
     int bold;
 } Correction;
@@ -109,19 +111,20 @@ static bool parse_correction(PyObject *args, Correction *call) {
     PyObject *bytes;
     unsigned int lanes, rows;
     if (!PyArg_ParseTuple(args, "O!IIO&|Ip", &PyByteArray_Type, &bytes, &lanes, &rows, to_buffer,
-                          &call->doubts, &call->erased, &call->bold))
+                          &call->suspicion, &call->erased, &call->bold))
         return false;
     if (to_buffer(bytes, &call->bytes)) {
         size_t size = call->bytes.bytes;
-        const uint8_t *doubts = call->doubts.bytes ? call->doubts.data : NULL;
-        call->word = (Codeword){(uint8_t *)PyByteArray_AsString(bytes), doubts, size, lanes, rows};
+        const uint8_t *suspicion = call->suspicion.bytes ? call->suspicion.data : NULL;
+        call->word =
+            (ParityWord){(uint8_t *)PyByteArray_AsString(bytes), suspicion, size, lanes, rows};
         if (is_shape(lanes, rows) && size >= (size_t)lanes * rows &&
-            size <= (size_t)lanes * FIELD_ORDER && (!doubts || call->doubts.bytes == size))
+            size <= (size_t)lanes * GF_ORDER && (!suspicion || call->suspicion.bytes == size))
             return true;
         raise_bad_argument("no such shape of codeword");
         Py_DECREF(call->bytes.view);
     }
-    Py_DECREF(call->doubts.view);
+    Py_DECREF(call->suspicion.view);
     return false;
 }
 
@@ -136,7 +139,7 @@ static PyObject *mend_lanes(PyObject *module, PyObject *args) {
     if (flags)
         WITHOUT_GIL(status = correct_lanes(&call.word, call.erased, call.bold, flags, &corrected));
     Py_DECREF(call.bytes.view);
-    Py_DECREF(call.doubts.view);
+    Py_DECREF(call.suspicion.view);
     if (status == DONE)
         return Py_BuildValue("nN", (Py_ssize_t)corrected, unsolved);
     Py_XDECREF(unsolved);
@@ -151,7 +154,7 @@ static PyObject *mend_run(PyObject *module, PyObject *args) {
     Status status;
     WITHOUT_GIL(status = correct_run(&call.word, &stop));
     Py_DECREF(call.bytes.view);
-    Py_DECREF(call.doubts.view);
+    Py_DECREF(call.suspicion.view);
     return status == DONE ? PyLong_FromSize_t(stop) : raise_status(status);
 }
 

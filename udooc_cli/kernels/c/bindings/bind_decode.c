@@ -1,5 +1,5 @@
 /* Bindings for decoding. _native/decoding.pyi documents them. */
-#include "bindings/blanks.h"
+#include "bindings/binding.h"
 #include "checks/crc.h"
 #include "common/machine.h"
 #include "phrases/decode/spans.h"
@@ -61,8 +61,8 @@ static PyObject *symbol(PyObject *module, PyObject *args) {
         return NULL;
     if ((size_t)rank >= table->ranker.book.size)
         return raise_bad_argument("no such rank");
-    const Slot *slot = &table->slots[rank];
-    return PyBytes_FromStringAndSize((const char *)symbol_text(table, slot), slot->length);
+    const Entry *entry = &table->entries[rank];
+    return PyBytes_FromStringAndSize((const char *)symbol_text(table, entry), entry->length);
 }
 
 static PyObject *blank(PyObject *module, PyObject *args) {

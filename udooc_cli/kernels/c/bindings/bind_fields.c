@@ -1,5 +1,5 @@
 /* Bindings for decoding field blocks. _native/fields.pyi documents them. */
-#include "bindings/blanks.h"
+#include "bindings/binding.h"
 #include "fields/decode/frames.h"
 
 static const char table_name[] = "udz field table";

@@ -1,5 +1,5 @@
 /* Bindings for the filters that skip pieces of a block. _native/searching.pyi documents them. */
-#include "bindings/blanks.h"
+#include "bindings/binding.h"
 #include "fields/filter/frame_filter.h"
 #include "phrases/filter/span_filter.h"
 

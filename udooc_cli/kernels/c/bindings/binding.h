@@ -40,4 +40,10 @@ PyObject *raise_bad_argument(const char *cause);
 extern PyMethodDef checksum_methods[], decode_methods[], encode_methods[], locale_methods[],
     search_methods[], filter_methods[], cutting_methods[], field_methods[];
 
+/* Where `bytes` go at `offset` of a blank; NULL, with an exception set, if they do not fit. */
+uint8_t *room_in(PyObject *out, Py_ssize_t offset, size_t bytes);
+
+/* An "O&" converter to a FieldTable *. */
+int to_field_table(PyObject *object, void *table);
+
 #endif

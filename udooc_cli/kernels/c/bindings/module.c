@@ -1,4 +1,10 @@
-/* The extension module: its start-up, argument converters and errors. */
+/* The extension module: its start-up, argument converters and errors.
+ *
+ * This folder is the only C that knows of Python. Each binding checks its arguments, pins their
+ * buffers, releases the GIL and calls one kernel on a whole buffer, so the cost of the call is
+ * small beside the work. It uses only the stable ABI, so one build serves every Python from 3.10
+ * on. Unpacked tables are passed to Python as capsules. The stubs in _native/ document each
+ * function. */
 #include "bindings/binding.h"
 #include "checks/crc.h"
 #include "common/machine.h"
@@ -69,6 +75,7 @@ static const char *const causes[] = {
 PyObject *raise_status(Status status) {
     if (status == NO_MEMORY)
         return PyErr_NoMemory();
+    assert(status == OVER_LIMIT || (status < sizeof causes / sizeof *causes && causes[status]));
     if (status == OVER_LIMIT)
         PyErr_SetString(PyExc_OverflowError, "the block does not fit the format's limits");
     else
@@ -130,5 +137,12 @@ PyMODINIT_FUNC PyInit__native(void) {
     for (size_t i = 0; module && i < sizeof lists / sizeof *lists; i++)
         if (PyModule_AddFunctions(module, lists[i]) < 0)
             Py_CLEAR(module);
+#ifdef NDEBUG
+    PyObject *has_assertions = Py_False;
+#else
+    PyObject *has_assertions = Py_True;
+#endif
+    if (module && PyModule_AddObjectRef(module, "HAS_ASSERTIONS", has_assertions) < 0)
+        Py_CLEAR(module);
     return module;
 }

@@ -1,3 +1,11 @@
+/* A CRC is the remainder of a message, taken as a polynomial over GF(2), after division by a
+ * fixed polynomial. Everything here follows from that arithmetic.
+ *
+ * Appending n zero bits multiplies a remainder by x^n. So two CRCs can be joined without their
+ * data, which lets threads check the pieces of a block apart. Dividing by x runs a remainder
+ * backwards, which finds a short burst of errors. The CRC itself is computed in one of three
+ * ways: by slicing-by-8 tables anywhere, by carry-less multiplication on x86, and by the CRC
+ * instructions of ARMv8. */
 #include "checks/crc.h"
 #include "common/machine.h"
 
@@ -25,6 +33,7 @@ static uint32_t multiply(const Crc *crc, uint32_t left, uint32_t right) {
     return product;
 }
 
+/* Exponentiation by squaring, with the squares made beforehand. */
 static uint32_t power_of_x(const Crc *crc, uint64_t exponent) {
     uint32_t power = ONE;
     for (; exponent; exponent &= exponent - 1)
@@ -57,6 +66,8 @@ void crc_init(void) {
     set_up(&data_crc, 0xEDB88320);
 }
 
+/* Slicing-by-8: each of eight bytes is looked up in a table for its distance from the end, so
+ * the look-ups do not wait for one another. */
 static uint32_t update_by_table(const Crc *crc, uint32_t state, const uint8_t *data, size_t bytes) {
     for (; bytes >= 8; data += 8, bytes -= 8) {
         uint64_t word = load_le64(data) ^ state;
@@ -77,9 +88,11 @@ TARGET_AVX2 ALWAYS_INLINE __m128i fold(__m128i lane, const uint32_t factors[2], 
                          _mm_clmulepi64_si128(lane, both, 0x11));
 }
 
-/* Folds 64 or more bytes into 16 that leave the same remainder. */
+/* Folds 64 or more bytes into 16 that leave the same remainder. Four lanes are folded side by
+ * side, to hide the latency of the multiplication. */
 TARGET_AVX2 static uint32_t update_by_folding(const Crc *crc, uint32_t state, const uint8_t *data,
                                               size_t bytes) {
+    assert(bytes >= 64);
     __m128i lanes[4], next;
     memcpy(lanes, data, 64);
     lanes[0] = _mm_xor_si128(lanes[0], _mm_cvtsi32_si128((int)state));
@@ -144,9 +157,11 @@ uint32_t crc_join(const Crc *crc, uint32_t first, uint32_t second, uint64_t seco
     return multiply(crc, first, power_of_x(crc, 8 * second_bytes)) ^ second;
 }
 
-/* Run backwards to where a burst began, the register holds the burst itself. */
+/* Error trapping: run backwards to the bit at which a burst began, the register holds the burst
+ * itself, and so has only its low bits set. */
 size_t crc_bursts(const Crc *crc, uint32_t syndrome, uint32_t message_bits, unsigned max_bits,
                   Burst *bursts, size_t capacity) {
+    assert(max_bits >= 1 && max_bits <= 31);
     size_t found = 0;
     for (uint32_t bit = message_bits; bit-- > 0 && found < capacity;) {
         syndrome = over_x(crc, syndrome);

@@ -1,3 +1,6 @@
+/* Making parity. A lane's parity is the remainder of its bytes after division by the generator,
+ * which is computed as a shift register with feedback. All the lanes advance together, so the
+ * data is read once and in order. */
 #include "checks/parity.h"
 
 #define MAX_WORDS (MAX_PARITY_ROWS / 8)
@@ -21,21 +24,23 @@ static void encode_two_rows(const uint8_t *restrict data, size_t bytes, size_t l
 /* Entry f, of `words` words, is f times the generator less its leading term. The highest power is
  * in the top byte of the first word. */
 static void fill_feedback(uint64_t *feedback, unsigned rows, unsigned words) {
-    Galois field;
+    Galois gf;
     uint8_t generator[MAX_PARITY_ROWS + 1];
-    galois_init(&field);
-    fill_generator(&field, generator, rows);
+    galois_init(&gf);
+    fill_generator(&gf, generator, rows);
     memset(feedback, 0, 256 * words * sizeof *feedback);
     for (unsigned bit = 1; bit < 256; bit <<= 1) {
         uint64_t *multiple = feedback + bit * words;
         for (unsigned row = 0; row < rows; row++)
-            multiple[row / 8] |= (uint64_t)times(&field, generator[row + 1], (uint8_t)bit)
+            multiple[row / 8] |= (uint64_t)times(&gf, generator[row + 1], (uint8_t)bit)
                                  << (56 - row % 8 * 8);
         for (unsigned i = words; i < bit * words; i++)
             multiple[i] = multiple[i % words] ^ feedback[i];
     }
 }
 
+/* A lane's register is packed into words, so a step shifts and adds eight rows at once. The
+ * first lane is chosen so that the data ends in the last one. */
 ALWAYS_INLINE void divide(const uint8_t *data, size_t bytes, size_t lanes, const uint64_t *feedback,
                           uint64_t *remainders, unsigned words) {
     size_t lane = (lanes - bytes % lanes) % lanes;
@@ -51,6 +56,7 @@ ALWAYS_INLINE void divide(const uint8_t *data, size_t bytes, size_t lanes, const
 
 Status parity_encode(const uint8_t *data, size_t bytes, size_t lanes, unsigned rows,
                      uint8_t *parity) {
+    assert(lanes >= 1 && rows >= 1 && rows <= MAX_PARITY_ROWS);
     if (rows == 2) {
         encode_two_rows(data, bytes, lanes, parity, parity + lanes);
         return DONE;
@@ -61,6 +67,7 @@ Status parity_encode(const uint8_t *data, size_t bytes, size_t lanes, unsigned r
     if (!remainders)
         return NO_MEMORY;
     fill_feedback(feedback, rows, words);
+    /* The constant gives the usual case a copy with no inner loop. */
     if (words == 1)
         divide(data, bytes, lanes, feedback, remainders, 1);
     else
@@ -72,7 +79,8 @@ Status parity_encode(const uint8_t *data, size_t bytes, size_t lanes, unsigned r
     return DONE;
 }
 
-uint8_t *parity_remainders(const Codeword *word) {
+uint8_t *parity_remainders(const ParityWord *word) {
+    assert(word->size >= word->lanes * word->rows && word->size <= word->lanes * GF_ORDER);
     size_t parity_bytes = word->lanes * word->rows, data_bytes = word->size - parity_bytes;
     uint8_t *remainders = malloc(parity_bytes);
     if (!remainders ||

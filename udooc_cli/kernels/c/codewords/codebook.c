@@ -11,6 +11,8 @@ static uint8_t matched_bits(UniqueWord uw, uint32_t seen, unsigned length, unsig
     return (uint8_t)matched;
 }
 
+/* A codeword starts just after a UW, so it starts in the state of the longest end of the UW that
+ * is also a beginning of it. */
 static void build_automaton(Codebook *book) {
     UniqueWord uw = book->uw;
     for (unsigned state = 0; state < uw.length; state++)
@@ -30,6 +32,8 @@ static bool may_end_in(const Codebook *book, unsigned state) {
 }
 
 bool codebook_init(Codebook *book, UniqueWord uw, uint32_t size) {
+    assert(uw.length >= MIN_UW_BITS && uw.length <= MAX_UW_BITS);
+    assert(size >= 1 && size <= MAX_SYMBOLS);
     book->uw = uw;
     book->size = size;
     build_automaton(book);
@@ -63,6 +67,7 @@ uint32_t codebook_rank(const Codebook *book, const uint8_t *stream, size_t first
     unsigned state = book->start_state;
     for (size_t at = first_bit; length-- > 0; at++) {
         unsigned bit = stream[at >> 3] >> (at & 7) & 1;
+        /* A 1 passes over every codeword that has a 0 here. */
         rank += bit * book->ways[length][book->next_state[state][0]];
         state = book->next_state[state][bit];
     }
@@ -71,6 +76,8 @@ uint32_t codebook_rank(const Codebook *book, const uint8_t *stream, size_t first
 
 void codebook_codeword(const Codebook *book, uint32_t rank, unsigned length,
                        uint32_t words[CODEWORD_WORDS]) {
+    assert(length <= book->longest);
+    assert(rank >= book->first_rank[length] && rank < book->first_rank[length + 1]);
     memset(words, 0, CODEWORD_WORDS * sizeof *words);
     uint32_t index = rank - book->first_rank[length];
     unsigned state = book->start_state;

@@ -1,4 +1,13 @@
-/* The UDOOC of one unique word: counting codewords, and rank <-> codeword. Ranks start at 0. */
+/* The code of the paper, for one unique word (UW). A codeword is a string of bits that can stand
+ * between two UWs without making a third. Codewords are ordered by length and then as numbers,
+ * and a *rank* is a position in that order, from 0.
+ *
+ * No codeword is ever listed. A Knuth-Morris-Pratt automaton follows how much of the UW has just
+ * been seen, and a table counts the ways to finish a codeword from each of its states. The rank
+ * of a codeword is then the number of those that it passes over, which is enumerative coding.
+ *
+ * This file works for any UW, a bit at a time. The rest of the folder is the fast path of the
+ * decoders: scan.h finds the UWs, and rank.h and long_ranks.h rank what lies between them. */
 #ifndef UDZ_CODEWORDS_CODEBOOK_H
 #define UDZ_CODEWORDS_CODEBOOK_H
 

@@ -1,12 +1,15 @@
-/* Ranks up to 2^36 and their codewords, under a UW of the form 0...01. */
+/* Ranks up to 2^36 and their codewords, under a UW of the form 0...01. A field block needs them
+ * because a hole writes a number as the codeword of that rank. */
 #ifndef UDZ_CODEWORDS_LONG_RANKS_H
 #define UDZ_CODEWORDS_LONG_RANKS_H
 
 #include "common/base.h"
 
+/* A codeword and the bit before it then fit the 57 bits that one unaligned load is sure to give. */
 #define MAX_NUMBER_BITS 55u
 
-/* first_rank[n] is the rank of the first codeword of n bits. */
+/* first_rank[n] is the rank of the first codeword of n bits. Each codeword can be extended by
+ * either bit, except where that would complete the UW, which gives the recurrence. */
 ALWAYS_INLINE void fill_first_ranks(uint64_t first_rank[MAX_NUMBER_BITS + 2], unsigned uw_bits) {
     uint64_t counts[MAX_NUMBER_BITS + 1];
     first_rank[0] = 0;
@@ -52,6 +55,7 @@ ALWAYS_INLINE uint64_t rank_of_number(const NumberRanker *ranker, uint64_t bits)
     uint64_t rank = ranker->by_trailing_zeros[63 - bit_length(bits >> 1)];
     for (unsigned byte = 0; byte < 3; byte++)
         rank += ranker->by_byte[byte][bits >> (56 - 8 * byte) & 255];
+    /* Most codewords are short, and have nothing in these bytes. */
     if (bits << 24)
         for (unsigned byte = 3; byte < 7; byte++)
             rank += ranker->by_byte[byte][bits >> (56 - 8 * byte) & 255];

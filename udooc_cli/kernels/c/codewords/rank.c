@@ -1,6 +1,7 @@
-#include "codewords/rank_paths.h"
+#include "codewords/rank.h"
 
-/* `weights` go from the top bit of the index down. */
+/* Sets each of `sums` to the total weight of the 1 bits in its index. `weights` go from the top
+ * bit of the index down. */
 static void fill_sums(uint32_t *sums, const uint32_t *weights, unsigned index_bits) {
     sums[0] = 0;
     for (unsigned bit = 0; bit < index_bits; bit++)
@@ -62,6 +63,8 @@ void rank_by_halves(const Ranker *ranker, const Scan *scan, size_t first, size_t
     const uint16_t *ends = scan->ends + first;
     unsigned uw_bits = ranker->book.uw.length;
     for (size_t i = 0; i < count; i++) {
+        /* The marker is the 1 that ends the opening UW. The shifts drop the bits before it, and
+         * put the codeword's last bit on top. */
         unsigned marker = ends[i] - 1u, width = ends[i + 1] - uw_bits - marker;
         uint64_t bits = load_le64(scan->window + marker / 8) >> marker % 8 << ((0 - width) & 63);
         uint64_t last = bits >> (64 - HALF_BITS);
@@ -75,6 +78,7 @@ void rank_by_halves(const Ranker *ranker, const Scan *scan, size_t first, size_t
 
 void rank_codewords(const Ranker *ranker, const Scan *scan, size_t first, size_t count,
                     uint32_t *ranks) {
+    assert(first + count <= scan->codeword_count);
     if (!is_zeros_then_one(ranker->book.uw))
         for (size_t i = 0; i < count; i++)
             ranks[i] = rank_bit_by_bit(ranker, scan, first + i);

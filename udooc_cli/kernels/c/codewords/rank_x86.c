@@ -1,5 +1,7 @@
-/* The sums of rank.h, taken for many codewords at once. */
-#include "codewords/rank_paths.h"
+/* The sums of rank.h, taken for many codewords at once. Gather instructions are slow on many
+ * processors, so the tables are made small enough to sit in registers, and are looked up by
+ * shuffles: of four bits with AVX2, and of five with AVX-512. */
+#include "codewords/rank.h"
 
 #if HAVE_X86_PATHS
 #include <immintrin.h>
@@ -8,11 +10,11 @@
 #define PAIRS(upper, bits, one, other)                                                             \
     ((upper) ? _mm256_unpackhi_epi##bits(one, other) : _mm256_unpacklo_epi##bits(one, other))
 
-/* Cuts out eight codewords, each with the bit before it and its last bit on top. Four lie within 16
+/* Extracts eight codewords, each with the bit before it and its last bit on top. Four lie within 16
  * bytes, so a shuffle does the work of a gather. `hard` gets bits set if any is too long for that.
  */
-TARGET_AVX2 ALWAYS_INLINE __m256i cut_eight(const Scan *scan, const uint16_t *ends, __m256i uw_bits,
-                                            __m256i *hard) {
+TARGET_AVX2 ALWAYS_INLINE __m256i extract_eight(const Scan *scan, const uint16_t *ends,
+                                                __m256i uw_bits, __m256i *hard) {
     const __m256i one = _mm256_set1_epi32(1), seven = _mm256_set1_epi32(7);
     const __m256i low_bytes = _mm256_setr_epi32(0, 0x04040404, 0x08080808, 0x0C0C0C0C, 0,
                                                 0x04040404, 0x08080808, 0x0C0C0C0C);
@@ -104,7 +106,7 @@ TARGET_AVX2 void rank_avx2(const Ranker *ranker, const Scan *scan, size_t first,
         __m256i bits[4], nibbles[6], hard = _mm256_setzero_si256();
         UNROLLED
         for (unsigned i = 0; i < 4; i++)
-            bits[i] = cut_eight(scan, scan->ends + first + done + 8 * i, uw_bits, &hard);
+            bits[i] = extract_eight(scan, scan->ends + first + done + 8 * i, uw_bits, &hard);
         split_into_nibbles(bits, nibbles);
         __m256i zeros = count_last_zeros(nibbles);
         sum_nibbles(ranker, nibbles, zeros, ranks + done);

@@ -49,6 +49,8 @@ ALWAYS_INLINE size_t scan_zeros_then_one(Scan *scan, unsigned uw_bits, size_t wi
         uint64_t matches = match_mask(zeros_then_one(uw_bits), word, before);
         uint16_t *ends = scan->ends + count;
         count += count_ones(matches);
+        /* Six ends cover most words of a payload. A larger batch would waste stores, and a
+         * smaller one would enter the loop below too often to predict. */
         matches = put_ends(ends, matches, base, 6);
         for (ends += 6; UNLIKELY(matches); ends += 4)
             matches = put_ends(ends, matches, base, 4);
@@ -82,7 +84,7 @@ ALWAYS_INLINE void fill_masks(uint64_t *masks, const Scan *scan, unsigned uw_bit
                               load_le64(scan->window + 8 * i - 8));
 }
 
-/* As scan_in_lanes below, for UWs of four bits or more: a byte takes each group of four bits, and
+/* As scan_in_lanes below, for UWs of four bits or more: a byte takes each four bits, and
  * a shuffle from a table packs eight of them at a time. */
 TARGET_AVX2 ALWAYS_INLINE size_t scan_in_nibbles(Scan *scan, unsigned uw_bits, size_t window_bits) {
     uint64_t masks[MASK_WORDS];
@@ -122,8 +124,8 @@ TARGET_AVX2 static size_t scan_avx2(Scan *scan, unsigned uw_bits, size_t window_
 }
 
 /* Turns a mask of matches into a list of positions with no loop over its bits. No two UWs end
- * within `stride` bits of each other, so a group of that many bits holds at most one match. Each of
- * sixteen lanes takes one group and looks up where its match is, and one compress instruction then
+ * within `stride` bits of each other, so a slice of that many bits holds at most one match. Each of
+ * sixteen lanes takes one slice and looks up where its match is, and one compress instruction then
  * packs the lanes that had a match side by side. */
 TARGET_AVX512 ALWAYS_INLINE size_t scan_in_lanes(Scan *scan, unsigned uw_bits, size_t window_bits) {
     uint64_t masks[MASK_WORDS];
@@ -174,12 +176,15 @@ static size_t scan_tuned(Scan *scan, unsigned uw_bits, size_t window_bits, size_
 
 void scan_span(Scan *scan, UniqueWord uw, const uint8_t *payload, size_t payload_bytes,
                uint8_t phase) {
+    assert(uw.length >= MIN_UW_BITS && uw.length <= MAX_UW_BITS);
     size_t bytes = MIN(payload_bytes, WINDOW_BYTES);
     memcpy(scan->window, payload, bytes);
     memset(scan->window + bytes, 0, SCAN_SLACK);
     size_t count = is_zeros_then_one(uw) ? scan_tuned(scan, uw.length, 8 * bytes, phase)
                                          : scan_any(scan, uw, 8 * bytes, phase);
+    assert(count <= sizeof scan->ends / sizeof *scan->ends);
     scan->codeword_count = count ? count - 1 : 0;
+    /* A codeword whose opening UW starts past the span belongs to the next one. */
     while (scan->codeword_count && scan->ends[scan->codeword_count - 1] >= SPAN_BITS + uw.length)
         scan->codeword_count--;
 }

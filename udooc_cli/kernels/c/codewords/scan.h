@@ -1,4 +1,8 @@
-/* Finds the unique words of one span. */
+/* Finds the unique words of one span.
+ *
+ * A prefix code must be decoded one codeword after another, because each says where the next
+ * starts. Here the UWs mark every boundary, so they are all found first, 64 bits at a time, and
+ * the codewords can then be ranked independently of one another. */
 #ifndef UDZ_CODEWORDS_SCAN_H
 #define UDZ_CODEWORDS_SCAN_H
 

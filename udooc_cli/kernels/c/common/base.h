@@ -1,5 +1,11 @@
-/* The format's limits, the kernels' outcomes, and byte access that assumes
- * neither alignment nor byte order. */
+/* What every kernel starts from: the limits of the format, the outcomes that a kernel can have,
+ * and access to bytes that assumes neither alignment nor byte order.
+ *
+ * This folder holds the tools that both kinds of block use in both directions: bit streams,
+ * prefix codes, the channels of a table, sorting, and the choice of instruction set. No kernel
+ * calls Python or keeps anything between calls, so any of them can run on several threads
+ * without the GIL. A kernel reports failure by returning a Status, and the bindings turn that
+ * into an exception. */
 #ifndef UDZ_COMMON_BASE_H
 #define UDZ_COMMON_BASE_H
 
@@ -12,6 +18,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* These are fixed by docs/format.md. */
 #define MAX_BLOCK_BYTES ((size_t)64 << 20)
 #define MAX_SYMBOLS ((uint32_t)1 << 22)
 #define MAX_SYMBOL_BYTES 255u
@@ -50,6 +57,8 @@ typedef enum {
     BAD_FRAME_CRC,
 } Status;
 
+/* Returns from the calling function unless the call succeeds. It frees nothing, so a function
+ * that owns memory does its work in a helper and frees afterwards. */
 #define TRY(call)                                                                                  \
     do {                                                                                           \
         Status status_ = (call);                                                                   \
@@ -61,6 +70,8 @@ typedef enum {
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
 #if defined(__GNUC__)
+/* A hot loop is written once as ALWAYS_INLINE, and called from one plain function and one marked
+ * TARGET_AVX2. The compiler then makes a copy of it for each instruction set. */
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define NEVER_INLINE static __attribute__((noinline))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -105,8 +116,10 @@ ALWAYS_INLINE void store_le32(uint8_t *bytes, uint32_t value) {
         bytes[i] = (uint8_t)(value >> 8 * i);
 }
 
-/* `width` is below 64. */
-ALWAYS_INLINE uint64_t low_mask(unsigned width) { return ((uint64_t)1 << width) - 1; }
+ALWAYS_INLINE uint64_t low_mask(unsigned width) {
+    assert(width < 64);
+    return ((uint64_t)1 << width) - 1;
+}
 
 ALWAYS_INLINE unsigned count_ones(uint64_t word) {
 #if defined(__GNUC__)
@@ -119,8 +132,8 @@ ALWAYS_INLINE unsigned count_ones(uint64_t word) {
 #endif
 }
 
-/* `word` is not zero. */
 ALWAYS_INLINE unsigned trailing_zeros(uint64_t word) {
+    assert(word != 0);
 #if defined(__GNUC__)
     return (unsigned)__builtin_ctzll(word);
 #else
@@ -128,8 +141,8 @@ ALWAYS_INLINE unsigned trailing_zeros(uint64_t word) {
 #endif
 }
 
-/* `word` is not zero. */
 ALWAYS_INLINE unsigned leading_zeros(uint64_t word) {
+    assert(word != 0);
 #if defined(__GNUC__)
     return (unsigned)__builtin_clzll(word);
 #else
@@ -140,10 +153,12 @@ ALWAYS_INLINE unsigned leading_zeros(uint64_t word) {
 #endif
 }
 
-/* 0 for 0. `value` is below 2^63. */
+/* The number of binary digits in `value`, which is below 2^63. The bit that is shifted in makes
+ * the result 0 for 0 without a branch. */
 ALWAYS_INLINE unsigned bit_length(uint64_t value) { return 63u ^ leading_zeros(value << 1 | 1); }
 
-/* Text is copied in strides, so a copy reads and writes up to this much past its end. */
+/* Text is copied in strides of a fixed size, which avoids a branch on its length. The price is
+ * that a copy reads and writes up to this much past its end, so buffers have that much to spare. */
 #define STRIDE_BYTES 32u
 
 /* The two may overlap. */
@@ -170,7 +185,8 @@ ALWAYS_INLINE uint32_t common_bytes(const uint8_t *one, const uint8_t *other, ui
 
 ALWAYS_INLINE size_t extent_length(const uint8_t *extent) { return load_le32(extent) & 0xFFFFFF; }
 
-/* In runs whose count fits a byte, so that compilers add whole vectors of comparisons. */
+/* It counts in runs whose total fits a byte, so that compilers add whole vectors of comparisons.
+ * 224 is the largest multiple of a 32-byte vector that does. */
 ALWAYS_INLINE size_t count_bytes(const uint8_t *text, size_t bytes, uint8_t wanted) {
     size_t total = 0;
     for (size_t at = 0; at < bytes;) {

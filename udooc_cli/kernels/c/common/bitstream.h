@@ -13,8 +13,10 @@ typedef struct {
     unsigned pending_bits; /* below 8 between calls */
 } BitWriter;
 
-/* `value` fits `width`, which is at most 56. */
+/* It stores a whole word every time, and then moves on by the bytes that are complete. That is
+ * quicker than testing whether a word is full. */
 ALWAYS_INLINE void put_bits(BitWriter *writer, uint64_t value, unsigned width) {
+    assert(width <= 56 && value >> width == 0 && writer->pending_bits < 8);
     writer->pending |= value << writer->pending_bits;
     writer->pending_bits += width;
     store_le64(writer->next, writer->pending);
@@ -29,11 +31,13 @@ ALWAYS_INLINE void put_bits(BitWriter *writer, uint64_t value, unsigned width) {
 ALWAYS_INLINE unsigned count_bits(uint32_t value) { return 2 * bit_length(value + 1) - 1; }
 
 ALWAYS_INLINE void put_count(BitWriter *writer, uint32_t value) {
+    assert(bit_length(value + 1) <= MAX_COUNT_WIDTH + 1);
     unsigned width = bit_length(value + 1) - 1;
     put_bits(writer, (((value + 1) & low_mask(width)) << 1 | 1) << width, 2 * width + 1);
 }
 
-/* Reads past the end give zeros, and are found afterwards by `overran`. */
+/* Reads past the end give zeros, so no single read needs a check. The caller compares `position`
+ * with the size once it has finished. */
 typedef struct {
     const uint8_t *data;
     size_t bytes;

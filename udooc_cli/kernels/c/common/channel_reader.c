@@ -1,5 +1,6 @@
 #include "common/channel_reader.h"
 
+/* Every context starts with the shared code, and those that are listed then get their own. */
 static Status read_channel_codes(ChannelCodes *codes, BitReader *reader, unsigned channel) {
     PrefixDecoder *decoders = codes->decoders[channel];
     PrefixCode code;

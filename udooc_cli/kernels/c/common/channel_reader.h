@@ -16,6 +16,7 @@ void channel_codes_free(ChannelCodes *codes);
 
 ALWAYS_INLINE unsigned take_channel(const ChannelCodes *codes, BitReader *reader, unsigned channel,
                                     unsigned context) {
+    assert(channel < MOST_CHANNELS && context < CONTEXTS);
     return take_value(reader, &codes->decoders[channel][context]);
 }
 

@@ -1,5 +1,6 @@
 #include "common/channel_writer.h"
 
+/* The contexts take megabytes and few are used, so they are left untouched until they are. */
 Packer *packer_new(void) {
     Packer *packer = malloc(sizeof *packer);
     if (packer) {
@@ -33,6 +34,8 @@ static void design_shared_code(Packer *packer, unsigned channel) {
     prefix_code_design(&shared->code, shared->counts);
 }
 
+/* Starts with one code for all contexts. A context leaves it if a code of its own saves more
+ * than it costs to describe, and the shared code is then made again for those that stay. */
 static void put_channel_codes(Packer *packer, unsigned channel) {
     const PrefixCode **codes = packer->codes[channel], *shared = &packer->shared[channel].code;
     uint32_t own_count = 0;
@@ -61,6 +64,7 @@ static void put_channel_codes(Packer *packer, unsigned channel) {
 
 Status packer_start(Packer *packer, const uint32_t *counts, unsigned count_count,
                     unsigned channel_count, uint8_t **table) {
+    assert(packer->counting && channel_count <= MOST_CHANNELS);
     packer->counting = false;
     packer->writer.next = *table = malloc((size_t)(packer->most_bits / 8) + MOST_PREAMBLE_BYTES);
     if (!*table)

@@ -32,7 +32,9 @@ ALWAYS_INLINE size_t packed_bytes(const Packer *packer, const uint8_t *table) {
 }
 
 ALWAYS_INLINE void put_channel(Packer *packer, unsigned channel, unsigned context, unsigned value) {
+    assert(channel < MOST_CHANNELS && context < CONTEXTS && value < CHANNEL_VALUES);
     if (!packer->counting) {
+        assert(packer->used[channel][context] && packer->contexts[channel][context].counts[value]);
         const PrefixCode *code = packer->codes[channel][context];
         put_bits(&packer->writer, code->bits[value], code->lengths[value]);
         return;

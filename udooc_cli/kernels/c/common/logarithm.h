@@ -10,6 +10,7 @@ typedef struct {
     uint8_t fractions[256];
 } Logs;
 
+/* Squaring a number doubles its logarithm, so each squaring yields one more bit of it. */
 ALWAYS_INLINE void logs_init(Logs *logs) {
     for (uint64_t i = 0; i < 256; i++) {
         uint64_t value = (256 + i) << 22; /* 1 to 2, with 30 bits after the point */
@@ -23,8 +24,9 @@ ALWAYS_INLINE void logs_init(Logs *logs) {
     }
 }
 
-/* In units of 1/LOG_ONE; `value` is not zero. */
+/* The result is in units of 1/LOG_ONE. The eight bits after the leading one choose the fraction. */
 ALWAYS_INLINE int64_t log2_of(const Logs *logs, uint64_t value) {
+    assert(value != 0);
     unsigned whole = bit_length(value) - 1;
     return whole * LOG_ONE + logs->fractions[value << 8 >> whole & 255];
 }

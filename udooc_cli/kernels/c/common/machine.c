@@ -13,6 +13,7 @@
 #include <sys/sysctl.h>
 #endif
 
+/* The usual size of a huge page. Only whole ones inside a buffer are asked for. */
 #define HUGE_PAGE_BYTES ((uintptr_t)2 << 20)
 
 CpuLevel cpu_level = CPU_PORTABLE;

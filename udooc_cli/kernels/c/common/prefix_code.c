@@ -1,6 +1,7 @@
 #include "common/prefix_code.h"
 #include "common/sort.h"
 
+/* A code is numbered with its first bit highest, but a bit stream has its first bit lowest. */
 static uint16_t reverse_bits(unsigned bits, unsigned length) {
     bits = (bits & 0x5555) << 1 | (bits >> 1 & 0x5555);
     bits = (bits & 0x3333) << 2 | (bits >> 2 & 0x3333);
@@ -8,6 +9,7 @@ static uint16_t reverse_bits(unsigned bits, unsigned length) {
     return (uint16_t)(((bits & 0xFF) << 8 | bits >> 8) >> (16 - length));
 }
 
+/* The canonical assignment: values of one length get consecutive numbers, shortest length first. */
 static void assign_bits(PrefixCode *code) {
     unsigned with_length[MAX_PREFIX_BITS + 1] = {0}, next[MAX_PREFIX_BITS + 1] = {0};
     for (unsigned i = 0; i < code->size; i++)
@@ -20,8 +22,11 @@ static void assign_bits(PrefixCode *code) {
     }
 }
 
-/* Huffman's algorithm on sorted leaves, none lighter than `floor`. Returns the greatest depth. */
+/* Huffman's algorithm with two queues. The leaves are sorted, and new nodes are made in order of
+ * weight, so the lightest is always at the front of one or the other. No leaf counts as lighter
+ * than `floor`. Returns the greatest depth. */
 static unsigned huffman_lengths(PrefixCode *code, const Keyed *leaves, uint64_t floor) {
+    assert(code->size >= 1 && code->size <= CHANNEL_VALUES);
     uint64_t weights[2 * CHANNEL_VALUES];
     unsigned parents[2 * CHANNEL_VALUES], depths[2 * CHANNEL_VALUES];
     unsigned size = code->size, next_leaf = 0, next_node = size, root = 2 * size - 2;
@@ -60,12 +65,15 @@ void prefix_code_design(PrefixCode *code, const uint32_t counts[CHANNEL_VALUES])
     sort_by_key(leaves, spare, code->size);
     /* Short limits cost little size, and keep the reader's look-up tables in its nearest cache. */
     unsigned limit = MIN(MAX(bit_length(code->size) + 2, 7), MAX_PREFIX_BITS);
+    /* Raising the rarest weights flattens the tree until it fits. That is not optimal, as
+     * package-merge would be, but it is far shorter and changes only the rare values. */
     for (uint64_t floor = 1; huffman_lengths(code, leaves, floor) > limit;)
         floor *= 2;
     assign_bits(code);
 }
 
-/* The description is a list of counts: the size, then each value's gap and change of length. */
+/* The description is a list of counts: the size, then each value's gap and change of length. The
+ * change is zigzag-coded: a rise is odd and a fall is even. */
 static unsigned describe(const PrefixCode *code, uint32_t *counts) {
     unsigned used = 0, next_value = 0, last_length = 0;
     counts[used++] = code->size;
@@ -109,16 +117,19 @@ Status prefix_code_read(PrefixCode *code, BitReader *reader) {
         code->lengths[value] = (uint8_t)length;
         coverage += 1u << (MAX_PREFIX_BITS - length);
     }
+    /* Kraft's sum must be exactly 1. Then every entry of the decoder's table is filled, once. */
     if (code->size && coverage != 1u << MAX_PREFIX_BITS)
         return BAD_PREFIX_CODE;
     assign_bits(code);
     return DONE;
 }
 
+/* A value of n bits fills every entry whose lowest n bits are its own. */
 PrefixDecoder prefix_decoder(const PrefixCode *code, uint16_t *entries) {
     unsigned longest = 0;
     for (unsigned i = 0; i < code->size; i++)
         longest = MAX(longest, code->lengths[code->values[i]]);
+    assert(longest <= MAX_PREFIX_BITS);
     entries[0] = NO_VALUE << 4;
     for (unsigned i = 0; i < code->size; i++) {
         unsigned value = code->values[i], length = code->lengths[value];

@@ -1,11 +1,16 @@
-/* The canonical prefix codes that pack the channels of the ranking table. */
+/* Canonical Huffman codes, which pack the channels of a symbol table. They never touch the
+ * payload.
+ *
+ * In a canonical code the bits of each value follow from the lengths alone, so a table stores
+ * only those. Lengths are limited to MAX_PREFIX_BITS, so that one look-up decodes any value. */
 #ifndef UDZ_COMMON_PREFIX_CODE_H
 #define UDZ_COMMON_PREFIX_CODE_H
 
 #include "common/bitstream.h"
 #include "common/table_format.h"
 
-/* Complete, or empty. A lone value takes no bits. */
+/* A code is complete, which means that every string of bits starts with some value, or else it
+ * is empty. A lone value takes no bits. */
 typedef struct {
     unsigned size;
     uint16_t values[CHANNEL_VALUES]; /* ascending */

@@ -1,5 +1,6 @@
 #include "common/sort.h"
 
+/* Up to this many items, insertion sort's quadratic cost is less than that of the 256 counters. */
 #define FEW_ITEMS 48u
 
 static void insertion_sort(Keyed *items, size_t count) {
@@ -12,6 +13,7 @@ static void insertion_sort(Keyed *items, size_t count) {
     }
 }
 
+/* A counting sort on one byte of the keys. */
 static void sort_by_byte(const Keyed *from, Keyed *to, size_t count, unsigned shift) {
     size_t next[257] = {0};
     for (size_t i = 0; i < count; i++)
@@ -22,6 +24,7 @@ static void sort_by_byte(const Keyed *from, Keyed *to, size_t count, unsigned sh
         to[next[from[i].key >> shift & 255]++] = from[i];
 }
 
+/* Least significant byte first. A byte that is the same in every key needs no pass. */
 void sort_by_key(Keyed *items, Keyed *spare, size_t count) {
     if (count <= FEW_ITEMS) {
         insertion_sort(items, count);
@@ -42,14 +45,18 @@ void sort_by_key(Keyed *items, Keyed *spare, size_t count) {
         memcpy(items, from, count * sizeof *items);
 }
 
+/* A key holds seven bytes of text. Its lowest byte says how many remain, so that a text sorts
+ * before a longer one that goes on with zeros. */
 #define KEY_BYTES 7u
 
-/* Sorts texts that agree up to `depth`: by their next bytes and how many remain, then the rest. */
+/* Most significant bytes first: sorts texts that agree up to `depth` by their next bytes, and
+ * then each run of equal keys by the rest. */
 static void sort_from(unsigned depth, Keyed *items, Keyed *spare, size_t count, TextOf *text_of,
                       const void *texts) {
     for (size_t i = 0; i < count; i++) {
         unsigned length;
         const uint8_t *text = text_of(texts, items[i].id, &length) + depth;
+        assert(length >= depth);
         items[i].key = MIN(length - depth, KEY_BYTES + 1);
         for (unsigned at = 0; at < MIN(length - depth, KEY_BYTES); at++)
             items[i].key |= (uint64_t)text[at] << (56 - 8 * at);

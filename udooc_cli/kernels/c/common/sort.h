@@ -1,4 +1,5 @@
-/* A stable sort in linear time. */
+/* Stable radix sorts, by a number or by a text. They take linear time on any input, and give the
+ * same order on every machine, neither of which qsort promises. */
 #ifndef UDZ_COMMON_SORT_H
 #define UDZ_COMMON_SORT_H
 

@@ -1,4 +1,7 @@
-/* The channels of the ranking table, shared by its writer and its reader. See docs/format.md. */
+/* What the writers and the readers of symbol tables share. A table is a sequence of values of
+ * several kinds, such as bytes of text and ranks of parts. Each kind is a *channel* with prefix
+ * codes of its own, and a *context*, such as the byte before, picks one of them. docs/format.md
+ * defines each name. */
 #ifndef UDZ_COMMON_TABLE_FORMAT_H
 #define UDZ_COMMON_TABLE_FORMAT_H
 
@@ -30,7 +33,8 @@ typedef enum {
 /* Enough for the most symbols that a field block may have, under its shortest UW. */
 #define MOST_TIERS 30u
 
-/* A number is its bucket, prefix-coded, then the bits below its top two. */
+/* A number is written as its bucket, which is prefix-coded and gives its width and top two bits,
+ * and then as its other bits. Those are close to random, so a code would not shorten them. */
 #define NUMBER_BUCKETS 44u
 /* The table of a field block has numbers up to 2^36. */
 #define WIDE_NUMBER_BUCKETS 72u
@@ -59,6 +63,9 @@ typedef enum {
     COLUMN_TIERS,
     COLUMN_COUNT
 } ColumnName;
+
+_Static_assert(ROW_CHANNELS <= MOST_CHANNELS && COLUMN_COUNT <= MOST_CHANNELS,
+               "Too many channels.");
 
 /* A value of COLUMN_FORMS is a tier and these. */
 #define FORM_TIERS 32u

@@ -1,4 +1,11 @@
-/* What the writer and the reader of a field block share. docs/format.md defines each name. */
+/* What the encoder, the decoder and the filter of field blocks share. docs/format.md defines
+ * each name.
+ *
+ * A field block is for text that repeats its shape and not its bytes, such as a log or a table.
+ * Its symbols are short programs of operations (kinds.h), which can repeat the last value of a
+ * field or add to it. Each place in a record is a *state* with a ranking of its own, so a
+ * codeword chooses only among what can stand there. The block is divided into *frames*, which
+ * decode independently. */
 #ifndef UDZ_FIELDS_FORMAT_H
 #define UDZ_FIELDS_FORMAT_H
 
@@ -17,7 +24,7 @@
 /* Under every UW allowed, such a number's codeword and its UW fit in 56 bits. */
 #define NUMBER_LIMIT ((uint64_t)1 << 36)
 
-/* The tens of minutes and seconds carry at six. */
+/* The tens of minutes and seconds carry at six. They are the digits below 6 that follow a colon. */
 ALWAYS_INLINE bool counts_to_six(const uint8_t *text, size_t at) {
     return at > 0 && text[at - 1] == ':' && text[at] < '6';
 }
@@ -42,6 +49,8 @@ typedef enum {
     PHRASE_TIER,
     FIELD_TABLE_CHANNELS
 } FieldTableChannel;
+
+_Static_assert(FIELD_TABLE_CHANNELS <= MOST_CHANNELS, "Too many channels.");
 
 /* How a string goes on. MOVE_END is also what its first move follows. */
 typedef enum { MOVE_END, MOVE_BYTES, MOVE_COPY, MOVE_ENDING } Move;

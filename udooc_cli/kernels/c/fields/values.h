@@ -1,4 +1,6 @@
-/* The operations that change a value where it stands in the output: steps, and filling a shape. */
+/* The operations that change a value where it stands in the output: steps, and filling a shape.
+ * A step works on the digits as text, as one adds on paper. That keeps padding and punctuation
+ * in place, and a small step touches only the last digit or two. */
 #ifndef UDZ_FIELDS_VALUES_H
 #define UDZ_FIELDS_VALUES_H
 
@@ -53,6 +55,8 @@ static size_t drop_leading_zeros(uint8_t *text, size_t length) {
 
 /* `text` has room for MOST_GROWTH_BYTES more. */
 ALWAYS_INLINE Status step(uint8_t *text, size_t *length, uint64_t amount, bool down) {
+    assert(amount < NUMBER_LIMIT);
+    /* An empty value wraps round, and fails the same test as a long one. */
     if (UNLIKELY(*length - 1 >= MAX_STEPPED_BYTES))
         return BAD_STEP;
     uint8_t first = text[0];
@@ -76,6 +80,7 @@ ALWAYS_INLINE Status fill_places(uint8_t *text, const uint8_t *shape, size_t len
         uint64_t number = *numbers++;
         unsigned count = MIN(places, places_per_hole(kind));
         places -= count;
+        /* A full hole with no gaps has a fixed number of digits, so this loop is unrolled. */
         if (!shape && count == places_per_hole(kind))
             for (unsigned i = 0; i < places_per_hole(kind); i++, number /= radix_of(kind))
                 text[--at] = (uint8_t)digits[number % radix_of(kind)];

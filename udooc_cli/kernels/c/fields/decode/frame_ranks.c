@@ -34,6 +34,7 @@ static Status make_room(FrameRanks *found, size_t more) {
     return DONE;
 }
 
+/* Whether the frame's entry keeps the limits of the format, and its bits are all at hand. */
 static bool is_sound(const FieldTable *table, Frame frame, Stretch payload) {
     return frame.state < table->counts.states && frame.bytes - 1 < MAX_FRAME_BYTES &&
            frame.first_bit / 8 >= payload.first_byte && frame.first_bit < frame.end_bit &&

@@ -1,12 +1,20 @@
-/* Runs a frame in two loops that take turns. One follows the states, and queues each symbol's
- * operations; the other carries them out. Apart, neither branches on a symbol's length. */
+/* Decodes the frames of a field block. table.c has by then compiled each symbol to a list of
+ * operations, and frame_ranks.c turns a frame's codewords into ranks.
+ *
+ * A frame is then run by two loops that take turns. One follows the states, and appends each
+ * symbol's operations to a queue. The other carries them out. A single loop would branch on the
+ * length of each symbol, which the processor cannot predict; apart, neither does. Most
+ * operations come to two copies of a fixed size, one for the value and one for the tail. Those
+ * write past their end, so the last operations of a frame are run by a slow and exact path. */
 #include "fields/decode/frames.h"
 #include "checks/crc.h"
 #include "common/machine.h"
 #include "fields/values.h"
 
+/* A longer queue makes the loops take fewer turns, but these 4 KiB must share the nearest cache. */
 #define QUEUE_ENTRIES 1024u
-/* Longer than any value, so that a short copy need not test for it. */
+/* The length of a register that is not set. It is longer than any value, so only the rare path
+ * for long values needs to test for it. */
 #define UNSET (4 * MAX_FRAME_BYTES)
 /* What an operation may write beyond two of the table's strings: a stepped value, and strides. */
 #define OVERRUN_BYTES (MAX_STEPPED_BYTES + MOST_GROWTH_BYTES + 2 * STRIDE_BYTES)
@@ -66,6 +74,7 @@ ALWAYS_INLINE Status change_value(const Operation *operation, uint8_t *value, si
 
 /* For the end of a frame, where nothing may be written past the output. */
 static Status run_carefully(Runner *runner, uint32_t entry) {
+    assert(entry / 2 < runner->table->counts.operations);
     const Operation *operation = &runner->table->operations[entry / 2];
     Register from = operation->source ? runner->registers[operation->source]
                                       : (Register){operation->string, operation->length};
@@ -73,6 +82,7 @@ static Status run_carefully(Runner *runner, uint32_t entry) {
     runner->next_rank += entry & OPENS_SYMBOL;
     if (from.length == UNSET)
         return BAD_REGISTER;
+    assert(from.length <= MAX_STRING_BYTES);
     memcpy(value, from.text, from.length);
     if (operation->traits & CHANGES_VALUE)
         TRY(change_value(operation, value, &from.length, &runner->next_rank));
@@ -120,6 +130,7 @@ ALWAYS_INLINE Status run_queue(Runner *runner, const uint32_t **shared, const ui
             copy_text(out + 2 * STRIDE_BYTES, tail + 2 * STRIDE_BYTES, length - 2 * STRIDE_BYTES);
         out += length;
     }
+    assert(out <= runner->out_end);
     runner->out = out, *shared = entry;
     return DONE;
 }
@@ -151,6 +162,7 @@ ALWAYS_INLINE Status run_frame(Runner *runner, Frame frame, const FrameRanks *fo
             copy_text((uint8_t *)(queue + queued),
                       (const uint8_t *)(table->programs + symbol.program),
                       symbol.operation_count * sizeof *queue);
+            assert(symbol.operation_count > 0);
             queued += symbol.operation_count;
             at += 1 + (size_t)symbol.holes;
             first = symbol.next_first, coded = symbol.next_coded;
@@ -165,6 +177,7 @@ ALWAYS_INLINE Status run_frame(Runner *runner, Frame frame, const FrameRanks *fo
         while (entry < queue + queued)
             TRY(run_carefully(runner, *entry++));
     }
+    assert(runner->next_rank == found->ranks + found->count);
     return runner->out == runner->out_end ? DONE : BAD_FRAME_LENGTH;
 }
 

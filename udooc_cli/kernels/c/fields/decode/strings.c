@@ -1,4 +1,6 @@
-/* Unpacks the strings of a field block. Every number is untrusted. */
+/* Unpacks the strings of a field block. They are sorted and front-coded: each starts with some
+ * bytes of the one before. The rest is new bytes and, as in LZ77, copies of earlier text, since
+ * strings such as paths also share their middles and ends. Every number is untrusted. */
 #include "common/machine.h"
 #include "fields/decode/table.h"
 
@@ -9,6 +11,7 @@ typedef struct {
 } Speller;
 
 ALWAYS_INLINE Status copy_earlier(Speller *speller, uint64_t distance, uint64_t length) {
+    assert(speller->end <= speller->limit);
     if (UNLIKELY(distance > speller->end || length > speller->limit - speller->end))
         return BAD_STRING;
     uint8_t *to = speller->text + speller->end;

@@ -1,5 +1,7 @@
-/* Unpacks a field block's table, and compiles each symbol to a list of operations. Every number in
- * it is untrusted. */
+/* Unpacks a field block's table, and compiles each symbol to a flat list of operations, so that
+ * decoding never follows a phrase into its parts. Every number in the table is untrusted. All
+ * strings, states and registers that it names are checked here, once, and the loops that run
+ * frames rely on that. */
 #include "fields/decode/table.h"
 #include "common/machine.h"
 
@@ -53,11 +55,14 @@ static Status read_sizes(Unpacker *unpacker, BitReader *reader) {
 /* Gives the program that ends at `programs_used` the lowest free rank of its tier. */
 ALWAYS_INLINE Status define(Unpacker *unpacker, unsigned state_number, unsigned tier,
                             FieldSymbol symbol, unsigned next_state) {
+    assert(state_number < unpacker->table->counts.states &&
+           next_state < unpacker->table->counts.states);
     FieldTable *table = unpacker->table;
     const State *state = &table->states[state_number];
     Tiers *tiers = &unpacker->tiers[state_number];
     if (UNLIKELY(tier > tiers->longest + 1))
         return BAD_TIER;
+    assert(tier < MOST_TIERS);
     const uint64_t *ranks = unpacker->first_rank + tiers->longest + 1 - tier;
     uint64_t rank = (tier ? ranks[0] : state->coded) + tiers->taken[tier]++;
     if (UNLIKELY(rank >= (tier ? MIN(ranks[1], state->coded) : state->size)))
@@ -109,6 +114,7 @@ ALWAYS_INLINE Status read_argument(Unpacker *unpacker, BitReader *reader, Last *
 }
 
 ALWAYS_INLINE Operation compile(const FieldTable *table, const Last *last) {
+    assert(last->tail <= table->counts.strings);
     const uint32_t *tail = table->string_starts + last->tail;
     const uint32_t *string = table->string_starts + (has_string(last->kind) ? last->argument : 0);
     Operation operation = {
@@ -190,6 +196,7 @@ ALWAYS_INLINE Status append_part(Unpacker *unpacker, FieldSymbol *phrase, uint64
     uint32_t *to = table->programs + unpacker->programs_used;
     for (unsigned at = 0; at < count; at += PROGRAM_STRIDE)
         copy_stride(to + at, table->programs + part.program + at);
+    /* Only the first part opens the symbol, and so steps over its codeword. */
     *to -= phrase->operation_count ? OPENS_SYMBOL : 0;
     unpacker->programs_used += count;
     phrase->operation_count += count;

@@ -19,7 +19,9 @@ typedef struct {
     bool is_dense;  /* the places are the end of the shape, with nothing between them */
 } Operation;
 
-/* Entries of FieldTable.programs are twice an operation's index, plus this in a symbol's first. */
+/* An entry of FieldTable.programs is twice an operation's index, plus this in a symbol's first.
+ * Adding that bit to a pointer steps over the symbol's own codeword, to its holes, with no
+ * branch. */
 #define OPENS_SYMBOL 1u
 
 typedef struct {

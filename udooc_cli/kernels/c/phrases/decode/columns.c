@@ -1,12 +1,19 @@
-/* Unpacks a table in columns. With all their values at hand, the symbols are put together with
- * hardly a branch. */
+/* Unpacks a table in columns, the layout for large tables. Each channel is stored by itself, so
+ * streams.c can decode it in bulk. With all the values at hand, the symbols are then put
+ * together with hardly a branch: where two cases are about equally likely, both are computed,
+ * and a mask of all ones or all zeros, written `0 - condition`, picks one.
+ *
+ * Words are front-coded as in rows, but without their leading space and capital, so that `the`,
+ * ` the` and ` The` are spelled once. */
 #include "common/machine.h"
-#include "phrases/decode/streams.h"
 #include "phrases/decode/unpacker.h"
 
-/* Words are read 16 bytes at a time, from before their new bytes as well. */
+/* Words are read 16 bytes at a time, starting up to 255 bytes before their new bytes. This much
+ * room before and after each column keeps those reads inside the buffer. */
 #define COLUMN_MARGIN 288u
+/* Parts are scattered over the table, so their entries are fetched this many parts early. */
 #define PARTS_AHEAD 12u
+/* The `first` of a part that goes on with a phrase, and does not start one. */
 #define NO_FIRST UINT32_MAX
 
 static Status define_long_literal(Unpacker *unpacker, const uint8_t *word, unsigned length,
@@ -38,6 +45,8 @@ ALWAYS_INLINE Status define_literals(Unpacker *unpacker, const Column *columns,
             return BAD_LITERAL;
         words += is_new;
         length = shared + added;
+        /* `kept` is a mask of `shared` bytes of ones. It keeps that much of the word before, and
+         * takes the rest from the new bytes, which `fresh` lines up behind them. */
         const uint8_t *kept = edge + 16 - MIN(shared, 16), *fresh = bytes + start - shared;
         low = (low & load_le64(kept)) | (load_le64(fresh) & ~load_le64(kept));
         high = (high & load_le64(kept + 8)) | (load_le64(fresh + 8) & ~load_le64(kept + 8));
@@ -47,16 +56,16 @@ ALWAYS_INLINE Status define_literals(Unpacker *unpacker, const Column *columns,
             TRY(define_long_literal(unpacker, word, (unsigned)length, (unsigned)form));
             continue;
         }
-        Slot *slot;
-        TRY(claim_slot(unpacker, form % FORM_TIERS, &slot));
+        Entry *entry;
+        TRY(claim_entry(unpacker, form % FORM_TIERS, &entry));
         size_t spaced = form / FORM_SPACED & 1;
-        /* The word is written over the space unless it has one, and the length over its last byte.
-         */
-        uint8_t *text = (uint8_t *)slot;
+        /* The word overwrites the space unless it is to have one. FORM_CAPITAL / 2 is the bit
+         * that changes the case of a letter. */
+        uint8_t *text = (uint8_t *)entry;
         text[0] = ' ';
         store_le64(text + spaced, low ^ (form & FORM_CAPITAL) / 2);
         store_le64(text + 8, spaced ? high << 8 | low >> 56 : high);
-        slot->length = (uint8_t)(length + spaced);
+        entry->length = (uint8_t)(length + spaced);
         short_bytes += length + spaced;
     }
     if (short_bytes > unpacker->symbol_bytes_left)
@@ -78,6 +87,7 @@ ALWAYS_INLINE Status find_words(const Column *columns, uint8_t end_byte, uint32_
     starts[0] = starts[words + 1] = 0;
     UNROLLED
     for (size_t at = 0, next = 1; at < count; at++) {
+        /* Every position is stored, but only that after the end of a word is kept. */
         starts[next] = (uint32_t)at + 1;
         next += bytes[at] == end_byte;
     }
@@ -125,13 +135,15 @@ ALWAYS_INLINE Status list_parts(const Column *columns, BitReader *reader, uint32
 /* Phrases are joined at the free end of `long_bytes`, and a long one then stays there. */
 ALWAYS_INLINE Status append_part(const Table *table, uint32_t rank, uint8_t *text, size_t *length,
                                  size_t room) {
-    const Slot *slot = &table->slots[rank];
-    size_t added = slot->length;
+    const Entry *entry = &table->entries[rank];
+    size_t added = entry->length;
+    assert(rank < table->symbol_count && *length <= room);
+    /* A part that is not yet defined has length 0, which wraps round and fails the same test. */
     if (UNLIKELY(added - 1 >= room - *length))
         return added ? BAD_SYMBOL_SIZE : BAD_PART;
     const uint8_t *places[2] = {
-        slot->bytes,
-        table->long_bytes + (load_le32(slot->bytes) & (0 - (uint32_t)(added > INLINE_BYTES)))};
+        entry->bytes,
+        table->long_bytes + (load_le32(entry->bytes) & (0 - (uint32_t)(added > INLINE_BYTES)))};
     const uint8_t *from = places[added > INLINE_BYTES];
     copy_stride(text + *length, from);
     for (size_t at = STRIDE_BYTES; UNLIKELY(at < added); at += STRIDE_BYTES)
@@ -152,15 +164,15 @@ ALWAYS_INLINE Status define_phrases(Unpacker *unpacker, const Column *columns, c
             return BAD_PART;
         TRY(append_part(table, parts->first, text, &length, room));
         do {
-            PREFETCH(&table->slots[parts[PARTS_AHEAD].rank]);
+            PREFETCH(&table->entries[parts[PARTS_AHEAD].rank]);
             TRY(append_part(table, parts++->rank, text, &length, room));
         } while (parts->first == NO_FIRST);
-        Slot *slot;
-        TRY(claim_slot(unpacker, columns[COLUMN_TIERS].values[i], &slot));
+        Entry *entry;
+        TRY(claim_entry(unpacker, columns[COLUMN_TIERS].values[i], &entry));
         uint64_t is_long = 0 - (uint64_t)(length > INLINE_BYTES);
-        store_le64((uint8_t *)slot, (load_le64(text) & ~is_long) | (used & is_long));
-        store_le64((uint8_t *)slot + 8, load_le64(text + 8));
-        slot->length = (uint8_t)length;
+        store_le64((uint8_t *)entry, (load_le64(text) & ~is_long) | (used & is_long));
+        store_le64((uint8_t *)entry + 8, load_le64(text + 8));
+        entry->length = (uint8_t)length;
         used += length & is_long;
         left -= length;
     }

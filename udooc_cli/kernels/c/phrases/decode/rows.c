@@ -1,4 +1,10 @@
-/* Unpacks a table in rows: one bit stream that gives each symbol in turn. */
+/* Unpacks a table in rows: one bit stream that gives each symbol in turn. It is the smaller of
+ * the two layouts, and the slower, since each value must be decoded before the next can be
+ * found.
+ *
+ * The literals are sorted and front-coded: each says how many bytes it shares with the one
+ * before, and spells only the rest. A phrase is the ranks of its parts. Phrases are sorted by
+ * those ranks, so they are written as differences. */
 #include "common/machine.h"
 #include "phrases/decode/unpacker.h"
 
@@ -32,13 +38,13 @@ ALWAYS_INLINE Status read_literal(Unpacker *unpacker, BitReader *reader, uint8_t
 
 ALWAYS_INLINE Status append_part(const Table *table, uint32_t rank, uint8_t *text,
                                  unsigned *length) {
-    if (UNLIKELY(rank >= table->symbol_count || table->slots[rank].length == 0))
+    if (UNLIKELY(rank >= table->symbol_count || table->entries[rank].length == 0))
         return BAD_PART;
-    const Slot *slot = &table->slots[rank];
-    if (UNLIKELY(*length + slot->length > MAX_SYMBOL_BYTES))
+    const Entry *entry = &table->entries[rank];
+    if (UNLIKELY(*length + entry->length > MAX_SYMBOL_BYTES))
         return BAD_SYMBOL_SIZE;
-    copy_symbol(table, slot, text + *length);
-    *length += slot->length;
+    copy_symbol(table, entry, text + *length);
+    *length += entry->length;
     return DONE;
 }
 

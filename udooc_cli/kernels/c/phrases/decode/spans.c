@@ -1,60 +1,79 @@
+/* Decodes the payload of a phrases or groups block. table.h has by then unpacked each symbol
+ * into a 16-byte entry, so a span takes three passes: find its UWs, rank the codewords between
+ * them, and copy the entry of each rank to the output.
+ *
+ * The passes are kept apart because each is then a short loop with no branch that depends on the
+ * data. A span is small enough that they all work within the cache, as does the CRC of its
+ * output. Spans do not depend on one another, so threads and range reads can start at any of
+ * them. */
 #include "phrases/decode/spans.h"
 #include "checks/crc.h"
 #include "common/machine.h"
 
+/* So many symbols are copied before the long ones among them are finished, while their places in
+ * the output are still in the nearest cache. */
 #define BATCH 256u
+/* More ranks at a time mean fewer calls, but these 8 KiB must share the nearest cache. */
 #define RANK_BATCH 2048u
+/* A large table does not fit the cache, so entries are fetched this many symbols ahead. Too few
+ * would not hide the wait, and too many would leave more of each batch unfetched. */
 #define PREFETCH_DISTANCE 32u
 /* Symbols are copied so many at a time, which always fit in OUTPUT_AHEAD bytes. */
 #define STRIDE 4u
 #define OUTPUT_AHEAD (256 * STRIDE)
 
-/* `offsets` are those of slots. `count` is whole strides, and `to` has room for symbols of any
- * length. A branch on the length would mispredict, so every slot is copied as it is, and long
+/* `offsets` are those of entries. `count` is whole strides, and `to` has room for symbols of any
+ * length. A branch on the length would mispredict, so every entry is copied as it is, and long
  * symbols are written over later. */
 ALWAYS_INLINE uint8_t *copy_unchecked(const Table *table, const uint32_t *offsets, size_t count,
                                       uint8_t *to) {
-    const uint8_t *slots = (const uint8_t *)table->slots;
+    assert(count <= BATCH && count % STRIDE == 0);
+    const uint8_t *entries = (const uint8_t *)table->entries;
     uint8_t *long_places[BATCH];
     size_t long_count = 0;
     for (size_t i = 0; i < count; i += STRIDE) {
         PREFETCH(to + OUTPUT_AHEAD);
         for (size_t at = i; at < i + STRIDE; at++) {
-            const uint8_t *slot = slots + offsets[at];
-            size_t length = slot[INLINE_BYTES];
-            PREFETCH(slots + offsets[at + PREFETCH_DISTANCE]);
-            memcpy(to, slot, sizeof(Slot));
+            const uint8_t *entry = entries + offsets[at];
+            size_t length = entry[INLINE_BYTES];
+            PREFETCH(entries + offsets[at + PREFETCH_DISTANCE]);
+            memcpy(to, entry, sizeof(Entry));
+            /* Every place is noted, but the count moves on only if the symbol is long. */
             long_places[long_count] = to;
             long_count += (length + 255 - INLINE_BYTES) >> 8;
             to += length;
         }
     }
     for (size_t i = 0; i < long_count; i++) {
+        /* The entry that was copied here says where the text is and how long. The last copy ends
+         * exactly with the text, so it spares the symbol that follows. */
         uint8_t *place = long_places[i];
         const uint8_t *text = table->long_bytes + load_le32(place);
-        size_t last = place[INLINE_BYTES] - sizeof(Slot);
-        for (size_t at = sizeof(Slot); UNLIKELY(at < last); at += sizeof(Slot))
-            memcpy(place + at, text + at, sizeof(Slot));
-        memcpy(place, text, sizeof(Slot));
-        memcpy(place + last, text + last, sizeof(Slot));
+        size_t last = place[INLINE_BYTES] - sizeof(Entry);
+        for (size_t at = sizeof(Entry); UNLIKELY(at < last); at += sizeof(Entry))
+            memcpy(place + at, text + at, sizeof(Entry));
+        memcpy(place, text, sizeof(Entry));
+        memcpy(place + last, text + last, sizeof(Entry));
     }
     return to;
 }
 
-/* `*out` is at most `out_end`, before and after. */
+/* Copies in batches while even the longest symbols would fit, and one by one near the end of the
+ * output. */
 ALWAYS_INLINE Status copy_symbols(const Table *table, const uint32_t *offsets, size_t count,
                                   uint8_t **out, uint8_t *out_end) {
+    assert(*out <= out_end);
     while (count > 0) {
         size_t room = (size_t)(out_end - *out);
         size_t safe = MIN(MIN(count, BATCH), room / 256) / STRIDE * STRIDE;
         if (safe) {
             *out = copy_unchecked(table, offsets, safe, *out);
         } else {
-            const Slot *slot = &table->slots[offsets[safe++] / sizeof(Slot)];
-            if (slot->length > room)
+            const Entry *entry = &table->entries[offsets[safe++] / sizeof(Entry)];
+            if (entry->length > room)
                 return BAD_SPAN_LENGTH;
-            memcpy(*out, symbol_text(table, slot), slot->length);
-            *out += slot->length;
+            memcpy(*out, symbol_text(table, entry), entry->length);
+            *out += entry->length;
         }
         offsets += safe;
         count -= safe;
@@ -69,10 +88,10 @@ ALWAYS_INLINE Status decode_scanned(const Table *table, const Scan *scan, uint8_
         size_t count = MIN(RANK_BATCH, scan->codeword_count - first);
         rank_codewords(&table->ranker, scan, first, count, ranks);
         uint32_t highest = 0;
-        /* As offsets of slots, they cost the copying two instructions less. */
+        /* As offsets of entries, they cost the copying two instructions less. */
         for (size_t i = 0; i < count; i++) {
             highest = MAX(highest, ranks[i]);
-            ranks[i] *= sizeof(Slot);
+            ranks[i] *= sizeof(Entry);
         }
         if (highest >= size)
             return BAD_CODEWORD;
@@ -109,6 +128,8 @@ Status decode_spans(const Table *table, const uint8_t *payload, size_t payload_b
     return out == out_end ? DONE : BAD_SPAN_LENGTH;
 }
 
+/* Damage often destroys a UW and so joins two codewords. A codeword's suspicion is therefore its
+ * length, and this is the suspicion of one that is not in the table at all. */
 #define CERTAIN SIZE_MAX
 
 static void suspect(Salvage *salvage, size_t suspicion, size_t *worst) {
@@ -128,6 +149,8 @@ Status salvage_span(const Table *table, const uint8_t *payload, size_t payload_b
     *salvage = (Salvage){.text = malloc(count * MAX_SYMBOL_BYTES + STRIDE_BYTES)};
     if (!salvage->text)
         return NO_MEMORY;
+    /* An intact span has no longer stretch without a UW: a codeword, two UWs and a byte of
+     * padding. */
     size_t longest_gap = book->longest + 2 * book->uw.length + 8;
     if (count && scan.ends[0] > longest_gap)
         suspect(salvage, CERTAIN, &worst);
@@ -139,8 +162,8 @@ Status salvage_span(const Table *table, const uint8_t *payload, size_t payload_b
         suspect(salvage, rank < book->size ? (size_t)(scan.ends[i + 1] - scan.ends[i]) : CERTAIN,
                 &worst);
         if (rank < book->size) {
-            copy_symbol(table, &table->slots[rank], salvage->text + salvage->text_bytes);
-            salvage->text_bytes += table->slots[rank].length;
+            copy_symbol(table, &table->entries[rank], salvage->text + salvage->text_bytes);
+            salvage->text_bytes += table->entries[rank].length;
         }
     }
     if (count && scan.ends[count] + longest_gap < 8 * MIN(payload_bytes, SPAN_BYTES))

@@ -1,8 +1,11 @@
-/* A value's code depends on the value before it, so one bit stream is a chain of dependent loads.
- * Several are decoded in step, and their chains overlap. */
-#include "phrases/decode/streams.h"
+/* Decodes one column of a table. A value's prefix code depends on the value before it, so in one
+ * bit stream every look-up must wait for the last. A column is therefore stored as eight
+ * streams, which are decoded in step so that the processor overlaps their waits. */
 #include "common/machine.h"
+#include "phrases/decode/unpacker.h"
 
+/* Codes of up to this many bits take one look-up, and longer ones a slow path. Each further bit
+ * would double the table, which has to be filled for every column. */
 #define QUICK_BITS 8u
 #define ROW_ENTRIES (1u << QUICK_BITS)
 /* So many short codes fit the bits of one refill. */
@@ -17,7 +20,7 @@ typedef struct {
     uint16_t entries[CONTEXTS * ROW_ENTRIES];
     const PrefixDecoder *decoders;
     bool failed;
-} Chains;
+} QuickCodes;
 
 ALWAYS_INLINE void fill_row(uint16_t *restrict row, const uint16_t *restrict entries, size_t size) {
     for (size_t bits = 0; bits < size; bits++) {
@@ -29,10 +32,10 @@ ALWAYS_INLINE void fill_row(uint16_t *restrict row, const uint16_t *restrict ent
         memcpy(row + size, row, size * sizeof *row);
 }
 
-static void fill_rows(Chains *chains) {
+static void fill_rows(QuickCodes *codes) {
     for (size_t context = 0; context < CONTEXTS; context++) {
-        const PrefixDecoder *decoder = &chains->decoders[context];
-        uint16_t *row = chains->entries + context * ROW_ENTRIES;
+        const PrefixDecoder *decoder = &codes->decoders[context];
+        uint16_t *row = codes->entries + context * ROW_ENTRIES;
         if (context && decoder->entries == decoder[-1].entries)
             memcpy(row, row - ROW_ENTRIES, ROW_ENTRIES * sizeof *row);
         else
@@ -40,7 +43,8 @@ static void fill_rows(Chains *chains) {
     }
 }
 
-/* The top bit is a marker, which shows afterwards how far the bits were shifted. */
+/* The top bit is set as a marker. Its position shows afterwards how many bits were used, which
+ * saves the loop from adding up their lengths. */
 ALWAYS_INLINE uint64_t marked_bits(BitReader *reader) {
     refill(reader);
     return reader->ahead | MARKER;
@@ -50,16 +54,17 @@ ALWAYS_INLINE void advance(BitReader *reader, uint64_t bits) {
     reader->position += leading_zeros(bits);
 }
 
-ALWAYS_INLINE unsigned take_slowly(Chains *chains, BitReader *reader, unsigned context) {
+ALWAYS_INLINE unsigned take_slowly(QuickCodes *codes, BitReader *reader, unsigned context) {
     refill(reader);
-    unsigned value = take_value(reader, &chains->decoders[context]);
-    chains->failed |= value > 255;
+    unsigned value = take_value(reader, &codes->decoders[context]);
+    codes->failed |= value > 255;
     return (value & 255) << 8;
 }
 
 /* Takes `steps` values of each stream. */
-ALWAYS_INLINE void decode_in_step(Chains *chains, BitReader *readers, size_t *last, uint8_t *values,
-                                  size_t each, unsigned steps) {
+ALWAYS_INLINE void decode_in_step(QuickCodes *codes, BitReader *readers, size_t *last,
+                                  uint8_t *values, size_t each, unsigned steps) {
+    assert(steps <= VALUES_PER_REFILL);
     uint64_t bits[COLUMN_STREAMS];
     for (unsigned s = 0; s < COLUMN_STREAMS; s++)
         bits[s] = marked_bits(&readers[s]);
@@ -67,10 +72,10 @@ ALWAYS_INLINE void decode_in_step(Chains *chains, BitReader *readers, size_t *la
     for (unsigned step = 0; step < steps; step++) {
         UNROLLED
         for (unsigned s = 0; s < COLUMN_STREAMS; s++) {
-            size_t entry = chains->entries[last[s] * ROW_ENTRIES + bits[s] % ROW_ENTRIES];
+            size_t entry = codes->entries[last[s] * ROW_ENTRIES + bits[s] % ROW_ENTRIES];
             if (UNLIKELY(entry & SLOW)) {
                 advance(&readers[s], bits[s]);
-                entry = take_slowly(chains, &readers[s], (unsigned)last[s]);
+                entry = take_slowly(codes, &readers[s], (unsigned)last[s]);
                 bits[s] = marked_bits(&readers[s]);
             }
             bits[s] >>= entry & 63;
@@ -82,18 +87,18 @@ ALWAYS_INLINE void decode_in_step(Chains *chains, BitReader *readers, size_t *la
 }
 
 /* Each stream has `each` values, which follow those of the stream before. */
-ALWAYS_INLINE void decode_streams(Chains *chains, BitReader *readers, size_t each,
+ALWAYS_INLINE void decode_streams(QuickCodes *codes, BitReader *readers, size_t each,
                                   uint8_t *values) {
     size_t last[COLUMN_STREAMS] = {0}, at = 0;
     for (; at + VALUES_PER_REFILL <= each; at += VALUES_PER_REFILL)
-        decode_in_step(chains, readers, last, values + at, each, VALUES_PER_REFILL);
+        decode_in_step(codes, readers, last, values + at, each, VALUES_PER_REFILL);
     for (; at < each; at++)
-        decode_in_step(chains, readers, last, values + at, each, 1);
+        decode_in_step(codes, readers, last, values + at, each, 1);
 }
 
-TARGET_AVX2 static void decode_streams_avx2(Chains *chains, BitReader *readers, size_t each,
+TARGET_AVX2 static void decode_streams_avx2(QuickCodes *codes, BitReader *readers, size_t each,
                                             uint8_t *values) {
-    decode_streams(chains, readers, each, values);
+    decode_streams(codes, readers, each, values);
 }
 
 Status decode_column(const PrefixDecoder *decoders, const BitReader *table, const uint32_t *sizes,
@@ -104,18 +109,18 @@ Status decode_column(const PrefixDecoder *decoders, const BitReader *table, cons
         readers[s] = (BitReader){table->data, table->bytes, 8 * *start, 0};
         ends[s] = *start += sizes[s];
     }
-    Chains *chains = malloc(sizeof *chains);
-    if (!chains)
+    QuickCodes *codes = malloc(sizeof *codes);
+    if (!codes)
         return NO_MEMORY;
-    chains->decoders = decoders, chains->failed = false;
-    fill_rows(chains);
+    codes->decoders = decoders, codes->failed = false;
+    fill_rows(codes);
     size_t each = (column.count + COLUMN_STREAMS - 1) / COLUMN_STREAMS;
     if (cpu_level >= CPU_AVX2)
-        decode_streams_avx2(chains, readers, each, column.values);
+        decode_streams_avx2(codes, readers, each, column.values);
     else
-        decode_streams(chains, readers, each, column.values);
-    bool failed = chains->failed;
-    free(chains);
+        decode_streams(codes, readers, each, column.values);
+    bool failed = codes->failed;
+    free(codes);
     for (unsigned s = 0; s < COLUMN_STREAMS; s++)
         failed |= (readers[s].position + 7) / 8 != ends[s];
     return failed ? BAD_COLUMN : DONE;

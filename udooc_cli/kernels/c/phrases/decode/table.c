@@ -1,6 +1,8 @@
 #include "common/machine.h"
 #include "phrases/decode/unpacker.h"
 
+/* A tier is the ranks whose codewords have one length. Tiers that do not exist stay empty, so
+ * claim_entry refuses them with the same test as a full one. */
 static void lay_out_tiers(Unpacker *unpacker) {
     const Codebook *book = &unpacker->table->ranker.book;
     unpacker->next_rank[0] = book->size;
@@ -23,15 +25,16 @@ static Status start_table(Unpacker *unpacker, BitReader *reader, UniqueWord uw, 
         !table_within_limits(table->symbol_count, symbol_bytes, reader->bytes, data_bytes) ||
         !ranker_init(&table->ranker, uw, coded))
         return BAD_TABLE_COUNTS;
-    table->slots = allocate_zeroed((table->symbol_count + 1) * sizeof(Slot));
+    /* The extra entry is there because text is copied out in strides, which are longer than one. */
+    table->entries = allocate_zeroed((table->symbol_count + 1) * sizeof(Entry));
     table->long_bytes = malloc(symbol_bytes + STRIDE_BYTES);
     lay_out_tiers(unpacker);
-    return table->slots && table->long_bytes ? DONE : NO_MEMORY;
+    return table->entries && table->long_bytes ? DONE : NO_MEMORY;
 }
 
 Status table_read(Table *table, const uint8_t *packed, size_t packed_bytes, UniqueWord uw,
                   size_t data_bytes, bool in_columns) {
-    table->slots = NULL;
+    table->entries = NULL;
     table->long_bytes = NULL;
     Unpacker *unpacker = calloc(1, sizeof *unpacker);
     if (!unpacker)
@@ -47,6 +50,6 @@ Status table_read(Table *table, const uint8_t *packed, size_t packed_bytes, Uniq
 }
 
 void table_free(Table *table) {
-    free(table->slots);
+    free(table->entries);
     free(table->long_bytes);
 }

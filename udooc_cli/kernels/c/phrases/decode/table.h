@@ -1,21 +1,24 @@
-/* A block's ranking table, unpacked for decoding. Read-only once built, so threads share it. */
+/* A phrases block's symbol table, unpacked for decoding. Read-only once built, so threads share it.
+ */
 #ifndef UDZ_PHRASES_DECODE_TABLE_H
 #define UDZ_PHRASES_DECODE_TABLE_H
 
 #include "codewords/rank.h"
 
+/* With its length, an entry is then 16 bytes, which one instruction copies. Wider entries would
+ * hold more phrases whole, but fewer of them would stay in the cache. */
 #define INLINE_BYTES 15u
 
 /* A symbol longer than INLINE_BYTES keeps its offset in `long_bytes` in place of its text. */
 typedef struct {
     uint8_t bytes[INLINE_BYTES];
     uint8_t length; /* 0 until the symbol is defined */
-} Slot;
+} Entry;
 
 typedef struct {
     Ranker ranker;
     uint32_t symbol_count; /* those with codewords, then those that are only parts of others */
-    Slot *slots;           /* by rank */
+    Entry *entries;        /* by rank */
     uint8_t *long_bytes;
 } Table;
 
@@ -24,8 +27,9 @@ Status table_read(Table *table, const uint8_t *packed, size_t packed_bytes, Uniq
                   size_t data_bytes, bool in_columns);
 void table_free(Table *table);
 
-ALWAYS_INLINE const uint8_t *symbol_text(const Table *table, const Slot *slot) {
-    return slot->length > INLINE_BYTES ? table->long_bytes + load_le32(slot->bytes) : slot->bytes;
+ALWAYS_INLINE const uint8_t *symbol_text(const Table *table, const Entry *entry) {
+    return entry->length > INLINE_BYTES ? table->long_bytes + load_le32(entry->bytes)
+                                        : entry->bytes;
 }
 
 ALWAYS_INLINE void copy_in_strides(uint8_t *to, const uint8_t *from, unsigned length) {
@@ -34,11 +38,11 @@ ALWAYS_INLINE void copy_in_strides(uint8_t *to, const uint8_t *from, unsigned le
 }
 
 /* `to` has room for the symbol and STRIDE_BYTES more. */
-ALWAYS_INLINE void copy_symbol(const Table *table, const Slot *slot, uint8_t *to) {
-    if (UNLIKELY(slot->length > INLINE_BYTES))
-        copy_in_strides(to, symbol_text(table, slot), slot->length);
+ALWAYS_INLINE void copy_symbol(const Table *table, const Entry *entry, uint8_t *to) {
+    if (UNLIKELY(entry->length > INLINE_BYTES))
+        copy_in_strides(to, symbol_text(table, entry), entry->length);
     else
-        memcpy(to, slot, sizeof *slot);
+        memcpy(to, entry, sizeof *entry);
 }
 
 #endif

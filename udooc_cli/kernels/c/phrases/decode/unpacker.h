@@ -7,8 +7,8 @@
 
 typedef struct {
     Table *table;
-    uint32_t literal_count,
-        longest_literal; /* in columns, the latter is the byte that ends a word */
+    uint32_t literal_count;
+    uint32_t longest_literal; /* in columns, this is the byte that ends a word */
     uint32_t symbol_bytes_left, long_bytes_used;
     /* By tier. Tier 0 has no codewords; tier 1 has the longest. */
     uint32_t next_rank[NO_VALUE + 1], end_rank[NO_VALUE + 1];
@@ -21,22 +21,25 @@ typedef struct {
 Status read_rows(Unpacker *unpacker, BitReader reader);
 Status read_columns(Unpacker *unpacker, BitReader reader);
 
-ALWAYS_INLINE Status claim_slot(Unpacker *unpacker, unsigned tier, Slot **slot) {
+/* Takes the lowest free rank of a tier. */
+ALWAYS_INLINE Status claim_entry(Unpacker *unpacker, unsigned tier, Entry **entry) {
+    assert(tier <= NO_VALUE);
     if (UNLIKELY(unpacker->next_rank[tier] == unpacker->end_rank[tier]))
         return BAD_TIER;
-    *slot = &unpacker->table->slots[unpacker->next_rank[tier]++];
+    *entry = &unpacker->table->entries[unpacker->next_rank[tier]++];
     return DONE;
 }
 
-ALWAYS_INLINE Status fill_slot(Unpacker *unpacker, Slot *slot, const uint8_t *text,
-                               unsigned length) {
+ALWAYS_INLINE Status fill_entry(Unpacker *unpacker, Entry *entry, const uint8_t *text,
+                                unsigned length) {
+    assert(length >= 1 && length <= MAX_SYMBOL_BYTES && entry->length == 0);
     if (UNLIKELY(length > unpacker->symbol_bytes_left))
         return BAD_SYMBOL_SIZE;
     unpacker->symbol_bytes_left -= length;
-    memcpy(slot, text, sizeof *slot);
-    slot->length = (uint8_t)length;
+    memcpy(entry, text, sizeof *entry);
+    entry->length = (uint8_t)length;
     if (UNLIKELY(length > INLINE_BYTES)) {
-        store_le32(slot->bytes, unpacker->long_bytes_used);
+        store_le32(entry->bytes, unpacker->long_bytes_used);
         copy_in_strides(unpacker->table->long_bytes + unpacker->long_bytes_used, text, length);
         unpacker->long_bytes_used += length;
     }
@@ -45,9 +48,21 @@ ALWAYS_INLINE Status fill_slot(Unpacker *unpacker, Slot *slot, const uint8_t *te
 
 ALWAYS_INLINE Status define(Unpacker *unpacker, const uint8_t *text, unsigned length,
                             unsigned tier) {
-    Slot *slot;
-    TRY(claim_slot(unpacker, tier, &slot));
-    return fill_slot(unpacker, slot, text, length);
+    Entry *entry;
+    TRY(claim_entry(unpacker, tier, &entry));
+    return fill_entry(unpacker, entry, text, length);
 }
+
+/* `values` has room for COLUMN_STREAMS more. */
+typedef struct {
+    uint8_t *values;
+    size_t count;
+} Column;
+
+/* Decodes one column from its bit streams. `decoders` are by the value before, and `sizes` are the
+ * streams' in bytes. `*start` is the byte of the table at which the column's first stream starts,
+ * and then the next column's. */
+Status decode_column(const PrefixDecoder *decoders, const BitReader *table, const uint32_t *sizes,
+                     uint64_t *start, Column column);
 
 #endif
