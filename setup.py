@@ -2,6 +2,8 @@
 
 import os
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from glob import glob
 
 from setuptools import Extension, setup
@@ -13,11 +15,35 @@ STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
 ASSERTIONS = os.environ.get("UDZ_ASSERTIONS") == "1"
 
 
+def compile_in_parallel(compiler, sources, **options):
+    """Run a compiler on each core. By itself, setuptools compiles an extension on only one."""
+
+    def compile_one(source):
+        type(compiler).compile(compiler, [source], **options)
+
+    # A compiler sets itself up and makes its folders on first use, which threads must not race for.
+    type(compiler).compile(compiler, [], **options)
+    objects = compiler.object_filenames(sources, output_dir=options["output_dir"])
+    for path in objects:
+        os.makedirs(os.path.dirname(path), exist_ok=True)
+    with ThreadPoolExecutor(usable_cores()) as pool:
+        # The largest go first, so that no core is left with a long one at the end.
+        list(pool.map(compile_one, sorted(sources, key=os.path.getsize, reverse=True)))
+    return objects
+
+
+def usable_cores():
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 class BuildC11(build_ext):
     def build_extension(self, extension):
         is_msvc = self.compiler.compiler_type == "msvc"
-        flags = ["/std:c11"] if is_msvc else ["-std=c11", "-O3", "-fvisibility=hidden"]
+        # Python's own flags ask for full debugging data, which slows the build. -g1 keeps the
+        # names and lines that a backtrace needs.
+        flags = ["/std:c11"] if is_msvc else ["-std=c11", "-O3", "-g1", "-fvisibility=hidden"]
         extension.extra_compile_args = [*flags, "-UNDEBUG" if ASSERTIONS else "-DNDEBUG"]
+        self.compiler.compile = partial(compile_in_parallel, self.compiler)
         super().build_extension(extension)
 
 
