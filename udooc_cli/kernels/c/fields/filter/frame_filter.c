@@ -246,8 +246,10 @@ Status filter_frames(const FieldTable *table, const uint8_t *entries, size_t cou
     memset(verdicts, MAY_HOLD_NEEDLE, count);
     Filter filter;
     Status status = analyze_operations(&filter.analysis, table, needles, data_bytes);
-    if (status == DONE && count && steps & BY_TABLE &&
-        !can_spell(&filter.analysis, entries, count)) {
+    bool possible = true;
+    if (status == DONE && count && steps & BY_TABLE)
+        status = can_spell(&filter.analysis, entries, count, &possible);
+    if (!possible) {
         memset(verdicts, 0, count);
         verdicts[0] = may_continue(&filter, frame_at(entries), payload) ? MAY_HOLD_NEEDLE : 0;
     } else if (status == DONE && steps & BY_RANKS) {

@@ -269,12 +269,15 @@ static uint64_t spread(const Analysis *analysis, const uint8_t *entries, size_t 
     return added;
 }
 
-bool can_spell(const Analysis *analysis, const uint8_t *entries, size_t frames) {
+Status can_spell(const Analysis *analysis, const uint8_t *entries, size_t frames, bool *possible) {
     uint64_t *reached = allocate_zeroed((symbol_count(analysis->table) + 2) * sizeof *reached);
-    /* Without the memory, or if the rounds run out, the answer is the safe one. */
-    uint64_t added = reached ? spread(analysis, entries, frames, reached) : ALWAYS;
+    if (!reached)
+        return NO_MEMORY;
+    /* If the rounds run out, the answer is the safe one. */
+    uint64_t added = spread(analysis, entries, frames, reached);
     for (unsigned round = 0; added && added != ALWAYS && round < MOST_PLACES; round++)
         added = spread(analysis, entries, frames, reached);
     free(reached);
-    return added != 0;
+    *possible = added != 0;
+    return DONE;
 }

@@ -35,9 +35,9 @@ typedef struct {
 Status analyze_operations(Analysis *analysis, const FieldTable *table, const Needles *needles,
                           size_t most_bytes);
 
-/* Whether some sequence of operations, in an order that the table and the block's frame list allow,
- * may spell a needle. */
-bool can_spell(const Analysis *analysis, const uint8_t *entries, size_t frames);
+/* Sets `possible` to whether some sequence of operations, in an order that the table and the
+ * block's frame list allow, may spell a needle. */
+Status can_spell(const Analysis *analysis, const uint8_t *entries, size_t frames, bool *possible);
 
 ALWAYS_INLINE size_t symbol_count(const FieldTable *table) {
     return (size_t)table->counts.operations + table->counts.phrases;

@@ -1,4 +1,4 @@
-/* Decodes the payload of a phrases or groups block. table.h has by then unpacked each symbol
+/* Decodes the payload of a phrase block or a group block. table.h has by then unpacked each symbol
  * into a 16-byte entry, so a span takes three passes: find its UWs, rank the codewords between
  * them, and copy the entry of each rank to the output.
  *

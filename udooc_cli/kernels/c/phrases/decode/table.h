@@ -1,5 +1,4 @@
-/* A phrases block's symbol table, unpacked for decoding. Read-only once built, so threads share it.
- */
+/* A phrase block's symbol table, unpacked for decoding. It never changes, so threads share it. */
 #ifndef UDZ_PHRASES_DECODE_TABLE_H
 #define UDZ_PHRASES_DECODE_TABLE_H
 

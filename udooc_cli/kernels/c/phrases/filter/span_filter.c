@@ -1,4 +1,4 @@
-/* Rules out the spans of a phrases block that cannot hold a needle, without writing out their
+/* Rules out the spans of a phrase block that cannot hold a needle, without writing out their
  * text.
  *
  * Each symbol's text is reduced to a Shift-And transition (text/shift_and.h). The first step
