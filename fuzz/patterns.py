@@ -1,6 +1,7 @@
-"""An Atheris target for pattern translation. Only PatternError may come out, and all ways agree.
+"""An Atheris target for patterns: the parser, the needles, and the lazy DFA in C.
 
-An input is a byte of switches, a pattern, a newline and a text.
+Only PatternError may come out, and the DFA must agree with Python's `re`. An input is a byte of
+switches, a pattern, a newline and a text.
 """
 
 import sys
@@ -8,16 +9,20 @@ import sys
 import atheris
 
 with atheris.instrument_imports(include=["udooc_cli.searching"]):
-    from udooc_cli.searching.matching import runs
+    from udooc_cli.kernels import _native
+    from udooc_cli.searching.matching import automaton, runs
     from udooc_cli.searching.matching.backtracking import Backtracker
     from udooc_cli.searching.matching.matcher import Matcher
-    from udooc_cli.searching.matching.occurrences import Occurrences
     from udooc_cli.searching.patterns import tree
     from udooc_cli.searching.patterns.alphabet import Alphabet
     from udooc_cli.searching.patterns.pattern import SYNTAXES, Pattern
 
 # `re` is the judge here, and its time grows fast with a line's length and a pattern's repeats.
 LONGEST_LINE, MOST_REPEATS, MOST_COUNT = 8, 4, 40
+# The DFA alone also gets long lines, which pass its checkpoints, and far larger patterns.
+COPIES_IN_LONG_LINE, MOST_WRITTEN_OUT = 9, 2000
+# In the smaller budget the DFA has to forget its states after every few.
+BUDGETS = automaton.STATE_BUDGET, 300
 
 
 def parse(switches, text):
@@ -26,28 +31,46 @@ def parse(switches, text):
     return Pattern([text], SYNTAXES[switches % 4 % 3], alphabet, **whole)
 
 
-def is_quick(pattern):
-    nodes = [node for branch in pattern.branches for node in tree.walk(branch)]
-    counts = [max(n.least, n.most or 0) for n in nodes if isinstance(n, tree.Repeat)]
+def is_quick(node):
+    counts = [max(n.least, n.most or 0) for n in tree.walk(node) if isinstance(n, tree.Repeat)]
     return len(counts) <= MOST_REPEATS and sum(counts) <= MOST_COUNT
+
+
+def compare_with_re(pattern, lines):
+    text = b"".join(line[:LONGEST_LINE] + b"\n" for line in lines)
+    matcher, judge = Matcher(pattern), Backtracker(pattern)
+    assert matcher.select(text) == judge.select(text)
+    assert matcher.find(text) == judge.find(text)
+
+
+def compare_budgets(pattern, lines):
+    """Forgetting states changes no answer, and every match lies in a selected line."""
+    text = b"".join(line * COPIES_IN_LONG_LINE + b"\n" for line in lines)
+    answers = set()
+    for automaton.STATE_BUDGET in BUDGETS:
+        matcher = Matcher(pattern)
+        answers.add((matcher.select(text), matcher.find(text)))
+    ((selected, matches),) = answers
+    others = runs.inverted(text, selected)
+    assert not matcher.find(_native.gather_runs(text, others))
+    assert all(
+        b"\n" not in text[start:stop] and start < stop for start, stop in runs.pairs(matches)
+    )
 
 
 def test_one_input(data):
     source, _, rest = data[1:].partition(b"\n")
     try:
         pattern = parse(data[0] if data else 0, source)
-        matcher = Matcher(pattern)
-        judge = Backtracker(pattern, wide=pattern.alphabet.utf8)
     except tree.PatternError:
         return
-    if not is_quick(pattern):
+    whole, lines = pattern.as_tree(), rest.split(b"\n")
+    if tree.written_out(whole) > MOST_WRITTEN_OUT:
         return
-    lines = [line[:LONGEST_LINE] for line in rest.split(b"\n")]
-    text = b"\n".join(lines) + b"\n"
-    assert runs.edges_of(matcher.select(text)) == runs.edges_of(judge.select(text))
-    for line in lines:
-        for start, stop in Occurrences(matcher).within(line):
-            assert 0 <= start < stop <= len(line) and judge.select(line + b"\n")
+    if is_quick(whole):
+        compare_with_re(pattern, lines)
+    if not pattern.has_backreferences:
+        compare_budgets(pattern, lines)
 
 
 if __name__ == "__main__":

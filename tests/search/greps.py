@@ -32,10 +32,10 @@ def udz_grep(*arguments, locale="C"):
         return status, output.read(), messages.getvalue()
 
 
-def real_grep(*arguments, locale="C"):
+def real_grep(*arguments, locale="C", timeout=20):
     environment = {**os.environ, "LC_ALL": locale}
     command = ["grep", *arguments]
-    done = subprocess.run(command, capture_output=True, env=environment, timeout=20)
+    done = subprocess.run(command, capture_output=True, env=environment, timeout=timeout)
     return done.returncode, done.stdout, done.stderr.decode(errors="replace")
 
 

@@ -64,8 +64,8 @@ def test_gathering_scattering_numbering_and_labelling():
         chosen = _native.scatter_runs(outer, inner)
         numbers = _native.number_runs(text, chosen)
         assert runs.edges_of(numbers)[-1] == len(lines) == _native.newlines_in(text)
-        arrays = _native.gather_runs(text, chosen), chosen, numbers
-        assert _native.label_lines(*arrays, b"f\0\0\0n:\0b:", 7, 1 << 40) == b"".join(
+        arrays = _native.gather_runs(text, chosen), chosen, numbers, 7, 1 << 40
+        assert _native.label_lines(arrays, chosen, b"f\0\0\0n:\0b:", b"", b"") == b"".join(
             b"f\0%d:%d:%s" % (7 + at, (1 << 40) + ends[at] - len(lines[at]), lines[at])
             for at in some
             if b"A" in lines[at]
@@ -80,7 +80,9 @@ def test_gathering_scattering_numbering_and_labelling():
         lambda: _native.gather_runs(b"abc", runs.of_edges([0, 4])),
         lambda: _native.gather_runs(b"abc", runs.of_edges([2, 1])),
         lambda: _native.lines_at(b"", runs.of_edges([1])),
-        lambda: _native.label_lines(b"a\n", runs.of_edges([0, 3]), b"", b"", 1, 0),
+        lambda: _native.label_lines((b"a\n", runs.of_edges([0, 3]), b"", 1, 0), *[b""] * 4),
+        lambda: _native.label_matches((b"", b"", b"", 1, 0), runs.of_edges([0, 1]), b"", b""),
+        lambda: _native.add_context(b"a\n", runs.of_edges([0, 3]), 1, 1),
         lambda: _native.find_lines(b"abc", b"\0"),
         lambda: _native.find_lines(b"abc", b"\2\0aa\0b"),
         lambda: _native.find_lines(b"abc", b"\1\0\0z"),

@@ -2,7 +2,6 @@
 
 import os
 import random
-import sys
 from itertools import pairwise
 
 import pytest
@@ -10,13 +9,13 @@ import pytest
 import udooc_cli
 from search import random_cases
 from search.greps import LOCALES, assert_like_grep, outcome, real_grep, udz_grep
-from support.texts import SCRIPTS, prose
+from support.texts import LOG, SCRIPTS, prose
+from udooc_cli.searching.patterns import tree
 from udooc_cli.searching.patterns.alphabet import Alphabet
 from udooc_cli.searching.patterns.pattern import Pattern
-from udooc_cli.searching.patterns.tree import widths
 
 pytestmark = pytest.mark.usefixtures("gnu_grep")
-CASES = int(os.environ.get("UDZ_GREP_CASES", 100))
+CASES = int(os.environ.get("UDZ_GREP_CASES", 250))
 ODD_TEXT = (
     "\n*a\n+a\n?\na{\na{1\n{1}a\naa\naaa\nab\na|b\na^b\na$b\n^a\na)\n(a)\n]\n-\n\\\na.b\n:\nfoo_bar"
     "\nfoo bar\n\tabab\nABab\nStraße ſıİi\nΣσς\nÉé\nK\nx²\nनमस्ते\n"
@@ -35,6 +34,14 @@ def file(tmp_path):
     return tmp_path / "text"
 
 
+def can_match_nothing(node):
+    if isinstance(node, tree.Chars):
+        return False
+    if isinstance(node, tree.Repeat) and not node.least:
+        return True
+    return (any if isinstance(node, tree.Choice) else all)(map(can_match_nothing, node.parts))
+
+
 def is_a_known_difference(arguments, text, locale):
     """Those that docs/search.md lists."""
     has_context = {"-A1", "-B2", "-C0", "-2"} & set(arguments) and "-a" not in arguments
@@ -44,19 +51,14 @@ def is_a_known_difference(arguments, text, locale):
         return True
     syntax = {"-G": "basic", "-E": "extended", "-F": "fixed"}[arguments[0]]
     texts = [text.encode() for flag, text in pairwise(arguments) if flag == "-e"]
-    branches = Pattern(texts, syntax, Alphabet(utf8=locale != "C")).branches
-    return "-w" in arguments and any(widths(branch)[0] == 0 for branch in branches)
+    pattern = Pattern(texts, syntax, Alphabet(utf8=locale != "C"))
+    return "-w" in arguments and can_match_nothing(pattern.as_tree())
 
 
-@pytest.mark.parametrize("engine", ["hyperscan", "re"])
-def test_random_patterns_flags_and_data(engine, file, monkeypatch):
-    if engine == "re":
-        monkeypatch.setitem(sys.modules, "hyperscan", None)
-    else:
-        pytest.importorskip("hyperscan")
+def test_random_patterns_flags_and_data(file):
     statuses = set()
     for seed in range(CASES):
-        chance = random.Random(f"{engine} {seed}")
+        chance = random.Random(seed)
         arguments, text = random_cases.arguments(chance), random_cases.text(chance)
         locale = chance.choice(LOCALES)
         if is_a_known_difference(arguments, text, locale):
@@ -76,6 +78,29 @@ def test_the_corners_of_the_syntax(flags, locale, file):
     file.write_bytes(ODD_TEXT)
     for pattern in ODD_PATTERNS.split():
         assert_like_grep([flags, "-e", pattern], file, locale=locale)
+
+
+@pytest.mark.parametrize(
+    ("flags", "pattern", "text"),
+    [
+        ("-c", r":\s.*water", LOG),
+        ("-n", "[0-9] .*error", b"the nightly backup has finished with 3 errors\n"),
+        ("-oE", r":{1,3}(\.?:)+", b"q" * 30 + b" 1::;\n"),
+        ("-oE", r"\b([a-z0-9]+[.-]?)+\.org\b", b"1234567890abcdef" * 3 + b" example.org\n"),
+        ("-n", "[[=e=]]", "e\né\nE\n".encode()),
+    ],
+    ids=range(5),
+)
+def test_patterns_that_other_engines_get_wrong(flags, pattern, text, file):
+    file.write_bytes(text)
+    assert assert_like_grep([flags, pattern], file, locale="C.UTF-8")[0] == 0
+
+
+@pytest.mark.parametrize("flags", ["-C2", "-nA1", "-bB3", "-vC1", "-on", "-m9000 -C1"])
+def test_dense_matches_and_context_in_many_pieces(flags, file, tmp_path):
+    file.write_bytes(text := b"".join(b"%d\n" % number for number in range(30_000)))
+    (packed := tmp_path / "packed").write_bytes(udooc_cli.compress(text, 1, block_size=9001))
+    assert assert_like_grep([*flags.split(), "7"], packed, plain=file)[0] == 0
 
 
 @pytest.mark.parametrize("pattern", [r"\w+", r"\<.", "[[:punct:]]", "[^[:alpha:] ]+"])
@@ -142,6 +167,9 @@ def test_hundreds_of_patterns_from_a_file(file, tmp_path):
         "-rc a sub/",
         "-r a one",
         "-Rl a .",
+        "-Rls a .",
+        "-Rl a",
+        "-Rl --exclude-dir=loop a sub",
         "-r --include=*.log a",
         "-rl --exclude=o* --exclude-dir=deep a .",
         "-f /dev/null one",
@@ -163,6 +191,29 @@ def test_several_files_and_folders(line, tmp_path, monkeypatch):
     }.items():
         (tmp_path / name).write_text(text)
     os.symlink("../one", "sub/link")
+    os.symlink("..", "sub/deep/loop")
     ours, theirs = udz_grep(*line.split()), real_grep(*line.split())
     assert ours[:2] == theirs[:2]
     assert ours[2].count("\n") == theirs[2].count("\n")
+    if "loop" in theirs[2]:
+        assert ours[2].partition(":")[2] == theirs[2].partition(":")[2]
+
+
+GLOBS = r"""a[[:digit:]].log \[x\].log [x].log [!a]* [^a]* a[0-5].* ?.log *.LOG .* \** a\1.log [
+[]x[]* *[[:space:]]* [[:upper:]]* *[^* [\]] sub/* */a1.log"""
+
+
+@pytest.mark.parametrize("flag", ["--include", "--exclude", "--exclude-dir"])
+def test_globs_are_those_of_grep(flag, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = ["a1.log", "a9.log", "[x].log", "x.log", "B.LOG", ".hidden", "*.log", "a b", "[", "]"]
+    for name in names:
+        os.makedirs(f"tree/{name}")
+        (tmp_path / "tree" / name / name).write_text("a\n")
+    os.mkdir("sub")
+    (tmp_path / "sub/a1.log").write_text("a\n")
+    outputs = {
+        assert_like_grep(["-rl", f"{flag}={glob}", "a", "sub/a1.log"], "tree")[1]
+        for glob in GLOBS.split()
+    }
+    assert len(outputs) > 10

@@ -1,4 +1,4 @@
-"""Needles, the fast engine and the longest match, each against plain use of `re`."""
+"""Needles, the automaton and the longest match, each against plain use of `re`."""
 
 import random
 import re
@@ -7,11 +7,8 @@ import pytest
 
 from search import random_cases
 from udooc_cli.searching.matching import runs
-from udooc_cli.searching.matching.automaton import automaton_for
 from udooc_cli.searching.matching.backtracking import Backtracker
 from udooc_cli.searching.matching.matcher import Matcher
-from udooc_cli.searching.matching.occurrences import Occurrences
-from udooc_cli.searching.matching.relaxing import Relaxed
 from udooc_cli.searching.patterns.alphabet import Alphabet
 from udooc_cli.searching.patterns.pattern import Pattern
 from udooc_cli.searching.patterns.tree import PatternError
@@ -29,11 +26,11 @@ def check_selection(seed):
     switches = {"utf8": 0.3, "ignore_case": 0.3, "whole_words": 0.2, "whole_lines": 0.1}
     pattern = extended(source, **{name: chance.random() < odds for name, odds in switches.items()})
     text = random_cases.text(chance, 200) + b"\n"
-    expected = Backtracker(pattern, wide=pattern.alphabet.utf8).select(text)
+    expected = Backtracker(pattern).select(text)
     assert Matcher(pattern).select(text) == expected, (seed, source)
 
 
-def test_needles_and_the_fast_engine_select_what_re_does():
+def test_needles_and_the_automaton_select_what_re_does():
     for seed in range(60):
         check_selection(seed)
 
@@ -59,7 +56,7 @@ def leftmost_longest(source, line):
     return spans
 
 
-def test_each_occurrence_is_the_longest():
+def test_each_match_is_the_longest():
     chance = random.Random(0)
     pieces = [
         "a",
@@ -77,9 +74,11 @@ def test_each_occurrence_is_the_longest():
     ]
     for _ in range(300):
         source = "".join(chance.choices(pieces, k=chance.randint(1, 4)))
-        occurrences = Occurrences(Matcher(extended(source)))
+        matcher = Matcher(extended(source))
         line = "".join(chance.choices("aaabbc", k=9))
-        assert list(occurrences.within(line.encode())) == leftmost_longest(source, line), source
+        assert runs.pairs(matcher.find(line.encode() + b"\n")) == leftmost_longest(source, line), (
+            source
+        )
 
 
 @pytest.mark.parametrize(
@@ -98,36 +97,51 @@ def test_everyday_patterns_have_needles(source, exact, count):
     assert (needles.exact, needles.strings and len(needles.strings)) == (exact, count)
 
 
-@pytest.mark.parametrize("source", ["^a.*b$", r"\<[a-z]+\>", "(^|,)a(,|$)", "a{2,300}", "x*"])
-def test_everyday_patterns_need_no_slow_engine(source):
-    pytest.importorskip("hyperscan")
-    assert automaton_for(extended(source), wide=False).exact
+@pytest.mark.parametrize(
+    ("source", "line", "count"),
+    [
+        ("(a+b?)+c", "a" * 100_000, 0),
+        (r"^(\w+\W?)+$", "é" * 100_000 + "，，", 0),
+        (r"\b([a-z0-9]+[.-]?)+\.org\b", "0a" * 100_000 + " example.org", 1),
+        (".{0,200}wikipedia.{0,200}", ("wiki " * 2000 + "wikipedia") * 100, 100),
+        ("a|a.*b", "a" * 1_000_000, 1_000_000),
+        ("(a|ab)(.*c)?", "ab" * 500_000, 500_000),
+        (".{30000}", "x" * 1_000_000, 33),
+    ],
+    ids=range(7),
+)
+def test_what_would_take_exponential_or_quadratic_time_is_answered(source, line, count):
+    matcher, text = Matcher(extended(source, utf8=True)), line.encode() + b"\n"
+    assert bool(matcher.select(text)) == bool(count)
+    assert len(matcher.find(text)) == count * 2 * runs.EDGE_SIZE
 
 
-def test_ranges_of_code_points_become_just_their_bytes():
-    chance = random.Random(0)
-    edges = [0x80, 0x7FF, 0x800, 0xFFF, 0x1000, 0xD7FF, 0xE000, 0xFFFF, 0x10000, 0x40000, 0x10FFFF]
-    near = [point + step for point in edges for step in (-65, -1, 0, 1, 70)]
-    points = [point for point in near if 0x80 <= point < 0xD800 or 0xE000 <= point <= 0x10FFFF]
-    for _ in range(100):
-        low, high = sorted(chance.choices(points, k=2))
-        pattern = extended(f"[{chr(low)}-{chr(high)}]", utf8=True)
-        (source,) = Relaxed(pattern, wide=True, with_starts=True).expressions
-        fitting = [point for point in points if re.fullmatch(source.encode(), chr(point).encode())]
-        assert fitting == [point for point in points if low <= point <= high]
-
-
-def test_what_would_hold_a_backtracker_for_ever_is_answered():
-    pytest.importorskip("hyperscan")
-    line = b"a" * 60 + b" aab " + b"ab " * 30 + b"!"
-    assert Matcher(extended("(a+b?)+c")).select(line + b"\n") == b""
-    assert list(Occurrences(Matcher(extended("(a+a)+b"))).within(line)) == [(61, 64)]
-    assert list(Occurrences(Matcher(extended("([a-z]+ ?)+|!x"))).within(line)) == [(0, 155)]
+def test_a_long_list_of_words_in_a_large_alphabet():
+    chance, letters = random.Random(0), [chr(0x4E00 + number) for number in range(3000)]
+    words = {"".join(chance.choices(letters, k=2)) for _ in range(9000)}
+    lines = ["".join(chance.choices(letters, k=40)) + "\n" for _ in range(500)]
+    wanted = [line for line in lines if any(line[at : at + 2] in words for at in range(40))]
+    text = "".join(lines).encode()
+    found = Matcher(extended("|".join(words), utf8=True)).select(text)
+    assert b"".join(text[start:stop] for start, stop in runs.pairs(found)).decode() == "".join(
+        wanted
+    )
+    assert wanted
 
 
 @pytest.mark.parametrize(
-    "source", ["(" * 5000, "(a|b" * 99 + "){2}" * 99, "a{32768}", "a{9" + "9" * 9000 + "}"]
+    "source",
+    [
+        "(" * 5000,
+        "(a|b" * 99 + "){2}" * 99,
+        "a{32768}",
+        "a{9" + "9" * 9000 + "}",
+        "((a{1000}){1000}){1000}",
+        "a" + "{1,9}" * 5000,
+        "".join(map(chr, range(0x20000, 0x27000))),
+    ],
+    ids=range(7),
 )
 def test_a_pattern_past_the_limits_is_refused(source):
     with pytest.raises(PatternError):
-        extended(source)
+        extended(source, utf8=True)

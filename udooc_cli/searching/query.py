@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+
 from udooc_cli.kernels import _native
 from udooc_cli.searching.matching import runs as line_sets
 from udooc_cli.searching.matching.matcher import Matcher
@@ -27,21 +29,46 @@ class Hits:
     def __init__(self, count: int, text: bytes = b"", runs: Runs = b"", numbers: bytes = b""):
         self.count, self.text, self.runs, self.numbers = count, text, runs, numbers
         self.offset, self.number = 0, 1
-        # Where the selected runs start. None if there is no context among them.
-        self.selected_starts: set[int] | None = None
+        # Those of `runs` that are selected. The others are possible context.
+        self.selected = runs
         self.is_binary = False
 
     def keep_first(self, count: int) -> None:
         """Only where there is no context."""
         self.count, self.text = count, self.text[: _native.after_newlines(self.text, count)]
         self.runs = _native.scatter_runs(self.runs, line_sets.everything(self.text))
+        self.selected = self.runs
+
+    def divided(self) -> tuple[Hits, Hits, Hits]:
+        """The lines before the first selected one, those from it to the last, and those after."""
+        edges, selected = memoryview(self.runs).cast("Q"), memoryview(self.selected).cast("Q")
+        first = bisect_left(edges[::2], selected[0])
+        last = bisect_left(edges[::2], selected[-1])
+        start = sum(edges[1 : 2 * first : 2]) - sum(edges[: 2 * first : 2])
+        stop = len(self.text) - sum(edges[2 * last + 1 :: 2]) + sum(edges[2 * last :: 2])
+        return (
+            self._part(0, first, self.text[:start]),
+            self._part(first, last, self.text[start:stop], self.selected),
+            self._part(last, len(edges) // 2, self.text[stop:]),
+        )
+
+    def _part(self, first_run: int, stop_run: int, text: bytes, selected: Runs = b"") -> Hits:
+        start, stop = first_run * line_sets.EDGE_SIZE, stop_run * line_sets.EDGE_SIZE
+        part = Hits(0, text, self.runs[2 * start : 2 * stop], self.numbers[start:stop])
+        part.offset, part.number, part.selected = self.offset, self.number, selected
+        return part
+
+    def gathered(self) -> tuple[bytes, bytes, bytes, int, int]:
+        """The lines, as the kernels that label them take them."""
+        return self.text, self.runs, self.numbers, self.number, self.offset
 
     def lines(self) -> Iterator[tuple[int, int, bytes, bool]]:
         """Each one's number, offset and text without its newline, and whether it is selected."""
         pairs, at = line_sets.pairs(self.runs), 0
+        selected_starts = set(line_sets.edges_of(self.selected)[::2])
         numbers = line_sets.edges_of(self.numbers) or [0] * len(pairs)
         for (start, stop), before in zip(pairs, numbers, strict=False):
-            is_selected = self.selected_starts is None or start in self.selected_starts
+            is_selected = start in selected_starts
             offset, lines = self.offset + start, self.text[at : at + stop - start - 1].split(b"\n")
             for number, line in enumerate(lines, self.number + before):
                 yield number, offset, line, is_selected
@@ -84,7 +111,9 @@ class Query:
         """`text` is whole lines. Also returns how many, if they are to be numbered."""
         selected = self.matcher.select(text)
         selected = line_sets.inverted(text, selected) if self.invert else selected
-        shown = self._with_context(text, selected) if self.before or self.after else selected
+        shown = selected
+        if self.before or self.after:
+            shown = _native.add_context(text, selected, self.before, self.after)
         numbers = _native.number_runs(text, shown) if self.numbered else b""
         total = line_sets.edges_of(numbers[-line_sets.EDGE_SIZE :])[0] if numbers else 0
         if not shown:
@@ -96,19 +125,5 @@ class Query:
         if shown is selected:
             return Hits(count, lines, shown, numbers), total
         hits = Hits(count, _native.gather_runs(text, shown), shown, numbers)
-        hits.selected_starts = set(line_sets.edges_of(selected)[::2])
+        hits.selected = selected
         return hits, total
-
-    def _with_context(self, text: Text, selected: Runs) -> Runs:
-        """The text's first and last lines may be the context of lines in the next or last piece.
-
-        Runs of context stay apart from the selected ones that they touch.
-        """
-        data, edges = bytes(text), line_sets.edges_of(selected)
-        for start, stop in line_sets.pairs(line_sets.inverted(text, selected)):
-            near = start + _native.after_newlines(text[start:stop], self.after)
-            far, wanted = stop, self.before
-            while wanted and far > near:
-                far, wanted = data.rfind(b"\n", near, far - 1) + 1 or near, wanted - 1
-            edges += [start, near] * (start < near) + [far, stop] * (far < stop)
-        return line_sets.of_edges(sorted(edges))

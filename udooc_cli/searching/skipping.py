@@ -1,4 +1,8 @@
-"""Choosing the pieces of a block that are worth decoding."""
+"""Choosing the pieces of a block that are worth decoding. A piece is a span or a frame.
+
+A filter in C says which pieces may hold a needle, without making their text. A match needs its
+whole line, so the neighbours that share a line with such a piece are decoded too.
+"""
 
 from __future__ import annotations
 
@@ -73,9 +77,11 @@ def whole_lines(judged: bytes, lines_before: list[int]) -> list[range]:
 
 
 class Skipper:
-    """For the blocks of one file. Where needles are everywhere, it rests for longer and longer.
+    """For the blocks of one file. Where needles are everywhere, filtering only costs time.
 
-    Threads share it without a lock: a lost update only moves a rest.
+    So after a block in which it saved too little, the next 1, 3, 7 and then 15 blocks are not
+    filtered (exponential backoff). Threads share it without a lock, since a lost update changes
+    only the speed.
     """
 
     def __init__(self, needles: bytes | None) -> None:

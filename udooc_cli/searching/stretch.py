@@ -38,10 +38,10 @@ class Stretch:
         if self._query.null_data:
             data, start, stop = data[start:stop].translate(SWAP_NUL_AND_NEWLINE), 0, stop - start
         elif self._query.detects_binary and (nul := data.find(0, start, stop)) >= 0:
-            self._cut(data, start, nul)
+            self._search_whole_lines(data, start, nul)
             self._note_nul(self.size)
             data, start, stop = data[nul:stop].translate(_NUL_TO_NEWLINE), 0, stop - nul
-        self._cut(data, start, stop)
+        self._search_whole_lines(data, start, stop)
 
     def jump(self, offset: int, lines: int, *, starts_line: bool) -> None:
         """Go on at `offset`, after `lines` newlines. Lines that the gap breaks are not searched."""
@@ -59,7 +59,7 @@ class Stretch:
         if other.head is not None:
             if nul is not None and isinstance(other.head, bytes) and nul < len(other.head):
                 self._note_nul(offset + nul)
-            self._close_seam(other.head, is_wanted=isinstance(other.head, bytes))
+            self._close_shared_line(other.head, is_wanted=isinstance(other.head, bytes))
             self.lines = lines + other.lines
         for hits in other.hits:
             self._add(hits, offset, lines)
@@ -69,10 +69,13 @@ class Stretch:
         self.size = offset + other.size
 
     def finish(self) -> None:
-        self._close_seam(b"\n", is_wanted=False)
+        self._close_shared_line(b"\n", is_wanted=False)
 
-    def _close_seam(self, end: Fragment, *, is_wanted: bool) -> None:
-        """A line of which no part had to be decoded holds no needle."""
+    def _close_shared_line(self, end: Fragment, *, is_wanted: bool) -> None:
+        """Finish the line that runs from one stretch into the next.
+
+        If no part of it had to be decoded, it holds no needle, and so it is not decoded now.
+        """
         if is_wanted or any(isinstance(part, bytes) for part in self._open_line):
             start = list(map(_text_of, self._open_line))
             self._open_line, self.line_start = [*start], self.size - sum(map(len, start))
@@ -82,7 +85,8 @@ class Stretch:
     def _note_nul(self, offset: int) -> None:
         self.first_nul = offset if self.first_nul is None else self.first_nul
 
-    def _cut(self, data: bytes, start: int, stop: int) -> None:
+    def _search_whole_lines(self, data: bytes, start: int, stop: int) -> None:
+        """Whatever follows the last newline is kept, until the end of its line arrives."""
         view = memoryview(data)
         self.size += stop - start
         if last := data.rfind(b"\n", start, stop) + 1:

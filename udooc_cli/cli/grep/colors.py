@@ -22,8 +22,11 @@ class Colors:
     def start(self, part: str) -> bytes:
         return self._starts.get(part, b"")
 
+    def end(self, part: str) -> bytes:
+        return self._end if part in self._starts else b""
+
     def paint(self, part: str, text: bytes) -> bytes:
-        return self._starts[part] + text + self._end if part in self._starts else text
+        return self.start(part) + text + self.end(part)
 
 
 def _chosen_codes() -> dict[str, str]:

@@ -1,4 +1,9 @@
-"""The text of grep's output: labels, colours, matches and context. It searches nothing."""
+"""The text of grep's output: labels, colours, matches and context. It searches nothing.
+
+A search may print millions of lines, so a piece's lines are labelled in bulk by a kernel wherever
+they all get the same treatment. The rest go line by line: coloured lines, lines that are not valid
+text, and the context at either end of a piece, which depends on the pieces beside it.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +12,7 @@ from collections import deque
 
 from udooc_cli.cli.grep.colors import Colors
 from udooc_cli.kernels import _native
+from udooc_cli.searching.matching import runs
 from udooc_cli.searching.query import SWAP_NUL_AND_NEWLINE, Hits
 
 TYPE_CHECKING = False
@@ -25,11 +31,6 @@ class Printer:
         self.options, self._write = options, write
         self.colors = Colors(enabled=options.color, invert=options.query.invert)
         self.has_selected = False
-        self.find: Callable[[bytes], Iterable[tuple[int, int]]] | None = None
-        if options.prints_lines and (options.only_matching or options.color):
-            from udooc_cli.searching.matching.occurrences import Occurrences
-
-            self.find = Occurrences(options.query.matcher).within
 
     def print_name(self, name: str) -> None:
         end = b"\0" if self.options.null_after_names else b"\n"
@@ -58,6 +59,11 @@ class FilePrinter:
         self._names = {m: printer.swapped(printer.name_label(name, m)) for m in (b":", b"-")}
         self._checks_text = query.matcher.pattern.alphabet.utf8
         self._checks_text &= self._options.binary_files != "text"
+        self._separator = b""
+        if (separator := self._options.separator) is not None:
+            self._separator = printer.swapped(
+                self._colors.paint("se", os.fsencode(separator)) + b"\n"
+            )
         self._held: deque[Row] = deque(maxlen=query.before)
         # The last line owed as context, and the offset just past the last line printed.
         self._owed_until, self._printed_to = -1, -1
@@ -70,20 +76,51 @@ class FilePrinter:
 
     def print_hits(self, hits: Hits, most: int) -> None:
         """Only the first `most` selected lines count as such."""
-        is_plain = hits.selected_starts is None and self._options.separator is None
-        if is_plain and hits.count > most:
+        options = self._options
+        if hits.count > most and not (options.query.before or options.query.after):
             hits.keep_first(most)
-        if is_plain and not self._printer.find and self._is_text(hits.text):
-            self._printer.write_lines(self._in_bulk(hits))
-        else:
-            self._printer.write_lines(b"".join(self._line_by_line(hits, most)))
+        output = None
+        if 0 < hits.count <= most and options.only_matching:
+            output = self._matches_in_bulk(hits)
+        elif 0 < hits.count <= most and not options.color and self._is_text(hits.text):
+            output = self._lines_in_bulk(hits)
+        if output is None:
+            output = b"".join(self._line_by_line(hits, most))
+        self._printer.write_lines(output)
 
-    def _in_bulk(self, hits: Hits) -> bytes:
-        form = self._label(self._names[b":"].replace(b"\0", b"\0\0"), b"\0n", b"\0b", b":")
-        if not form:
-            return hits.text
-        arrays = hits.text, hits.runs, hits.numbers
-        return _native.label_lines(*arrays, form, hits.number, hits.offset)
+    def _matches_in_bulk(self, hits: Hits) -> bytes | None:
+        """None if they have to go line by line after all."""
+        query = self._options.query
+        if query.invert or query.before or query.after or self._options.separator is not None:
+            return None
+        label = self._label_form(b":") + self._colors.start("ms")
+        end = self._colors.end("ms") + b"\n"
+        output = _native.label_matches(hits.gathered(), query.matcher.find(hits.text), label, end)
+        return output if self._is_text(output) else None
+
+    def _lines_in_bulk(self, hits: Hits) -> bytes:
+        query = self._options.query
+        if self._options.separator is None and not (query.before or query.after):
+            return self._labelled(hits) if self._label_form(b":") else hits.text
+        head, body, tail = hits.divided()
+        edges, numbers = memoryview(body.runs).cast("Q"), memoryview(body.numbers or bytes(8))
+        first, last = numbers.cast("Q")[0], numbers.cast("Q")[-1]
+        parts = [*self._line_by_line(head, 0)]
+        parts += self._lead_up_to(body.number + first, body.offset + edges[0])
+        parts.append(self._labelled(body))
+        last_run = len(body.text) - (edges[-1] - edges[-2])
+        self.last_seen = body.number + last + body.text.count(b"\n", last_run) - 1
+        self._printed_to = body.offset + edges[-1]
+        self._owe_context()
+        return b"".join([*parts, *self._line_by_line(tail, 0)])
+
+    def _labelled(self, hits: Hits) -> bytes:
+        labels = self._label_form(b":"), self._label_form(b"-")
+        return _native.label_lines(hits.gathered(), hits.selected, *labels, self._separator)
+
+    def _label_form(self, mark: bytes) -> bytes:
+        """A label as the kernels take it, with codes in place of the number and the offset."""
+        return self._label(self._names[mark].replace(b"\0", b"\0\0"), b"\0n", b"\0b", mark)
 
     def _label(self, name: bytes, number: bytes, offset: bytes, mark: bytes) -> bytes:
         paint = self._colors.paint
@@ -92,33 +129,37 @@ class FilePrinter:
         return name + paint("bn", offset) + paint("se", mark) if self._options.offsets else name
 
     def _line_by_line(self, hits: Hits, most: int) -> Iterable[bytes]:
-        query = self._options.query
         for number, offset, line, is_selected in hits.lines():
             self.last_seen = number
             if is_selected and most:
                 most -= 1
-                rows = [row for row in self._held if row[0] >= number - query.before]
-                self._held.clear()
-                yield self._separator(rows[0][1] if rows else offset)
-                yield from (self._line(row, b"-") for row in rows)
+                yield from self._lead_up_to(number, offset)
                 yield self._line((number, offset, line), b":")
-                self._owed_until = number + query.after if query.after else -1
+                self._owe_context()
             elif number <= self._owed_until:
                 yield self._line((number, offset, line), b"-")
             else:
                 self._held.append((number, offset, line))
 
-    def _separator(self, offset: int) -> bytes:
-        separator, is_first = self._options.separator, not self._printer.has_selected
+    def _lead_up_to(self, number: int, offset: int) -> Iterable[bytes]:
+        """What comes before a selected line: a separator if lines were left out, and context."""
+        rows = [row for row in self._held if row[0] >= number - self._options.query.before]
+        self._held.clear()
+        if self._printer.has_selected and (rows[0][1] if rows else offset) != self._printed_to:
+            yield self._separator
         self._printer.has_selected = True
-        if separator is None or is_first or offset == self._printed_to:
-            return b""
-        return self._printer.swapped(self._colors.paint("se", os.fsencode(separator)) + b"\n")
+        yield from (self._line(row, b"-") for row in rows)
+
+    def _owe_context(self) -> None:
+        after = self._options.query.after
+        self._owed_until = self.last_seen + after if after else -1
 
     def _line(self, row: Row, mark: bytes) -> bytes:
         number, offset, line = row
-        find, is_selected = self._printer.find, mark == b":"
-        spans = find(line) if find and is_selected != self._options.query.invert else ()
+        options, is_selected = self._options, mark == b":"
+        spans = []
+        if (options.color or options.only_matching) and is_selected != options.query.invert:
+            spans = runs.pairs(options.query.matcher.find(line + b"\n"))
         match_color, line_color = ("ms", "sl") if is_selected else ("mc", "cx")
         if self._options.only_matching:
             self._printed_to = offset + len(line) + 1
@@ -127,7 +168,7 @@ class FilePrinter:
             return b""
         self._printed_to = offset + len(line) + 1
         label = self._label(self._names[mark], b"%d" % number, b"%d" % offset, mark)
-        text = self._painted(line, spans, match_color, line_color) if find else line
+        text = self._painted(line, spans, match_color, line_color) if options.color else line
         return label + text + b"\n"
 
     def _matches(self, row: Row, spans: Iterable[tuple[int, int]], color: str) -> Iterable[bytes]:

@@ -47,7 +47,8 @@ def run_grep(operands: list[str], chosen: Chosen) -> int:
 
 class _Run:
     def __init__(self, options: GrepOptions, chosen: Chosen) -> None:
-        self._options, self._walker = options, Walker(chosen, self._report_unreadable)
+        self._options = options
+        self._walker = Walker(chosen, self._report_unreadable, self._warn_of_loop)
         output = Output(STDOUT, 1)
         self._printer = Printer(options, output.write)
         self._output_status = os.fstat(output.fd)
@@ -75,6 +76,11 @@ class _Run:
         self._has_trouble = True
         if not self._options.no_messages:
             say(f"{name}: {reason(error)}")
+
+    def _warn_of_loop(self, name: str) -> None:
+        """This is no trouble, since the folder that the link leads to is being searched."""
+        if not self._options.no_messages:
+            say(f"{name}: warning: recursive directory loop")
 
     def _search_path(self, path: str, name: str, is_named: bool) -> None:
         if stat.S_ISDIR(os.stat(0 if path == STDIN else path).st_mode):

@@ -1,1 +1,1 @@
-"""Which lines of a text match a pattern, and where. The text is whole lines, newlines included."""
+"""Which lines of a text match a pattern, and where. `matcher.py` is the way in."""

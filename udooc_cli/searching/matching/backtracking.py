@@ -1,8 +1,9 @@
-"""The engine that runs every pattern, slowly: the standard library's `re`."""
+"""The engine for back-references: the standard library's `re`, which may take exponential time."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from itertools import accumulate, compress, count
 from operator import add
 
@@ -25,19 +26,16 @@ _ASSERTIONS = {
     tree.NO_WORD_BEFORE: "(?<!{0})",
     tree.NO_WORD_AFTER: "(?!{0})",
 }
-# Strings that share a start share its test, to this many forks.
-_MOST_FORKS = 20
+_SHORTEST_PADDING_BITS = 10
 _FAR_PLANES = ((0x10000, 0x10FFFF),)
 
 
 class Backtracker:
-    """One that is not `wide` is only for text in which each byte is a character."""
+    """It has the same two methods as the automaton, and gives the same answers."""
 
-    def __init__(self, pattern: Pattern, *, wide: bool) -> None:
-        self._alphabet, self.wide = pattern.alphabet, wide
-        self.tree = pattern.enclosed(_longest_first(pattern.branches))
-        self.source = _Writer(pattern.alphabet, wide).write(self.tree)
-        self.regex = compile_source(self.source)
+    def __init__(self, pattern: Pattern) -> None:
+        self._alphabet, self._tree = pattern.alphabet, pattern.as_tree()
+        self._compiled: dict[tuple[bool, int], re.Pattern[str]] = {}
 
     def select(self, text: Text) -> Runs:
         """The iterators keep the loop over lines in C."""
@@ -45,44 +43,54 @@ class Backtracker:
         lines = self._alphabet.decode(data).split("\n")[:-1]
         sizes = map(len, lines if data.isascii() else data.split(b"\n"))
         ends = map(add, accumulate(sizes), count(1))
-        return _native.lines_at(text, runs.of_edges(compress(ends, map(self.regex.search, lines))))
+        search = self._regex(data.isascii()).search
+        return _native.lines_at(text, runs.of_edges(compress(ends, map(search, lines))))
 
+    def find(self, text: Text) -> Runs:
+        edges, line_start = [], 0
+        for data in bytes(text).split(b"\n")[:-1]:
+            line, seen, place = self._alphabet.decode(data), 0, line_start
+            for edge in self._edges_in(line):
+                seen, place = edge, place + len(self._alphabet.encode(line[seen:edge]))
+                edges.append(place)
+            line_start += len(data) + 1
+        return runs.of_edges(edges)
 
-def compile_source(source: str) -> re.Pattern[str]:
-    try:
-        return re.compile(source, re.MULTILINE)
-    except (OverflowError, RecursionError):
-        raise PatternError("Regular expression too big") from None
+    def _edges_in(self, line: str) -> Iterator[int]:
+        """The start and stop of each match, in characters.
 
+        `re` stops at the first way to match, but POSIX wants the longest. So it is asked again, for
+        a match that leaves less than `padding` characters of its subject. The line is padded with
+        so many newlines, and the subject is ended where that forces a match to be longer.
+        """
+        padding = 1 << max(len(line).bit_length(), _SHORTEST_PADDING_BITS)
+        search, at = self._regex(line.isascii()).search, 0
+        match_longer, padded = self._regex(line.isascii(), padding).match, line + "\n" * padding
+        while at < len(line) and (match := search(line, at)):
+            start, stop = match.span()
+            while longer := match_longer(padded, start, stop + padding):
+                stop = longer.end()
+            if stop > start:
+                yield from (start, stop)
+            at = max(stop, start + 1)
 
-def _longest_first(branches: list[tree.Node]) -> tree.Node:
-    """Their choice, arranged so that among plain strings the first to match is the longest."""
-    strings, others = [], []
-    for branch in branches:
-        if all(isinstance(part, tree.Chars) for part in tree.items(branch)):
-            strings.append(tree.items(branch))
-        else:
-            others.append(branch)
-    return tree.choice([*others, _trie(strings, _MOST_FORKS)] if strings else others)
-
-
-def _trie(strings: list[tuple[tree.Node, ...]], forks: int) -> tree.Node:
-    strings = sorted(strings, key=len, reverse=True)
-    if len(strings) == 1 or not forks:
-        return tree.choice(map(tree.sequence, strings))
-    shared = 0
-    while shared < len(strings[-1]) and all(s[shared] is strings[0][shared] for s in strings):
-        shared += 1
-    by_next: dict[tree.Node, list[tuple[tree.Node, ...]]] = {}
-    for string in strings:
-        if len(string) > shared:
-            by_next.setdefault(string[shared], []).append(string[shared:])
-    rest = tree.choice(_trie(each, forks - 1) for each in by_next.values()) if by_next else None
-    optional = len(strings[-1]) == shared
-    return tree.sequence([*strings[0][:shared], tree.repeat(rest or tree.EMPTY, 1 - optional, 1)])
+    def _regex(self, for_ascii: bool, padding: int = 0) -> re.Pattern[str]:
+        """One that is only for ASCII text has far smaller sets, and so is compiled far sooner."""
+        if (key := (for_ascii, padding)) not in self._compiled:
+            source = _Writer(self._alphabet, self._alphabet.utf8 and not for_ascii).write(
+                self._tree
+            )
+            source += f"(?!(?s:.{{{padding}}}))" if padding else ""
+            try:
+                self._compiled[key] = re.compile(source, re.MULTILINE)
+            except (OverflowError, RecursionError):
+                raise PatternError("Regular expression too big") from None
+        return self._compiled[key]
 
 
 class _Writer:
+    """It writes a tree in the syntax of `re`, for text beyond ASCII only if it is `wide`."""
+
     def __init__(self, alphabet: Alphabet, wide: bool) -> None:
         self._alphabet = alphabet
         narrow = sets.ASCII if alphabet.utf8 else sets.BYTES
@@ -97,12 +105,12 @@ class _Writer:
             return form.format(self._set(self._word(node))) if "{" in form else form
         if isinstance(node, tree.Backreference):
             flags = "i" * self._alphabet.ignore_case + "a" * (not self._alphabet.utf8)
-            return f"(?{flags}:(?P=g{id(node.group)}))"
+            return f"(?{flags}:(?P=g{id(node.capture)}))"
         parts = [self.write(part) for part in node.parts]
         if isinstance(node, tree.Repeat):
             body = parts[0] if isinstance(node.body, tree.Chars) else f"(?:{parts[0]})"
             return f"{body}{{{node.least},{'' if node.most is None else node.most}}}"
-        if isinstance(node, tree.Group):
+        if isinstance(node, tree.Capture):
             return f"(?P<g{id(node)}>{parts[0]})"
         return f"(?:{'|'.join(parts)})" if isinstance(node, tree.Choice) else "".join(parts)
 
@@ -111,8 +119,7 @@ class _Writer:
         word = self._alphabet.word
         if assertion in (tree.NO_WORD_BEFORE, tree.NO_WORD_AFTER):
             return word
-        latin = sets.intersection(word, ((0x80, 0xFF),))
-        return sets.union([*word, *((a + sets.STRAY_BASE, b + sets.STRAY_BASE) for a, b in latin)])
+        return sets.union(word + self._alphabet.stray_letters)
 
     def _set(self, ranges: sets.Ranges) -> str:
         """`re` tries ranges beyond the first plane one by one, so many get a test of their own."""

@@ -1,8 +1,15 @@
-"""Selecting lines: by needles first, then by the fast engine, and by the slow one if need be."""
+"""Selecting lines and placing matches, with the cheapest tool that gives the exact answer.
+
+A vector search for the pattern's needles comes first. It is many times faster than any engine, and
+for plain words it is the whole answer. The lines that it leaves go to the automaton, which takes
+linear time. Only a pattern with a back-reference goes on to the backtracker, which may not.
+
+All text here is whole lines, with their newlines.
+"""
 
 from __future__ import annotations
 
-from _thread import allocate_lock
+from functools import cached_property
 
 from udooc_cli.kernels import _native
 from udooc_cli.searching.matching import runs
@@ -26,58 +33,43 @@ class Matcher:
         self.pattern = pattern
         self.needles = Needles(pattern)
         self._packed = pack(self.needles.strings or [])
-        self._narrow = _Engines(pattern, wide=False)
-        self._wide = _Engines(pattern, wide=True)
 
     def select(self, text: Text) -> Runs:
+        """The lines that match."""
         if self.needles.strings is None:
             return self._select_by_engine(text)
         if b"" in self.needles.strings:
             return runs.everything(text)
         found = _native.find_lines(text, self._packed)
-        if self.needles.exact and not self.needles.has_odd_cases:
-            return found
-        return runs.narrowed(text, found, self._select_by_engine)
+        if not self.needles.exact:
+            return runs.narrowed(text, found, self._select_by_engine)
+        if self.needles.has_odd_cases:
+            return runs.narrowed(text, found, self._confirm_beyond_ascii)
+        return found
 
-    def backtracker(self, line: bytes) -> Backtracker:
-        is_wide = self.pattern.alphabet.utf8 and not line.isascii()
-        return (self._wide if is_wide else self._narrow).backtracker()
+    def find(self, text: Text) -> Runs:
+        """Where the matches are that -o prints: each is the leftmost, and of those the longest."""
+        return (self._backtracker or self._automaton).find(text)
+
+    def _confirm_beyond_ascii(self, text: Text) -> Runs:
+        doubtful = _native.find_lines(text, _NON_ASCII)
+        confirmed = runs.narrowed(text, doubtful, self._select_by_engine)
+        return runs.joined(text, runs.inverted(text, doubtful), confirmed)
 
     def _select_by_engine(self, text: Text) -> Runs:
-        """Lines of ASCII get engines of their own, which are smaller and more often exact."""
-        wide = _native.find_lines(text, _NON_ASCII) if self.pattern.alphabet.utf8 else b""
-        narrow = runs.inverted(text, wide)
-        if not self.needles.exact:
-            narrow = runs.narrowed(text, narrow, self._narrow.select)
-        return runs.joined(text, narrow, runs.narrowed(text, wide, self._wide.select))
-
-
-class _Engines:
-    def __init__(self, pattern: Pattern, *, wide: bool) -> None:
-        self._pattern, self._wide = pattern, wide
-        self._compiling = allocate_lock()
-        self._automaton: Automaton | None = None
-        self._has_tried_automaton = False
-        self._backtracker: Backtracker | None = None
-
-    def select(self, text: Text) -> Runs:
-        from udooc_cli.searching.matching.automaton import LONGEST_TEXT, automaton_for
-
-        with self._compiling:
-            if not self._has_tried_automaton:
-                self._automaton = automaton_for(self._pattern, wide=self._wide)
-                self._has_tried_automaton = True
-        if self._automaton is None or len(text) > LONGEST_TEXT:
-            return self._backtrack(text)
         found = self._automaton.select(text)
-        return found if self._automaton.exact else runs.narrowed(text, found, self._backtrack)
+        return runs.narrowed(text, found, self._backtracker.select) if self._backtracker else found
 
-    def backtracker(self) -> Backtracker:
-        if self._backtracker is None:
-            from udooc_cli.searching.matching.backtracking import Backtracker
+    @cached_property
+    def _automaton(self) -> Automaton:
+        from udooc_cli.searching.matching.automaton import Automaton
 
-            self._backtracker = Backtracker(self._pattern, wide=self._wide)
-        return self._backtracker
+        return Automaton(self.pattern)
 
-    def _backtrack(self, text: Text) -> Runs:
-        return self.backtracker().select(text)
+    @cached_property
+    def _backtracker(self) -> Backtracker | None:
+        if not self.pattern.has_backreferences:
+            return None
+        from udooc_cli.searching.matching.backtracking import Backtracker
+
+        return Backtracker(self.pattern)

@@ -1,1 +1,1 @@
-"""grep's three syntaxes, parsed into one tree, and what can be read off that tree."""
+"""grep's three syntaxes, parsed into one tree, and its needles. `pattern.py` is the way in."""

@@ -48,7 +48,7 @@ class Alphabet:
         return self._literals[char]
 
     def any_of(self, ranges: Ranges, *, negated: bool = False) -> Chars:
-        """No set holds a stray byte."""
+        """No such set holds a stray byte, which is one that is part of no UTF-8 character."""
         everything = sets.UNICODE if self.utf8 else sets.BYTES
         ranges = self._with_all_cases(ranges) if self.ignore_case and ranges else ranges
         combine = sets.difference if negated else sets.intersection
@@ -64,6 +64,16 @@ class Alphabet:
     @cached_property
     def word(self) -> Ranges:
         return sets.union([*self.named("alnum"), (ord("_"), ord("_"))])
+
+    @cached_property
+    def stray_letters(self) -> Ranges:
+        """The stray bytes that would be letters in Latin-1, which grep counts as parts of words."""
+        latin = sets.intersection(self.word, ((0x80, 0xFF),))
+        return tuple((low + sets.STRAY_BASE, high + sets.STRAY_BASE) for low, high in latin)
+
+    @cached_property
+    def dot(self) -> Chars:
+        return self.any_of((), negated=True)
 
     def _with_all_cases(self, ranges: Ranges) -> Ranges:
         cases = _cases(self.utf8)

@@ -1,4 +1,8 @@
-"""A few short strings, one of which is in every line that matches."""
+"""A pattern's needles: a few short strings, one of which is in every line that matches.
+
+For `(GET|POST) /api/.*` they are "GET /api/" and "POST /api/". Needles can be found far faster than
+a pattern can be run, and even in compressed blocks, so text without one is never looked at again.
+"""
 
 from __future__ import annotations
 
@@ -27,8 +31,8 @@ class Needles:
         self._spelled: dict[sets.Ranges, list[Needle] | None] = {}
         self.strings: list[Needle] | None = None
         self.exact = False
-        if len(pattern.branches) <= MOST_NEEDLES:
-            self._choose(pattern.enclosed(tree.choice(pattern.branches)))
+        if len(pattern.strings) + len(pattern.trees) <= MOST_NEEDLES:
+            self._choose(pattern.as_tree())
 
     @property
     def has_odd_cases(self) -> bool:
@@ -99,7 +103,7 @@ class Needles:
         if isinstance(node, tree.Choice):
             found = list(dict.fromkeys(s for part in node.parts for s in self._required(part)))
             return found if len(found) <= MOST_NEEDLES else [b""]
-        if isinstance(node, tree.Group):
+        if isinstance(node, tree.Capture):
             return self._required(node.body)
         candidates, run = [], [b""]
         for part in tree.items(node):

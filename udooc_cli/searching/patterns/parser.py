@@ -10,9 +10,11 @@ from udooc_cli.searching.patterns.tree import Node, PatternError
 MAX_REPEAT = 32767
 # Every pass over a tree recurses, and so does the compiler of `re`.
 MAX_DEPTH = 100
-_TOO_DEEP = f"groups and repeats are nested more than {MAX_DEPTH} deep"
+_TOO_DEEP = f"subpatterns and repeats are nested more than {MAX_DEPTH} deep"
 
-_SPECIAL = frozenset("\\.[*^$+?{|()")
+_OPERATORS = frozenset("\\[*^$+?{|()")
+# It stands for the dot in the result of `as_strings`. No pattern holds a newline of its own.
+ANY_CHARACTER = "\n"
 _ASSERTIONS = {
     "<": tree.WORD_START,
     ">": tree.WORD_END,
@@ -24,10 +26,22 @@ _ASSERTIONS = {
 _REPEATS = {"*": (0, None), "+": (1, None), "?": (0, 1)}
 
 
-def parse(text: str, syntax: str, alphabet: Alphabet) -> Node:
-    if syntax == "fixed" or _SPECIAL.isdisjoint(text):
-        return tree.sequence(map(alphabet.literal, text))
-    node = _Parser(text, syntax == "extended", alphabet).parse_choice()
+def as_strings(text: str, extended: bool) -> list[str] | None:
+    """A regular expression as strings to look for. None if it has operators besides . and |."""
+    strings = []
+    for option in text.split("|" if extended else "\\|"):
+        between_literal_dots = option.split("\\.")
+        if not _OPERATORS.isdisjoint("".join(between_literal_dots)):
+            return None
+        strings.append(
+            ".".join([part.replace(".", ANY_CHARACTER) for part in between_literal_dots])
+        )
+    return strings
+
+
+def parse(text: str, extended: bool, alphabet: Alphabet) -> Node:
+    """By recursive descent. A basic expression differs mainly in which operators are escaped."""
+    node = _Parser(text, extended, alphabet).parse_choice()
     level = [node]
     for _ in range(MAX_DEPTH):
         level = [part for parent in level for part in parent.parts]
@@ -39,18 +53,18 @@ def parse(text: str, syntax: str, alphabet: Alphabet) -> Node:
 class _Parser:
     def __init__(self, text: str, extended: bool, alphabet: Alphabet) -> None:
         self._text, self._extended, self._alphabet = text, extended, alphabet
-        self._at = self._depth = self._groups_opened = 0
-        # Those that a back-reference may name here: closed, and not in another alternative.
-        self._groups: dict[int, tree.Group] = {}
+        self._at = self._depth = self._subpatterns_opened = 0
+        # The captures that a back-reference may name here: closed, and not in another alternative.
+        self._captures: dict[int, tree.Capture] = {}
 
     def parse_choice(self) -> Node:
-        before, defined = dict(self._groups), {}
+        before, defined = dict(self._captures), {}
         branches = [self._parse_branch()]
         while self._take("|"):
-            defined.update(self._groups)
-            self._groups = dict(before)
+            defined.update(self._captures)
+            self._captures = dict(before)
             branches.append(self._parse_branch())
-        self._groups.update(defined)
+        self._captures.update(defined)
         return tree.choice(branches)
 
     def _spelling(self, operator: str) -> str:
@@ -76,9 +90,9 @@ class _Parser:
             if may_repeat and (bounds := self._parse_bounds()):
                 parts.append(tree.repeat(parts.pop() if parts else tree.EMPTY, *bounds))
             else:
-                is_group = self._sees("(")
+                is_subpattern = self._sees("(")
                 parts.append(self._parse_atom(first=not parts))
-                may_repeat |= is_group or not isinstance(parts[-1], tree.Assertion)
+                may_repeat |= is_subpattern or not isinstance(parts[-1], tree.Assertion)
         return tree.sequence(parts)
 
     def _parse_bounds(self) -> tuple[int, int | None] | None:
@@ -106,7 +120,7 @@ class _Parser:
 
     def _parse_atom(self, *, first: bool) -> Node:
         if self._take("("):
-            return self._parse_group()
+            return self._parse_subpattern()
         if not self._extended and self._sees(")"):
             raise PatternError("Unmatched ) or \\)")
         char = self._next_char()
@@ -120,7 +134,7 @@ class _Parser:
         if char == "$" and (self._extended or self._at_branch_end()):
             return tree.LINE_END
         if char == ".":
-            return self._alphabet.any_of((), negated=True)
+            return self._alphabet.dot
         return self._alphabet.literal(char)
 
     def _next_char(self) -> str:
@@ -129,25 +143,25 @@ class _Parser:
         self._at += 1
         return self._text[self._at - 1]
 
-    def _parse_group(self) -> Node:
+    def _parse_subpattern(self) -> Node:
         self._depth += 1
         if self._depth > MAX_DEPTH:
             raise PatternError(_TOO_DEEP)
-        number = self._groups_opened = self._groups_opened + 1
+        number = self._subpatterns_opened = self._subpatterns_opened + 1
         body = self.parse_choice()
         if not self._take(")"):
             raise PatternError("Unmatched ( or \\(")
         self._depth -= 1
         if number > 9 or self._text.find(f"\\{number}", self._at) < 0:
             return body
-        self._groups[number] = tree.Group(body)
-        return self._groups[number]
+        self._captures[number] = tree.Capture(body)
+        return self._captures[number]
 
     def _parse_escape(self, char: str) -> Node:
         if char in "123456789":
-            if int(char) not in self._groups:
+            if int(char) not in self._captures:
                 raise PatternError("Invalid back reference")
-            return tree.Backreference(self._groups[int(char)])
+            return tree.Backreference(self._captures[int(char)])
         if char in "wWsS":
             ranges = self._alphabet.word if char in "wW" else self._alphabet.named("space")
             return self._alphabet.any_of(ranges, negated=char.isupper())
@@ -155,5 +169,5 @@ class _Parser:
 
 
 def _count(digits: str) -> int | None:
-    """Cut short, since all that is long is too big."""
+    """Only nine digits are read, since any longer number is too big anyway."""
     return int(digits.lstrip("0")[:9] or "0") if digits else None

@@ -39,16 +39,16 @@ class Repeat(Node):
         self.body, self.parts, self.least, self.most = body, (body,), least, most
 
 
-class Group(Node):
-    """Only a pattern that has a back-reference keeps its groups."""
+class Capture(Node):
+    """A subpattern that a back-reference names. Other parentheses leave no node of their own."""
 
     def __init__(self, body: Node) -> None:
         self.body, self.parts = body, (body,)
 
 
 class Backreference(Node):
-    def __init__(self, group: Group) -> None:
-        self.group = group
+    def __init__(self, capture: Capture) -> None:
+        self.capture = capture
 
 
 class Assertion(Node):
@@ -75,7 +75,7 @@ def choice(parts: Iterable[Node]) -> Node:
 
 
 def repeat(body: Node, least: int, most: int | None) -> Node:
-    """Nested repeats are joined where that is exact, since they make a backtracker explode."""
+    """Nested repeats are joined where that is exact, which makes both engines faster."""
     if body is EMPTY or (least, most) == (1, 1):
         return body
     if isinstance(body, Assertion):
@@ -101,17 +101,8 @@ def walk(node: Node) -> Iterator[Node]:
         waiting += node.parts
 
 
-def widths(node: Node) -> tuple[int, int | None]:
-    """The fewest and the most characters that it matches."""
-    if isinstance(node, Chars):
-        return 1, 1
-    if isinstance(node, Backreference):
-        return 0, None
+def written_out(node: Node) -> int:
+    """How many leaves it has once each counted repeat is replaced by copies of its body."""
     if isinstance(node, Repeat):
-        least, most = widths(node.body)
-        return least * node.least, None if most is None or node.most is None else most * node.most
-    each = [widths(part) for part in node.parts]
-    bounded = [most for _, most in each if most is not None]
-    if isinstance(node, Choice):
-        return min(least for least, _ in each), max(bounded) if len(bounded) == len(each) else None
-    return sum(least for least, _ in each), sum(bounded) if len(bounded) == len(each) else None
+        return written_out(node.body) * max(node.least, node.most or 1)
+    return sum(map(written_out, node.parts)) or 1

@@ -1,6 +1,7 @@
-/* The C library's classes and cases of characters beyond ASCII, which are the ones grep uses. */
+/* What grep takes from the C library: the classes and cases of characters, and globs. */
 #include "bindings/binding.h"
 
+#include <fnmatch.h>
 #include <locale.h>
 #include <wchar.h>
 #include <wctype.h>
@@ -68,7 +69,15 @@ static PyObject *wide_upper_cases(PyObject *module, PyObject *unused) {
     return listed_in_utf8(list_upper_cases, NULL);
 }
 
+static PyObject *glob_matches(PyObject *module, PyObject *args) {
+    const char *glob, *name;
+    if (!PyArg_ParseTuple(args, "yy", &glob, &name))
+        return NULL;
+    return PyBool_FromLong(fnmatch(glob, name, 0) == 0);
+}
+
 PyMethodDef locale_methods[] = {
+    {"glob_matches", glob_matches, METH_VARARGS, NULL},
     {"wide_class", wide_class, METH_VARARGS, NULL},
     {"wide_upper_cases", wide_upper_cases, METH_NOARGS, NULL},
     {0},

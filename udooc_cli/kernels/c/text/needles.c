@@ -1,5 +1,9 @@
-/* All starts in a stride of text are tried at once: first for a needle's rarest few places, which
- * few strides pass, and then for the rest. */
+/* Finding the lines that hold a needle, by comparing vectors of text with a few of its places.
+ *
+ * All 64 starts in a stride of text are tried at once. Only a needle's probes are tested at first.
+ * Those are its three rarest places, judged on a sample of the text itself, since a byte that is
+ * rare in prose may be common in a log. Few strides pass them, and only those are tested further.
+ */
 #include "text/needles.h"
 #include "common/machine.h"
 
@@ -101,7 +105,8 @@ static uint64_t starts_portably(const Finder *finder, const uint8_t *text) {
 }
 
 #if HAVE_X86_PATHS
-/* A Place, shifted so that one signed comparison tests its range. */
+/* A Place in vectors. AVX2 compares only signed bytes, so adding `shift` moves the place's lowest
+ * byte to -128, and then one comparison with `bound` tests both ends of its range. */
 typedef struct {
     __m256i mask, shift, bound;
 } WidePlace;

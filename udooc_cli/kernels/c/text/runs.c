@@ -18,11 +18,7 @@ size_t bytes_in_runs(Edges runs) {
     return total;
 }
 
-static Status add_run(Runs *runs, size_t start, size_t stop) {
-    if (runs->count && runs->edges[runs->count - 1] == start) {
-        runs->edges[runs->count - 1] = stop;
-        return DONE;
-    }
+Status append_run(Runs *runs, size_t start, size_t stop) {
     if (runs->count == runs->room) {
         size_t room = MAX(2 * runs->room, 64);
         uint64_t *edges = realloc(runs->edges, room * sizeof *edges);
@@ -36,6 +32,15 @@ static Status add_run(Runs *runs, size_t start, size_t stop) {
     return DONE;
 }
 
+/* Joins it to the last run if they touch. */
+static Status add_run(Runs *runs, size_t start, size_t stop) {
+    if (!runs->count || runs->edges[runs->count - 1] != start)
+        return append_run(runs, start, stop);
+    runs->edges[runs->count - 1] = stop;
+    return DONE;
+}
+
+/* The XOR turns newlines into zero bytes, and only a zero byte can be the first to borrow. */
 ALWAYS_INLINE bool has_newline(uint64_t word) {
     const uint64_t ones = UINT64_MAX / 255;
     word ^= ones * '\n';
@@ -52,8 +57,7 @@ static size_t line_start(const uint8_t *text, size_t at) {
 }
 
 Status add_line_around(Runs *runs, const uint8_t *text, size_t bytes, size_t at, size_t *stop) {
-    const uint8_t *newline = memchr(text + at, '\n', bytes - at);
-    *stop = newline ? (size_t)(newline - text) + 1 : bytes;
+    *stop = line_stop(text, bytes, at);
     return add_run(runs, line_start(text, at), *stop);
 }
 
@@ -63,6 +67,26 @@ Status lines_at(const uint8_t *text, size_t bytes, Edges ends, Runs *runs) {
         if (edge_at(ends, i) > stop)
             TRY(add_line_around(runs, text, bytes, edge_at(ends, i) - 1, &stop));
     return DONE;
+}
+
+Status add_context(const uint8_t *text, size_t bytes, Edges selected, size_t before, size_t after,
+                   Runs *runs) {
+    for (size_t i = 0, start = 0;; start = edge_at(selected, i + 1), i += 2) {
+        /* No line from `start` to `stop` is selected, and none from `near` to `far` is shown. */
+        bool is_last = i + 1 >= selected.count;
+        size_t stop = is_last ? bytes : edge_at(selected, i), near = start, far = stop;
+        for (size_t lines = 0; lines < after && near < stop; lines++)
+            near = line_stop(text, stop, near);
+        for (size_t lines = 0; lines < before && far > near; lines++)
+            far = near + line_start(text + near, far - 1 - near);
+        if (start < near)
+            TRY(append_run(runs, start, near));
+        if (far < stop)
+            TRY(append_run(runs, far, stop));
+        if (is_last)
+            return DONE;
+        TRY(append_run(runs, stop, edge_at(selected, i + 1)));
+    }
 }
 
 void gather_runs(const uint8_t *text, Edges runs, uint8_t *out) {
