@@ -1,4 +1,4 @@
-"""`udz grep` as a whole command beside its peers, and a seek to a line beside one to a byte."""
+"""`udz grep` beside its peers and on hard patterns, and a seek to a line beside one to a byte."""
 
 import os
 import subprocess
@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import IO
 
 import udooc_cli
+from benchmarks import hard_searches
 from benchmarks.commands import UDZ, compile_package, drain
 from benchmarks.inputs import prose_files, record_files, scaled
 from benchmarks.report import MB, Target, print_table, print_targets, race, seconds
@@ -79,6 +80,7 @@ def run() -> None:
             ]
             print_table([*headings, OURS, ZSTD, ZGREP, PLAIN], _rows(title, text, cases, targets))
     print_targets(targets)
+    hard_searches.run()
     with TemporaryDirectory() as folder:
         _seek_a_line(Path(folder, "lines.udz"))
 
