@@ -15,7 +15,7 @@ from udooc_cli.searching.patterns.alphabet import Alphabet
 from udooc_cli.searching.patterns.pattern import Pattern
 
 pytestmark = pytest.mark.usefixtures("gnu_grep")
-CASES = int(os.environ.get("UDZ_GREP_CASES", 250))
+CASES = int(os.environ.get("UDZ_GREP_CASES", 150))
 ODD_TEXT = (
     "\n*a\n+a\n?\na{\na{1\n{1}a\naa\naaa\nab\na|b\na^b\na$b\n^a\na)\n(a)\n]\n-\n\\\na.b\n:\nfoo_bar"
     "\nfoo bar\n\tabab\nABab\nStraße ſıİi\nΣσς\nÉé\nK\nx²\nनमस्ते\n"

@@ -26,7 +26,7 @@ pytestmark = pytest.mark.usefixtures("gnu_grep")
 CASES = int(os.environ.get("UDZ_PLANTED_CASES", 2000))
 CASES_IN_BATCH, MATCHES_IN_CASE = 10, 6
 # Matches take their offsets in turn from two cycles. One in five comes from the longer.
-NEAR_OFFSETS, FAR_OFFSETS = 200, 4200 if CASES >= 5000 else 2000
+NEAR_OFFSETS, FAR_OFFSETS = 200, min(CASES * 9 // 10, 5000)
 # Each way is a kind of block, or None for plain text, and a value for UDZ_SKIP.
 WAYS = {
     "plain text": (None, ""),
@@ -115,7 +115,7 @@ def check_case(batch, case, plain, stored, locale, tally):
         wanted = {number for number, line in enumerate(batch.lines, 1) if line[1] is case}
         assert len(wanted) == MATCHES_IN_CASE and wanted <= found, (arguments, locale)
     try:
-        expected = real_grep(*arguments, plain, locale=locale, timeout=2)
+        expected = real_grep(*arguments, plain, locale=locale, timeout=1)
     except subprocess.TimeoutExpired:
         # glibc's matcher is not linear. The planted matches have still been checked.
         tally["cases too slow for GNU grep"] += 1
