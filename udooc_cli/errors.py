@@ -23,3 +23,8 @@ class OutputLimitError(UdzError):
 
 class DamageWarning(UserWarning):
     """The data is damaged, but what was returned is verified."""
+
+
+def check_output_limit(size: int, max_output: int | None) -> None:
+    if max_output is not None and size > max_output:
+        raise OutputLimitError(f"the output would pass the limit of {max_output} bytes")

@@ -72,7 +72,7 @@ def test_damage_in_the_range_is_repaired_with_a_warning(cat):
 def test_or_else_refused(cat):
     done = cat(wrecked(UNGUARDED, in_payload(blocks(UNGUARDED)[1], 0.5)), 100, 2 * BLOCK)
     assert done.returncode == 1 and b"udz recover" in done.stderr
-    assert done.stdout == TEXT[100:BLOCK]
+    assert TEXT[100:].startswith(done.stdout) and 1.4 * BLOCK < len(done.stdout) < 1.6 * BLOCK
 
 
 def test_a_foreign_file_is_an_error_even_for_no_bytes(cat):

@@ -93,3 +93,12 @@ def test_text_returns_to_where_it_was_told_to(peer):
         return seen
 
     assert outcome(udooc_cli) == outcome(peer)
+
+
+@pytest.mark.parametrize("module", [gzip, udooc_cli], ids=["gzip", "udz"])
+def test_a_text_file_is_its_own_iterator_and_resumes_after_a_seek(module):
+    with module.open(io.BytesIO(module.compress(b"one\ntwo")), "rt", encoding="ascii") as file:
+        assert (lines := iter(file)) is file
+        assert list(lines) == ["one\n", "two"]
+        file.seek(0)
+        assert list(lines) == ["one\n", "two"]

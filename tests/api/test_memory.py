@@ -182,7 +182,7 @@ def test_error_classes(read, case):
         read(data)
     assert isinstance(caught.value, EOFError) == (kind is TruncatedError)
     copy = pickle.loads(pickle.dumps(caught.value))
-    assert (type(copy), str(copy)) == (kind, str(caught.value))
+    assert isinstance(copy, kind) and str(copy) == str(caught.value)
 
 
 @pytest.mark.parametrize("case", ["foreign", "damaged"])

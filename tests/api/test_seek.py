@@ -114,7 +114,9 @@ def test_a_seek_resumes_a_read_that_met_the_end_of_a_growing_file(path):
         with pytest.raises(TruncatedError):
             file.read()
         with pytest.warns(DamageWarning):
-            assert file.seek(0, io.SEEK_END) == BLOCK
+            verified = file.seek(0, io.SEEK_END)
+        assert BLOCK < verified < 2 * BLOCK
+        assert read_at(file, verified - 99, 99) == TEXT[verified - 99 : verified]
         path.write_bytes(PACKED)
         assert read_at(file, BLOCK, -1) == TEXT[BLOCK:]
 

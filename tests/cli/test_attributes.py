@@ -3,6 +3,7 @@
 import os
 import shutil
 import stat
+import struct
 import subprocess
 
 import pytest
@@ -96,6 +97,25 @@ def test_a_folders_default_acl_lets_nobody_new_in(udz, tmp_path, book):
     set_acl(tmp_path, "-d", "-m", "u:1234:rw")
     succeeded(udz("book"))
     assert acl(tmp_path / "book.udz") == acl(book)
+
+
+@pytest.mark.parametrize("rights", [(6, 0, 0), (7, 7, 5), (6, 4, 0)], ids=str)
+def test_from_stdin_a_default_acl_applies_as_it_does_to_a_redirection(udz, tmp_path, rights):
+    owner_group_others = zip((1, 4, 32), rights, strict=True)
+    entries = b"".join(struct.pack("<HHi", tag, each, -1) for tag, each in owner_group_others)
+    try:
+        os.setxattr(tmp_path, "system.posix_acl_default", struct.pack("<I", 2) + entries)
+    except (AttributeError, OSError):
+        pytest.skip("no ACLs here")
+    succeeded(udz("-o", "out", input=BOOK, umask=0o022))
+    (tmp_path / "redirected").touch()
+    assert mode(tmp_path / "out") == mode(tmp_path / "redirected")
+
+
+def test_from_stdin_a_private_file_that_is_replaced_stays_private(udz, book):
+    book.chmod(0o600)
+    succeeded(udz("-f", "-o", "book", input=BOOK, umask=0o022))
+    assert mode(book) == 0o600
 
 
 def test_a_group_that_was_shut_out_stays_so(udz, tmp_path, book, hook):

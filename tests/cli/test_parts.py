@@ -1,4 +1,4 @@
-"""`udz cat`: lines, plain data, cut streams and files that grow."""
+"""`udz cat`: lines, plain data, truncated streams and files that grow."""
 
 import gzip
 import io
@@ -60,6 +60,9 @@ def test_every_range_is_what_a_slice_gives(tmp_path, monkeypatch, piped, compres
             f":{last}": lines[:last],
             f"{first}": lines[first - 1 : first],
             f"-{last}:": lines[-last:],
+            f"{first}:-{last}": lines[first - 1 : 1 - last or None],
+            f":-{first}": lines[: 1 - first or None],
+            f"-{last}:{first}": lines[-last:first],
             f"-{last}:-{first}": lines[-last : 1 - first or None],
         }.items():
             assert extracted(tmp_path, stored, piped, lines=wanted) == b"".join(expected), wanted
@@ -78,7 +81,7 @@ def test_lines_of_a_file_that_joins_both_versions(udz, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "flags", ["0:3", "3:2", "1:-1", "a:", "1:2:3", "1:2 --length 1", "1: --follow -r"]
+    "flags", ["0:3", "3:2", "-1:-2", "a:", "1:2:3", "1:2 --length 1", "1: --follow -r"]
 )
 def test_impossible_ranges(udz, packed, flags):
     failed(udz("cat", "packed.udz", "--lines", *flags.split()), "--", status=2)
@@ -101,14 +104,16 @@ CRASHED = unfinished(b"run 1\n") + PACKED_BOOK[:999] + udooc_cli.compress(b"run 
         ("info", b"2 lines, 2 streams cut short."),
     ],
 )
-def test_every_reader_goes_past_a_cut_and_then_fails(udz, tmp_path, command, expected, source):
+def test_every_reader_goes_past_a_truncation_and_then_fails(
+    udz, tmp_path, command, expected, source
+):
     (tmp_path / "log.udz").write_bytes(CRASHED)
     result = udz(*command.split(), source, input=CRASHED)
     failed(result, "truncated")
     assert expected in result.stdout if command in ("-lq", "info") else expected == result.stdout
 
 
-def test_what_a_cut_file_holds_never_takes_the_place_of_a_whole_one(udz, tmp_path):
+def test_what_a_truncated_file_holds_never_takes_the_place_of_a_whole_one(udz, tmp_path):
     (tmp_path / "log.udz").write_bytes(CRASHED)
     (tmp_path / "log").write_bytes(b"whole")
     for name in ("log.partial", "log.2.partial"):
@@ -175,7 +180,7 @@ def test_follow_reads_across_flushes_parity_crashes_and_truncation(start, tmp_pa
             file.write(text)
             file.flush()
             expect(text)
-    # The record that was cut claims more bytes than the next stream brings.
+    # The truncated record claims more bytes than the next stream brings.
     append(log, unfinished(b"run 2\n") + PACKED_BOOK[:999])
     expect(b"run 2\n")
     append(log, unfinished(b"run 3\n"))
@@ -185,7 +190,7 @@ def test_follow_reads_across_flushes_parity_crashes_and_truncation(start, tmp_pa
     process.stdout.close()
     assert process.wait(DEADLINE) == -signal.SIGPIPE
     warnings = process.stderr.read().decode().splitlines()
-    assert [("cut short" in line, "shrank" in line) for line in warnings] == [
+    assert [("truncated" in line, "shrank" in line) for line in warnings] == [
         (True, False),
         (True, False),
         (False, True),

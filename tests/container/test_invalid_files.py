@@ -61,7 +61,7 @@ def test_the_command_refuses_them_all_under_a_memory_cap(udz, tmp_path):
     assert result.returncode == 1
     for line, name, (_, cause) in zip(lines, names, INVALID.values(), strict=True):
         assert line.startswith(f"udz: {name}: ") and cause in line
-    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(names)
+    assert {path.name for path in tmp_path.iterdir() if path.suffix != ".partial"} == set(names)
 
 
 def test_an_output_limit_stops_a_bomb(udz, tmp_path):

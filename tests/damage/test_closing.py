@@ -6,7 +6,7 @@ import pytest
 
 import udooc_cli
 from damage.harm import crashed, repaired, sample, several_stripes
-from support.damage import blocks_of, flipped, overwritten
+from support.damage import blocks_of, flipped, overwritten, recover
 from support.texts import LOG, ROOT, noise, prose
 from udooc_cli.container.headers import HEADER_SIZE
 from udooc_cli.container.stripes import find_stripes
@@ -23,7 +23,7 @@ FILES = {
 
 @pytest.mark.parametrize("after", [b"", NEXT_RUN], ids=["last", "appended to"])
 @pytest.mark.parametrize("name", FILES)
-def test_a_cut_anywhere_keeps_every_whole_block(name, after):
+def test_a_truncation_anywhere_keeps_every_whole_block(name, after):
     file = FILES[name]
     data, later = udooc_cli.decompress(file), udooc_cli.decompress(after) if after else b""
     ends = {block.position + block.header.record_size: block.stop for block in blocks_of(file)}
@@ -45,12 +45,15 @@ def test_a_long_stream_is_closed_as_its_writer_would_have(parity):
     assert repaired(file[:end]) == (file, [ClosedStream(end, 0)])
 
 
-def test_a_half_written_block_is_dropped_and_counted():
+def test_a_half_written_block_keeps_its_beginning_and_counts_the_rest():
     first, second = prose(60_000), prose(50_000, 1)
     kept, both = crashed(first), crashed(first, second)
     result, closures = repaired(both[:-3000] + NEXT_RUN)
-    assert result == udooc_cli.compress(first) + NEXT_RUN
-    assert closures == [ClosedStream(len(kept), len(both) - 3000 - len(kept), len(second))]
+    saved = recover(both[:-3000])[1][0].offset - len(first)
+    assert saved > len(second) // 2
+    assert result == udooc_cli.compress(first) + udooc_cli.compress(second[:saved]) + NEXT_RUN
+    dropped = len(both) - 3000 - len(kept)
+    assert closures == [ClosedStream(len(kept), dropped, len(second) - saved, saved)]
 
 
 def test_several_crashes_and_a_bad_bit_in_one_log():
@@ -75,7 +78,7 @@ def test_a_dead_last_sector_is_not_taken_for_a_crash():
 
 
 @pytest.mark.parametrize("after", [b"", sample("stored")[1]], ids=["last", "appended to"])
-def test_a_cut_in_a_parity_record(after):
+def test_a_truncation_in_a_parity_record(after):
     data, file = several_stripes()
     first, *_, last = find_stripes(FileSource(io.BytesIO(file)))
     for written in (0, 10, 1000):

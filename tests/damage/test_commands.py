@@ -7,7 +7,7 @@ import tarfile
 import pytest
 
 import udooc_cli
-from support.damage import blocks_of, flipped, overwritten, payload_start
+from support.damage import blocks_of, flipped, overwritten, payload_start, recover
 from support.texts import noise, prose
 
 TEXT = prose(300_000)
@@ -36,15 +36,17 @@ def test_a_repair_is_a_warning(run, command):
     assert message.startswith("udz: f.udz: warning: repaired") and message.count("\n") == 1
 
 
-def test_other_damage_names_the_place_and_leaves_no_output(run, tmp_path):
+def test_other_damage_names_the_place_and_leaves_only_a_partial_file(run, tmp_path):
     status, _, message = run(HURT, "decompress")
     assert status == 1 and message.count("\n") == 1
     assert f"block at byte {blocks_of(FILE)[1].position}" in message and "udz recover" in message
-    assert [path.name for path in tmp_path.iterdir()] == ["f.udz"]
+    assert {path.name for path in tmp_path.iterdir()} == {"f.udz", "f.partial"}
+    assert (1, (tmp_path / "f.partial").read_bytes()) == run(HURT, "cat")[:2]
 
 
-def test_a_pipe_gets_the_good_blocks_before_the_damage(run):
-    assert run(HURT, "cat")[:2] == (1, TEXT[:100_000])
+def test_a_pipe_gets_all_that_is_verified_before_the_damage(run):
+    first_damage = recover(HURT)[1][0].offset
+    assert first_damage > 100_000 and run(HURT, "cat")[:2] == (1, TEXT[:first_damage])
 
 
 @pytest.mark.parametrize(
@@ -54,10 +56,10 @@ def test_a_pipe_gets_the_good_blocks_before_the_damage(run):
         (flipped(GUARDED, 8 * len(GUARDED) - 800), "; fully repairable by `udz repair`"),
         (FILE[:MIDDLE] + b"inserted" + FILE[MIDDLE:], "; fully repairable by `udz repair`"),
         (HURT, "; not fully repairable; try `udz recover`"),
-        (FILE[:MIDDLE], "; not fully repairable; try `udz recover`, since `udz repair` drops"),
+        (FILE[:MIDDLE], "; not fully repairable; try `udz recover`, or `udz repair`, which closes"),
         (FILE[: blocks_of(FILE)[1].position], "; `udz repair` closes it, dropping nothing"),
     ],
-    ids=["bit", "parity", "insertion", "burst", "cut in a block", "cut after one"],
+    ids=["bit", "parity", "insertion", "burst", "truncated in a block", "truncated after one"],
 )
 def test_test_fails_on_any_damage_and_gives_its_verdict(run, content, verdict):
     status, _, message = run(content, "test")

@@ -14,6 +14,7 @@ from udooc_cli.analysis.bench.damage import flip_at_a_rate
 from udooc_cli.container.stripes import find_stripes
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.recovery.recover import MISSING, Recovery
+from udooc_cli.stream.repair.gaps import DroppedJunk
 from udooc_cli.stream.repair.repair import is_intact
 from udooc_cli.stream.sources import FileSource
 
@@ -129,9 +130,10 @@ def test_more_than_parity_can_mend_is_refused(kind, fill):
         assert result is None and "beyond repair" in str(error)
 
 
-@pytest.mark.parametrize(("before", "after"), [(b"HTTP/1.1 200\n\n", b""), (b"", b"\nbye\n")])
-def test_bytes_that_are_no_part_of_a_stream_are_not_thrown_away(before, after):
-    assert repaired(before + udooc_cli.compress(prose(5000)) + after)[0] is None
+def test_bytes_that_are_no_part_of_a_stream_are_not_thrown_away_unreported():
+    file = udooc_cli.compress(prose(5000))
+    assert repaired(b"HTTP/1.1 200\n\n" + file)[0] is None
+    assert repaired(file + b"\nbye\n") == (file, [DroppedJunk(len(file), 5)])
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -7,7 +7,7 @@ import pytest
 
 import udooc_cli
 from damage.harm import crashed, sample
-from support.damage import overwritten
+from support.damage import overwritten, recover
 from support.texts import BOOK
 
 DATA, FILE = sample("phrases")
@@ -93,11 +93,23 @@ def test_an_appended_log_reads_cleanly_again(udz, path):
     assert (result.returncode, result.stdout, result.stderr) == (0, b"run 1\nrun 2\n", b"")
 
 
-def test_a_file_is_not_emptied_to_close_it(udz, path):
-    path.write_bytes(FILE[:80_000])
-    result = udz("repair", path)
+@pytest.mark.parametrize("output", [[], ["-o", "out"], ["-o", "-"]], ids=str)
+def test_a_file_is_not_emptied_to_close_it(udz, path, output):
+    path.write_bytes(FILE[:1000])
+    result = udz("repair", path, *output)
     assert result.returncode == 1 and b"would leave no data; try `udz recover`" in result.stderr
-    assert path.read_bytes() == FILE[:80_000]
+    assert (path.read_bytes(), result.stdout) == (FILE[:1000], b"")
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_all_that_recover_verifies_is_kept_in_place_and_in_an_output(udz, path, tmp_path):
+    path.write_bytes(FILE[:80_000])
+    verified = recover(FILE[:80_000])[1][0].offset
+    for output in (["-o", "out"], []):
+        result = udz("repair", path, *output)
+        assert result.returncode == 0 and f"keeping {verified:,} verified" in result.stderr.decode()
+    assert path.read_bytes() == (tmp_path / "out").read_bytes()
+    assert udooc_cli.decompress(path.read_bytes()) == DATA[:verified] != b""
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells")

@@ -147,10 +147,12 @@ def test_damage_is_noticed_in_pieces_that_the_search_would_skip(grep):
     assert grep(without_parity_and_damaged(), "no-such-word")[0] == 2
 
 
-def test_on_a_pipe_a_lost_block_is_passed_over():
+def test_on_a_pipe_only_the_damaged_spans_are_passed_over():
     found = []
-    with pytest.raises(udooc_cli.DamageError, match="150000 to 300000; line numbers leave out"):
+    with pytest.raises(udooc_cli.DamageError, match="line numbers leave out") as caught:
         lines_from(Pipe(without_parity_and_damaged(), 1 << 16), found)
+    start, stop = map(int, re.findall(r"output bytes (\d+) to (\d+)", str(caught.value))[-1])
+    assert stop - start < 50_000
     texts = [[line.partition(b":")[2] for line in each] for each in (found, numbered(TEXT))]
     assert texts[0][:20] == texts[1][:20] and texts[0][-20:] == texts[1][-20:]
 

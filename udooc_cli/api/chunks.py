@@ -127,7 +127,7 @@ class Chunks:
 def data_size(catalog: Catalog, prefix: str) -> int:
     size, complete = catalog.data_size()
     if not complete:
-        warn(f"{prefix}a stream has no end record; only its whole blocks are counted")
+        warn(f"{prefix}a stream has no end record; only what can be verified is counted")
     return size
 
 

@@ -6,15 +6,16 @@ import codecs
 import io
 import os
 import re
-from functools import partial
-from itertools import chain
 from typing import IO, TYPE_CHECKING, Any, cast
 
 from udooc_cli.api.file import UdzFile
 from udooc_cli.errors import TruncatedError
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable
+
+
+_read_line = io.TextIOWrapper.readline
 
 
 class TextBuffer(UdzFile):
@@ -102,10 +103,11 @@ class _TextReader(io.TextIOWrapper):
     def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
         return self._checked(super().readline, size)
 
-    def __iter__(self) -> Iterator[str]:  # type: ignore[override]
-        """No Python runs for each line. The last, empty read is repeated to check it."""
-        super().__iter__()
-        return chain(iter(partial(io.TextIOWrapper.readline, self), ""), iter(self.readline, ""))
+    def __next__(self) -> str:  # type: ignore[override]
+        """Only an empty read needs checking, so it is repeated, and the others go straight."""
+        if line := _read_line(self) or self.readline():
+            return line
+        raise StopIteration
 
     def _checked(self, read: Callable[[Any], str], size: int | None) -> str:
         self._file.truncation = None

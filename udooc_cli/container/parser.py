@@ -18,6 +18,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    # Given a half-written block and what there is of its body, makes a record of what is sound.
+    KeepPartial = Callable[[Record, memoryview], Record | None]
+
 __all__ = ["RECOVER_HINT", "Parser", "Record", "Source", "Truncation", "truncated_at"]
 
 
@@ -30,6 +33,9 @@ class _Stream:
         # None once it is clear that no parity follows.
         self.stripe_start: int | None = None if version == 1 else position
         self.end: Record | None = None  # held back until the parity after it is passed
+        # Where it was last seen to stop short, and how much text was kept from the block there.
+        self.stop_position = self.kept_size = 0
+        self.unreported_stop: Stop | None = None
 
 
 class Parser:
@@ -45,7 +51,10 @@ class Parser:
         *,
         check_parity: bool = False,
         stop_at_truncation: bool = False,
+        keep_partial: KeepPartial | None = None,
     ) -> None:
+        """With no `keep_partial`, a half-written block is passed over."""
+        self._keep_partial = keep_partial
         self.source = Tape(source)
         self.position = 0
         self.coverage = Coverage()
@@ -56,11 +65,17 @@ class Parser:
         self._opening = Opening(self.source, 0)
         self._stream_start = 0  # in the output
 
+    @property
+    def stream_place(self) -> tuple[int, int]:
+        """Where the stream that is being read, or looked for, starts: in the input and output."""
+        return self._stream.position if self._stream else self.position, self._stream_start
+
     def next_record(self) -> Record | None:
         """The next block or end record; None at a clean end of input.
 
         Its body can be read from `source` until the next call. A truncated stream is passed
-        over, and raises TruncatedError at the end of the input.
+        over, and raises TruncatedError at the end of the input. The file may then grow, and a later
+        call return a longer record in place of the one that was kept from its last block.
         """
         if self.truncations and self.truncations[-1].is_last:
             self.truncations.pop()  # the file may have grown
@@ -78,7 +93,7 @@ class Parser:
         """False at the end of the input."""
         found = self._opening.find(self._on_repair)
         if isinstance(found, Stop):
-            self._truncation(self._opening.position, self._opening.position, found)
+            self._note_truncation(self._opening.position, self._opening.position, found)
         elif found:
             self._stream, self.position = _Stream(*found), found[0]
             self._pass(len(STREAM_HEADER))
@@ -87,12 +102,11 @@ class Parser:
     def _step(self, stream: _Stream) -> Record | None:
         """One record further. None if that gives nothing to return."""
         self.source.release(self.position if stream.stripe_start is None else stream.stripe_start)
-        found = header_at(self.source, self.position, stream.stripe_start, self._on_repair)
+        found = stream.unreported_stop or header_at(
+            self.source, self.position, stream.stripe_start, self._on_repair
+        )
         if isinstance(found, Stop):
-            self._truncation(
-                stream.position, stream.end.position if stream.end else self.position, found
-            )
-            return None
+            return self._pass_stop(stream, found)
         if isinstance(found, ParityHeader):
             return self._pass_parity(stream, found)
         record = self._place(stream, found)
@@ -100,8 +114,30 @@ class Parser:
             return self._pass_end(stream, record)
         stream.version, stream.stripe_start = found.version, record.stripe_start
         stream.ledger.add(found)
+        stream.stop_position = stream.kept_size = 0
         self._pass(found.record_size)
         return record
+
+    def _pass_stop(self, stream: _Stream, stop: Stop) -> Record | None:
+        """First the record that is kept from a half-written block, and next time the truncation."""
+        if stop.position != stream.stop_position and (kept := self._partial_block(stream, stop)):
+            stream.stop_position, stream.kept_size = stop.position, kept.header.data_size
+            stream.unreported_stop = stop
+            return kept
+        stream.unreported_stop = None
+        whole = stream.end.position if stream.end else self.position
+        self._note_truncation(stream.position, whole, stop)
+        return None
+
+    def _partial_block(self, stream: _Stream, stop: Stop) -> Record | None:
+        header = stop.header
+        if not (self._keep_partial and header and header.kind != END):
+            return None
+        if stream.end or not stream.ledger.is_next(header):
+            return None
+        record = Record(header, self.position, self._stream_start + header.offset)
+        size = max(stop.position - record.body_position, 0)
+        return self._keep_partial(record, self.source.read_at(record.body_position, size))
 
     def _pass(self, size: int) -> None:
         self.position += size
@@ -109,13 +145,14 @@ class Parser:
 
     @property
     def _offset(self) -> int:
-        return self._stream_start + (self._stream.ledger.data_size if self._stream else 0)
+        stream = self._stream
+        return self._stream_start + (stream.ledger.data_size + stream.kept_size if stream else 0)
 
     def _leave_stream(self, position: int) -> None:
         self._stream_start, self._stream = self._offset, None
         self.position, self._opening = position, Opening(self.source, position)
 
-    def _truncation(self, stream_position: int, whole: int, stop: Stop) -> None:
+    def _note_truncation(self, stream_position: int, whole: int, stop: Stop) -> None:
         truncation = Truncation(
             stream_position, whole, stop.position, self._offset, is_last=stop.is_last
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from udooc_cli.container.headers import END, HEADER_SIZE, Header
-from udooc_cli.errors import TruncatedError
+from udooc_cli.errors import FormatError, TruncatedError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,8 +12,19 @@ if TYPE_CHECKING:
 RECOVER_HINT = "try `udz recover`"
 
 
+class TrailingJunk(FormatError):
+    """Bytes that start no stream follow a whole one. All that came before them is sound."""
+
+
+class MissingStart(FormatError):
+    """The input does not start with a stream, but it is plainly the rest of a udz file."""
+
+
 class Record:
     """A header and where it is: in the input, and in the output of all streams together."""
+
+    # Whether it stands for the beginning of a block that was only half written.
+    is_partial = False
 
     def __init__(
         self, header: Header, position: int, start: int, stripe_start: int | None = None
@@ -22,6 +33,7 @@ class Record:
         self.header, self.position, self.start = header, position, start
         self.stripe_start = stripe_start
         self.body_position = position + HEADER_SIZE
+        self.end_position = position + header.record_size
         self.stop = start + header.data_size
 
     def read_body(self, source: Source) -> memoryview:
@@ -42,7 +54,8 @@ class Record:
 class Truncation:
     """A stream that stops short. Its last whole block or parity record ends at `position`.
 
-    `resume` is where the next stream starts or the file ends; `offset` is the place in the output.
+    `resume` is where the next stream starts or the file ends; `offset` is the place in the output,
+    after any text that was kept from a half-written block.
     """
 
     def __init__(
@@ -55,7 +68,7 @@ class Truncation:
         if self.is_last:
             return truncated_at(self.resume)
         where = f"byte {self.resume} (output byte {self.offset})"
-        cause = f"a stream that `udz repair` can close is cut short at {where}"
+        cause = f"a stream that `udz repair` can close ends early at {where}"
         return TruncatedError(f"truncated: {cause}; {RECOVER_HINT}")
 
 

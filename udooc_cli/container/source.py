@@ -33,3 +33,16 @@ class ViewSource(Source):
 
     def read_at(self, position: int, size: int) -> memoryview:
         return self._data[position : position + size]
+
+
+class SourceFrom(Source):
+    """Another source that can seek, without its first `start` bytes."""
+
+    def __init__(self, source: Source, start: int) -> None:
+        self._source, self._start = source, start
+
+    def size(self) -> int:
+        return (self._source.size() or 0) - self._start
+
+    def read_at(self, position: int, size: int) -> memoryview:
+        return self._source.read_at(self._start + position, size)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import errno
+
 from udooc_cli.block.decode import Block, check_block, guess_block
 from udooc_cli.container.headers import END, HEADER_SIZE
 from udooc_cli.container.parser import Parser, Record, Source
@@ -13,10 +15,39 @@ if TYPE_CHECKING:
 
     from udooc_cli.container.walking.tape import Tape
 
-__all__ = ["Block", "Blocks", "LostBlock", "Verification"]
+__all__ = [
+    "Block",
+    "Blocks",
+    "LostBlock",
+    "Verification",
+    "block_parser",
+    "keep_partial",
+    "read_failure",
+]
 
 # So little damage is tried on the block's own checksums first: on a pipe, parity may be far off.
 _FEW_SPANS = 2
+
+
+def block_parser(source: Source, on_repair: Callable[[str], None], **options: bool) -> Parser:
+    """A parser that keeps what can be verified of a half-written block.
+
+    Every reader of text uses this kind, so that all agree on the offsets after such a block.
+    """
+    return Parser(source, on_repair, keep_partial=keep_partial, **options)
+
+
+def keep_partial(record: Record, body: memoryview) -> Record | None:
+    from udooc_cli.stream.recovery.resuming import partial_block
+
+    return partial_block(record, body)
+
+
+def read_failure(error: OSError) -> DamageError:
+    """A sector that cannot be read is damage, which parity may mend. Other errors are raised."""
+    if error.errno != errno.EIO:
+        raise error
+    return DamageError(f"{error.strerror}; try `udz repair`")
 
 
 class LostBlock(DamageError):
@@ -59,10 +90,8 @@ class Verification:
 
 
 class Blocks:
-    def __init__(
-        self, source: Source, on_repair: Callable[[str], None], *, check_parity: bool = False
-    ) -> None:
-        self.parser = Parser(source, on_repair, check_parity=check_parity)
+    def __init__(self, source: Source, on_repair: Callable[[str], None]) -> None:
+        self.parser = block_parser(source, on_repair)
         self._on_repair = on_repair
         self._next: Verification | None = None
 

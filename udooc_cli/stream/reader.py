@@ -6,14 +6,14 @@ from udooc_cli.block.decode import QUICK_SIZE, Block
 from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser, Record, Source
 from udooc_cli.container.source import ViewSource
-from udooc_cli.errors import DamageError, OutputLimitError, UdzError
+from udooc_cli.errors import DamageError, OutputLimitError, UdzError, check_output_limit
 from udooc_cli.kernels import _native
-from udooc_cli.stream.blocks import Verification
+from udooc_cli.stream.blocks import Verification, block_parser, read_failure
 from udooc_cli.stream.sources import Starved
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
     from udooc_cli.stream.pool import Job, Pool
 
@@ -33,17 +33,25 @@ class Reader:
         one_stream: bool = False,
         wanted: range = EVERYTHING,
         check_parity: bool = False,
+        salvage: bool = False,
     ) -> None:
-        """Blocks outside `wanted` are skipped, and reading ends with it."""
+        """Blocks outside `wanted` are skipped, and reading ends with it.
+
+        With `salvage`, a fault is raised only after the text that recovery can verify from there,
+        up to the first gap. That may read the rest of the file.
+        """
+        self._source, self._salvage = source, salvage
         self._pool, self._on_repair, self._read_ahead = pool, on_repair, read_ahead
         self._max_output, self._one_stream, self._wanted = max_output, one_stream, wanted
-        self.parser = Parser(
+        self.parser = block_parser(
             source, on_repair, check_parity=check_parity, stop_at_truncation=one_stream
         )
         self._jobs: list[tuple[Record, bytes, Job[None]]] = []
         self._next: Verification | None = None  # parsed, its body still to be verified
         self._error: UdzError | None = None  # raised once the good data before it is delivered
         self._ended = False
+        self._offset = 0  # in the output, after the last block that was taken
+        self._salvaged: Iterator[bytes] = iter(())
         # How far into the input the delivered data reaches.
         self.delivered_position = 0
 
@@ -62,6 +70,8 @@ class Reader:
         """The next block's data; empty at the end. After Starved, the call can be repeated."""
         self._fill_window()
         if not self._jobs:
+            if salvaged := next(self._salvaged, b""):
+                return salvaged
             if self._error:
                 raise self._error
             return b""
@@ -69,7 +79,7 @@ class Reader:
         job.result()
         # Last, so that a call repeated after an error cannot skip the block.
         del self._jobs[0]
-        self.delivered_position = record.position + record.header.record_size
+        self.delivered_position = record.end_position
         return out[max(self._wanted.start - record.start, 0) : self._wanted.stop - record.start]
 
     def _fill_window(self) -> None:
@@ -78,11 +88,34 @@ class Reader:
             while len(self._jobs) < window and not self._ended:
                 self._take_record()
         except UdzError as error:
-            self._error, self._ended = error, True
+            self._fail(error)
+        except OSError as error:
+            if not (self._salvage and self._source.size() is not None):
+                raise
+            self._fail(read_failure(error))
         except (Starved, MemoryError):
             # Delivering what is in hand gives time for the one, and room for the other.
             if not self._jobs:
                 raise
+
+    def _fail(self, error: UdzError) -> None:
+        # A file whose start is not udz has no beginning to deliver, and may be large.
+        has_begun = self.parser.position and not isinstance(error, OutputLimitError)
+        if self._salvage and has_begun and self._offset < self._wanted.stop:
+            self._salvaged = self._salvaged_after(error)
+        self._error, self._ended = error, True
+
+    def _salvaged_after(self, error: UdzError) -> Iterator[bytes]:
+        from udooc_cli.stream.recovery.resuming import verified_after
+
+        offset, block = self._offset, self._next.record if self._next else None
+        for start, text in verified_after(self._source, self.parser, offset, error, block):
+            if start > offset or not text or start >= self._wanted.stop:
+                return
+            offset += len(text)
+            check_output_limit(offset, self._max_output)
+            if wanted := text[max(self._wanted.start - start, 0) : self._wanted.stop - start]:
+                yield wanted
 
     def _take_record(self) -> None:
         if self._next is None and (found := self.parser.next_record()):
@@ -100,14 +133,9 @@ class Reader:
             block = verification.result(self._on_repair)
             out = _native.blank(record.header.data_size)
             self._jobs.append((record, out, submit_block(block, out, 0, self._pool)))
-        self._ended = record.stop >= self._wanted.stop
+        self._offset, self._ended = record.stop, record.stop >= self._wanted.stop
         if self._ended and self.parser.truncations:
             raise self.parser.truncations[0].error()
-
-
-def check_output_limit(size: int, max_output: int | None) -> None:
-    if max_output is not None and size > max_output:
-        raise OutputLimitError(f"the output would pass the limit of {max_output} bytes")
 
 
 def submit_block(

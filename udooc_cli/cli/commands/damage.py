@@ -18,12 +18,12 @@ REPAIR = Command(
     """Rewrite damaged files to the very bytes that they had.
 
     Each FILE is replaced whole or not at all, and an intact one is not touched. A stream that a
-    crash left unfinished is closed, and a half-written block at its end is dropped. If the result
-    cannot be exact, nothing is changed and the exit status is 1; `udz recover` gets what is
-    left.""",
+    crash left unfinished is closed, and keeps all that can be verified of its last block. If any
+    other data is beyond repair, nothing is changed and the exit status is 1; `udz recover` gets
+    what is left.""",
     [
         shared("--output").but(help="Write to OUT, and leave FILE as it is."),
-        shared("--force").but(help="Overwrite OUT; close a live or wholly cut file too."),
+        shared("--force").but(help="Overwrite OUT, drop junk, or repair a live log."),
         shared("--threads"),
         shared("--quiet"),
     ],
@@ -55,5 +55,5 @@ RECOVER = Command(
         shared("--json"),
     ],
     _recover,
-    examples=["udz recover hurt.udz -o saved.txt"],
+    examples=["udz recover damaged.udz -o saved.txt"],
 )

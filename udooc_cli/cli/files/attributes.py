@@ -13,16 +13,39 @@ import stat
 from udooc_cli.cli.files import attempt
 
 # Linux keeps an ACL as a version of 4 bytes, then entries of a tag (2), rights (2) and an id (4).
-_ACL = "system.posix_acl_access"
-_NAMED_USER, _OWNING_GROUP, _NAMED_GROUP = 2, 4, 8
+_ACL, _DEFAULT_ACL = "system.posix_acl_access", "system.posix_acl_default"
+_OWNER, _NAMED_USER, _OWNING_GROUP, _NAMED_GROUP, _MASK, _OTHERS = 1, 2, 4, 8, 16, 32
 # These vouch for the source's bytes, or grant rights to the program that it is.
 _NOT_COPIED = (_ACL, "security.ima", "security.evm", "security.capability")
 
 
-def apply_umask(fd: int) -> None:
-    umask = os.umask(0o077)
-    os.umask(umask)
-    attempt(os.fchmod, fd, 0o666 & ~umask)
+def apply_new_mode(fd: int, folder: str, target: str) -> None:
+    """For an output with no source to take after: no wider than a shell's `>` would leave it.
+
+    `fd` was created in `folder` with mode 0600, and is to be named `target`.
+    """
+    mode = _mode_from_default_acl(folder)
+    if mode is None:
+        umask = os.umask(0o077)
+        os.umask(umask)
+        mode = 0o666 & ~umask
+    # `>` keeps the mode of a file that exists.
+    if os.path.isfile(target):
+        mode &= os.stat(target).st_mode | stat.S_IRWXU
+    attempt(os.fchmod, fd, mode)
+
+
+def _mode_from_default_acl(folder: str) -> int | None:
+    """A folder's default ACL takes the place of the umask. A new file has inherited its entries."""
+    try:
+        acl = _acl_of(folder, _DEFAULT_ACL) if hasattr(os, "getxattr") else None
+    except OSError:
+        return 0o600
+    if not acl:
+        return None
+    rights = dict(zip(acl[4::8], acl[6::8], strict=True))
+    group = rights.get(_MASK, rights[_OWNING_GROUP])
+    return 0o666 & _with_rights(rights[_OWNER] << 6, group, rights[_OTHERS])
 
 
 def copy_attributes(fd: int, like: os.stat_result, source_fd: int | None) -> None:
@@ -65,9 +88,9 @@ def _copy_acl(source_fd: int, fd: int, mode: int, same_group: bool) -> int:
     return _mode_without_acl(mode, acl) if acl else mode
 
 
-def _acl_of(fd: int) -> bytes | None:
+def _acl_of(file: int | str, kind: str = _ACL) -> bytes | None:
     try:
-        return os.getxattr(fd, _ACL)
+        return os.getxattr(file, kind)
     except OSError as error:
         if error.errno in (errno.ENODATA, errno.ENOTSUP, errno.ENOSYS):
             return None

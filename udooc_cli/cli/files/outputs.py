@@ -10,7 +10,7 @@ from udooc_cli.cli.files import attempt
 from udooc_cli.cli.files.inputs import STDIN, is_ready, widen_pipe
 from udooc_cli.cli.files.names import temporary_name
 from udooc_cli.cli.files.sparse import can_have_holes, find_holes
-from udooc_cli.cli.messages import Failure, reason
+from udooc_cli.cli.messages import Failure, reason, say
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -108,8 +108,11 @@ class Output:
 class FileOutput(Output):
     """A private temporary file beside the target, which takes its name only once it is whole."""
 
-    def __init__(self, path: str, *, force: bool, sync: bool) -> None:
-        self._force, self._syncs = force, sync
+    def __init__(self, path: str, *, force: bool, sync: bool, despite_writer: bool = False) -> None:
+        """`force` allows replacing a file; `despite_writer`, even one that is open for writing."""
+        self._force, self._syncs, self._despite_writer = force, sync, despite_writer
+        if force:
+            self._check_for_writer(path)  # before the work, as well as after it
         self.folder = os.path.dirname(path) or os.curdir
         self._temporary = os.path.join(self.folder, temporary_name())
         signals.cleanups.append(self._discard)
@@ -128,10 +131,10 @@ class FileOutput(Output):
 
     def take_attributes(self, like: os.stat_result | None, source_fd: int | None) -> None:
         """Owner, mode and times come from `like`; ACL and extended attributes from `source_fd`."""
-        from udooc_cli.cli.files.attributes import apply_umask, copy_attributes
+        from udooc_cli.cli.files.attributes import apply_new_mode, copy_attributes
 
         if like is None:
-            apply_umask(self.fd)
+            apply_new_mode(self.fd, self.folder, self.name)
         else:
             copy_attributes(self.fd, like, source_fd)
 
@@ -148,7 +151,10 @@ class FileOutput(Output):
     def publish(self) -> None:
         self._close()
         if self._force:
+            had_writer = self._check_for_writer(self.name)
             os.replace(self._temporary, self.name)
+            if had_writer:
+                say(f"{self.name}: warning: a program has the old file open; what it adds is lost")
         elif not self._take_free_name(self.name):
             raise Failure(f"{self.name}: already exists; -f overwrites it")
 
@@ -160,6 +166,19 @@ class FileOutput(Output):
             number += 1
             name = f"{self.name}.{number}.partial"
         return name
+
+    def _check_for_writer(self, path: str) -> bool:
+        """Whether it has one and may be replaced all the same.
+
+        An empty file may: a script that makes a temporary file for the output often holds it open.
+        """
+        from udooc_cli.cli.files.writers import has_writer
+
+        if not has_writer(path):
+            return False
+        if os.path.getsize(path) and not self._despite_writer:
+            raise Failure(f"{path}: a program is still writing it, so it was not replaced")
+        return True
 
     def _discard(self) -> None:
         attempt(os.unlink, self._temporary)
@@ -190,6 +209,7 @@ def open_output(
     force: bool,
     derived: bool = False,
     sync: bool = True,
+    despite_writer: bool = False,
 ) -> Output:
     """`inputs` holds the identities of all inputs. A `derived` name was not typed by the user."""
     name = _output_name(path)
@@ -206,7 +226,7 @@ def open_output(
             return Output(path, os.open(path, os.O_WRONLY | os.O_NOCTTY | os.O_APPEND * is_file))
         if not force and os.path.lexists(path):
             raise Failure(f"{name}: already exists; -f overwrites it")
-        return FileOutput(path, force=force, sync=sync)
+        return FileOutput(path, force=force, sync=sync, despite_writer=despite_writer)
     except OSError as error:
         raise Failure(f"{name}: {reason(error)}") from None
 

@@ -21,7 +21,7 @@ from udooc_cli.cli.messages import Failure, say
 from udooc_cli.cli.options import COMPRESS, Options
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.signals import DeferredSignals
-from udooc_cli.errors import TruncatedError
+from udooc_cli.errors import OutputLimitError, UdzError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -126,10 +126,12 @@ class Coding(Task):
         try:
             for data in self._data(source, output, progress):
                 output.write(data)
-        except TruncatedError as truncation:
+        except OutputLimitError:
+            raise
+        except UdzError as error:
             if not (isinstance(output, FileOutput) and output.bytes_written):
                 raise
-            raise Failure(f"{source.name}: {truncation}; {_keep_part(source, output)}") from None
+            raise Failure(f"{source.name}: {error}; {_keep_part(source, output)}") from None
 
     def _data(self, source: Input, output: Output, progress: transfer.Progress) -> Iterator[bytes]:
         options = self.options

@@ -13,8 +13,7 @@ from udooc_cli.cli.parts import plain, seeking
 from udooc_cli.cli.parts.following import Follower, Shrunk
 from udooc_cli.cli.parts.part import NO_END, Bytes, Lines, between
 from udooc_cli.cli.parts.slicing import take
-from udooc_cli.errors import TruncatedError
-from udooc_cli.stream.reader import check_output_limit
+from udooc_cli.errors import TruncatedError, check_output_limit
 from udooc_cli.stream.seeking.ranges import RangeReader
 
 
@@ -24,15 +23,9 @@ def extract(source: Input, options: Options, progress: transfer.Progress) -> Ite
         return _copied(source, options, progress)
     if part is None:
         return transfer.decoded(source, options, progress, on_repair)
-    if source.is_regular:
-        return seeking.read_part(
-            RangeReader(transfer.file_source(source), options.pool, on_repair), part
-        )
-    if isinstance(part, Lines):
-        return seeking.lines_of_pipe(source, part, options)
-    if part.from_end:
-        return seeking.end_of_pipe(source, part, options.pool, on_repair)
-    return transfer.decoded(source, options, progress, on_repair, part.within())
+    return (seeking.part_of_file if source.is_regular else seeking.part_in_order)(
+        source, part, options
+    )
 
 
 def follow(source: Input, output_fd: int, options: Options) -> Iterator[bytes]:
@@ -73,8 +66,9 @@ def _followed(
         part = Bytes() if part.from_end else part
     if _is_plain(source, options):
         part = plain.seek_to(source, part)
-        return take(follower.plain(), part)
-    if isinstance(part, Lines) and not part.from_end:
+        needs_end = isinstance(part, Lines) and (part.from_end or part.stops_from_end)
+        return take(plain.plain_chunks(source) if needs_end else follower.plain(), part)
+    if isinstance(part, Lines) and not (part.from_end or part.stops_from_end):
         return take(follower.decoded(0), part)
     try:
         wanted = seeking.locate(

@@ -11,8 +11,9 @@ from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.jobs.batch import Task
 from udooc_cli.cli.messages import printable
 from udooc_cli.cli.options import Options
-from udooc_cli.container.parser import Parser
-from udooc_cli.errors import TruncatedError
+from udooc_cli.container.records import TrailingJunk
+from udooc_cli.errors import TruncatedError, UdzError
+from udooc_cli.stream.blocks import block_parser
 from udooc_cli.stream.seeking.catalog import Catalog
 
 
@@ -23,12 +24,12 @@ class Listing(Task):
         self._files = self._compressed = self._original = 0
 
     def do(self, path: str, *, walking: bool) -> None:
-        """A file that was truncated gets its line, for what it still holds, and then its error."""
+        """A file that is truncated or ends in junk gets its line, and then its error."""
         with self.open_compressed(path) as source:
             measure = self._by_index if source.is_regular else self._by_reading
-            compressed, original, truncation = measure(source)
-        if truncation and not original:
-            raise truncation
+            compressed, original, error = measure(source)
+        if error and not original:
+            raise error
         if not self._files and not self.options.quiet:
             self._print_row("compressed", "uncompressed", "ratio", "uncompressed_name")
         name = "stdout" if path == STDIN else names.without_suffix(path, self.options.suffix)
@@ -36,8 +37,8 @@ class Listing(Task):
         self._files += 1
         self._compressed += compressed
         self._original += original
-        if truncation:
-            raise truncation
+        if error:
+            raise error
 
     def finish(self) -> bool:
         if self._files > 1 and not self.options.quiet:
@@ -51,22 +52,22 @@ class Listing(Task):
     def _print_row(self, compressed: str, original: str, ratio: str, name: str) -> None:
         self._output.write(os.fsencode(f"{compressed:>19} {original:>19} {ratio:>6} {name}\n"))
 
-    def _by_index(self, source: Input) -> tuple[int, int, TruncatedError | None]:
+    def _by_index(self, source: Input) -> tuple[int, int, UdzError | None]:
         file = transfer.file_source(source)
         catalog = Catalog(file, self.options.repair_warner(source.name))
-        original = catalog.data_size()[0]
+        original = catalog.data_size(allow_junk=True)[0]
         try:
             catalog.report_truncations(original + 1)
-        except TruncatedError as truncation:
-            return file.size(), original, truncation
+        except (TruncatedError, TrailingJunk) as error:
+            return file.size(), original, error
         return file.size(), original, None
 
-    def _by_reading(self, source: Input) -> tuple[int, int, TruncatedError | None]:
-        parser = Parser(transfer.pipe_source(source), self.options.repair_warner(source.name))
+    def _by_reading(self, source: Input) -> tuple[int, int, UdzError | None]:
+        parser = block_parser(transfer.pipe_source(source), self.options.repair_warner(source.name))
         original = 0
         try:
             for record in iter(parser.next_record, None):
                 original = record.stop
-        except TruncatedError as truncation:
-            return source.bytes_read, original, truncation
+        except (TruncatedError, TrailingJunk) as error:
+            return source.bytes_read, original, error
         return source.bytes_read, original, None

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import fcntl
 import os
-import signal
 from contextlib import ExitStack
 from functools import partial
 
 from udooc_cli.cli.files.inputs import STDIN, Input, display_name
 from udooc_cli.cli.files.outputs import FileOutput, Output, identity, open_output
-from udooc_cli.cli.jobs.verify import dropped_by
+from udooc_cli.cli.files.writers import has_writer
+from udooc_cli.cli.jobs.verify import cost_of_closing
 from udooc_cli.cli.messages import EXIT_FAILED, Failure, UsageError, say, succeeds
 from udooc_cli.cli.options import TEST, Options
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.reports.recover import commit_like, seekable
-from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.errors import DamageError
 from udooc_cli.stream.recovery.damaged_file import SMALLEST_STREAM
-from udooc_cli.stream.repair.gaps import ClosedStream
+from udooc_cli.stream.repair.gaps import Change, ClosedStream, DroppedJunk
 from udooc_cli.stream.repair.repair import is_intact, repair
 from udooc_cli.stream.sources import FileSource
 
@@ -50,24 +48,18 @@ def _in_place(path: str, options: Options) -> None:
         if is_intact(file, options.pool):
             _report(source.name, "intact", [], options)
             return
-        output = stack.enter_context(open_output(target, (), force=True, derived=True))
-        closures = _write_repaired(source.name, file, output, options)
-        if closures and not options.force:
-            _refuse_rash_closing(source, closures, output.bytes_written)
+        if has_writer(target) and not options.force:
+            raise Failure(f"{source.name}: a program is still writing it; -f repairs it anyway")
+        output = stack.enter_context(
+            open_output(target, (), force=True, derived=True, despite_writer=options.force)
+        )
+        changes = _write_repaired(source.name, file, output, options)
         if _state(os.lstat(target)) != _state(source.status):
             raise Failure(f"{source.name}: changed while being read, so it was left as it is")
         commit_like(source, output, durable=True)
-    _report(source.name, "repaired", closures, options)
+    _report(source.name, "repaired", changes, options)
     if source.status.st_nlink > 1 and not options.quiet:
         say(f"{source.name}: warning: its other hard links still lead to the damaged file")
-
-
-def _refuse_rash_closing(source: Input, closures: list[ClosedStream], size_left: int) -> None:
-    if _is_being_written(source):
-        raise Failure(f"{source.name}: a program is still writing it; -f closes it anyway")
-    if size_left <= SMALLEST_STREAM and closures[-1].dropped_bytes > SPAN_SIZE:
-        cause = "it is cut inside its first block, so closing it would leave no data"
-        raise Failure(f"{source.name}: {cause}; try `udz recover`")
 
 
 def _to_output(target: str, path: str, options: Options) -> None:
@@ -77,17 +69,17 @@ def _to_output(target: str, path: str, options: Options) -> None:
         output = stack.enter_context(open_output(target, inputs, force=options.force))
         if os.isatty(output.fd) and not options.force:
             raise Failure(f"{output.name}: is a terminal; -f writes compressed data to it")
-        file, closures = seekable(source, stack), []
+        file, changes = seekable(source, stack), []
         if intact := is_intact(file, options.pool):
             _copy(file, output)
         else:
             # What has gone down a pipe cannot be taken back.
             if not isinstance(output, FileOutput):
                 _write_repaired(source.name, file, None, options)
-            closures = _write_repaired(source.name, file, output, options)
+            changes = _write_repaired(source.name, file, output, options)
         commit_like(source, output)
     outcome = "intact; copied" if intact else "repaired, and written"
-    _report(source.name, f"{outcome} to {output.name}", closures, options)
+    _report(source.name, f"{outcome} to {output.name}", changes, options)
 
 
 def _copy(file: FileSource, output: Output) -> None:
@@ -99,45 +91,56 @@ def _copy(file: FileSource, output: Output) -> None:
 
 def _write_repaired(
     name: str, file: FileSource, output: Output | None, options: Options
-) -> list[ClosedStream]:
+) -> list[Change]:
+    """With no `output` it is a trial, which fails where the real thing would."""
+    size = 0
     with ProgressBar(name, file.size(), wanted=not options.quiet and output is not None) as bar:
 
         def write(data: bytes) -> None:
+            nonlocal size
+            bar.update(size := size + len(data))
             if output:
                 output.write(data)
-                bar.update(output.bytes_written)
 
         try:
-            return repair(file, write, options.pool)
+            changes = repair(file, write, options.pool)
         except DamageError as error:
             raise Failure(f"{name}: {error}, so nothing was changed; try `udz recover`") from None
+    if not options.force:
+        _refuse_rash_changes(name, changes, size)
+    return changes
 
 
-def _report(name: str, outcome: str, closures: list[ClosedStream], options: Options) -> None:
+def _refuse_rash_changes(name: str, changes: list[Change], size_left: int) -> None:
+    """Junk may be what is left of a stream, and an empty result is seldom what was hoped for."""
+    for change in changes:
+        if isinstance(change, DroppedJunk):
+            raise Failure(f"{name}: has {_junk(change)}, so nothing was changed; -f drops it")
+    if size_left <= SMALLEST_STREAM and any(_has_lost_data(change) for change in changes):
+        cause = "it is truncated inside its first block, so closing it would leave no data"
+        raise Failure(f"{name}: {cause}; try `udz recover`")
+
+
+def _has_lost_data(change: Change) -> bool:
+    return isinstance(change, ClosedStream) and change.dropped_data > 0
+
+
+def _junk(junk: DroppedJunk) -> str:
+    size = "1 byte" if junk.dropped_bytes == 1 else f"{junk.dropped_bytes:,} bytes"
+    return f"{size} of junk at byte {junk.position}"
+
+
+def _report(name: str, outcome: str, changes: list[Change], options: Options) -> None:
     if options.quiet:
         return
-    for closure in closures:
-        dropped = dropped_by([closure])
-        say(
-            f"{name}: closed the stream that was cut at byte {closure.position}, dropping {dropped}"
-        )
+    for change in changes:
+        if isinstance(change, DroppedJunk):
+            say(f"{name}: dropped {_junk(change)}")
+        else:
+            cost = cost_of_closing([change])
+            say(f"{name}: closed a truncated stream at byte {change.position}, {cost}")
     say(f"{name}: {outcome}")
 
 
 def _state(status: os.stat_result) -> tuple[int, ...]:
     return *identity(status), status.st_size, status.st_mtime_ns
-
-
-def _is_being_written(source: Input) -> bool:
-    """A live log looks like a crashed one, and its writer would go on in the replaced file.
-
-    Linux refuses a lease on a file that is open for writing. Elsewhere there is no telling.
-    """
-    try:
-        # An open in the instant of the lease sends this signal, which by default does nothing.
-        fcntl.fcntl(source.fd, fcntl.F_SETSIG, signal.SIGURG)
-        fcntl.fcntl(source.fd, fcntl.F_SETLEASE, fcntl.F_RDLCK)
-        fcntl.fcntl(source.fd, fcntl.F_SETLEASE, fcntl.F_UNLCK)
-    except (AttributeError, OSError) as error:
-        return isinstance(error, BlockingIOError)
-    return False

@@ -140,6 +140,7 @@ def decoded(
         on_repair,
         max_output=options.max_output,
         wanted=EVERYTHING if wanted is None else wanted,
+        salvage=True,
     )
     for data in data_of(reader, source):
         yield data

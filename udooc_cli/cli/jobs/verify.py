@@ -86,25 +86,30 @@ def _read_through(
 
 def _verdict_by_trial(source: Input, options: Options) -> str:
     from udooc_cli.stream.recovery.recover import Recovery
+    from udooc_cli.stream.repair.gaps import ClosedStream
     from udooc_cli.stream.repair.repair import repair
 
     file = transfer.file_source(source)
     try:
-        closures = repair(file, len, options.pool)
+        changes = repair(file, len, options.pool)
     except UdzError:
         try:
             return _HOPELESS if Recovery(file).run(len) else _RECOVERABLE
         except UdzError:
             return _HOPELESS
-    if not closures:
-        return _REPAIRABLE
-    if any(closure.dropped_data for closure in closures):
-        return f"{_HOPELESS}, since `udz repair` drops a half-written block"
-    return f"`udz repair` closes it, dropping {dropped_by(closures)}"
+    closed = [change for change in changes if isinstance(change, ClosedStream)]
+    if len(closed) < len(changes):
+        return f"{_HOPELESS}, or `udz repair -f`, which drops the junk in it"
+    if any(stream.dropped_data for stream in closed):
+        return f"{_HOPELESS}, or `udz repair`, which closes it, {cost_of_closing(closed)}"
+    return f"`udz repair` closes it, {cost_of_closing(closed)}" if closed else _REPAIRABLE
 
 
-def dropped_by(closures: list[ClosedStream]) -> str:
-    stored = sum(closure.dropped_bytes for closure in closures)
-    if data := sum(closure.dropped_data for closure in closures):
-        return f"{stored:,} half-written bytes that were to hold {data:,} bytes of data"
-    return f"{stored:,} bytes that hold no data" if stored else "nothing"
+def cost_of_closing(streams: list[ClosedStream]) -> str:
+    stored = sum(stream.dropped_bytes for stream in streams)
+    lost = sum(stream.dropped_data for stream in streams)
+    if kept := sum(stream.kept_data for stream in streams):
+        return f"keeping {kept:,} verified bytes of a half-written block and losing {lost:,}"
+    if lost:
+        return f"dropping {stored:,} half-written bytes that were to hold {lost:,} bytes of data"
+    return f"dropping {stored:,} bytes that hold no data" if stored else "dropping nothing"

@@ -11,9 +11,8 @@ from udooc_cli.cli import signals
 from udooc_cli.cli.files.inputs import PIPE_SIZE, Input
 from udooc_cli.cli.options import Options
 from udooc_cli.container.headers import END, MAGIC
-from udooc_cli.container.parser import Parser
 from udooc_cli.errors import TruncatedError
-from udooc_cli.stream.blocks import Verification
+from udooc_cli.stream.blocks import Verification, block_parser
 from udooc_cli.stream.reader import decode_on
 from udooc_cli.stream.sources import FileSource
 
@@ -51,7 +50,7 @@ class Follower:
         """From offset `start` of the data. Blocks before it are not read."""
         view = _Snapshot(self._source.fd, self._origin)
         on_repair = self._options.repair_warner(self._source.name)
-        parser, truncations_told = Parser(view, on_repair), 0
+        parser, truncations_told = block_parser(view, on_repair), 0
         while True:
             try:
                 record = parser.next_record()
@@ -70,6 +69,8 @@ class Follower:
             elif record.header.kind != END and record.stop > start:
                 block = Verification(record, parser.source).result(on_repair)
                 yield decode_on(self._options.pool, block)[max(start - record.start, 0) :]
+                # A block that was half written comes again once there is more of it.
+                start = record.stop
 
     def _wait_to_pass(self, size: int) -> int:
         """Returns the new size."""

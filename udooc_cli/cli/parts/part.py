@@ -28,6 +28,7 @@ class Lines:
     def __init__(self, start: int, stop: int | None) -> None:
         self.start, self.stop = start, stop
         self.from_end = start < 0
+        self.stops_from_end = stop is not None and stop < 0
         self.is_open_ended = stop is None
 
 
@@ -45,10 +46,7 @@ def parse_lines(text: str) -> Lines:
     if not text or first == 0 or last == 0:
         raise UsageError(f"--lines: '{text}' is not a range, such as 1:10, 5: or -10:")
     first = first or 1
-    if last is not None and (first < 0) != (last < 0):
-        raise UsageError("--lines: count both ends from the start, or both from the end")
-    if last is not None and last < first:
+    if last is not None and (first < 0) == (last < 0) and last < first:
         raise UsageError(f"--lines: '{text}' ends before it starts")
-    if first > 0:
-        return Lines(first - 1, last)
-    return Lines(first, None if last is None or last == -1 else last + 1)
+    stop = last if last is None or last > 0 else last + 1 or None
+    return Lines(first - 1 if first > 0 else first, stop)

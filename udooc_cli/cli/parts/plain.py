@@ -10,6 +10,7 @@ from udooc_cli.cli.files.inputs import PIPE_SIZE, Input
 from udooc_cli.cli.parts.part import Bytes, Lines, between
 from udooc_cli.container.headers import MAGIC
 from udooc_cli.container.parser import Parser
+from udooc_cli.container.records import MissingStart
 from udooc_cli.errors import FormatError, UdzError
 from udooc_cli.stream.sources import PipeSource
 
@@ -42,7 +43,7 @@ def is_plain(source: Input, *, named_as_udz: bool) -> bool:
     try:
         Parser(probe, lambda _: None).next_record()
     except UdzError as error:
-        return isinstance(error, FormatError)
+        return isinstance(error, FormatError) and not isinstance(error, MissingStart)
     finally:
         source.unread(bytes(taken))
     return False
@@ -64,9 +65,12 @@ def seek_to(source: Input, part: Bytes | Lines) -> Bytes | Lines:
     """Moves a regular file as near to `part` as seeking can. Returns `part` as seen from there."""
     origin, end = os.lseek(source.fd, 0, os.SEEK_CUR), os.fstat(source.fd).st_size
     # The size of a file in /proc is given as 0.
-    if not end or (isinstance(part, Lines) and not part.from_end):
+    if not end:
         return part
     if isinstance(part, Lines):
+        # Lines that are counted from the start have to be read.
+        if not part.from_end or (part.stop or 0) > 0:
+            return part
         extent = range(origin, end)
         stop = part.stop and _start_of_last(source.fd, -part.stop, extent) - origin
         part = between(_start_of_last(source.fd, -part.start, extent) - origin, stop)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterator
 
@@ -10,7 +11,8 @@ from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.options import Options
 from udooc_cli.cli.parts.part import NO_END, Bytes, Lines, between
 from udooc_cli.cli.parts.slicing import take
-from udooc_cli.errors import TruncatedError
+from udooc_cli.container.records import TrailingJunk
+from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
 from udooc_cli.stream.blocks import Block, Blocks, LostBlock
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.reader import Reader, decode_on
@@ -19,34 +21,74 @@ from udooc_cli.stream.seeking.ranges import RangeReader
 
 def locate(reader: RangeReader, part: Bytes | Lines) -> range:
     if isinstance(part, Bytes):
-        return part.within(reader.catalog.data_size()[0] if part.from_end else 0)
+        return part.within(reader.catalog.data_size(allow_junk=True)[0] if part.from_end else 0)
     from udooc_cli.stream.seeking.lines import LineIndex
 
     lines = LineIndex(reader)
 
     def offset(line: int) -> int:
-        return lines.offset_of_last(-line) if line < 0 else lines.offset_of(line + 1)
+        if line >= 0:
+            return lines.offset_of(line + 1)
+        reader.catalog.data_size(allow_junk=True)  # which raises if the end is unknown
+        return lines.offset_of_last(-line)
 
     return between(offset(part.start), part.stop and offset(part.stop)).within()
 
 
-def read_part(reader: RangeReader, part: Bytes | Lines) -> Iterator[bytes]:
-    wanted = locate(reader, part)
-    position = wanted.start
+def part_of_file(source: Input, part: Bytes | Lines, options: Options) -> Iterator[bytes]:
+    """Where seeking meets a fault, reading in order takes over, to give all that is verified."""
+    origin, on_repair = os.lseek(source.fd, 0, os.SEEK_CUR), options.repair_warner(source.name)
+    reader = RangeReader(transfer.file_source(source), options.pool, on_repair)
     reader.catalog.find(0)  # a foreign file is an error even if nothing is wanted of it
-    while position < wanted.stop:
-        start, data = reader.read_around(position, wanted.stop - position)
-        if not data:
-            break
-        yield data[position - start : wanted.stop - start]
-        position = start + len(data)
-    # A truncation anywhere may have moved what is counted from the end.
-    reader.catalog.report_truncations(NO_END if part.from_end else wanted.stop)
+    try:
+        wanted = locate(reader, part)
+    except UdzError:
+        if part.from_end:
+            raise
+        os.lseek(source.fd, origin, os.SEEK_SET)
+        yield from part_in_order(source, part, options)
+        return
+    position = wanted.start
+    try:
+        while position < wanted.stop:
+            start, data = reader.read_around(position, wanted.stop - position)
+            if not data:
+                break
+            yield data[position - start : wanted.stop - start]
+            position = start + len(data)
+    except (DamageError, FormatError):
+        os.lseek(source.fd, origin, os.SEEK_SET)
+        yield from part_in_order(source, between(position, wanted.stop), options)
+    reader.catalog.report_truncations(
+        NO_END if _depends_on_end(reader, part, wanted) else wanted.stop
+    )
 
 
-def lines_of_pipe(source: Input, part: Lines, options: Options) -> Iterator[bytes]:
+def _depends_on_end(reader: RangeReader, part: Bytes | Lines, wanted: range) -> bool:
+    """Whether the part would be different if the file went on further."""
+    if isinstance(part, Bytes) or part.stop is None:
+        return part.from_end
+    if part.from_end or part.stops_from_end:
+        return True
+    from udooc_cli.stream.seeking.lines import LineIndex
+
+    is_at_end = wanted.stop == reader.catalog.start_of(reader.catalog.block_count())
+    return is_at_end and LineIndex(reader).newline_count() < part.stop
+
+
+def part_in_order(source: Input, part: Bytes | Lines, options: Options) -> Iterator[bytes]:
+    """Without seeking."""
+    if isinstance(part, Lines):
+        return _lines_in_order(source, part, options)
     on_repair = options.repair_warner(source.name)
-    reader = Reader(transfer.compressed_source(source), options.pool, on_repair)
+    if part.from_end:
+        return _last_bytes_in_order(source, part, options.pool, on_repair)
+    return transfer.decoded(source, options, lambda _done: None, on_repair, part.within())
+
+
+def _lines_in_order(source: Input, part: Lines, options: Options) -> Iterator[bytes]:
+    on_repair = options.repair_warner(source.name)
+    reader = Reader(transfer.compressed_source(source), options.pool, on_repair, salvage=True)
     reached = 0
 
     def chunks() -> Iterator[bytes]:
@@ -60,7 +102,7 @@ def lines_of_pipe(source: Input, part: Lines, options: Options) -> Iterator[byte
         raise truncations[0].error()
 
 
-def end_of_pipe(
+def _last_bytes_in_order(
     source: Input, part: Bytes, pool: Pool, on_repair: Callable[[str], None]
 ) -> Iterator[bytes]:
     """Keeps, undecoded, only the blocks that could still turn out to be wanted.
@@ -70,7 +112,7 @@ def end_of_pipe(
     repairs: list[str] = []
     blocks = Blocks(transfer.pipe_source(source), repairs.append)
     kept: deque[tuple[Block | LostBlock, list[str]]] = deque()
-    truncation, end = None, 0
+    fault, end = None, 0
     try:
         while block := _next_even_if_lost(blocks):
             kept.append((block, repairs[:]))
@@ -78,8 +120,8 @@ def end_of_pipe(
             end = block.record.stop
             while kept[0][0].record.stop <= end + part.offset:
                 kept.popleft()
-    except TruncatedError as error:
-        truncation = error
+    except (TruncatedError, TrailingJunk) as error:
+        fault = error
     wanted = part.within(end)
     for block, places in kept:
         start = block.record.start
@@ -90,8 +132,8 @@ def end_of_pipe(
         for place in places:
             on_repair(place)
         yield decode_on(pool, block)[max(wanted.start - start, 0) : wanted.stop - start]
-    if truncation:
-        raise truncation
+    if fault:
+        raise fault
 
 
 def _next_even_if_lost(blocks: Blocks) -> Block | LostBlock | None:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import deque
 
 from udooc_cli.cli.parts.part import Bytes, Lines
-from udooc_cli.errors import TruncatedError
+from udooc_cli.container.records import TrailingJunk
+from udooc_cli.errors import TruncatedError, UdzError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,30 +14,71 @@ if TYPE_CHECKING:
 
 
 def take(chunks: Iterable[bytes], part: Bytes | Lines) -> Iterator[bytes]:
-    return _take_bytes(chunks, part) if isinstance(part, Bytes) else _take_lines(chunks, part)
-
-
-def _take_bytes(chunks: Iterable[bytes], part: Bytes) -> Iterator[bytes]:
+    if isinstance(part, Bytes):
+        return _last_bytes(chunks, part) if part.from_end else _in_range(chunks, part.within())
     if part.from_end:
-        return _from_the_end(chunks, len, -part.offset, lambda tail: _bytes_of_tail(tail, part))
-    return _in_range(chunks, part.within())
+        return _last_lines(chunks, part)
+    if part.stop is not None and part.stop < 0:
+        return _counted_lines(_all_but_last_lines(chunks, -part.stop), part.start, None)
+    return _counted_lines(chunks, part.start, part.stop)
 
 
-def _take_lines(chunks: Iterable[bytes], part: Lines) -> Iterator[bytes]:
-    if not part.from_end:
-        return _counted_lines(chunks, part.start, part.stop)
+class _Tail:
+    """The last chunks of the input: as few as measure `needed`."""
 
-    def select(tail: deque[bytes]) -> Iterator[bytes]:
-        count = sum(map(_newlines, tail)) + bool(tail and not tail[-1].endswith(b"\n"))
-        start, stop, _ = slice(part.start, part.stop).indices(count)
-        return _counted_lines(tail, start, stop)
+    def __init__(self, measure: Callable[[bytes], int], needed: int) -> None:
+        self._measure, self._needed = measure, needed
+        self.chunks: deque[bytes] = deque()
+        self.held = self.passed = 0  # the measure of the chunks, and of those before them
+        self._error: UdzError | None = None
 
+    def fill(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        """Reads to the end, and yields the chunks that turn out not to belong to the tail."""
+        measures: deque[int] = deque()
+        try:
+            for chunk in filter(None, chunks):
+                self.chunks.append(chunk)
+                measures.append(self._measure(chunk))
+                self.held += measures[-1]
+                while self.held - measures[0] >= self._needed:
+                    self.held, self.passed = self.held - measures[0], self.passed + measures[0]
+                    measures.popleft()
+                    yield self.chunks.popleft()
+        except (TruncatedError, TrailingJunk) as error:
+            self._error = error
+
+    def line_count(self) -> int:
+        """For a tail that is measured in newlines. A last line needs none."""
+        return self.held + bool(self.chunks and not self.chunks[-1].endswith(b"\n"))
+
+    def report_error(self) -> None:
+        """Input that is truncated or ends in junk still has an end, so its error comes last."""
+        if self._error:
+            raise self._error
+
+
+def _last_bytes(chunks: Iterable[bytes], part: Bytes) -> Iterator[bytes]:
+    tail = _Tail(len, -part.offset)
+    deque(tail.fill(chunks), maxlen=0)
+    yield from _in_range(tail.chunks, part.within(tail.held))
+    tail.report_error()
+
+
+def _last_lines(chunks: Iterable[bytes], part: Lines) -> Iterator[bytes]:
     # One more, for the newline that ends the line before.
-    return _from_the_end(chunks, _newlines, 1 - part.start, select)
+    tail = _Tail(_newlines, 1 - part.start)
+    deque(tail.fill(chunks), maxlen=0)
+    start, stop, _ = slice(part.start, part.stop).indices(tail.passed + tail.line_count())
+    if start < stop:
+        yield from _counted_lines(tail.chunks, start - tail.passed, stop - tail.passed)
+    tail.report_error()
 
 
-def _bytes_of_tail(tail: deque[bytes], part: Bytes) -> Iterator[bytes]:
-    return _in_range(tail, part.within(sum(map(len, tail))))
+def _all_but_last_lines(chunks: Iterable[bytes], count: int) -> Iterator[bytes]:
+    tail = _Tail(_newlines, count + 1)
+    yield from tail.fill(chunks)
+    yield from _counted_lines(tail.chunks, 0, max(tail.line_count() - count, 0))
+    tail.report_error()
 
 
 def _in_range(chunks: Iterable[bytes], wanted: range) -> Iterator[bytes]:
@@ -70,27 +112,3 @@ def _after_newlines(chunk: bytes, count: int) -> int:
     for _ in range(count):
         position = chunk.index(b"\n", position) + 1
     return position
-
-
-def _from_the_end(
-    chunks: Iterable[bytes],
-    measure: Callable[[bytes], int],
-    needed: int,
-    select: Callable[[deque[bytes]], Iterator[bytes]],
-) -> Iterator[bytes]:
-    """Holds only the last chunks that measure `needed`. Truncated input still has an end."""
-    tail: deque[bytes] = deque()
-    measures: deque[int] = deque()
-    held = 0
-    try:
-        for chunk in filter(None, chunks):
-            tail.append(chunk)
-            measures.append(measure(chunk))
-            held += measures[-1]
-            while held - measures[0] >= needed:
-                held -= measures.popleft()
-                tail.popleft()
-    except TruncatedError:
-        yield from select(tail)
-        raise
-    yield from select(tail)

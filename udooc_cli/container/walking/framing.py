@@ -21,6 +21,7 @@ class Stop:
 
     def __init__(self, position: int, *, is_last: bool = False) -> None:
         self.position, self.is_last = position, is_last
+        self.header: Header | None = None  # the record's own, if that much of it was written
 
 
 def header_at(
@@ -32,6 +33,7 @@ def header_at(
     head = header.pack() if header else b""
     is_closed = header and _closing(tape, position + header.record_size, len(head)) == head[::-1]
     if not is_closed and (stop := _stop_within(tape, position, header)):
+        stop.header = header if isinstance(header, Header) else None
         return stop
     found = header or _dead_header(tape, position, stripe_start)
     if not isinstance(found, Stop) and not (header and raw.startswith(head)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from udooc_cli.container.headers import (
+    HEADER_SIZE,
     MAGIC,
     MARKER,
     MAX_RECORD_SIZE,
@@ -10,8 +11,8 @@ from udooc_cli.container.headers import (
     STREAM_HEADERS,
     is_stream_header,
 )
-from udooc_cli.container.parity import STRIPE_REACH
-from udooc_cli.container.records import RECOVER_HINT
+from udooc_cli.container.parity import STRIPE_REACH, parse_any_header
+from udooc_cli.container.records import RECOVER_HINT, MissingStart, TrailingJunk
 from udooc_cli.container.walking.framing import Stop
 from udooc_cli.container.walking.restarts import count_zeros, find_stream
 from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
@@ -76,13 +77,15 @@ class Opening:
         for start in reversed(self._starts[-1 - _MENDABLE_BYTES :]):
             if is_stream_header(bytes(self._tape.read_at(start, _SIZE))):
                 return start
+        first_position = None
         if patience := self._patience(raw):
             if stripe := self._tape.mend(self._starts, self.position, patience):
                 return stripe.start
-            first = self._tape.first_header(self.position, patience)
-            if first and first.position - _SIZE in self._starts:
-                return first.position - _SIZE
-        raise self._refusal(raw)
+            if first := self._tape.first_header(self.position, patience):
+                first_position = first.position
+                if first_position - _SIZE in self._starts:
+                    return first_position - _SIZE
+        raise self._refusal(raw, first_position)
 
     def _patience(self, raw: bytes) -> int:
         """How far it is worth searching for a header."""
@@ -90,22 +93,42 @@ class Opening:
 
         if not self._tape.at_rest and (foreign_format(raw) or not raw.translate(None, _TEXT)):
             return 0
-        size = self._tape.size()
-        end = bytes(self._tape.read_at(max(size - _TELLING_END, 0), _TELLING_END)) if size else b""
-        return MAX_RECORD_SIZE if raw.startswith(MAGIC) or MARKER in end else _PATIENCE
+        return MAX_RECORD_SIZE if raw.startswith(MAGIC) or MARKER in self._end() else _PATIENCE
 
-    def _refusal(self, raw: bytes) -> UdzError:
+    def _end(self) -> bytes:
+        """The last bytes of the input, if it can seek."""
+        size = self._tape.size()
+        return bytes(self._tape.read_at(max(size - _TELLING_END, 0), _TELLING_END)) if size else b""
+
+    def _is_rest_of_file(self, first_position: int | None) -> bool:
+        """Whether its first record has lost its stream header, or it ends with a record.
+
+        Neither holds for an archive, such as a tar, that has udz files among its members.
+        """
+        if first_position is not None:
+            before = self._tape.read_at(max(first_position - _SIZE, 0), _SIZE)
+            if first_position < _SIZE or bytes(before) not in _VERSIONS:
+                return True
+        return parse_any_header(self._end()[-HEADER_SIZE:][::-1]) is not None
+
+    def _refusal(self, raw: bytes, first_position: int | None) -> UdzError:
+        """`first_position` is that of the first record that was found."""
         from udooc_cli.container.foreign import START_SIZE, foreign_format, mangled_start
 
         name = foreign_format(raw)
         if self._floor:
             what = f"{name} data" if name else "junk"
-            return FormatError(f"trailing {what} after byte {self._floor}")
+            advice = "" if name else "; `udz repair -f` drops it"
+            return TrailingJunk(f"trailing {what} after byte {self._floor}{advice}")
         if name:
             return FormatError(f"not a udz file: it is a {name} file")
         most = START_SIZE if self._tape.at_rest else _TELLING_START_OF_PIPE
+        is_rest = self._is_rest_of_file(first_position)
         if cause := mangled_start(bytes(self._tape.read_some(0, 0, most))):
-            return FormatError(cause)
+            return (MissingStart if is_rest else FormatError)(cause)
         if raw.startswith(MAGIC):
             return DamageError(f"the stream header is damaged; {RECOVER_HINT}")
+        if is_rest:
+            cause = "its beginning is missing or destroyed, but udz records follow"
+            return MissingStart(f"{cause}, which `udz recover` can read")
         return FormatError("not a udz file")

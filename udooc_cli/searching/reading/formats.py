@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from time import monotonic
 
-from udooc_cli.container.headers import MAGIC, MARKER
+from udooc_cli.container.headers import MAGIC
 from udooc_cli.container.parser import Parser
+from udooc_cli.container.records import MissingStart
 from udooc_cli.container.source import ViewSource
-from udooc_cli.errors import UdzError
+from udooc_cli.errors import DamageError, UdzError
 from udooc_cli.searching.reading.intake import Intake
 
 UDZ, PLAIN = "udz", "plain"
@@ -26,6 +27,8 @@ SIGNATURES = {
     "compress (.Z)": (b"\x1f\x9d",),
 }
 _FIRST_READ = 1 << 12
+# Compressed data is all but sure to have one of these control characters in so many bytes.
+_NOT_IN_TEXT = range(7)
 # A udz file whose first sector is dead still has a header or a parity record within this much.
 _DEAD_START_REACH = 8 << 20
 _DEAD_START_SECONDS = 1.0
@@ -40,18 +43,18 @@ def format_of(intake: Intake) -> str:
     for name, each in SIGNATURES.items():
         if intake.ahead.startswith(each):
             return name
-    return UDZ if b"\0" in intake.ahead[:_FIRST_READ] and _has_dead_start(intake) else PLAIN
+    start = intake.ahead[:_FIRST_READ]
+    return UDZ if any(byte in start for byte in _NOT_IN_TEXT) and _has_dead_start(intake) else PLAIN
 
 
 def _has_dead_start(intake: Intake) -> bool:
+    """Whether it is a udz file whose first bytes are damaged or gone."""
     deadline = monotonic() + _DEAD_START_SECONDS
-    while (wanted := _DEAD_START_REACH - len(intake.ahead)) and (
-        left := deadline - monotonic()
-    ) > 0:
-        if not intake.look_further(wanted, left):
+    while (wanted := _DEAD_START_REACH - len(intake.ahead)) and not intake.source:
+        if (left := deadline - monotonic()) <= 0 or not intake.look_further(wanted, left):
             break
+    source = intake.source or ViewSource(memoryview(intake.ahead))
     try:
-        parser = Parser(ViewSource(memoryview(intake.ahead)), lambda _repair: None)
-        return MARKER in intake.ahead and parser.next_record() is not None
-    except UdzError:
-        return False
+        return Parser(source, lambda _repair: None).next_record() is not None
+    except UdzError as error:
+        return isinstance(error, MissingStart | DamageError)

@@ -7,13 +7,13 @@ from bisect import bisect_left
 from udooc_cli.container.foreign import START_SIZE, foreign_format, mangled_start
 from udooc_cli.container.headers import END, STREAM_HEADER, Header
 from udooc_cli.container.index import ENTRIES
+from udooc_cli.container.source import Source
 from udooc_cli.errors import FormatError
 from udooc_cli.stream.recovery.medium import Disk
 from udooc_cli.stream.recovery.mended import Mending, ParitySighting, likely_shape
-from udooc_cli.stream.recovery.plan import Stream, group_into_streams
+from udooc_cli.stream.recovery.plan import Stream, sort_into_streams
 from udooc_cli.stream.recovery.survey import has_stream_header, survey
 from udooc_cli.stream.recovery.transit.line_ends import with_line_ends_restored
-from udooc_cli.stream.sources import FileSource
 
 SMALLEST_STREAM = len(STREAM_HEADER) + Header(END).record_size
 # A parity record this near to an end record is its own: no other stream fits between them.
@@ -23,11 +23,11 @@ _SLIDE = SMALLEST_STREAM
 class DamagedFile:
     """All positions are those of `medium`, the file as mended."""
 
-    def __init__(self, source: FileSource) -> None:
+    def __init__(self, source: Source) -> None:
         mending = Mending(with_line_ends_restored(Disk(source)))
         self.medium, self.without_guesses = mending.improved, mending.proven
         self._parity = mending.parity
-        self.streams = group_into_streams(self.medium, survey(self.medium))
+        self.streams = sort_into_streams(self.medium, survey(self.medium))
         if not self.streams and not has_stream_header(self.medium, 0):
             raise _no_records(self.medium.bytes_at(0, START_SIZE))
 

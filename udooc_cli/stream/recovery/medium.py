@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from udooc_cli.container.source import Source
-from udooc_cli.stream.sources import FileSource
 
 # What a disk answers for a dead sector, and some file systems for a failed checksum.
 UNREADABLE = (errno.EIO, errno.EBADMSG)
@@ -42,8 +41,8 @@ class Medium(Source):
 
 
 class Disk(Medium):
-    def __init__(self, source: FileSource) -> None:
-        self._source, self._size = source, source.size()
+    def __init__(self, source: Source) -> None:
+        self._source, self._size = source, source.size() or 0
         # In order. A failing read can take seconds, so none is tried twice.
         self._holes: list[range] = []
 

@@ -45,7 +45,7 @@ class Stream:
         return size > self.end.header.offset or (complete and digest != self.end.header.data_crc)
 
 
-def group_into_streams(source: Medium, sightings: Iterable[Sighting]) -> list[Stream]:
+def sort_into_streams(source: Medium, sightings: Iterable[Sighting]) -> list[Stream]:
     streams: list[Stream] = []
     latest_by_tag: dict[int, Stream] = {}
     for sighting in sightings:

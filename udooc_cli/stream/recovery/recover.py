@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from udooc_cli.stream.reader import check_output_limit
+from udooc_cli.container.source import Source
+from udooc_cli.errors import check_output_limit
 from udooc_cli.stream.recovery.damaged_file import DamagedFile
 from udooc_cli.stream.recovery.plan import Stream
 from udooc_cli.stream.recovery.salvage import Salvage, salvage_block
-from udooc_cli.stream.sources import FileSource
 
 LOST = "lost"  # filled with zeros
 UNSURE = "unsure"  # decoded, and likely to be mostly right
@@ -41,10 +41,10 @@ class _Stretch(NamedTuple):
 class Recovery:
     """Mends and surveys the file at once; `run` or `verified` then decodes it."""
 
-    def __init__(self, source: FileSource, max_output: int | None = None) -> None:
+    def __init__(self, source: Source, max_output: int | None = None) -> None:
         self._damaged = DamagedFile(source)
         self.size = sum(stream.data_size() for stream in self._damaged.streams)
-        plausible = _MOST_EXPANSION * source.size() + _MOST_GAP
+        plausible = _MOST_EXPANSION * (source.size() or 0) + _MOST_GAP
         check_output_limit(self.size, plausible if max_output is None else max_output)
 
     def run(self, write: Callable[[bytes], object]) -> list[Damage]:

@@ -25,6 +25,18 @@ class Salvage(NamedTuple):
     unsure: Sequence[range] = ()
     lost: Sequence[range] = ()
 
+    def verified(self) -> list[range]:
+        """The parts of `data` that are right, in order."""
+        doubtful = [*self.unsure, *self.lost]
+        starts = [0, *(extent.stop for extent in doubtful)]
+        stops = [*(extent.start for extent in doubtful), len(self.data)]
+        return [part for part in map(range, starts, stops) if part]
+
+    def beginning(self) -> bytes:
+        """The data up to the first byte that may be wrong."""
+        doubtful = self.unsure or self.lost
+        return self.data[: doubtful[0].start] if doubtful else self.data
+
 
 class Remains(NamedTuple):
     """A record's verified metadata, and its payload as each of its headers places it."""
@@ -35,19 +47,39 @@ class Remains(NamedTuple):
 
 def salvage_block(damaged: DamagedFile, sighting: Sighting) -> Salvage | None:
     """None if nothing can be had."""
-    header, (metadata, payloads) = sighting.header, read_remains(damaged.medium, sighting)
+    header = sighting.header
+    untouched: Sequence[memoryview] = ()
+    if header.kind == FIELDS:
+        # A guess at a span's error may spoil a frame that the error itself had spared.
+        untouched = read_remains(damaged.without_guesses, sighting).payloads
+    return _salvage(header, read_remains(damaged.medium, sighting), untouched)
+
+
+def salvage_body(header: Header, body: memoryview) -> Salvage | None:
+    """For a reader that holds what follows a block's header. The body may stop short."""
+    if len(body) <= header.metadata_size:
+        return None
+    metadata, payload, parity = header.sections(
+        memoryview(bytes(body).ljust(header.tail_start, b"\0"))
+    )
+    remains = Remains(_metadata(header, [metadata], parity), [payload])
+    return _salvage(header, remains, missing=max(header.parity_start - len(body), 0))
+
+
+def _salvage(
+    header: Header, remains: Remains, untouched: Sequence[memoryview] = (), missing: int = 0
+) -> Salvage | None:
+    metadata, payloads = remains
     if metadata is None and header.kind == STORED:
         salvage = Salvage(unmask(payloads[-1], header.parameter))
     elif metadata is None or (contents := _valid_contents(header, metadata)) is None:
         return None
     elif header.kind == FIELDS:
-        # A guess at a span's error may spoil a frame that the error itself had spared.
-        untouched = read_remains(damaged.without_guesses, sighting).payloads
         salvage = _salvage_frames(
-            contents, [mended_payload(contents, payloads)[0], *payloads, *untouched]
+            contents, [mended_payload(contents, payloads, missing)[0], *payloads, *untouched]
         )
     else:
-        salvage = Salvage(*salvage_spans(contents, *mended_payload(contents, payloads)))
+        salvage = Salvage(*salvage_spans(contents, *mended_payload(contents, payloads, missing)))
     if _native.crc32(salvage.data) == header.data_crc:
         return Salvage(salvage.data)
     # If no piece owns up to the difference, none can be trusted.

@@ -12,16 +12,23 @@ from udooc_cli.container.headers import SPAN_REACH, SPAN_SIZE
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
 
+_MOST_GUESSED_BYTES = 8
+
 
 def mended_payload(
-    metadata: Contents, payloads: Sequence[memoryview]
+    metadata: Contents, payloads: Sequence[memoryview], missing: int = 0
 ) -> tuple[memoryview, set[int]]:
-    """The best guess, and the spans that needed one: only a block's CRC can vouch for those."""
+    """The best guess, and the spans that needed one: only a block's CRC can vouch for those.
+
+    The last `missing` bytes were never written. A guess is slow, and cannot supply many of them.
+    """
     payload = _realigned(metadata, payloads)
     view = memoryview(payload)
     bad = set(metadata.bad_spans(view))
+    reach = len(view) - missing + _MOST_GUESSED_BYTES
     for span in sorted(bad, reverse=True):
-        if any(view[span * SPAN_SIZE : (span + 1) * SPAN_SIZE]):
+        start, stop = span * SPAN_SIZE, min((span + 1) * SPAN_SIZE, len(view))
+        if stop <= reach and any(view[start:stop]):
             mend_span(metadata, payload, span)
     return view, bad
 
@@ -31,8 +38,8 @@ def salvage_spans(metadata: Contents, view: memoryview, bad: set[int]) -> tuple[
     # A coded span's last symbol ends in the next span.
     shaky = bad | {span - 1 for span in bad if metadata.table is not None}
     pieces, unsure = [], []
-    for is_shaky, group in groupby(range(metadata.header.span_count), shaky.__contains__):
-        spans = list(group)
+    for is_shaky, run in groupby(range(metadata.header.span_count), shaky.__contains__):
+        spans = list(run)
         if not is_shaky and (data := decoded(metadata, view, range(spans[0], spans[-1] + 1))):
             pieces.append(data)
             continue

@@ -1,12 +1,16 @@
-"""Judging the bytes that belong to no record: padding, the leftovers of a crash, or damage."""
+"""Judging the bytes that belong to no record: padding, a crash's leftovers, junk or damage."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
+from udooc_cli.container.foreign import foreign_format
+from udooc_cli.container.headers import MAGIC, MARKER
 from udooc_cli.errors import DamageError
 from udooc_cli.stream.recovery.damaged_file import SMALLEST_STREAM
 from udooc_cli.stream.recovery.medium import Medium
+
+_SIGNATURE_SIZE = 8
 
 
 class ClosedStream(NamedTuple):
@@ -16,22 +20,54 @@ class ClosedStream(NamedTuple):
     dropped_bytes: int
     # The size of the data that a half-written block was to hold.
     dropped_data: int = 0
+    # The size of that block's verified beginning, which is kept and is not part of the above.
+    kept_data: int = 0
+
+
+class DroppedJunk(NamedTuple):
+    """Bytes after a stream that are no part of any, and are left out."""
+
+    position: int
+    dropped_bytes: int
+
+
+Change = ClosedStream | DroppedJunk
 
 
 def beyond_repair(what: str) -> DamageError:
     return DamageError(f"{what} is beyond repair")
 
 
-def check_leftovers(medium: Medium, gap: range, opening: bytes) -> None:
-    """Raises unless the gap is zeros, which a crash leaves for blocks that it did not write,
-    around the start of something that opens with `opening`, too short to have held any data."""
+def is_leftover(medium: Medium, gap: range, opening: bytes) -> bool:
+    """Whether a crash may have left the gap.
+
+    A crash leaves zeros for what it did not write, perhaps around the start of a header, which
+    begins with `opening` and is too short to have held any data.
+    """
     if medium.is_zeros(gap.start, gap.stop):
-        return
+        return True
     written = _without_zeros(medium, gap)
     start = medium.bytes_at(written.start, min(written.start + len(opening), written.stop))
     fits = len(written) < SMALLEST_STREAM and opening.startswith(start)
-    if not fits or medium.holes_in(gap.start, gap.stop):
+    return fits and not medium.holes_in(gap.start, gap.stop)
+
+
+def as_junk(medium: Medium, gap: range, *, after_end: bool) -> DroppedJunk:
+    """Raises if the gap shows a sign of having held data, which must not be called junk.
+
+    After a stream with no end, blocks may have stood anywhere that has room for one.
+    """
+    written = _without_zeros(medium, gap)
+    start = medium.bytes_at(written.start, min(written.start + _SIGNATURE_SIZE, written.stop))
+    if name := foreign_format(start):
+        raise beyond_repair(f"the {name} data at byte {written.start}")
+    has_marker = any(MARKER in chunk for chunk in medium.chunks(written.start, written.stop))
+    has_held_data = len(gap) >= SMALLEST_STREAM and (
+        has_marker or start.startswith(MAGIC) or not after_end
+    )
+    if has_held_data or medium.holes_in(gap.start, gap.stop):
         raise beyond_repair(f"what stood at bytes {gap.start} to {gap.stop}")
+    return DroppedJunk(gap.start, len(gap))
 
 
 def _without_zeros(medium: Medium, gap: range) -> range:

@@ -7,10 +7,12 @@ from udooc_cli.block.stored import unmask
 from udooc_cli.container.headers import SPAN_SIZE, STORED, Header
 from udooc_cli.container.protection import protect
 from udooc_cli.kernels import _native
+from udooc_cli.stream.recovery.damaged_file import DamagedFile
 from udooc_cli.stream.recovery.medium import Medium
-from udooc_cli.stream.recovery.salvage import read_remains
+from udooc_cli.stream.recovery.salvage import read_remains, salvage_block
 from udooc_cli.stream.recovery.spans import mended_payload
 from udooc_cli.stream.recovery.survey import Sighting
+from udooc_cli.stream.repair.gaps import beyond_repair
 
 
 def original_block(medium: Medium, sighting: Sighting) -> tuple[bytes, int] | None:
@@ -25,6 +27,14 @@ def original_block(medium: Medium, sighting: Sighting) -> tuple[bytes, int] | No
     if was_bad and contents.bad_spans(payload):
         return None
     return _record(header, metadata, payload), (contents.lines_before() or [0])[-1]
+
+
+def verified_beginning(damaged: DamagedFile, sighting: Sighting) -> bytes:
+    """Of a half-written block. Raises if sound text follows a gap in it, which no file can hold."""
+    salvage = salvage_block(damaged, sighting)
+    if salvage and any(part.start for part in salvage.verified()):
+        raise beyond_repair(f"the block at byte {sighting.room.start}")
+    return salvage.beginning() if salvage else b""
 
 
 def original_end(medium: Medium, sighting: Sighting, index: bytes) -> bytes | None:

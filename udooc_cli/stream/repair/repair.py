@@ -12,7 +12,7 @@ from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.reader import Reader
 from udooc_cli.stream.recovery.damaged_file import DamagedFile
 from udooc_cli.stream.recovery.medium import UNREADABLE
-from udooc_cli.stream.repair.gaps import ClosedStream, beyond_repair, check_leftovers
+from udooc_cli.stream.repair.gaps import Change, ClosedStream, as_junk, beyond_repair, is_leftover
 from udooc_cli.stream.repair.streams import Rebuild
 from udooc_cli.stream.sources import FileSource, PipeSource
 
@@ -40,43 +40,42 @@ def is_intact(source: Source, pool: Pool) -> bool:
     return True
 
 
-def repair(source: FileSource, write: Callable[[bytes], object], pool: Pool) -> list[ClosedStream]:
-    """Write the file as it was, but for the streams that had to be closed, which are returned.
+def repair(source: FileSource, write: Callable[[bytes], object], pool: Pool) -> list[Change]:
+    """Write the file as it was, but for the changes that are returned. None loses verified data.
 
     After a UdzError, what has been written is of no use.
     """
-    closures: list[ClosedStream] = []
-    feed = _Feed(_pieces(DamagedFile(source), closures), write)
+    changes: list[Change] = []
+    feed = _Feed(_pieces(DamagedFile(source), changes), write)
     intact = is_intact(PipeSource(feed.read), pool)
     if feed.error or not intact:
         raise feed.error or DamageError("what could be mended does not decode to the original")
-    return closures
+    return changes
 
 
-def _pieces(damaged: DamagedFile, closures: list[ClosedStream]) -> Iterator[bytes]:
+def _pieces(damaged: DamagedFile, changes: list[Change]) -> Iterator[bytes]:
     medium, streams = damaged.medium, damaged.streams
     starts = [max(stream.first.room.start - len(STREAM_HEADER), 0) for stream in streams]
     limits = [*starts, medium.size()]
     if limits[0]:
-        if not MAGIC.startswith(medium.bytes_at(0, 1)):
+        # What stands before the first stream is never junk: the file may be an archive, say.
+        starts_as_udz = MAGIC.startswith(medium.bytes_at(0, 1))
+        if not (starts_as_udz and is_leftover(medium, range(limits[0]), MAGIC)):
             raise beyond_repair(f"what stood before byte {limits[0]}")
-        closures.append(_false_start(damaged, range(limits[0])))
+        changes.append(ClosedStream(0, limits[0]))
     if not streams:
         yield Packer().finish()
     for stream, limit in zip(streams, limits[1:], strict=True):
         rebuild = Rebuild(damaged, stream, limit)
         yield from rebuild.pieces()
-        closures += filter(None, [rebuild.closure])
-        if medium.is_zeros(rebuild.stop, limit):
-            yield from medium.chunks(rebuild.stop, limit)
+        changes += rebuild.changes
+        gap = range(rebuild.stop, limit)
+        if medium.is_zeros(gap.start, gap.stop):
+            yield from medium.chunks(gap.start, gap.stop)
+        elif is_leftover(medium, gap, MAGIC):  # a stream that stops inside its first header
+            changes.append(ClosedStream(gap.start, len(gap)))
         else:
-            closures.append(_false_start(damaged, range(rebuild.stop, limit)))
-
-
-def _false_start(damaged: DamagedFile, gap: range) -> ClosedStream:
-    """A stream that was truncated before the end of its first header."""
-    check_leftovers(damaged.medium, gap, MAGIC)
-    return ClosedStream(gap.start, len(gap))
+            changes.append(as_junk(medium, gap, after_end=True))
 
 
 class _Feed:

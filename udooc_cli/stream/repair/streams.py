@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator
 
+from udooc_cli.block.settings import Settings
 from udooc_cli.container.headers import HEADER_SIZE, MARKER, STREAM_HEADERS
 from udooc_cli.container.packer import Packer
 from udooc_cli.container.parity import (
@@ -14,16 +15,18 @@ from udooc_cli.container.parity import (
     parity_record,
     parity_shape,
 )
+from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.recovery.damaged_file import DamagedFile
 from udooc_cli.stream.recovery.mended import likely_shape, share_of
 from udooc_cli.stream.recovery.plan import Stream
 from udooc_cli.stream.recovery.survey import Sighting
-from udooc_cli.stream.repair.gaps import ClosedStream, beyond_repair, check_leftovers
-from udooc_cli.stream.repair.records import original_block, original_end
+from udooc_cli.stream.repair.gaps import Change, ClosedStream, as_junk, beyond_repair, is_leftover
+from udooc_cli.stream.repair.records import original_block, original_end, verified_beginning
+from udooc_cli.stream.writer import Writer
 
 
 class Rebuild:
-    """After `pieces`, `stop` is where the stream ended, and `closure` is set if it had no end."""
+    """After `pieces`, `stop` is where the stream ended, and `changes` says what was not exact."""
 
     def __init__(self, damaged: DamagedFile, stream: Stream, limit: int) -> None:
         """The next stream starts at `limit`, or the file ends there."""
@@ -41,7 +44,8 @@ class Rebuild:
         self._stripe: list[bytes] = []
         self._stripe_size, self._is_first_stripe = 0, True
         self.stop = stream.first.room.start
-        self.closure: ClosedStream | None = None
+        self.changes: list[Change] = []
+        self._kept_text = b""  # of a half-written block
 
     def pieces(self) -> Iterator[bytes]:
         stream = self._stream
@@ -58,7 +62,7 @@ class Rebuild:
             yield unsent + self._end_record(stream.end)
             yield self._last_parity(stream.end)
         else:
-            yield self._closing()
+            yield from self._closing()
 
     def _block(self, block: Sighting) -> bytes | None:
         """None for one that a crash left half written."""
@@ -72,7 +76,9 @@ class Rebuild:
         overruns = block.by_tail is None and start + header.record_size >= self._limit
         if self._stream.end or not overruns or self._medium.holes_in(start, self._limit):
             raise beyond_repair(f"the block at byte {start}")
-        self.closure = ClosedStream(start, self._limit - start, header.data_size)
+        self._kept_text = verified_beginning(self._damaged, block)
+        kept = len(self._kept_text)
+        self.changes.append(ClosedStream(start, self._limit - start, header.data_size - kept, kept))
         return None
 
     def _inner_parity(self, after: Sighting | None) -> bytes:
@@ -105,20 +111,32 @@ class Rebuild:
             parity_shape(self._stripe_size, share, first=self._is_first_stripe)
         )
 
-    def _closing(self) -> bytes:
-        if not self.closure and not self._has_room_for_just_its_end():
+    def _closing(self) -> Iterator[bytes]:
+        if not self.changes and not self._has_room_for_just_its_end():
             last = self._stream.last
             # Zeros that start inside a record are a dead sector, which may hide more blocks.
             if last.by_tail is None and self.stop < self._limit:
                 raise beyond_repair(f"the end of the stream at byte {self.stop}")
             self._close_over_leftovers()
         self.stop = self._limit
-        return self._packer.finish()
+        if self._packer.data_size or not self._kept_text:
+            yield self._packer.finish()
+        if self._kept_text:
+            # A stream of its own, since the old one may be of a version that is no longer written.
+            records: list[bytes] = []
+            writer = Writer(records.append, Settings(parity=self._closing_share()), Pool(1))
+            writer.write(self._kept_text)
+            writer.finish()
+            yield from records
 
     def _close_over_leftovers(self) -> None:
         gap = range(self.stop, self._limit)
-        check_leftovers(self._medium, gap, MARKER)
-        self.closure, self.stop = ClosedStream(gap.start, len(gap)), gap.stop
+        if is_leftover(self._medium, gap, MARKER):
+            self.changes.append(ClosedStream(gap.start, len(gap)))
+        else:
+            junk = as_junk(self._medium, gap, after_end=False)
+            self.changes += [ClosedStream(gap.start, 0), junk]
+        self.stop = gap.stop
 
     def _has_room_for_just_its_end(self) -> bool:
         room = self._limit - self._stream.last.room.stop

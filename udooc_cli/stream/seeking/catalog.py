@@ -8,15 +8,18 @@ from udooc_cli.block.decode import open_contents
 from udooc_cli.container.headers import END, HEADER_SIZE, Header, parse_header
 from udooc_cli.container.parser import RECOVER_HINT, Parser, Record
 from udooc_cli.container.protection import protect
+from udooc_cli.container.records import TrailingJunk
 from udooc_cli.container.walking.tape import Tape
-from udooc_cli.errors import DamageError, TruncatedError
-from udooc_cli.stream.blocks import Verification
+from udooc_cli.errors import DamageError, TruncatedError, UdzError
+from udooc_cli.stream.blocks import Verification, block_parser, keep_partial
 from udooc_cli.stream.seeking.indexes import read_indexes
 from udooc_cli.stream.seeking.listing import (
     LINES,
     NO_STRIPE,
+    PARTIAL,
     POSITION,
     RECORD_SIZE,
+    TAG,
     UNCOUNTED,
     UNREAD,
     Listing,
@@ -43,6 +46,7 @@ class Catalog:
         """`listing` is from another catalog of the file. An offset outside it renumbers blocks."""
         self.source, self._on_repair = Tape(source), on_repair
         self._walker: Parser | None = None
+        self._partial: Record | None = None  # the last that was needed, since each is decoded anew
         self._lines_before = [0]
         self._listing = self._list_file() if listing is None else listing
 
@@ -56,14 +60,23 @@ class Catalog:
         return None
 
     def report_truncations(self, stop: int) -> None:
-        """Raises TruncatedError if a stream was truncated before output offset `stop`."""
+        """Raises if a stream was truncated, or the listing failed, before output offset `stop`."""
         truncations = self._listing.truncations
         if truncations and truncations[0].offset < stop:
             raise truncations[0].error()
+        if self._listing.starts[-1] < stop:
+            self.report_failure()
 
-    def data_size(self) -> tuple[int, bool]:
-        """The size of all whole blocks, and whether every stream ends properly."""
+    def report_failure(self, *, allow_junk: bool = False) -> None:
+        """Raises if blocks may follow those that are listed."""
+        failure = self._listing.failure
+        if failure and not (allow_junk and isinstance(failure, TrailingJunk)):
+            raise failure.with_traceback(None)
+
+    def data_size(self, *, allow_junk: bool = False) -> tuple[int, bool]:
+        """The size of all that can be read, and whether every stream ends properly."""
         self._list_as_far_as(_PAST_ANY_END)
+        self.report_failure(allow_junk=allow_junk)
         if not (size := self._listing.starts[-1]):
             self.report_truncations(_PAST_ANY_END)
         return size, not self._listing.truncations
@@ -99,10 +112,15 @@ class Catalog:
         return known[number] if number < len(known) else None
 
     def record(self, number: int) -> Record:
+        if self._listing.row(number)[TAG] == PARTIAL:
+            return self._partial_record(number)
         return self._record(number, self.source.read_at(self.position_of(number), HEADER_SIZE))
 
     def contents(self, number: int) -> tuple[Record, Contents]:
         row, size = self._listing.row(number), HEADER_SIZE
+        if row[TAG] == PARTIAL:
+            block = Verification(self.record(number), self.source).result(self._on_repair)
+            return block.record, block.contents
         if self.source.is_remote:
             size = min(row[RECORD_SIZE] // 2 + HEADER_SIZE, _REMOTE_HEAD)
         head = self.source.read_at(row[POSITION], size)
@@ -111,6 +129,21 @@ class Catalog:
             return record, open_contents(record, *self._metadata(record, head), self._on_repair)
         except DamageError:
             return record, Verification(record, self.source).result(self._on_repair).contents
+
+    def _partial_record(self, number: int) -> Record:
+        position, size, *_ = self._listing.row(number)
+        start, stop = self._listing.starts[number : number + 2]
+        record = self._partial
+        if record is None or record.position != position:
+            raw = self.source.read_at(position, size)
+            header = parse_header(bytes(raw[:HEADER_SIZE]))
+            if header is None:
+                raise _not_there(position)
+            record = keep_partial(Record(header, position, start), raw[HEADER_SIZE:])
+        if record is None or record.stop != stop:
+            raise _not_there(position)
+        self._partial = record
+        return record
 
     def _metadata(self, record: Record, head: memoryview) -> tuple[memoryview, memoryview]:
         """And its parity, which is cheaper to make again than to ask a server for."""
@@ -133,7 +166,7 @@ class Catalog:
         start, stop = self._listing.starts[number : number + 2]
         stated = header and (header.offset, header.data_size, header.record_size, header.tag)
         if not header or stated != (offset, stop - start, size, tag):
-            raise DamageError(f"the block listed at byte {position} is not there; {RECOVER_HINT}")
+            raise _not_there(position)
         if not intact:
             self._on_repair(f"the header at byte {position}")
         return Record(header, position, start, stripe_start)
@@ -148,7 +181,7 @@ class Catalog:
     def _list_file(self) -> Listing:
         self._lines_before = [0]
         if (listing := read_indexes(self.source)) is None:
-            listing, self._walker = Listing(), Parser(self.source, self._on_repair)
+            listing, self._walker = Listing(), block_parser(self.source, self._on_repair)
             listing.truncations = self._walker.truncations
         return listing
 
@@ -160,17 +193,39 @@ class Catalog:
             pass
 
     def _walk(self, walker: Parser) -> bool:
-        """One record further, if there is one."""
+        """One record further, if there is one. A fault waits until something past it is wanted."""
+        listing, record = self._listing, None
         try:
-            record = walker.next_record()
+            record = None if listing.failure else walker.next_record()
         except TruncatedError:
             if not walker.truncations:
                 raise
-            record = None
-        self._listing.reaches_end = record is None
-        if record and (header := record.header).kind != END:
-            stripe_start = NO_STRIPE if record.stripe_start is None else record.stripe_start
-            lines = UNREAD if header.version > 1 else UNCOUNTED
-            place = (record.position, header.record_size, header.offset, header.tag)
-            self._listing.add(header.data_size, (*place, stripe_start, lines))
+        except UdzError as error:
+            if not len(listing):
+                raise
+            listing.failure = error
+        listing.reaches_end = record is None
+        if record and record.header.kind != END:
+            self._add(record)
         return record is not None
+
+    def _add(self, record: Record) -> None:
+        listing, header = self._listing, record.header
+        if record.start < listing.starts[-1]:  # more of a half-written block has been written
+            listing.drop_last()
+            del self._lines_before[len(listing) + 1 :]
+        if record.is_partial:
+            self._partial = record
+        stripe_start = NO_STRIPE if record.stripe_start is None else record.stripe_start
+        size, tag = (
+            record.end_position - record.position,
+            PARTIAL if record.is_partial else header.tag,
+        )
+        lines = UNREAD if header.version > 1 else UNCOUNTED
+        listing.add(
+            header.data_size, (record.position, size, header.offset, tag, stripe_start, lines)
+        )
+
+
+def _not_there(position: int) -> DamageError:
+    return DamageError(f"the block listed at byte {position} is not there; {RECOVER_HINT}")

@@ -20,6 +20,7 @@ class LineIndex:
         self._counted: dict[int, int] = {}
         # The newlines before each of the first blocks.
         self._before = [0]
+        self._settled = 0  # blocks that cannot grow; the last one may be half written
 
     def offset_of(self, line: int) -> int:
         """Where it starts. For a line past the last, the size of the data."""
@@ -28,10 +29,13 @@ class LineIndex:
         if line == 1:
             return 0
         blocks, before = self._catalog.block_count(), self._before
+        del before[self._settled + 1 :]
+        self._settled = max(blocks - 1, 0)
         while before[-1] < line - 1 and len(before) <= blocks:
             before.append(before[-1] + self._newlines_in(len(before) - 1))
         block = bisect_left(before, line - 1) - 1
         if block == blocks:
+            self._catalog.report_failure()
             return self._catalog.start_of(blocks)
         return self._after_newlines(block, line - 1 - before[block])
 
@@ -48,8 +52,10 @@ class LineIndex:
         return 0
 
     def count(self) -> int:
-        blocks = range(self._catalog.block_count())
-        return sum(map(self._newlines_in, blocks)) + self._has_open_line()
+        return self.newline_count() + self._has_open_line()
+
+    def newline_count(self) -> int:
+        return sum(map(self._newlines_in, range(self._catalog.block_count())))
 
     def listed_before(self, offset: int) -> int | None:
         """The newlines before a piece's start, if the file lists them. Nothing is decoded."""

@@ -8,12 +8,15 @@ from bisect import bisect_left, bisect_right
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from udooc_cli.container.records import Truncation
+    from udooc_cli.errors import UdzError
 
 # What `rows` holds for each block. The offset is that in the block's own stream.
 POSITION, RECORD_SIZE, OFFSET, TAG, STRIPE_START, LINES = range(_WIDTH := 6)
 NO_STRIPE = -1
 # In place of a block's newlines: version 1 counts none, and a header does not state them.
 UNCOUNTED, UNREAD = -1, -2
+# In place of the tag of a half-written block, whose record size is then what there is of it.
+PARTIAL = -1
 
 
 class Listing:
@@ -22,6 +25,8 @@ class Listing:
     def __init__(self) -> None:
         self.starts, self.rows = array("q", [0]), array("q")
         self.truncations: list[Truncation] = []
+        # What kept the blocks after the last from being listed: junk, or damage beyond repair.
+        self.failure: UdzError | None = None
         self.reaches_end = False
 
     def __len__(self) -> int:
@@ -30,6 +35,9 @@ class Listing:
     def add(self, data_size: int, row: tuple[int, int, int, int, int, int]) -> None:
         self.rows[len(self) * _WIDTH :] = array("q", row)
         self.starts.append(self.starts[-1] + data_size)
+
+    def drop_last(self) -> None:
+        self.starts.pop()
 
     def row(self, number: int) -> array[int]:
         return self.rows[number * _WIDTH : (number + 1) * _WIDTH]
@@ -51,4 +59,5 @@ class Listing:
             self.truncations[:1],
             self.reaches_end and last == len(self),
         )
+        part.failure = self.failure
         return part

@@ -37,8 +37,8 @@ class RangeReader:
         self._pool, self._on_repair = pool, on_repair
         self.catalog = Catalog(source, on_repair, listing)
         self._source = self.catalog.source
-        # By the block's start in the output, least recently used first.
-        self._cache: dict[int, tuple[Record, Contents]] = {}
+        # By the block's extent in the output, which grows if it is half written; oldest use first.
+        self._cache: dict[range, tuple[Record, Contents]] = {}
         self._cached_data_size = 0
 
     def read_around(self, offset: int, size: int) -> tuple[int, bytes]:
@@ -51,7 +51,7 @@ class RangeReader:
             return offset, b""
         start, stop = self.catalog.start_of(number), self.catalog.start_of(number + 1)
         if offset == start and offset + size >= stop:
-            cached = self._cache.get(start)
+            cached = self._cache.get(range(start, stop))
             return start, self._read_block(cached[0] if cached else self.catalog.record(number))
         record, contents = self.contents(number)
         first = bisect_right(contents.starts, offset - start) - 1
@@ -63,9 +63,9 @@ class RangeReader:
         return start + contents.starts[first], data
 
     def contents(self, number: int) -> tuple[Record, Contents]:
-        start = self.catalog.start_of(number)
-        cached = self._cache.pop(start, None)
-        found = self._cache[start] = cached or self.catalog.contents(number)
+        extent = range(self.catalog.start_of(number), self.catalog.start_of(number + 1))
+        cached = self._cache.pop(extent, None)
+        found = self._cache[extent] = cached or self.catalog.contents(number)
         self._cached_data_size += 0 if cached else found[0].header.data_size
         while len(self._cache) > _CACHED_BLOCKS or self._cached_data_size > _CACHED_DATA_SIZE:
             self._cached_data_size -= self._cache.pop(next(iter(self._cache)))[0].header.data_size

@@ -1,4 +1,4 @@
-"""Streams that a crash cut short, and what was appended after them."""
+"""Streams that a crash truncated, and what was appended after them."""
 
 import io
 
@@ -25,39 +25,48 @@ def stream(lines, version=2, parity=None):
     return stream_of(*drafts, version=version, parity=parity)
 
 
-def whole_data(file, data, size):
-    ends = {block.position + block.header.record_size: block.stop for block in blocks_of(file)}
-    return data[: max((stop for end, stop in ends.items() if end <= size), default=0)]
+def check_kept(kept, file, data, size):
+    """A block is kept once its payload is there, and a guess may supply the last byte of that."""
+    ends = {b.body_position + b.header.parity_start: b.stop for b in blocks_of(file)}
+    least, most = (
+        max((stop for end, stop in ends.items() if end <= there), default=0)
+        for there in (size, size + 1)
+    )
+    assert kept in (data[:least], data[:most]), size
 
 
 @readers
 @pytest.mark.parametrize("kind", KINDS.values(), ids=list(KINDS))
-def test_a_cut_at_any_byte_hides_no_later_stream(read, kind):
+def test_a_truncation_at_any_byte_hides_no_later_stream(read, kind):
     file = stream(LINES, **kind)
     for size in range(1, len(file)):
         later = stream([NEXT], version=1 + size % 2)
         found, repairs, error = read(file[:size] + later)
-        assert found == whole_data(file, b"".join(LINES), size) + NEXT, size
+        assert found.endswith(NEXT), size
+        check_kept(found.removesuffix(NEXT), file, b"".join(LINES), size)
         assert (type(error), repairs) == (TruncatedError, []), size
-        assert f"cut short at byte {size} " in str(error)
+        assert f"ends early at byte {size} " in str(error)
 
 
 @readers
-def test_a_cut_at_the_end_of_the_file(read):
-    file = stream(LINES, parity=1)
+def test_a_truncation_at_the_end_of_the_file(read):
+    file, data = stream(LINES, parity=1), b"".join(LINES)
     for size in range(1, len(file)):
         found, _, error = read(file + file[:size])
-        assert found == b"".join(LINES) + whole_data(file, b"".join(LINES), size)
+        assert found.startswith(data)
+        check_kept(found.removeprefix(data), file, data, size)
         assert type(error) is TruncatedError and f"at byte {len(file) + size}," in str(error)
 
 
 @readers
-def test_many_cuts_in_coded_blocks(read):
+def test_many_truncations_in_coded_blocks(read):
     data = prose(60_000)
     file = udooc_cli.compress(data, 1, block_size=20_000)
     sizes = [9000, 3, 14, 13, 63, len(file) - 1, len(file) - 99, 17_000, len(file)]
     found, _, error = read(b"".join(file[:size] for size in sizes))
-    assert found == b"".join(whole_data(file, data, size) for size in sizes)
+    alone = [from_file(file[:size])[0] for size in sizes]
+    assert all(map(data.startswith, alone)) and alone[0] and alone[5] == data
+    assert found == b"".join(alone)
     assert type(error) is TruncatedError
 
 
@@ -69,7 +78,7 @@ def test_zeros_that_a_crash_left_before_the_next_stream(read):
 
 
 @readers
-def test_a_udz_inside_a_cut_block_is_not_taken_for_a_stream(read):
+def test_a_udz_inside_a_truncated_block_is_not_taken_for_a_stream(read):
     inner = stream(LINES)
     for content in (inner, inner[:14] + noise(99)):
         found, _, error = read(stream([content + noise(500)])[:600] + stream([NEXT]))
@@ -77,14 +86,14 @@ def test_a_udz_inside_a_cut_block_is_not_taken_for_a_stream(read):
 
 
 @readers
-def test_the_stream_after_a_cut_is_still_mended(read):
+def test_the_stream_after_a_truncation_is_still_mended(read):
     data = noise(100_000)
     file = stream([data])
     found, _, error = read(file[:50_000] + overwritten(file, 30_000, bytes(4096)))
-    assert (found, type(error)) == (data, TruncatedError)
+    assert (found, type(error)) == (data[: 12 * 4096] + data, TruncatedError)
 
 
-def test_cuts_say_what_to_keep():
+def test_truncations_say_what_to_keep():
     file = stream(LINES)
     second = blocks_of(file)[1].position
     parser = Parser(ViewSource(memoryview(file + file[: second + 9] + file[:20])), pytest.fail)
@@ -99,7 +108,7 @@ def test_cuts_say_what_to_keep():
     ]
 
 
-def test_a_range_reports_only_a_cut_before_its_end():
+def test_a_range_reports_only_a_truncation_before_its_end():
     file = stream(LINES)[:-9] + stream([NEXT] * 2)
     catalog = Catalog(ViewSource(memoryview(file)), pytest.fail)
     assert catalog.data_size() == (27, False)
@@ -111,7 +120,7 @@ def test_a_range_reports_only_a_cut_before_its_end():
     assert (found, type(error)) == (b"run", TruncatedError)
 
 
-def test_a_decompressor_stops_at_a_cut():
+def test_a_decompressor_stops_at_a_truncation():
     with pytest.raises(TruncatedError):
         udooc_cli.Decompressor().decompress(stream(LINES)[:-70] + stream([NEXT]))
 
