@@ -116,6 +116,13 @@ def test_what_would_take_exponential_or_quadratic_time_is_answered(source, line,
     assert len(matcher.find(text)) == count * 2 * runs.EDGE_SIZE
 
 
+@pytest.mark.parametrize("piece", ["ab", "{"])
+def test_a_very_long_pattern_must_match_to_its_end(piece):
+    source = "x" + piece * 20_000 + "y}"
+    text = f"{source[:-1]}\n{source}\n".encode()
+    assert runs.pairs(Matcher(extended(source)).select(text)) == [(len(source), len(text))]
+
+
 def test_a_long_list_of_words_in_a_large_alphabet():
     chance, letters = random.Random(0), [chr(0x4E00 + number) for number in range(3000)]
     words = {"".join(chance.choices(letters, k=2)) for _ in range(9000)}

@@ -133,7 +133,8 @@ class Needles:
 
 
 def _product(heads: list[Needle], tails: list[Needle]) -> list[Needle]:
-    return [head + tail for head in heads for tail in tails]
+    """One that is already too long stops growing, or a long pattern would take quadratic time."""
+    return [head + tail * (len(head) <= LONGEST_NEEDLE) for head in heads for tail in tails]
 
 
 def _worth(needles: list[Needle]) -> tuple[float, int, float]:

@@ -103,13 +103,15 @@ class _Parser:
 
     def _parse_interval(self) -> tuple[int, int | None] | None:
         """None where an extended expression takes the brace for a literal."""
-        start = self._at + len(self._spelling("{"))
-        end = self._text.find(self._spelling("}"), start)
+        start = end = self._at + len(self._spelling("{"))
+        while end < len(self._text) and self._text[end] in "0123456789,":
+            end += 1
         numbers = self._text[start:end].split(",")
-        if end < 0 or any(number.strip("0123456789") for number in numbers[:2]):
+        if len(numbers) <= 2 and not self._text.startswith(self._spelling("}"), end):
             if self._extended:
                 return None
-            raise PatternError("Unmatched \\{" if end < 0 else "Invalid content of \\{\\}")
+            is_closed = self._text.find("\\}", end) >= 0
+            raise PatternError("Invalid content of \\{\\}" if is_closed else "Unmatched \\{")
         least, most = _count(numbers[0]) or 0, _count(numbers[:2][-1])
         if numbers == [""] or len(numbers) > 2 or (most is not None and most < least):
             raise PatternError("Invalid content of \\{\\}")
