@@ -13,8 +13,8 @@ from support.damage import blocks_of
 from support.texts import prose
 from udooc_cli.block import encode
 from udooc_cli.block.settings import Settings
-from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import FIELDS, GROUPS, PHRASES, STORED
+from udooc_cli.container.packer import Draft
 
 BLOCKS = {
     PHRASES: (prose(300_000), {}),

@@ -8,7 +8,6 @@ from bitarray import bitarray
 
 from udooc_cli.block.stored import stored_draft, unmask
 from udooc_cli.code import Code
-from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import (
     END,
     HEADER_SIZE,
@@ -18,7 +17,7 @@ from udooc_cli.container.headers import (
     Header,
     parse_header,
 )
-from udooc_cli.container.packer import Packer
+from udooc_cli.container.packer import Draft, Packer
 from udooc_cli.container.protection import SEAL_SIZE, seal
 from udooc_cli.kernels import _native
 from udooc_cli.kernels.plain.bits import write_codewords

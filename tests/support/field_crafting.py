@@ -7,8 +7,8 @@ from os.path import commonprefix
 from support.crafting import count, in_flat_codes, number, packed, payload_of
 from udooc_cli.block.frames import FRAME
 from udooc_cli.code import Code
-from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import FIELDS, Header
+from udooc_cli.container.packer import Draft
 from udooc_cli.kernels.plain.field_table import Kind
 from udooc_cli.kernels.plain.strings import Field
 

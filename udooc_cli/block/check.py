@@ -10,8 +10,8 @@ from itertools import groupby
 
 from udooc_cli.block.decode import read_contents
 from udooc_cli.block.stored import stored_draft
-from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import SPAN_SIZE, parse_header
+from udooc_cli.container.packer import Draft
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
 

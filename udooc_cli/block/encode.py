@@ -8,8 +8,8 @@ from udooc_cli.alphabet.phrases import Seeds, learn_phrases
 from udooc_cli.block.check import checked
 from udooc_cli.block.settings import Settings
 from udooc_cli.block.stored import stored_draft
-from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import GROUPS, MAX_EXPANSION, PHRASES, STORED, Header
+from udooc_cli.container.packer import Draft
 from udooc_cli.kernels import _native
 
 # From this level on, and in a block that is so quick to code, fields always have to beat phrases.

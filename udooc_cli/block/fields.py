@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from udooc_cli.alphabet.fields import FieldSections
 from udooc_cli.block.frames import COUNT_SIZE, END_SIZE, FRAME
-from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import FIELDS, MAX_EXPANSION, Header
+from udooc_cli.container.packer import Draft
 from udooc_cli.kernels import _native
 
 

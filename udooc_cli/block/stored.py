@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import MARKER, SPAN_SIZE, STORED, Header
+from udooc_cli.container.packer import Draft
 from udooc_cli.kernels import _native
 
 

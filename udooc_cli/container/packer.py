@@ -1,11 +1,15 @@
-"""Turning drafts into the bytes of a stream: its header, records, parity and index."""
+"""Writing a stream: its header, records, parity and index.
+
+Blocks are encoded on many threads, each into a `Draft`, which holds all that does not depend on the
+block's place. The `Packer` takes the drafts in order and adds the rest.
+"""
 
 from __future__ import annotations
 
-from udooc_cli.container.draft import Draft
 from udooc_cli.container.headers import END, MAX_INDEX_ENTRIES, STREAM_HEADERS, VERSION, Header
 from udooc_cli.container.index import ENTRIES
 from udooc_cli.container.parity import STRIPE_REACH, parity_record, parity_shape
+from udooc_cli.container.protection import protect
 from udooc_cli.kernels import _native
 
 _STRIPE_SIZE = 2 << 20
@@ -14,8 +18,28 @@ _STRIPE_SIZE = 2 << 20
 _LEAST_OPENING_RECORD = 1 << 19
 
 
+class Draft:
+    """A record that lacks only its place in a stream: the header's offset and tag."""
+
+    def __init__(
+        self, header: Header, table: bytes, span_lists: bytes, payload: bytes, line_count: int = 0
+    ) -> None:
+        """`span_lists` follows the span CRCs: the extents, then the line counts."""
+        self.line_count = line_count
+        metadata = table + _native.span_crcs(payload) + span_lists
+        parity, header.metadata_crc = protect(metadata, header.lanes, header.rows)
+        self.header, self.metadata, self.payload, self._parity = header, metadata, payload, parity
+        # What went wrong, if this record stands in for one that failed its check.
+        self.fault: str | None = None
+
+    def pack(self, offset: int, tag: int) -> bytes:
+        self.header.offset, self.header.tag = offset, tag
+        head = self.header.pack()
+        return b"".join((head, self.metadata, self.payload, self._parity, head[::-1]))
+
+
 class Packer:
-    """A stream so far, as a value: a call that an exception cuts short can simply be repeated.
+    """A stream so far, as a value: a call that an exception interrupts can simply be repeated.
 
     A packer shares two growing lists with the one that it came from, and each knows how much of
     them is its own. So using a packer again spoils those that were made from it, but not itself.

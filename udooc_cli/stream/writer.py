@@ -1,4 +1,4 @@
-"""Writing a stream: input is cut into blocks, coded in parallel and emitted in order.
+"""Writing a stream: input is split into blocks, coded in parallel and emitted in order.
 
 A signal handler may raise at any call or turn of a loop. So each step works on the side, and then
 takes effect in one assignment, which holds neither. An interrupted step is simply done again.
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from udooc_cli.block.settings import Settings
-    from udooc_cli.container.draft import Draft
+    from udooc_cli.container.packer import Draft
     from udooc_cli.stream.pool import Pool
 
 _QUICK_SIZE = 1 << 15
