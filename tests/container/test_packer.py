@@ -28,7 +28,7 @@ def coverage_of(file):
 
 @pytest.mark.parametrize(
     "sizes",
-    [[size] for size in (0, 9000, 9800, 50_000, 98_700, 98_900, 300_000, 540_000, 2 * MIB)]
+    [[size] for size in (0, 9000, 9800, 9900, 50_000, 98_700, 98_900, 300_000, 540_000, 2 * MIB)]
     + [[2 * MIB, 1], [2 * MIB, MIB // 2], [4 * MIB, 1], [MIB] * 5 + [9]],
     ids=str,
 )
@@ -36,9 +36,10 @@ def test_cost_above_version_1(sizes):
     sizes = [size for size in sizes if size]
     (file,) = streams(sizes, None)
     old = stream_of(*(stored_block(bytes(size), 1) for size in sizes), version=1)
-    most = max(len(file) / 100, 5632) if len(file) >= 100_000 else len(file) / 100 + 150
+    most = max(len(file) / 100, 5632) if len(file) >= 100_000 else max(len(file) / 100 + 150, 600)
     assert len(file) - len(old) <= most
     assert bool(stripes_of(file)) == (len(file) >= 10_000)
+    assert (coverage_of(file).longest_run >= 512) == (len(file) >= 10_000)
     assert (coverage_of(file).longest_run >= 4096) == (len(file) >= 100_000)
 
 
@@ -80,7 +81,10 @@ def test_what_a_file_survives_is_said_in_words():
     assert coverage_of(bare).sentence().startswith("No parity")
     assert coverage_of(usual).sentence() == (
         "Parity 0.8%: it survives a dead run of 8 KiB in each of its 2 stripes,"
-        " or 1 flipped bit in 10,000."
+        " any two zeroed sectors of 512 bytes, or 1 flipped bit in 10,000."
+    )
+    assert coverage_of(*streams([20_000], None)).sentence() == (
+        "Parity 2.8%: it survives a dead run of 512 bytes anywhere, or 1 flipped bit in 10,000."
     )
     assert coverage_of(strong).sentence().endswith("1 flipped bit in 1,000.")
     assert f"leaves out {len(bare):,} bytes" in coverage_of(usual + bare).sentence()

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from udooc_cli.block.contents import CodedContents, Contents
 from udooc_cli.container.headers import SPAN_REACH, SPAN_SIZE, STORED
-from udooc_cli.container.mending.syndromes import bit_pairs
+from udooc_cli.container.mending.bit_flips import bit_pairs
 from udooc_cli.kernels import _native
 
 _LONGEST_BURST_BITS = 8

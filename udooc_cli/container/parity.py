@@ -1,4 +1,9 @@
-"""The parity record, which guards the stored bytes before it, and how much parity udz writes."""
+"""The parity record, which guards the stripe before it, and how much parity udz writes.
+
+The parity is an interleaved Reed-Solomon code. The stripe's bytes are dealt in turn to many lanes,
+and each lane gets a few bytes of parity, one in each row. A run of bad bytes so puts only one or
+two in any lane, and a stripe outlives a run that is nearly as long as its parity.
+"""
 
 from __future__ import annotations
 
@@ -21,11 +26,16 @@ MAX_STRIPE_SIZE = STRIPE_REACH + MAX_RECORD_SIZE + (13 << 20)
 LANE_SIZE = 255
 LEAST_ROWS, MOST_ROWS = 2, 64
 
-SECTOR = 4096
+# The format lets any stripe have this many lanes, though it need fewer.
+_SPARE_LANES = 4096
+
+SECTOR, LARGE_SECTOR = 512, 4096
 # A run is found if it is this much shorter than the parity.
 RUN_SLACK = 8
-_LEAST_GUARDED_STREAM = 10_000
-_LEAST_SECTOR_PROOF_STREAM = 100_000
+# A stream of the first size outlives a run of one sector. One of the second outlives a large one,
+# and with that much parity also any two sectors of zeros.
+_SMALL_STREAM, _LARGE_STREAM = 10_000, 100_000
+TWO_SECTOR_PARITY = LARGE_SECTOR + RUN_SLACK
 # A stream's short last stripe gets this many, so that at 10% it too outlives a run of 64 KiB.
 _LEAST_LATER_LANES = 2850
 
@@ -48,17 +58,17 @@ def parse_parity_header(raw: bytes, *, repair: bool = True) -> ParityHeader | No
     header = ParityHeader(*_FIELDS.unpack(fields)[1:])
     if LEAST_ROWS <= header.rows <= MOST_ROWS and 1 <= header.stripe_size <= MAX_STRIPE_SIZE:
         least = _least_lanes(header.stripe_size, header.rows)
-        if least <= header.lanes <= max(least, SECTOR):
+        if least <= header.lanes <= max(least, _SPARE_LANES):
             return header
     raise FormatError("a parity record states sizes that the format does not allow")
 
 
-def parse_any_header(raw: bytes) -> Header | ParityHeader | None:
+def parse_any_header(raw: bytes, *, repair: bool = True) -> Header | ParityHeader | None:
     """`raw` is as long as a block's header, or as long as there is input."""
     short = raw[:PARITY_HEADER_SIZE]
     if raw.startswith(_PARITY_MARKER):
-        return parse_parity_header(short) or parse_header(raw)
-    return parse_header(raw) or parse_parity_header(short)
+        return parse_parity_header(short, repair=repair) or parse_header(raw, repair=repair)
+    return parse_header(raw, repair=repair) or parse_parity_header(short, repair=repair)
 
 
 def parity_record(stripe: bytes | memoryview, rows: int, lanes: int) -> bytes:
@@ -68,16 +78,30 @@ def parity_record(stripe: bytes | memoryview, rows: int, lanes: int) -> bytes:
 
 def parity_shape(stripe_size: int, share: float | None, *, first: bool) -> tuple[int, int] | None:
     """The rows and lanes for a stripe, at `share` percent or by default. None for no parity."""
-    if share == 0 or (share is None and first and stripe_size < _LEAST_GUARDED_STREAM):
+    if share == 0 or (share is None and first and stripe_size < _SMALL_STREAM):
         return None
     rows = max(round(LANE_SIZE * share / (100 + share)), LEAST_ROWS) if share else LEAST_ROWS
+    return rows, lanes_for(stripe_size, rows, first=first)
+
+
+def lanes_for(stripe_size: int, rows: int, *, first: bool) -> int:
+    """As many as udz writes. `first` says whether the stripe is the first of its stream."""
     lanes = _least_lanes(stripe_size, rows)
-    stream_size = stripe_size + ParityHeader(rows, lanes, stripe_size).record_size
-    if not first or stream_size >= _LEAST_SECTOR_PROOF_STREAM:
+    stream_size = stripe_size + rows * lanes + 2 * PARITY_HEADER_SIZE
+    if not first or stream_size >= _LARGE_STREAM:
+        lanes = max(lanes, -(-TWO_SECTOR_PARITY // rows))
+    elif stripe_size >= _SMALL_STREAM:
         lanes = max(lanes, -(-(SECTOR + RUN_SLACK) // rows))
     if not first and rows > LEAST_ROWS:
         lanes = max(lanes, _LEAST_LATER_LANES)
-    return rows, lanes
+    return lanes
+
+
+def written_shapes(stripe_size: int, rows: int, *, first: bool) -> list[tuple[int, int]]:
+    """The shapes that any release gives such a stripe: udz 2.0 raised no small stream's lanes."""
+    lanes = lanes_for(stripe_size, rows, first=first)
+    is_small = first and rows * (lanes - 1) < SECTOR + RUN_SLACK
+    return [(rows, lanes), *[(rows, _least_lanes(stripe_size, rows))] * is_small]
 
 
 def _least_lanes(stripe_size: int, rows: int) -> int:

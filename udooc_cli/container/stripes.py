@@ -1,26 +1,20 @@
-"""Finding records, and so parity stripes, by their markers, where no position can be trusted."""
+"""Finding the stripes of a damaged file, by the headers of their parity records.
+
+Two bad sectors can take both headers of one parity record. It then shows only as a gap between the
+other records, and `mending.lost_headers` works out what its headers said.
+"""
 
 from __future__ import annotations
 
-from udooc_cli.container.headers import END, HEADER_SIZE, MARKER, Header
-from udooc_cli.container.parity import (
-    MAX_STRIPE_SIZE,
-    PARITY_KIND,
-    STRIPE_REACH,
-    ParityHeader,
-    parse_any_header,
-)
-from udooc_cli.errors import FormatError
+from udooc_cli.container.headers import END, STREAM_HEADER
+from udooc_cli.container.parity import MAX_STRIPE_SIZE, STRIPE_REACH, ParityHeader
+from udooc_cli.container.scanning import Scan
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from udooc_cli.container.source import Source
-
-_SEARCH_STEP = 1 << 16
-# A window with more is no damaged file, and would be slow to search.
-_MOST_FALSE_MARKERS = 64
 
 
 class Stripe:
@@ -32,80 +26,47 @@ class Stripe:
         self.stop = parity_position + header.record_size
 
 
-class Sighting:
-    """A header that verifies, and where it says that its record starts."""
-
-    def __init__(self, header: Header | ParityHeader, position: int) -> None:
-        self.header, self.position = header, position
-
-
-class Scan:
-    """The headers from `start` on. If the source raises, `peek` can be repeated."""
-
-    def __init__(self, source: Source, start: int) -> None:
-        self._source, self.start, self._searched = source, start, start
-        self._found: list[Sighting] = []  # last first
-
-    def peek(self, stop: int | None) -> Sighting | None:
-        """The next one. None if there is none before `stop`, or a window past it."""
-        while not self._found and (stop is None or self._searched < stop):
-            position = max(self._searched - HEADER_SIZE, self.start)
-            old = self._searched - position
-            window = bytes(self._source.read_some(position, old + 1, _SEARCH_STEP))
-            if len(window) <= old:
-                break
-            self._found = [*_sightings(window, position, old)][::-1]
-            self._searched = position + len(window)
-        return self._found[-1] if self._found else None
-
-    def skip(self) -> None:
-        self._found.pop()
-
-
-def _sightings(window: bytes, position: int, old: int) -> Iterator[Sighting]:
-    """Those whose header ends after the first `old` bytes."""
-    at, misses = -1, 0
-    while misses < _MOST_FALSE_MARKERS and (at := window.find(MARKER, at + 1)) >= 0:
-        end = at + len(MARKER)
-        closing = _header_in(window[max(end - HEADER_SIZE, 0) : end][::-1])
-        opening = None if closing else _header_in(window[at : at + HEADER_SIZE])
-        if closing and end > old:
-            yield Sighting(closing, position + end - closing.record_size)
-        elif opening and at + len(opening.pack()) > old:
-            yield Sighting(opening, position + at)
-        misses += not (closing or opening)
-
-
-def _header_in(raw: bytes) -> Header | ParityHeader | None:
-    try:
-        return parse_any_header(raw) if raw[len(MARKER) :][:1] <= bytes([PARITY_KIND]) else None
-    except FormatError:
-        return None
-
-
-def find_stripes(source: Source, start: int = 0, stop: int | None = None) -> Iterator[Stripe]:
-    """In order, each stripe whose parity record has a readable header from `start` to `stop`."""
-    scan, last = Scan(source, start), None
-    while (found := scan.peek(stop)) and (stop is None or found.position < stop):
-        scan.skip()
-        if isinstance(found.header, ParityHeader) and found.position != last:
-            last = found.position
-            yield Stripe(found.header, found.position)
+def find_stripes(source: Source) -> Iterator[Stripe]:
+    """Each stripe of a file, in order."""
+    start = None  # of the stripe that the scan is in, if that is known
+    covered, last = 0, None  # the end of the records so far; the last parity record's position
+    for found in Scan(source, 0):
+        if stripe := _stripe_ending_in(source, start, covered, found.position):
+            yield stripe
+            start = stripe.stop
+        covered = found.stop
+        if isinstance(found.header, ParityHeader):
+            if found.position != last:
+                yield Stripe(found.header, found.position)
+            start, last = found.stop, found.position
+        elif found.header.offset == 0:
+            start = found.position - len(STREAM_HEADER)
+    if stripe := _stripe_ending_in(source, start, covered, None):
+        yield stripe
 
 
 class StripeSearch:
-    """Looks ahead for the parity of the byte at `position`, until a header shows that it has none.
+    """Looks ahead for the parity of the record at `position`, until a header shows there is none.
 
-    It gives up after `patience` bytes unless it has met a header by then.
+    It gives up after `patience` bytes unless it has met a header by then. `start` is where the
+    record's stripe starts, if that is known.
     """
 
-    def __init__(self, source: Source, position: int, patience: int) -> None:
+    def __init__(
+        self, source: Source, position: int, patience: int, start: int | None = None
+    ) -> None:
         self.position, self.has_met_header = position, False
+        self._source, self._start, self._covered = source, start, position
         self._scan, self._stop = Scan(source, position), position + patience
 
     def result(self) -> Stripe | None:
         """If the source raises, the call can be repeated."""
-        while found := self._scan.peek(self._stop):
+        while True:
+            found = self._scan.peek(self._stop)
+            gap_stop = found.position if found else None
+            stripe = _stripe_ending_in(self._source, self._start, self._covered, gap_stop)
+            if stripe or not found:
+                return stripe
             header, self.has_met_header = found.header, True
             if isinstance(header, ParityHeader):
                 return Stripe(header, found.position)
@@ -114,6 +75,20 @@ class StripeSearch:
                     return None
             elif header.version == 1 or found.position >= self.position + STRIPE_REACH:
                 return None
-            self._stop = self.position + 2 * MAX_STRIPE_SIZE
+            self._covered, self._stop = found.stop, self.position + 2 * MAX_STRIPE_SIZE
             self._scan.skip()
+
+
+def _stripe_ending_in(
+    source: Source, start: int | None, gap_start: int, gap_stop: int | None
+) -> Stripe | None:
+    """The stripe from `start`, if its parity record lies in a gap where no header was found.
+
+    A gap with no stop runs to the end of the input.
+    """
+    if start is None or not 0 <= start < gap_start or (gap_stop or gap_start + 1) <= gap_start:
         return None
+    from udooc_cli.container.mending.lost_headers import infer_parity_header
+
+    header = infer_parity_header(source, start, gap_start, gap_stop)
+    return Stripe(header, start + header.stripe_size) if header else None

@@ -78,7 +78,7 @@ def _listed(symbols: list[str], width: int) -> str:
 
 
 def _quoted(symbol: str) -> str:
-    """A long symbol is cut, but never inside an escape."""
+    """A long symbol is shortened, but never inside an escape."""
     shown = ""
     for character in re.findall(r"\\x[0-9a-f]{2}|.", symbol, re.DOTALL):
         longer = shown + _spelled(character)

@@ -21,7 +21,7 @@ _TOP_SYMBOLS = 10
 
 
 def describe_file(path: str, deliver: Callable[[Report], None]) -> None:
-    """A file with a stream that was cut is described as far as it goes, and then fails."""
+    """A file with a truncated stream is described as far as it goes, and then fails."""
     with Input(path, no_terminal=True) as source:
         survey = _Survey(source)
         try:

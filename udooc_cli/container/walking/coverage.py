@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from udooc_cli.container.parity import RUN_SLACK, ParityHeader
+from udooc_cli.container.parity import RUN_SLACK, SECTOR, TWO_SECTOR_PARITY, ParityHeader
 
 # The rate of flipped bits that so many rows or more undo in 19 tries of 20.
 _BIT_ERROR_RATES = ((16, 1e-3), (8, 3e-4), (2, 1e-4))
@@ -40,7 +40,10 @@ class Coverage:
         where = f"in each of its {self.stripes:,} stripes" if self.stripes > 1 else "anywhere"
         share = self.parity_bytes / self._protected_bytes
         bits = f"1 flipped bit in {round(1 / self.bit_error_rate, -2):,.0f}"
-        text = f"Parity {share:.1%}: it survives a dead run of {size} {where}, or {bits}."
+        damage = f"a dead run of {size} {where}"
+        if self._least_parity >= TWO_SECTOR_PARITY:
+            damage += f", any two zeroed sectors of {SECTOR} bytes"
+        text = f"Parity {share:.1%}: it survives {damage}, or {bits}."
         if self.unprotected_bytes:
             text += f" That leaves out {self.unprotected_bytes:,} bytes that have no parity."
         return text

@@ -8,7 +8,8 @@ from udooc_cli.container.walking.restarts import find_stream
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from udooc_cli.container.stripes import Scan, Sighting, Stripe, StripeSearch
+    from udooc_cli.container.scanning import FoundHeader, Scan
+    from udooc_cli.container.stripes import Stripe, StripeSearch
 
 # Reads this short are copied together, or tiny blocks would cost more to list than to hold.
 _SHORT_PIECE = 1 << 12
@@ -91,9 +92,9 @@ class Tape(Source):
         if position >= self._mended_start + len(self._mended):
             self._mended = memoryview(b"")
 
-    def first_header(self, start: int, patience: int) -> Sighting | None:
+    def first_header(self, start: int, patience: int) -> FoundHeader | None:
         """For after `mend` has failed, whose search it does not repeat in vain."""
-        from udooc_cli.container.stripes import Scan
+        from udooc_cli.container.scanning import Scan
 
         if self._search and self._search.position == start and not self._search.has_met_header:
             return None
@@ -114,17 +115,18 @@ class Tape(Source):
         """
         if self._hopeless == starts.start or 0 <= position - self._mended_start < len(self._mended):
             return None
-        stripe = self._find_stripe(position, patience)
+        stripe = self._find_stripe(starts, position, patience)
         if stripe is None or stripe.start not in starts or not self._mend_stripe(stripe):
             self._hopeless = starts.start
             return None
         return stripe
 
-    def _find_stripe(self, position: int, patience: int) -> Stripe | None:
+    def _find_stripe(self, starts: range, position: int, patience: int) -> Stripe | None:
         from udooc_cli.container.stripes import StripeSearch
 
         if self._search is None or self._search.position != position:
-            self._search = StripeSearch(self._source, position, patience)
+            start = starts[0] if len(starts) == 1 else None
+            self._search = StripeSearch(self._source, position, patience, start)
         return self._search.result()
 
     def _mend_stripe(self, stripe: Stripe) -> bool:
@@ -133,7 +135,7 @@ class Tape(Source):
         raw = self._source.read_at(stripe.start, stripe.stop - stripe.start)
         mended = mend_stripe(raw, stripe.header)
         if mended is not None:
-            # A parity record that was cut short stays so, for the parser to see.
+            # A parity record that is truncated stays so, for the parser to see.
             resume = find_stream(self._source, stripe.parity_position, stripe.stop)
             size = len(raw) if resume is None else stripe.header.stripe_size
             self._mended_start, self._mended = stripe.start, memoryview(mended)[:size]

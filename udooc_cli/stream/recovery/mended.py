@@ -11,7 +11,7 @@ from udooc_cli.container.parity import (
     MOST_ROWS,
     PARITY_HEADER_SIZE,
     ParityHeader,
-    parity_shape,
+    written_shapes,
 )
 from udooc_cli.container.stripes import Stripe, find_stripes
 from udooc_cli.stream.recovery.medium import Edited, Medium
@@ -40,7 +40,7 @@ class Mending:
         self.parity: list[ParitySighting] = []
         self._budget = _MOST_PASSES * medium.size() + _SPARE_WORK
         # No edit reaches back past this. It is no further on than the last parity record's header:
-        # the rest may have been cut off, and the next stripe stand in its place.
+        # the rest may be truncated, and the next stripe stand in its place.
         self._floor = 0
         self._expected_start = 0
         for stripe in find_stripes(medium):
@@ -104,9 +104,9 @@ def likely_shape(
     if record_size <= 2 * PARITY_HEADER_SIZE:
         return None
     for count in [rows] if rows else range(LEAST_ROWS, MOST_ROWS + 1):
-        shape = parity_shape(stripe_size, share_of(count), first=first)
-        if shape and ParityHeader(*shape, stripe_size).record_size == record_size:
-            return shape
+        for shape in written_shapes(stripe_size, count, first=first):
+            if ParityHeader(*shape, stripe_size).record_size == record_size:
+                return shape
     return None
 
 

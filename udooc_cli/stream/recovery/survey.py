@@ -7,15 +7,13 @@ from dataclasses import dataclass
 
 from udooc_cli.container.headers import (
     HEADER_SIZE,
-    MARKER,
     STREAM_HEADER,
     Header,
     is_stream_header,
     parse_header,
 )
+from udooc_cli.container.scanning import Scan
 from udooc_cli.stream.recovery.medium import Medium
-
-_SEARCH_STEP = 1 << 16
 
 
 @dataclass
@@ -66,7 +64,7 @@ def _sight_at(source: Medium, start: int, size: int) -> Sighting | None:
     end = start + header.record_size
     if header.same_as(_tail_before(source, end)):
         return Sighting(header, start, start, range(start, end))
-    found = _next_header(source, start + HEADER_SIZE, size)
+    found = _next_header(source, start + HEADER_SIZE)
     if found is None:
         return Sighting(header, start, None, range(start, min(end, size)))
     other, edge, is_tail = found
@@ -76,7 +74,7 @@ def _sight_at(source: Medium, start: int, size: int) -> Sighting | None:
 
 
 def _sight_after(source: Medium, position: int, size: int) -> Sighting | None:
-    found = _next_header(source, position, size)
+    found = _next_header(source, position)
     if found is None:
         return None
     header, edge, is_tail = found
@@ -86,25 +84,10 @@ def _sight_after(source: Medium, position: int, size: int) -> Sighting | None:
     return Sighting(header, None, start, range(max(start, position), edge))
 
 
-def _next_header(source: Medium, position: int, size: int) -> tuple[Header, int, bool] | None:
+def _next_header(source: Medium, position: int) -> tuple[Header, int, bool] | None:
     """The first header wholly after `position`, its record's edge, and whether that is the end."""
-    # Repair is slow, so a run of false markers gets one try per header's length.
-    next_repair = position
-    for marker in _markers(source, position, size):
-        repair, end = marker >= next_repair, marker + len(MARKER)
-        if repair:
-            next_repair = marker + HEADER_SIZE
-        if end - HEADER_SIZE >= position:
-            raw = bytes(source.read_at(end - HEADER_SIZE, HEADER_SIZE))
-            if header := parse_header(raw[::-1], repair=repair):
-                return header, end, True
-        if header := parse_header(bytes(source.read_at(marker, HEADER_SIZE)), repair=repair):
-            return header, marker, False
+    for found in Scan(source, position):
+        if isinstance(found.header, Header):
+            edge = found.stop if found.is_closing else found.position
+            return found.header, edge, found.is_closing
     return None
-
-
-def _markers(source: Medium, position: int, size: int) -> Iterator[int]:
-    for base in range(position, size, _SEARCH_STEP):
-        window, found = bytes(source.read_at(base, _SEARCH_STEP + len(MARKER) - 1)), -1
-        while (found := window.find(MARKER, found + 1)) >= 0:
-            yield base + found
