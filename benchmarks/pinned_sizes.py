@@ -1,6 +1,6 @@
 """The size of every public file, as the table that the tests hold udz to.
 
-`make sizes` rewrites the table. Do that when a change is meant to move the sizes, and read the diff.
+`make sizes` rewrites the table. Do that when a change is meant to move sizes, and read the diff.
 """
 
 from pathlib import Path
