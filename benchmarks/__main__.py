@@ -27,6 +27,7 @@ PARTS = {
     "threads": ["speed.run_threads"],
     "awkward": ["awkward.run"],
     "commands": ["commands.run", "pigz", "zstd"],
+    "converting": ["converting.run", "gzip", "xz", "zstd"],
     "start-up": ["commands.run_start_up"],
     "seeking": ["seeking.run", "bgzip"],
     "search": ["search.run", "rg", "zstd", "zgrep", "pigz"],

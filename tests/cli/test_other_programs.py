@@ -100,6 +100,43 @@ def test_logrotate(tool, tmp_path):
     assert (tmp_path / "expired").read_bytes() == BOOK
 
 
+def test_moving_a_logrotate_folder_over(tool, tmp_path):
+    (logs := tmp_path / "app").mkdir(0o755)
+
+    def here(text):
+        return text.replace("/var/log/app", str(logs)).replace("/usr/local/bin", str(BIN))
+
+    def rotate(settings, content, when):
+        (config := tmp_path / "config").write_text(here(settings))
+        config.chmod(0o644)
+        (logs / "app.log").write_bytes(content)
+        os.utime(logs / "app.log", (when, when))
+        tool("logrotate", "--force", "--state", "state", "config")
+
+    for when, content in enumerate((BOOK, LOG), 1):
+        rotate("/var/log/app/app.log {\n rotate 7\n compress\n}\n", content, when)
+    assert listing(logs) == {"app.log.1.gz", "app.log.2.gz"}
+    (logs / "app.log").write_bytes(b"live\n")
+    commands = here(recipe("Moving a logrotate folder over"))
+    total, count = tool("sh", "-ec", f"exec 2>&1\n{commands}").splitlines()
+    assert b"converted 2 files" in total and int(count) == (BOOK + LOG).count(b"\n") + 1
+    rotate(recipe("logrotate"), b"live\n", 3)
+    assert len(listing(logs)) == 3
+    assert [unpacked(logs / f"app.log.{n}.udz") for n in (3, 2, 1)] == [BOOK, LOG, b"live\n"]
+
+
+def test_a_dump_whose_producer_died_does_not_replace_the_last(tool, tmp_path):
+    def dump(producer):
+        return tool(
+            "bash", "-c", f"pg_dump() {{ {producer}; }}\n{recipe('A database dump')}echo $?"
+        )
+
+    assert dump("echo whole") == b"0\n"
+    assert dump("echo half; return 9") == b"9\n"
+    assert unpacked(tmp_path / "shop.sql.udz") == b"whole\n"
+    assert unpacked(tmp_path / "shop.sql.udz.new") == b"half\n"
+
+
 def test_git_shows_differences_in_text(tool, tmp_path, monkeypatch):
     for name in [name for name in os.environ if name.startswith("GIT_")]:
         monkeypatch.delenv(name)

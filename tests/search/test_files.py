@@ -1,10 +1,8 @@
 """Every format, whole and damaged, from a file and from a pipe."""
 
-import bz2
 import errno
 import gzip
 import io
-import lzma
 import os
 import re
 import signal
@@ -17,18 +15,13 @@ import pytest
 
 import udooc_cli
 from search.greps import udz_grep
+from support import packers
 from support.texts import BOOK, ROOT, noise, prose
 from udooc_cli.searching.lines import matching_lines
 
 UDZ = Path(sys.executable).with_name("udz")
 TEXT = prose(600_000)
-PACKERS = {
-    "plain": bytes,
-    "udz": lambda text: udooc_cli.compress(text, 1, block_size=150_000),
-    "gzip": lambda text: gzip.compress(text, 1),
-    "bzip2": lambda text: bz2.compress(text, 1),
-    "xz": lambda text: lzma.compress(text, preset=0),
-}
+PACKERS = {"plain": bytes, **packers.STREAMS}
 
 
 def numbered(text, word=b"river"):
@@ -68,6 +61,39 @@ def test_joined_streams_of_each_format(name, grep):
     assert lines_from(Pipe(PACKERS[name](BOOK), 1), []) == numbered(BOOK)
 
 
+@pytest.mark.parametrize("block_size", [1, 5000])
+@pytest.mark.parametrize("name", ["gzip", "zip", "udz"])
+def test_a_compressed_file_inside_a_udz_file(name, block_size, grep):
+    text = BOOK[: 300 * block_size] + b"river\n"
+    data = udooc_cli.compress(packers.PACKERS[name](text), block_size=block_size)
+    assert grep(data, "-n", "river") == (0, b"".join(numbered(text)), "")
+    assert lines_from(Pipe(data, 700), []) == numbered(text)
+
+
+@pytest.mark.parametrize("data", [b"", bytes(70_000)], ids=["empty", "zeros"])
+def test_what_a_killed_pipeline_leaves_is_trouble(data, tmp_path):
+    (path := tmp_path / "log.udz").write_bytes(data)
+    status, _, message = udz_grep("-s", "river", path)
+    assert status == 2 and "not searched" in message
+    with pytest.raises(udooc_cli.UdzError):
+        list(udooc_cli.search(path, "river"))
+
+
+@pytest.mark.parametrize("name", ["plain", "udz", "gzip"])
+def test_utf16_gets_a_warning(name, grep):
+    data = PACKERS[name]("a river\n".encode("utf-16"))
+    status, _, message = grep(data, "river")
+    assert status == 1 and "warning" in message and "iconv -f UTF-16" in message
+    with pytest.warns(UnicodeWarning, match="UTF-16"):
+        assert lines_from(io.BytesIO(data), []) == []
+
+
+def test_a_binary_file_is_searched_to_its_end(grep):
+    data = b"\0" + noise(300_000) + b"\nriver\n"
+    assert grep(data, "-ac", "^river") == (0, b"1\n", "")
+    assert len(lines_from(io.BytesIO(data), [])) == 1
+
+
 def test_version_1(grep):
     data = (ROOT / "tests/golden/intact/many-blocks.udz").read_bytes()
     expected = numbered(udooc_cli.decompress(data), b"e")
@@ -91,12 +117,14 @@ def test_a_tar_that_holds_a_udz_file_is_plain(grep):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (b"\x28\xb5\x2f\xfd" + noise(50), "zstd"),
+        (b"\x04\x22\x4d\x18" + noise(50), "lz4"),
+        (packers.zipped({"a": BOOK, "b": BOOK}), "zip archive of several files"),
+        (udooc_cli.compress(b"7z\xbc\xaf\x27\x1c" + noise(50)), "7-Zip"),
         (gzip.compress(b"a\n") + b"junk", "follows"),
         (gzip.compress(b"a\n")[:-8] + bytes(8), "damaged"),
         (b"text in front\n" * 400 + udooc_cli.compress(BOOK), "udz recover"),
     ],
-    ids=["zstd", "junk", "crc", "prefixed"],
+    ids=["lz4", "zip", "7z in udz", "junk", "crc", "prefixed"],
 )
 def test_no_match_never_hides_what_was_not_read(data, cause, grep):
     for flags in ("-s", "-q", "-L"):
@@ -105,7 +133,7 @@ def test_no_match_never_hides_what_was_not_read(data, cause, grep):
         assert cause in message and "not searched" in message and message.count("\n") == 1
 
 
-@pytest.mark.parametrize("name", ["udz", "gzip", "bzip2", "xz"])
+@pytest.mark.parametrize("name", packers.STREAMS)
 def test_a_cut_file_gives_the_whole_lines_before_the_cut(name, grep):
     data = PACKERS[name](TEXT)
     data = data[: len(data) * 7 // 10]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     from udooc_cli.cli.parts.part import Bytes, Lines
 
-COMPRESS, DECOMPRESS, TEST, LIST = "compress", "decompress", "test", "list"
+COMPRESS, CONVERT, DECOMPRESS, TEST, LIST = "compress", "convert", "decompress", "test", "list"
 _LONGEST_FLUSH_SECONDS = 1e6
 
 
@@ -50,6 +50,7 @@ class Options:
         lines: str | None = None,
         follow: bool = False,
         pass_through: bool = False,
+        any_format: bool = False,
     ) -> None:
         """`interactive` asks for progress and a summary where stderr is a terminal."""
         if stdout and output is not None:
@@ -64,7 +65,7 @@ class Options:
             raise UsageError(f"-S: '{suffix}' cannot end a file's name")
         if flush_after is not None and not 0 <= flush_after <= _LONGEST_FLUSH_SECONDS:
             raise UsageError(f"--flush-after must be 0 to {_LONGEST_FLUSH_SECONDS:.0f} seconds")
-        self.action = action
+        self.action, self.writes_udz = action, action in (COMPRESS, CONVERT)
         self.output = STDOUT if stdout else output
         self.force, self.remove, self.recursive = force, remove, recursive
         self.quiet, self.verbose = quiet, verbose and not quiet
@@ -73,9 +74,9 @@ class Options:
         self.flush_after = flush_after
         self.max_output = optional_size(max_output, "--max-output")
         self.part = _part(offset, length, lines)
-        self.follow, self.pass_through = follow, pass_through
+        self.follow, self.pass_through, self.any_format = follow, pass_through, any_format
         if level is None:
-            level = (action == COMPRESS and _from_environment("UDZ_LEVEL", 1, 9)) or DEFAULT_LEVEL
+            level = (self.writes_udz and _from_environment("UDZ_LEVEL", 1, 9)) or DEFAULT_LEVEL
         size = optional_size(block_size, "--block-size")
         try:
             self.settings = Settings(level, group, uw, size, parity)

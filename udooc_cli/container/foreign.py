@@ -1,4 +1,4 @@
-"""Naming the formats that people mistake for udz, and what a careless transfer does to it."""
+"""Naming the other compressed formats, and what a careless transfer does to a udz file."""
 
 from __future__ import annotations
 
@@ -7,22 +7,77 @@ from udooc_cli.container.headers import MAGIC, MARKER, STREAM_HEADERS
 # `mangled_start` looks at no more than this.
 START_SIZE = 1 << 16
 
-_SIGNATURES = (
-    (b"\x1f\x8b", "gzip"),
-    (b"\xfd7zXZ\0", "xz"),
-    (b"BZh", "bzip2"),
-    (b"\x28\xb5\x2f\xfd", "zstd"),
-    (b"\x50\x2a\x4d\x18", "zstd"),
-    (b"PK\3\4", "zip"),
-    (b"PK\5\6", "zip"),
-    (b"\x04\x22\x4d\x18", "lz4"),
-    (b"LZIP", "lzip"),
-    (b"7z\xbc\xaf\x27\x1c", "7-Zip"),
-)
+# `foreign_format` looks at no more than this.
+SIGNATURE_SIZE = 14
+# The formats that hold one text and nothing else, so that a udz file can take their place.
+CONVERTIBLE = ("gzip", "bzip2", "xz", "lzma", "zstd")
+
+# Each is long or odd enough that no text starts with it by chance.
+_SIGNATURES = {
+    "gzip": (b"\x1f\x8b",),
+    "xz": (b"\xfd7zXZ\0",),
+    # The level, and then how a block starts, or how a stream with no block ends.
+    "bzip2": tuple(
+        b"BZh%d%b" % (level, then) for level in range(1, 10) for then in (b"1AY&", b"\x17rE8")
+    ),
+    # A frame, or any of the sixteen kinds of skippable frame.
+    "zstd": (b"\x28\xb5\x2f\xfd", *(b"%c\x2a\x4d\x18" % first for first in range(0x50, 0x60))),
+    "zip": (b"PK\3\4", b"PK\5\6"),
+    "split zip": (b"PK\7\x08", b"PK00PK\3\4"),
+    "pre-1.0 zstd": tuple(b"%c\xb5\x2f\xfd" % first for first in range(0x1E, 0x28)),
+    "lz4": (b"\x04\x22\x4d\x18", b"\x02\x21\x4c\x18", b"mozLz40\0"),
+    "lzip": (b"LZIP\0", b"LZIP\1"),
+    "lzop": (b"\x89LZO\0",),
+    "lrzip": (b"LRZI\0",),
+    "compress (.Z)": (b"\x1f\x9d",),
+    "pack": (b"\x1f\x1e",),
+    "zlib": (b"\x78\x9c",),
+    "bzip3": (b"BZ3v1\0",),
+    "Snappy": (b"\xff\6\0\0sNaP", b"\xff\6\0\0S2sT", b"\x82SNAPPY\0"),
+    "zpaq": (b"7kSt\xa01",),
+    "7-Zip": (b"7z\xbc\xaf\x27\x1c",),
+    "RAR": (b"Rar!\x1a\7",),
+    "CAB": (b"MSCF\0\0\0\0",),
+    "xar": (b"xar!\0",),
+    "RPM": (b"\xed\xab\xee\xdb",),
+    "Debian package": (b"!<arch>\ndebian",),
+    "Parquet": (b"PAR1\x15",),
+    "Avro": (b"Obj\1",),
+}
+_USUAL_LZMA_SETTINGS = 0x5D
 
 
 def foreign_format(start: bytes) -> str | None:
-    return next((name for signature, name in _SIGNATURES if start.startswith(signature)), None)
+    """The compressed format other than udz whose files start like this."""
+    for name, signatures in _SIGNATURES.items():
+        if start.startswith(signatures):
+            return name
+    return "lzma" if len(start) >= SIGNATURE_SIZE and _fits_lzma(start) else None
+
+
+def may_begin_signature(start: bytes) -> bool:
+    """Whether `start` is too short to rule out every format, and too short to show one."""
+    if len(start) >= SIGNATURE_SIZE or foreign_format(start):
+        return False
+    signatures = (signature for each in _SIGNATURES.values() for signature in each)
+    return any(signature.startswith(start) for signature in signatures) or _fits_lzma(start)
+
+
+def _fits_lzma(start: bytes) -> bool:
+    """lzma has no signature. It starts with its settings, dictionary size, text size and a zero.
+
+    A start that is short is completed with the usual values.
+    """
+    usual = b"%c\0\0\x80\0%b\0" % (_USUAL_LZMA_SETTINGS, b"\xff" * 8)
+    header = start[:SIGNATURE_SIZE] + usual[len(start) :]
+    settings, dictionary, size = header[0], header[1:5], header[5:13]
+    is_unsized = size == usual[5:13]
+    if settings == _USUAL_LZMA_SETTINGS:
+        has_settings = is_unsized or not any(start[10:13])
+    else:
+        has_settings = is_unsized and 0 < settings < 9 * 5 * 5
+    has_dictionary = not dictionary[0] and any(dictionary)
+    return has_settings and has_dictionary and not header[13]
 
 
 _RECOVER = "try `udz recover`"

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from udooc_cli.block.decode import QUICK_SIZE
 from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
+from udooc_cli.formats.detection import UDZ, format_of
+from udooc_cli.formats.intake import Intake
 from udooc_cli.searching.query import Hits, Query
-from udooc_cli.searching.reading.formats import UDZ, format_of
-from udooc_cli.searching.reading.intake import Intake
 from udooc_cli.searching.reading.steps import Gap, Step, Work
 from udooc_cli.searching.stretch import Stretch
 
@@ -23,8 +23,14 @@ _MOST_GAPS_NAMED = 5
 
 class FileSearch:
     def __init__(
-        self, intake: Intake, query: Query, pool: Pool, on_repair: Callable[[str], None]
+        self,
+        intake: Intake,
+        query: Query,
+        pool: Pool,
+        on_repair: Callable[[str], None],
+        on_warning: Callable[[str], None],
     ) -> None:
+        self._on_warning = on_warning
         self._intake, self._query, self._pool, self._on_repair = intake, query, pool, on_repair
         self._text = Stretch(query, starts_file=True)
         self._pending: list[Job[Stretch | Gap]] = []
@@ -53,7 +59,8 @@ class FileSearch:
                 ):
                     yield from self._take_next()
                 yield from () if step else self._release()
-                self._intake.may_wait = not (self._pending or self._text.hits)
+                # Results that are ready must not wait for a quiet pipe.
+                self._intake.patience = 0 if self._pending or self._text.hits else None
             while self._pending:
                 yield from self._take_next()
             self._finish()
@@ -80,14 +87,18 @@ class FileSearch:
                 from udooc_cli.searching.skipping import Skipper
 
                 skipper = Skipper(self._query.needles_for_skipping())
-                yield from block_steps(self._intake, skipper, self._on_repair)
-            else:
-                from udooc_cli.searching.reading.foreign import pieces_of
+                if (yield from block_steps(self._intake, skipper, self._on_repair)):
+                    return
+            from udooc_cli.formats.reader import text_of
 
-                for data in pieces_of(self._intake, name):
-                    yield None if data is None else Work.of_text(data)
+            for data in text_of(self._intake, name, self._pool, self._on_repair, self._warn_of):
+                yield None if data is None else Work.of_text(data)
         except UdzError as error:
             yield Gap(error, None)
+
+    def _warn_of(self, encoding: str) -> None:
+        remedy = f"`udz cat --any FILE | iconv -f {encoding} -t UTF-8` converts it"
+        self._on_warning(f"it is {encoding} text, which is searched as bytes; {remedy}")
 
     def _job(self, step: Work | Gap) -> Callable[[], Stretch | Gap]:
         def run() -> Stretch | Gap:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from typing import IO, NamedTuple
 
+from udooc_cli.formats.intake import Intake
 from udooc_cli.searching.files import FileSearch
 from udooc_cli.searching.patterns.alphabet import Alphabet
 from udooc_cli.searching.patterns.pattern import Pattern
 from udooc_cli.searching.query import Query
-from udooc_cli.searching.reading.intake import Intake
 from udooc_cli.stream.pool import Pool
 from udooc_cli.stream.sources import FileSource
 
@@ -50,12 +52,18 @@ def _parse(
     return Pattern(encoded, syntax, alphabet)
 
 
+def _warn(message: str) -> None:
+    warnings.warn(message, UnicodeWarning, stacklevel=1)
+
+
 def _lines(
     file: IO[bytes], query: Query, pool: Pool, on_repair: Callable[[str], None]
 ) -> Iterator[Line]:
     source = FileSource(file) if getattr(file, "seekable", bool)() else None
     read = getattr(file, "read1", file.read)
-    search = FileSearch(Intake(lambda size, _wait: read(size), source), query, pool, on_repair)
+    path = os.fsdecode(name) if isinstance(name := getattr(file, "name", ""), str | bytes) else ""
+    intake = Intake(lambda size, _wait: read(size), source, path)
+    search = FileSearch(intake, query, pool, on_repair, _warn)
     with closing(search.hits()) as found:
         for hits in found:
             for number, offset, line, _ in hits.lines():

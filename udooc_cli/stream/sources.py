@@ -29,6 +29,10 @@ class FileSource(Source):
         self._file.seek(0, 2)
         return self._file.tell() - self._origin
 
+    def move_to(self, position: int) -> None:
+        """For a caller that also reads the file directly."""
+        self._file.seek(self._origin + position)
+
     def read_at(self, position: int, size: int) -> memoryview:
         pieces, position = [], self._origin + position
         while size and (piece := self._read(position, min(size, _MOST_PER_READ))):

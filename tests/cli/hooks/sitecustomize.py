@@ -98,6 +98,15 @@ def room_for(count):
     _wrap("write", write)
 
 
+def spoil_writes():
+    """A disk that keeps other bytes than it was given, and reports no error."""
+
+    def write(call, fd, data):
+        return call(fd, bytes(data).replace(b"e", b"f") if fd > 2 else data)
+
+    _wrap("write", write)
+
+
 def use_up_low_descriptors():
     resource.setrlimit(
         resource.RLIMIT_NOFILE, (2048, resource.getrlimit(resource.RLIMIT_NOFILE)[1])

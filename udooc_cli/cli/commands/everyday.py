@@ -1,4 +1,4 @@
-"""`udz compress`, `decompress`, `cat` and `test`: four ways into one batch."""
+"""`udz compress`, `decompress`, `convert`, `cat` and `test`: five ways into one batch."""
 
 from __future__ import annotations
 
@@ -43,6 +43,22 @@ DECOMPRESS = _command(
     "udz decompress -c --max-output 1G upload.udz | wc -l",
     interactive=True,
 )
+CONVERT = _command(
+    "convert",
+    options.CONVERT,
+    """Rewrite gzip, bzip2, xz, lzma and zstd files as udz.
+
+    FILE.gz becomes FILE.udz, and FILE.tgz becomes FILE.tar.udz. No FILE, or -, means stdin to
+    stdout. A source is kept unless --rm is given, and is removed only after the new file has been
+    read back whole. With -r, files of other formats are left alone, and a last line says how much
+    space was saved.
+
+    A .udz file that is named is compressed afresh, in place if -f is given.""",
+    "udz convert app.log.1.gz",
+    "udz convert -r --rm /var/log/app",
+    "udz convert -f -9 app.log.udz",
+    interactive=True,
+)
 CAT = _command(
     "cat",
     options.DECOMPRESS,
@@ -52,7 +68,7 @@ CAT = _command(
     "udz cat app.log.udz | less",
     "udz cat corpus.udz --offset 700M --length 4K",
     "udz cat --follow --lines -10: app.log.udz",
-    "udz cat --pass-through app.log.1.udz app.log",
+    "udz cat --any app.log.2.gz app.log.1.udz app.log",
     stdout=True,
 )
 TEST = _command(

@@ -127,11 +127,15 @@ class Input:
         size = self.status.st_size
         return self.is_regular and self.bytes_read >= size > 0 and os.fstat(self.fd).st_size > size
 
+    def has_changed(self) -> bool:
+        """Whether its name now stands for anything but what was opened."""
+        return _fingerprint(os.lstat(self.path)) != _fingerprint(self.status)
+
     def remove(self) -> None:
         """Unlink the file, unless it has a writer or is no longer what was read."""
         from udooc_cli.cli.files.writers import has_writer
 
-        if _fingerprint(os.lstat(self.path)) != _fingerprint(self.status):
+        if self.has_changed():
             raise Failure(f"{self.name}: changed while being read, so it was not removed")
         if has_writer(self.path):
             raise Failure(f"{self.name}: a program is still writing it, so it was not removed")

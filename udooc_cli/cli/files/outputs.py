@@ -114,10 +114,10 @@ class FileOutput(Output):
         if force:
             self._check_for_writer(path)  # before the work, as well as after it
         self.folder = os.path.dirname(path) or os.curdir
-        self._temporary = os.path.join(self.folder, temporary_name())
+        self.temporary = os.path.join(self.folder, temporary_name())
         signals.cleanups.append(self._discard)
         try:
-            fd = os.open(self._temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+            fd = os.open(self.temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
         except OSError:
             signals.cleanups.remove(self._discard)
             raise
@@ -152,7 +152,7 @@ class FileOutput(Output):
         self._close()
         if self._force:
             had_writer = self._check_for_writer(self.name)
-            os.replace(self._temporary, self.name)
+            os.replace(self.temporary, self.name)
             if had_writer:
                 say(f"{self.name}: warning: a program has the old file open; what it adds is lost")
         elif not self._take_free_name(self.name):
@@ -181,7 +181,7 @@ class FileOutput(Output):
         return True
 
     def _discard(self) -> None:
-        attempt(os.unlink, self._temporary)
+        attempt(os.unlink, self.temporary)
 
     def _commit(self, like: os.stat_result | None, source_fd: int | None, durable: bool) -> None:
         self.take_attributes(like, source_fd)
@@ -194,11 +194,11 @@ class FileOutput(Output):
 
     def _take_free_name(self, name: str) -> bool:
         """Unlike a rename, a link refuses a target that has appeared in the meantime."""
-        if attempt(os.link, self._temporary, name):
+        if attempt(os.link, self.temporary, name):
             return True
         if os.path.lexists(name):
             return False
-        os.rename(self._temporary, name)
+        os.rename(self.temporary, name)
         return True
 
 

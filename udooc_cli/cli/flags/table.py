@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 QUICK_COMMANDS = {
     "compress": "commands.everyday:COMPRESS",
     "decompress": "commands.everyday:DECOMPRESS",
+    "convert": "commands.everyday:CONVERT",
     "cat": "commands.everyday:CAT",
     "grep": "grep.command:COMMAND",
     "test": "commands.everyday:TEST",
@@ -37,7 +38,7 @@ _TABLE = {
         Flag("-n --no-name", "no_name", "Ignored: a .udz file holds no name or time."),
         Flag("-V --version", "version", "Show the version."),
     ),
-    "compress decompress filter": (
+    "compress convert decompress filter": (
         Flag("-o --output", "output", "Write to OUT.", value="OUT"),
         Flag("-c --stdout", "stdout", "Write to stdout."),
         Flag("--to-stdout", "stdout"),
@@ -51,7 +52,7 @@ _TABLE = {
             sets=False,
         ),
     ),
-    "compress filter": (
+    "compress convert filter": (
         Flag(
             "--level",
             "level",
@@ -105,11 +106,12 @@ _TABLE = {
             value="FIRST:LAST",
         ),
         Flag("--follow", "follow", "Keep reading the last FILE as it grows."),
+        Flag("--any", "any_format", "Also read gzip, bzip2, xz, lzma, zstd, zip and plain files."),
     ),
     "decompress cat filter": (
         Flag("--pass-through", "pass_through", "Copy input that is not udz unchanged."),
     ),
-    "compress decompress cat test filter": (
+    "compress convert decompress cat test filter": (
         Flag(
             "-T --threads",
             "threads",
@@ -121,7 +123,7 @@ _TABLE = {
         Flag("-r --recursive", "recursive", "Walk folders."),
         Flag("-q --quiet", "quiet", "Print only errors."),
     ),
-    "compress decompress test filter": (
+    "compress convert decompress test filter": (
         Flag("-v --verbose", "verbose", "Print a line for each file."),
     ),
     "info": (Flag("--json", "as_json", "Print one JSON object."),),
@@ -140,7 +142,8 @@ def command_with(name: str) -> str | None:
     """The only command in the table that has this long flag, if there is just one."""
     for users, flags in _TABLE.items():
         if name.startswith("--") and any(name in flag.names for flag in flags):
-            commands = [user for user in users.split() if user != FILTER]
+            # convert has the flags of compress, and the filter those of several commands.
+            commands = [user for user in users.split() if user not in ("convert", FILTER)]
             return commands[0] if len(commands) == 1 else None
     return None
 

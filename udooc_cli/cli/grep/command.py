@@ -123,7 +123,8 @@ COMMAND = Command(
     "[PATTERN] [FILE]...",
     """Print the lines that match a pattern, as grep does.
 
-    Each FILE is udz, gzip, bzip2, xz or plain, whatever its name. No FILE, or -, means stdin.
+    Each FILE is udz, gzip, bzip2, xz, lzma, zstd, a zip of one file, or plain, whatever its name.
+    No FILE, or -, means stdin.
 
     The exit status is 0 if a line was selected, 1 if none was, and 2 on trouble, which includes
     any part of a file that could not be searched.""",

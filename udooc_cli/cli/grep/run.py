@@ -11,10 +11,9 @@ from udooc_cli.cli.files.outputs import STDOUT, Output, identity
 from udooc_cli.cli.grep.options import GrepOptions
 from udooc_cli.cli.grep.printing import FilePrinter, Printer
 from udooc_cli.cli.grep.walking import Walker
+from udooc_cli.cli.jobs.transfer import intake_of
 from udooc_cli.cli.messages import Failure, reason, say
 from udooc_cli.searching.files import FileSearch
-from udooc_cli.searching.reading.intake import Intake
-from udooc_cli.stream.sources import DescriptorSource
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -86,12 +85,17 @@ class _Run:
         if stat.S_ISDIR(os.stat(0 if path == STDIN else path).st_mode):
             self._summarise(name, is_named, 0, is_whole=True)
             raise OSError(errno.EISDIR, "")
-        with Input(path) as file, open(file.fd, "rb", 0, closefd=False) as raw:
+        with Input(path) as file:
             if self._would_read_own_output(file):
                 raise OSError("input file is also the output")
-            intake = Intake(file.read, DescriptorSource(raw) if file.is_regular else None)
             repairs: list[str] = []
-            search = FileSearch(intake, self._options.query, self._options.pool, repairs.append)
+            search = FileSearch(
+                intake_of(file),
+                self._options.query,
+                self._options.pool,
+                repairs.append,
+                lambda warning: say(f"{name}: warning: {warning}"),
+            )
             count = self._follow(search, name, is_named)
         self._has_selected |= count > 0
         self._summarise(name, is_named, count, is_whole=not search.failure())

@@ -30,6 +30,7 @@ Unlike gzip, it keeps each source (-k) unless --rm is given.
 Examples:
   udz compress book.txt                   makes book.txt.udz, keeps book.txt
   udz decompress book.txt.udz
+  udz convert --rm app.log.*.gz           from gzip, bzip2, xz, lzma or zstd
   udz cat app.log.udz --offset -64K       only the end, at once
   udz grep timeout app.log*               compressed or not
   udz repair hurt.udz

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from udooc_cli.cli.jobs.batch import Task, run_batch
-from udooc_cli.cli.options import LIST, TEST, Options
+from udooc_cli.cli.options import CONVERT, LIST, TEST, Options
 
 
 def run_action(paths: list[str], options: Options) -> int:
-    """Compress, decompress, test or list each path, as `options` says. Returns the exit status."""
+    """Do to each path what `options` says. Returns the exit status."""
     return run_batch(paths, options, _task_for)
 
 
@@ -21,6 +21,10 @@ def _task_for(paths: list[str], options: Options) -> Task:
         from udooc_cli.cli.jobs.listing import Listing
 
         return Listing(options)
+    if options.action == CONVERT:
+        from udooc_cli.cli.jobs.converting import Converting
+
+        return Converting(paths, options)
     from udooc_cli.cli.jobs.coding import Coding
 
     return Coding(paths, options)

@@ -27,7 +27,7 @@ class Task:
     def wants(self, path: str) -> bool:
         """Whether a file that was met in a folder is one for this task."""
         is_compressed = names.without_suffix(path, self.options.suffix) is not None
-        return is_compressed != (self.options.action == COMPRESS)
+        return self.options.any_format or is_compressed != (self.options.action == COMPRESS)
 
     def catch_up(self) -> None:
         """Do whatever has been put off."""
@@ -49,7 +49,7 @@ def run_batch(
         raise UsageError("-o takes one input; -c joins several")
     if options.follow and (options.recursive or any(map(os.path.isdir, paths))):
         raise UsageError("--follow takes files, not folders")
-    if options.action != COMPRESS:
+    if not options.writes_udz:
         paths = [names.find_compressed(path, options.suffix) for path in paths]
     task = task_for(paths, options)
     batch = _Batch(task)

@@ -77,13 +77,13 @@ class Coding(Task):
             return
         opener = Input if options.action == COMPRESS else self.open_compressed
         with opener(path, regular_only=derives) as source:
+            if not self._accepts(source, walking):
+                return
             target = self._derived_name(source) if derives else options.output or STDOUT
-            if walking and derives and not options.force and names.is_done(source, target):
+            if walking and derives and not options.force and self._is_done(source, target):
                 return
             self._inputs.add(identity(source.status))
-            output = open_output(
-                target, self._inputs, force=options.force, derived=derives, sync=options.sync
-            )
+            output = self._open_output(source, target, derives)
             try:
                 self._fill(source, output)
                 self._deliver(source, output)
@@ -91,11 +91,24 @@ class Coding(Task):
                 output.abandon()
                 raise
 
+    def _accepts(self, source: Input, walking: bool) -> bool:
+        """False to pass over a file, once it is open."""
+        return True
+
+    def _is_done(self, source: Input, target: str) -> bool:
+        return names.is_done(source, target)
+
+    def _open_output(self, source: Input, target: str, derives: bool) -> Output:
+        force, sync = self.options.force, self.options.sync
+        return open_output(target, self._inputs, force=force, derived=derives, sync=sync)
+
     def _derived_name(self, source: Input) -> str:
         options = self.options
         if options.action == COMPRESS:
             return names.compressed_name(source, options.suffix, force=options.force)
-        name = names.decompressed_name(source, options.suffix)
+        return self._unless_just_made(source, names.decompressed_name(source, options.suffix))
+
+    def _unless_just_made(self, source: Input, name: str) -> str:
         if self._removals and self._removals.involves(name):
             self.catch_up()
         if self._made & identities([name]):
@@ -104,21 +117,25 @@ class Coding(Task):
 
     def _fill(self, source: Input, output: Output) -> None:
         options = self.options
-        if options.action == COMPRESS and output.is_terminal and not options.force:
+        if options.writes_udz and output.is_terminal and not options.force:
             raise Failure(f"{output.name}: is a terminal; -f writes compressed data to it")
         wanted = options.interactive and self._may_talk_over(output) and not os.isatty(source.fd)
         with ProgressBar(source.name, source.size, wanted=wanted) as bar:
-            if options.action != COMPRESS:
-                self._decompress(source, output, bar.update)
-            elif options.flush_after is None or isinstance(output, FileOutput):
-                transfer.compress(source, output.write, options, bar.update)
-            else:
-                with DeferredSignals() as deferred:
-                    transfer.compress(source, output.write, options, bar.update, deferred)
+            self._transfer(source, output, bar.update)
+
+    def _transfer(self, source: Input, output: Output, progress: transfer.Progress) -> None:
+        options = self.options
+        if options.action != COMPRESS:
+            self._decompress(source, output, progress)
+        elif options.flush_after is None or isinstance(output, FileOutput):
+            transfer.compress(source, output.write, options, progress)
+        else:
+            with DeferredSignals() as deferred:
+                transfer.compress(source, output.write, options, progress, deferred)
 
     def _may_talk_over(self, output: Output) -> bool:
         """Messages would mix with data on the terminal, or with a pager that reads from a pipe."""
-        return not output.is_terminal and (self.options.action == COMPRESS or not output.is_pipe)
+        return not output.is_terminal and (self.options.writes_udz or not output.is_pipe)
 
     def _decompress(self, source: Input, output: Output, progress: transfer.Progress) -> None:
         if self.options.sparse:
@@ -136,7 +153,7 @@ class Coding(Task):
     def _data(self, source: Input, output: Output, progress: transfer.Progress) -> Iterator[bytes]:
         options = self.options
         follows = options.follow and source.is_regular and not self._paths_left
-        if not (follows or options.part or options.pass_through):
+        if not (follows or options.part or options.pass_through or options.any_format):
             return transfer.decoded(source, options, progress, options.repair_warner(source.name))
         from udooc_cli.cli.jobs.extract import extract, follow
 

@@ -19,7 +19,10 @@ from udooc_cli.stream.seeking.ranges import RangeReader
 
 def extract(source: Input, options: Options, progress: transfer.Progress) -> Iterator[bytes]:
     part, on_repair = options.part, options.repair_warner(source.name)
-    if _is_plain(source, options):
+    is_plain, text = _recognise(source, options)
+    if text:
+        return take(text, part or Bytes())
+    if is_plain:
         return _copied(source, options, progress)
     if part is None:
         return transfer.decoded(source, options, progress, on_repair)
@@ -43,9 +46,17 @@ def follow(source: Input, output_fd: int, options: Options) -> Iterator[bytes]:
             part = Bytes()
 
 
-def _is_plain(source: Input, options: Options) -> bool:
+def _recognise(source: Input, options: Options) -> tuple[bool, Iterator[bytes] | None]:
+    """Whether the input is plain, and its text if that can only be read from front to back.
+
+    With no such text, the input is left unread.
+    """
+    if options.any_format:
+        from udooc_cli.cli.parts.any_format import recognise
+
+        return recognise(source, options)
     named_as_udz = without_suffix(source.path, options.suffix) is not None
-    return options.pass_through and plain.is_plain(source, named_as_udz=named_as_udz)
+    return options.pass_through and plain.is_plain(source, named_as_udz=named_as_udz), None
 
 
 def _copied(source: Input, options: Options, progress: transfer.Progress) -> Iterator[bytes]:
@@ -64,7 +75,10 @@ def _followed(
     if not follower.has_start():
         follower.wait_for_start()
         part = Bytes() if part.from_end else part
-    if _is_plain(source, options):
+    is_plain, text = _recognise(source, options)
+    if text:
+        return take(text, part)
+    if is_plain:
         part = plain.seek_to(source, part)
         needs_end = isinstance(part, Lines) and (part.from_end or part.stops_from_end)
         return take(plain.plain_chunks(source) if needs_end else follower.plain(), part)

@@ -7,6 +7,7 @@ import time
 
 from udooc_cli.cli.files.inputs import PIPE_SIZE, is_ready
 from udooc_cli.cli.messages import say
+from udooc_cli.container.foreign import CONVERTIBLE, SIGNATURE_SIZE, foreign_format
 from udooc_cli.kernels import _native
 
 TYPE_CHECKING = False
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from udooc_cli.cli.files.inputs import Input
     from udooc_cli.cli.options import Options
     from udooc_cli.cli.signals import DeferredSignals
+    from udooc_cli.formats.intake import Intake
     from udooc_cli.stream.reader import Reader
     from udooc_cli.stream.sources import FileSource, PipeSource
     from udooc_cli.stream.writer import Writer
@@ -37,8 +39,12 @@ def compress(
     options: Options,
     progress: Progress,
     deferred: DeferredSignals | None = None,
+    read: Callable[[int, float | None], bytes | None] | None = None,
 ) -> None:
-    """A signal that `deferred` holds back ends the input, and the stream is finished as usual."""
+    """A signal that `deferred` holds back ends the input, and the stream is finished as usual.
+
+    `read`, if given, supplies the source's decoded text in place of its bytes.
+    """
     from udooc_cli.stream.writer import Writer
 
     _native.return_buffers_from(_LARGE_BUFFER_SIZE)
@@ -50,8 +56,8 @@ def compress(
     writer: Writer = Writer(
         emit, options.settings, options.pool, lambda fault: say(f"{source.name}: {fault}")
     )
-    flusher = _Flusher(writer, options)
-    while not source.is_outrunning_us():
+    flusher, start = _Flusher(writer, options), b""
+    while read or not source.is_outrunning_us():
         patience = flusher.patience()
         if deferred:
             is_ready(source.fd, patience, alarm=deferred.alarm)
@@ -60,8 +66,11 @@ def compress(
             # What its writer has put into a pipe, it cannot take back.
             writer.write(memoryview(source.borrow(PIPE_SIZE, 0) or b""))
             break
-        data = source.borrow(writer.room, patience)
+        data = (read or source.borrow)(writer.room, patience)
         if data:
+            if missing := SIGNATURE_SIZE - len(start):
+                start += data[:missing]
+                _warn_if_compressed(source, start, options, is_decoded=read is not None)
             progress(writer.coded_size)
             writer.write(memoryview(data))
         elif data is not None:
@@ -69,6 +78,15 @@ def compress(
         flusher.flush_if_due()
         writer.emit_finished()
     writer.finish()
+
+
+def _warn_if_compressed(source: Input, start: bytes, options: Options, *, is_decoded: bool) -> None:
+    if len(start) == SIGNATURE_SIZE and (name := foreign_format(start)) in CONVERTIBLE:
+        if is_decoded:
+            warning = f"it holds {name} data, which stays as it is; `udz cat --any` decodes both"
+        else:
+            warning = f"it is already compressed with {name}; `udz convert` compresses its text"
+        options.warn(f"{source.name}: warning: {warning}")
 
 
 class _Flusher:
@@ -114,6 +132,13 @@ def file_source(source: Input) -> FileSource:
     from udooc_cli.stream.sources import FileSource
 
     return FileSource(io.FileIO(source.fd, closefd=False))
+
+
+def intake_of(source: Input) -> Intake:
+    """For the reader of any format."""
+    from udooc_cli.formats.intake import Intake
+
+    return Intake(source.read, file_source(source) if source.is_regular else None, source.path)
 
 
 def compressed_source(source: Input) -> FileSource | PipeSource:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from udooc_cli.errors import TruncatedError, UdzError
+from udooc_cli.formats.detection import FIRST_BLOCK_REACH, starts_plainly
+from udooc_cli.formats.intake import Intake
 from udooc_cli.searching.reading.block_text import BlockText
-from udooc_cli.searching.reading.intake import Intake
 from udooc_cli.searching.reading.steps import Gap, Step, Work
 from udooc_cli.searching.skipping import Skipper
 from udooc_cli.stream.blocks import Block, Blocks, LostBlock, read_failure
@@ -12,12 +13,15 @@ from udooc_cli.stream.sources import PipeSource, Starved
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable, Generator
 
 
 def block_steps(
     intake: Intake, skipper: Skipper, on_repair: Callable[[str], None]
-) -> Iterator[Step]:
+) -> Generator[Step, None, bool]:
+    """False, with the file left unread, if what it holds is for the reader of any format."""
+    intake.mark(FIRST_BLOCK_REACH)
+    is_first = True
     source = intake.source or PipeSource(intake.read)
     blocks = Blocks(source, on_repair)
     truncations, passed, offset = blocks.parser.truncations, 0, 0
@@ -25,6 +29,11 @@ def block_steps(
         if isinstance(found, Starved):
             yield None
             continue
+        if is_first and isinstance(found, Block) and not starts_plainly(found):
+            intake.rewind()
+            return False
+        is_first = False
+        intake.unmark()
         for truncation in truncations[passed:]:
             if not truncation.is_last:
                 passed += 1
@@ -34,14 +43,15 @@ def block_steps(
             yield Work(found.record.header.data_size, BlockText(found, skipper).feed)
             continue
         if isinstance(found, TruncatedError) and passed == len(truncations) > 0:
-            return
+            break
         from udooc_cli.searching.reading.salvage import salvaged_steps
 
         yield from salvaged_steps(source, blocks.parser, offset, found)
         # A file has now been read to its end. A pipe can go on only after a lost block.
         if intake.source or not isinstance(found, LostBlock):
-            return
+            break
         offset = found.record.stop
+    return True
 
 
 def _next_block(blocks: Blocks) -> Block | Starved | UdzError | None:
