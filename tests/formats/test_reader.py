@@ -210,6 +210,13 @@ def test_a_lone_zip_member(method, zip64, streamed, opened):
     assert read(opened(data)) == (text, None)
 
 
+def test_a_stored_member_of_unstated_size():
+    data = zipped({"a": BOOK}, zipfile.ZIP_STORED, streamed=True)
+    assert read(as_pipe(data, 3)) == (BOOK, None)
+    text, error = read(as_file(data[: data.index(b"PK\7\x08")]))
+    assert text == BOOK and isinstance(error, TruncatedError)
+
+
 def test_a_zip_of_several_files_is_refused():
     data = zipped({"a": BOOK, "b": b"more\n"})
     for intake, expected in ((as_file(data), b""), (as_pipe(data), BOOK)):

@@ -139,11 +139,16 @@ class _Stored:
         data = self.unused_data + data
         if self._size is None and (place := self._descriptor_in(data)) >= 0:
             self._size = self._passed + place
-        end = len(data) - self._TELLING_SIZE if self._size is None else self._size - self._passed
-        text, self.unused_data = data[: max(end, 0)], data[max(end, 0) :]
+        end = self._sure_size(data) if self._size is None else self._size - self._passed
+        text, self.unused_data = data[:end], data[end:]
         self._passed += len(text)
         self.eof = self._passed == self._size
         return text
+
+    def _sure_size(self, data: bytes) -> int:
+        """All of it, unless its end may be the start of a descriptor."""
+        places = range(max(len(data) - self._TELLING_SIZE, 0), len(data) + 1)
+        return next(at for at in places if _DESCRIPTOR.startswith(data[at : at + 4]))
 
     def _descriptor_in(self, data: bytes) -> int:
         place = -1
