@@ -19,13 +19,25 @@ def document(alice29: bytes) -> str:
 _INTRODUCTION = f"""\
 # The paper, recomputed
 
-Liu, Lu and Chen define the code in "Analysis and Practice of Uniquely Decodable One-to-One Code".
-This page sets their figures beside what `udooc_cli.code` computes from their Definition 1. A cell
-reads **paper / ours**, in bold where the two differ by more than {tables.NOTABLE_GAP}; the
-[errata](#errata) explain those. UW is the unique word, L its length, and t the group size.
+Liu, Lu and Chen define the code that udz uses in "Analysis and Practice of Uniquely Decodable
+One-to-One Code". This page is for a reader of that paper. It sets the paper's figures beside those
+that `udooc_cli.code` computes from the paper's Definition 1.
 
-`make paper` writes this page, so do not edit it. It needs alice29.txt of the Canterbury corpus in
-the folder that `UDZ_CORPUS` names. [analysis.md](analysis.md) has the commands for single figures.
+A cell such as 4.768 / 4.769 gives the paper's figure first, and then ours. It is in bold where the
+two differ by more than {tables.NOTABLE_GAP}, and the [errata](#errata) explain those cells.
+
+| term | meaning |
+| --- | --- |
+| UW | the unique word: the string of bits that separates codewords |
+| L | the length of the UW, in bits |
+| c(n) | the number of codewords of n bits |
+| t | the size of a group: the number of letters that one codeword stands for |
+| rate | the average number of bits for each letter |
+
+[analysis.md](analysis.md) introduces the code, and has the commands that compute single figures.
+
+`make paper` writes this page, so do not edit it by hand. That command needs alice29.txt of the
+Canterbury corpus, in the folder that `UDZ_CORPUS` names.
 """
 
 
@@ -37,19 +49,23 @@ def _combinatorics() -> str:
 
 ## Growth rates
 
-The limit of c(n + 1) / c(n), between the bounds of Theorem 3.
+The growth rate of a UW is the limit of c(n + 1) / c(n). The nearer it is to 2, the more codewords
+each further bit gives. The paper's Theorem 3 bounds it from above and below.
 
 {tables.growth()}
 
 ## Overlap vectors
 
-N_L, the number of different overlap vectors among the words of L bits.
+The overlap vector of a UW says at which shifts the UW agrees with itself. The table gives N_L, the
+number of different overlap vectors among the UWs of L bits.
 
 {tables.overlap_vectors()}
 
 ## The determinant of Theorem 1
 
-Computed in integers from the full adjacency matrix of each digraph.
+The paper counts codewords as walks in a directed graph, whose adjacency matrix is A. Theorem 1 says
+that det(I − Az) equals the polynomial h(z). We computed that determinant for every UW of 2 to 6
+bits, in integers and from the full matrix.
 
 {tables.determinants()}
 """
@@ -60,20 +76,23 @@ def _rates(sources: dict[str, recomputed.Letters], alice: recomputed.Book) -> st
     return f"""\
 ## Average codeword lengths
 
-In bits per letter, with the UW and without the stored ranking.
+These rates include the UW. They leave out the ranking, which is the list of groups that a decoder
+needs. There are three sources of letters:
 
-- **uniform**: 26 equally likely letters.
-- **English**: independent letters with the frequencies of the Concise Oxford Dictionary. We use
-  the exact probabilities of the groups, where the paper drew a million letters.
-- **Alice**: alice29.txt without CR and LF, in lower case, with a space for every other
-  non-letter: {len(alice.letters):,} symbols. Groups are counted at every position. The disjoint
-  groups of a real encoder give {disjoint:.3f} for UW 0001 at t = 3.
+- **uniform** has 26 equally likely letters.
+- **English** has independent letters with the frequencies of the Concise Oxford Dictionary. We use
+  the exact probability of each group, where the paper drew a million letters at random.
+- **Alice** is alice29.txt in lower case, without CR and LF, and with a space for every other
+  non-letter. That leaves {len(alice.letters):,} symbols. As in the paper, a group is counted
+  at every position, so the groups overlap. A real encoder's groups do not overlap, and they give
+  {disjoint:.3f} for UW 0001 at t = 3.
 
 {tables.average_lengths(sources)}
 
 ## Upper bounds
 
-The alphabet size M is the number of groups that occur, and p1 the probability of the likeliest.
+The paper proves three upper bounds on the rate. In computing them, we take the alphabet size M to
+be the number of different groups that occur. p1 is the probability of the likeliest group.
 
 ### English
 
@@ -85,8 +104,9 @@ The alphabet size M is the number of groups that occur, and p1 the probability o
 
 ## Lempel–Ziv baselines
 
-The paper gives no token formats, so these figures are not expected to agree. Ours code one byte a
-letter, and {recomputed.SAMPLED_LETTERS:,} seeded random letters for the independent sources.
+The paper compares its code with LZ77 and LZ78. It does not say how it wrote their tokens, so these
+figures are not expected to agree. We give them one byte for each letter. For the uniform and
+English sources we draw {recomputed.SAMPLED_LETTERS:,} random letters, from a fixed seed.
 
 - LZ77 tokens: {lempel_ziv.LZ77_FORMAT}.
 - LZ78 tokens: {lempel_ziv.LZ78_FORMAT}.
@@ -102,26 +122,30 @@ def _errata(alice: recomputed.Book) -> str:
 
 Where the paper contradicts its Definition 1, udz follows the definition.
 
-1. **Algorithms 3 and 4 (UW 1…10).** They let a 0 follow any prefix, but after L − 1 ones it
-   would spell the UW: from there on every bit is a 1 that adds nothing to the rank. As printed,
-   rank 14 of UW 110 comes out as 110 instead of {Code("110").encode(14)}.
-2. **Corollary 1 at n = L.** The recurrence needs the matrix formula's c(0), which is 0 for a UW
-   such as 00 that occurs inside its own square, while the definition sets c(0) = 1. With that it
-   gives c(2) = 2 for UW 00 instead of {Code("00").count(2)}. It holds for every UW from n = L + 1.
-3. **Error propagation.** The limit of two codewords needs a UW that does not overlap itself.
-   With 00, 0000 or 0101, one flipped bit can shift a whole run of null codewords.
-4. **Complemented UWs.** Complementing keeps c(n) but reverses the order within each length, so a
-   rank's codeword for 0001 is in general not the complement of its codeword for 1110.
-5. **The second bound.** The tables print the stated formula plus (1 − p1)/t. udz reports the
-   formula; the rows above show both.
-6. **The Alice bounds table.** The rate of UW 000000 at t = 1 is printed 1 too low. The second
-   bound at t = 3 mostly repeats the first. The third bound at t = 2 is wrong for L = 5, and its
-   right value for L = 6 is printed under L = 5.
-7. **The best choice for Alice.** UW 001 at t = 3 ({short:.3f}) beats the UW 0001 that the text
-   names ({headline:.3f}), in the paper's own bounds table too.
+1. **Algorithms 3 and 4, for the UW 1…10.** They let a 0 follow any prefix. But after L − 1 ones, a
+   0 would spell the UW. From there on every bit must be a 1, and adds nothing to the rank. With the
+   algorithms as printed, rank 14 of UW 110 comes out as 110 instead of {Code("110").encode(14)}.
+2. **Corollary 1 at n = L.** The recurrence needs the c(0) of the matrix formula. That is 0 for a
+   UW such as 00, which occurs in the middle of two copies of itself. The definition sets c(0) = 1,
+   and with that the recurrence gives c(2) = 2 for UW 00 instead of {Code("00").count(2)}.
+   From n = L + 1 on, it holds for every UW.
+3. **Error propagation.** The paper says that an error harms at most two codewords. That is true
+   only of a UW that does not overlap itself. With 00, 0000 or 0101, one flipped bit can shift a
+   whole run of empty codewords.
+4. **Complemented UWs.** Flipping every bit of a UW keeps c(n), but it reverses the order of the
+   codewords within each length. So the codeword of a rank under 0001 is in general not the
+   complement of its codeword under 1110.
+5. **The second bound.** The paper's tables print the value of its formula plus (1 − p1)/t. udz
+   reports the formula itself. The tables above show both.
+6. **The table of bounds for Alice.** The rate of UW 000000 at t = 1 is printed 1 too low. The
+   second bound at t = 3 mostly repeats the first. The third bound at t = 2 is wrong for L = 5: the
+   figure printed there is the right one for L = 6.
+7. **The best choice for Alice.** The paper's text names UW 0001, whose rate at t = 3 is
+   {headline:.3f}. UW 001 does better, at {short:.3f}, as the paper's own table of bounds shows too.
 8. **Huffman on the uniform source.** The printed rates at t = 2 and 3 are slightly below those
    of an optimal prefix code.
-9. **UW 01 on English at t = 3** is not a misprint. Its long codewords make it the cell most
-   sensitive to the paper's sampling.
-10. **The stored ranking** is in none of the paper's rates. `udz analyze` adds it as `+ranking`.
+9. **UW 01 on English at t = 3.** This is not a misprint. The codewords of this UW are long, which
+   makes it the cell most sensitive to the paper's random sample.
+10. **The stored ranking.** None of the paper's rates counts it. `udz analyze` adds it in the
+    column `+ranking`.
 """
