@@ -22,13 +22,14 @@ demo: .venv/built
 test: .venv/with-test
 	@# The tests start udz a thousand times, and Python may be set not to cache bytecode.
 	@$(BIN)/python -m compileall -q udooc_cli
+	@$(BIN)/python -c 'from udooc_cli.kernels import _native; assert _native.HAS_ASSERTIONS'
 	$(BIN)/pytest -q -n auto --maxprocesses 8
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	@$(BIN)/clang-format --dry-run --Werror $(C_SOURCES) fuzz/*.[ch]
+	@$(BIN)/clang-format --dry-run --Werror $(C_SOURCES) fuzz/*.[ch] .ci/*.c
 
 checks: $(CHECKS) lint test
 
