@@ -9,11 +9,11 @@ from udooc_cli.container.headers import END, STREAM_HEADER, Header
 from udooc_cli.container.index import ENTRIES
 from udooc_cli.container.source import Source
 from udooc_cli.errors import FormatError
+from udooc_cli.stream.recovery.line_ends import with_line_ends_restored
 from udooc_cli.stream.recovery.medium import Disk
 from udooc_cli.stream.recovery.mended import Mending, ParitySighting, likely_shape
 from udooc_cli.stream.recovery.plan import Stream, sort_into_streams
 from udooc_cli.stream.recovery.survey import has_stream_header, survey
-from udooc_cli.stream.recovery.transit.line_ends import with_line_ends_restored
 
 SMALLEST_STREAM = len(STREAM_HEADER) + Header(END).record_size
 # A parity record this near to an end record is its own: no other stream fits between them.

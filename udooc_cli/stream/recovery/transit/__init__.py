@@ -1,1 +1,0 @@
-"""Undoing what a text-mode transfer did to a file's line ends."""
