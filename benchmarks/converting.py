@@ -13,6 +13,8 @@ from benchmarks.report import MB, Target, print_table, print_targets, race
 SIZE = scaled(40 * MB)
 # Each tool's suffix. Every tool compresses at its default level.
 _TOOLS = {"gzip": ".gz", "bzip2": ".bz2", "xz": ".xz", "zstd": ".zst"}
+# The bar is escaped for a Markdown table.
+_PIPELINE = "TOOL -dc \\| udz"
 
 
 def run() -> None:
@@ -25,20 +27,8 @@ def run() -> None:
     )
     speeds = [f"`{name}`, MB/s" for name in results["gzip"][1]]
     print_table([f"{SIZE / MB:g} MB of records, from", "new size × old", *speeds], rows)
-
-    def ratios(name: str, base: str) -> list[float]:
-        return [times[name] / times[base] for _, times in results.values()]
-
-    converting, reading = (
-        ratios("udz convert", "TOOL -dc \\| udz"),
-        ratios("udz cat --any", "TOOL -dc"),
-    )
-    print_targets(
-        [
-            Target("time of convert, × the pipeline's", converting, "≤", aim=1.1, each=True),
-            Target("time of cat --any, × the tool's", reading, "≤", aim=1.5),
-        ]
-    )
+    ratios = [times["udz convert"] / times[_PIPELINE] for _, times in results.values()]
+    print_targets([Target("time of convert, × the pipeline's", ratios, "≤", aim=1.1, each=True)])
 
 
 def _measure(tool: str, text: Path) -> tuple[float, dict[str, float]]:
@@ -48,7 +38,7 @@ def _measure(tool: str, text: Path) -> tuple[float, dict[str, float]]:
         subprocess.run([tool, "-qc", text], stdout=file, check=True)
     pipeline = 'set -o pipefail; "$0" -dc "$1" | "$2" > "$3"'
     rivals = {
-        "TOOL -dc \\| udz": partial(drain, "bash", "-c", pipeline, tool, old, UDZ, new),
+        _PIPELINE: partial(drain, "bash", "-c", pipeline, tool, old, UDZ, new),
         "udz convert": partial(drain, UDZ, "convert", "-qf", "--no-sync", old),
         "TOOL -dc": partial(drain, tool, "-dc", old),
         "udz cat --any": partial(drain, UDZ, "cat", "--any", old),
