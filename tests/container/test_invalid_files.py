@@ -6,26 +6,25 @@ import resource
 import pytest
 
 import udooc_cli
+from support.causes import assert_alike, outcome
 from support.crafting import coded_block, packed, payload_of, stream_of, table_bits
 from support.damage import recover
 from support.invalid_files import DATA, INVALID, VALID
+from udooc_cli import reference
 from udooc_cli.errors import OutputLimitError, UdzError
-from udooc_cli.stream import plain
 
-decoders = pytest.mark.parametrize("decompress", [udooc_cli.decompress, plain.decompress])
 files = pytest.mark.parametrize(("file", "cause"), INVALID.values(), ids=list(INVALID))
 
 
-@decoders
-def test_the_file_that_the_others_are_made_from_is_valid(decompress):
-    assert decompress(VALID) == DATA
+def test_the_file_that_the_others_are_made_from_is_valid():
+    assert udooc_cli.decompress(VALID) == reference.decode(VALID) == DATA
 
 
-@decoders
 @files
-def test_refused_for_its_own_cause(decompress, file, cause):
-    with pytest.raises(UdzError, match=cause):
-        decompress(file)
+def test_refused_for_its_own_cause(file, cause):
+    with pytest.raises(UdzError, match=cause) as refusal:
+        udooc_cli.decompress(file)
+    assert_alike(str(refusal.value), outcome(reference.decode, file))
 
 
 @files

@@ -4,8 +4,9 @@ import random
 
 import pytest
 
+from support import plain_repair
 from udooc_cli.kernels import _native
-from udooc_cli.kernels.plain import checksums, reed_solomon
+from udooc_cli.reference import checksums
 
 
 def any_codeword(chance):
@@ -26,7 +27,7 @@ def test_parity_agrees_with_its_twin(rows):
     chance = random.Random(rows)
     for size, lanes in [(0, 3), (1, 1), (5, 70), (191, 1), (300, 67), (134, 67)]:
         data = chance.randbytes(size)
-        assert _native.parity(data, lanes, rows) == checksums.parity(data, lanes, rows)
+        assert _native.parity(data, lanes, rows) == checksums.interleaved(data, lanes, rows)
 
 
 def test_mending_lanes_agrees_with_its_twin():
@@ -41,7 +42,7 @@ def test_mending_lanes_agrees_with_its_twin():
         native = spoiled(word, hit, chance)
         plain = native.copy()
         result = _native.mend_lanes(native, lanes, rows, *options)
-        assert (result, native) == (reed_solomon.mend_lanes(plain, lanes, rows, *options), plain)
+        assert (result, native) == (plain_repair.mend_lanes(plain, lanes, rows, *options), plain)
         outcomes.add(native == word)
     assert outcomes == {False, True}
 
@@ -72,7 +73,7 @@ def test_a_run_is_found_as_by_its_twin():
         native = spoiled(word, range(start, start + size), chance)
         plain = native.copy()
         stop = _native.mend_run(native, lanes, rows, b"")
-        assert (stop, native) == (reed_solomon.mend_run(plain, lanes, rows, b""), plain)
+        assert (stop, native) == (plain_repair.mend_run(plain, lanes, rows, b""), plain)
         if start + 8 <= len(data):
             assert (stop, native) == (start + size, word)
 

@@ -1,37 +1,68 @@
-"""Every bit, every byte and every cut of a small file of each kind."""
+"""Every bit, every byte and every truncation of small files that hold each kind of record."""
 
 import random
 
 import pytest
 
 import udooc_cli
-from support.damage import blocks_of, decode, flipped, overwritten, recover, recover_honestly
-from support.texts import BOOK, noise
-from udooc_cli.container.headers import GROUPS, PHRASES, STORED, STREAM_HEADER
+from support.crafting import coded_block, packed, payload_of, stored_block, stream_of, table_bits
+from support.damage import (
+    blocks_of,
+    decode,
+    flipped,
+    overwritten,
+    recover,
+    recover_honestly,
+    stripes_of,
+)
+from support.readers import from_file
+from support.texts import ROOT, noise
+from udooc_cli import reference
+from udooc_cli.container.headers import FIELDS, GROUPS, PHRASES, STORED, STREAM_HEADER
+from udooc_cli.container.parity import PARITY_KIND
 
-TEXT = BOOK[140:260] * 3
+INTACT = ROOT / "tests" / "golden" / "intact"
+
+
+def _golden(name):
+    return (INTACT / f"{name}.udz").read_bytes()
+
+
+def _phrases():
+    table = packed(table_bits({b"a": 2, b"b": 1}, [((0, 1), 1)], symbol_bytes=4))
+    return coded_block(table, payload_of([0, 2, 1, 0, 2] * 9, "01"), b"aabbaab" * 9)
+
+
+# Each file with the kinds of its blocks and parity records. The encoder chooses none of them.
 CASES = {
-    "empty": (b"", {}, []),
-    "stored": (noise(30), {}, [STORED]),
-    "groups": (b"abracadabra" * 12, {"group": 1, "uw": "00"}, [GROUPS]),
-    "phrases, then stored": (TEXT + b"end", {"block_size": len(TEXT)}, [PHRASES, STORED]),
+    "empty": (stream_of(), []),
+    "stored": (stream_of(stored_block(noise(30))), [STORED]),
+    "groups": (udooc_cli.compress(b"abracadabra" * 12, group=1, uw="00"), [GROUPS]),
+    "phrases, then stored": (stream_of(_phrases(), stored_block(b"end")), [PHRASES, STORED]),
+    "fields": (_golden("v2-fields-operations"), [FIELDS]),
+    "parity": (_golden("v2-example-parity"), [STORED, PARITY_KIND]),
 }
 
 
 @pytest.fixture(params=CASES)
 def case(request):
-    data, settings, kinds = CASES[request.param]
-    file = udooc_cli.compress(data, **settings)
-    assert [block.header.kind for block in blocks_of(file)] == kinds
-    return data, file
+    file, kinds = CASES[request.param]
+    found = [block.header.kind for block in blocks_of(file)]
+    assert found + [PARITY_KIND] * len(stripes_of(file)) == kinds
+    return reference.decode(file), file
+
+
+def assert_repaired_and_reported(damaged, data, what):
+    """The rows of a parity record are read only on request."""
+    found, repairs, error = from_file(damaged, check_parity=True)
+    assert (found, bool(repairs), error) == (data, True, None), what
+    assert recover(damaged) == (data, []), what
 
 
 def test_any_one_bit_is_repaired_and_reported(case):
     data, file = case
     for bit in range(8 * len(file)):
-        damaged = flipped(file, bit)
-        assert decode(damaged) == (data, True), bit
-        assert recover(damaged) == (data, []), bit
+        assert_repaired_and_reported(flipped(file, bit), data, bit)
 
 
 def test_any_one_byte_is_repaired_and_reported(case):
@@ -39,9 +70,7 @@ def test_any_one_byte_is_repaired_and_reported(case):
     chance = random.Random(0)
     for at in range(len(file)):
         for byte in {0, 255, chance.randrange(256)} - {file[at]}:
-            damaged = overwritten(file, at, bytes([byte]))
-            assert decode(damaged) == (data, True), (at, byte)
-            assert recover(damaged) == (data, []), (at, byte)
+            assert_repaired_and_reported(overwritten(file, at, bytes([byte])), data, (at, byte))
 
 
 def test_any_one_bit_between_concatenated_streams_is_repaired():

@@ -8,7 +8,7 @@ import pytest
 from bitarray import bitarray
 
 from udooc_cli.code import Code
-from udooc_cli.kernels.plain.bits import scan
+from udooc_cli.reference.codewords import find_uws
 
 UWS = ["".join(bits) for length in range(2, 7) for bits in product("01", repeat=length)]
 
@@ -20,7 +20,7 @@ def most_codewords_changed(uw, ranks):
     bits = bitarray(uw + "".join(codeword + uw for codeword in sent))
     for bit in range(len(bits)):
         bits.invert(bit)
-        received = [bits[a + len(uw) : b].to01() for a, b in pairwise(scan(bits, uw))]
+        received = [bits[a + len(uw) : b].to01() for a, b in pairwise(find_uws(bits, uw))]
         bits.invert(bit)
         start = len(commonprefix([sent, received]))
         end = len(commonprefix([sent[start:][::-1], received[start:][::-1]]))

@@ -13,10 +13,10 @@ from pathlib import Path
 import pytest
 
 import udooc_cli
-from golden import reference_decoder
+from support.causes import assert_alike, outcome
 from support.damage import decode, recover
-from support.texts import ROOT, SAMPLES, read_golden
-from udooc_cli.stream import plain
+from support.texts import ROOT, read_golden
+from udooc_cli import reference
 
 HERE = Path(__file__).parent
 MANIFEST = json.loads((HERE / "manifest.json").read_text())
@@ -47,8 +47,7 @@ def test_no_file_has_changed_or_is_unlisted():
 def test_an_intact_file_reads_alike_in_every_way(name):
     file, data = load(name), expected(name)
     assert decode(file) == (data, False)
-    assert plain.decompress(file) == data
-    assert reference_decoder.decode(file) == data
+    assert reference.decode(file) == data
     assert recover(file) == (data, [])
     with udooc_cli.open(io.BytesIO(file)) as reader:
         reader.seek(len(data) // 2)
@@ -63,10 +62,9 @@ def test_a_repairable_file(name):
 
 @files_in("invalid")
 def test_an_invalid_file(name):
-    with pytest.raises(udooc_cli.UdzError, match=MANIFEST[name]["error"]):
+    with pytest.raises(udooc_cli.UdzError, match=MANIFEST[name]["error"]) as refusal:
         udooc_cli.decompress(load(name))
-    with pytest.raises(reference_decoder.Invalid):
-        reference_decoder.decode(load(name))
+    assert_alike(str(refusal.value), outcome(reference.decode, load(name)))
 
 
 def test_the_documents_worked_examples_are_golden_files():
@@ -75,9 +73,3 @@ def test_the_documents_worked_examples_are_golden_files():
     assert [bytes.fromhex(re.sub("#.*", "", listing)) for listing in listings] == [
         load(f"intact/{name}.udz") for name in ("example", "v2-example-fields", "v2-example-parity")
     ]
-
-
-@pytest.mark.parametrize("level", [1, 6, 9])
-def test_todays_encoder_writes_what_the_document_says(level):
-    data = b"".join(path.read_bytes() for path in sorted(SAMPLES.iterdir()))
-    assert reference_decoder.decode(udooc_cli.compress(data, level)) == data

@@ -5,9 +5,10 @@ import pytest
 from reedsolo import RSCodec
 
 from support.damage import flipped
+from support.plain_repair import find_bursts
 from support.texts import noise
 from udooc_cli.kernels import _native
-from udooc_cli.kernels.plain import checksums
+from udooc_cli.reference import checksums
 
 
 def test_check_values(cpu):
@@ -38,11 +39,11 @@ def test_span_crcs(cpu, size):
     assert _native.span_crcs(data) == expected
 
 
-@pytest.mark.parametrize("cut", [0, 1, 999, 70_000])
-def test_joined_crcs(cut):
+@pytest.mark.parametrize("split", [0, 1, 999, 70_000])
+def test_joined_crcs(split):
     data = noise(70_000)
-    halves = zlib.crc32(data[:cut]), zlib.crc32(data[cut:])
-    assert _native.join_crc32(*halves, len(data) - cut) == zlib.crc32(data)
+    halves = zlib.crc32(data[:split]), zlib.crc32(data[split:])
+    assert _native.join_crc32(*halves, len(data) - split) == zlib.crc32(data)
 
 
 def test_a_syndrome_gives_back_its_burst():
@@ -53,7 +54,7 @@ def test_a_syndrome_gives_back_its_burst():
         bits = (first + bit for bit in range(5) if pattern >> bit & 1)
         syndrome = _native.crc32c(data) ^ _native.crc32c(flipped(data, *bits))
         found = _native.find_bursts(syndrome, 320, 5)
-        assert found == checksums.find_bursts(syndrome, 320, 5) == [(first, pattern)]
+        assert found == find_bursts(syndrome, 320, 5) == [(first, pattern)]
 
 
 @pytest.mark.parametrize("rows", [4, 8])
@@ -61,7 +62,7 @@ def test_parity_agrees_with_its_twin_and_with_reedsolo(rows):
     for size, lanes in [(1, 1), (247, 1), (248, 2), (10, 7), (3, 5), (1000, 9)]:
         data = noise(size, rows)
         parity = _native.parity(data, lanes, rows)
-        assert parity == checksums.parity(data, lanes, rows)
+        assert parity == checksums.interleaved(data, lanes, rows)
         last_lane = data[::-lanes][::-1]
         assert parity[lanes - 1 :: lanes] == RSCodec(rows).encode(last_lane)[-rows:]
 

@@ -1,4 +1,4 @@
-"""Tables in columns: the C against its plain twin, and against the same table in rows."""
+"""Tables in columns: the C against the reference decoder, and against the same table in rows."""
 
 import random
 from functools import cache
@@ -6,15 +6,16 @@ from functools import cache
 import pytest
 
 import udooc_cli
+from support.causes import outcome
 from support.damage import flipped
 from support.texts import BOOK, SCRIPTS, prose
 from udooc_cli.alphabet.phrases import learn_phrases
 from udooc_cli.block.encode import encode_blocks
 from udooc_cli.block.settings import Settings
 from udooc_cli.kernels import _native
-from udooc_cli.kernels.plain.table import read_table
+from udooc_cli.reference.tables import read_table
 
-# Every form of one word, words on either side of what fits a slot, and long phrases.
+# Every form of one word, words on either side of what fits an entry, and long phrases.
 FORMS = b"".join(
     b"%s %s.%s %s\n" % (word, word, word.title(), word.title())
     for word in (b"abcdefghijklmnopqrstuvwxyzabcdefgh"[:size] for size in range(1, 35))
@@ -38,18 +39,16 @@ def native_symbols(table, size, in_columns=True):
     return [_native.symbol(unpacked, rank) for rank in range(_native.symbol_count(unpacked))]
 
 
-def outcome(read):
-    try:
-        return read()
-    except ValueError as error:
-        return str(error)
+def reference_symbols(table, size):
+    ranking = read_table(table, "001", size, in_columns=True)
+    return [ranking.symbols[rank] for rank in range(ranking.coded)]
 
 
 @pytest.mark.parametrize("name", TEXTS)
 def test_columns_hold_what_rows_do(cpu, name):
     (table, extents, payload), size = sections(name), len(TEXTS[name])
     symbols, out = native_symbols(table, size), _native.blank(size)
-    assert symbols == read_table(table, "001", size, True).symbols
+    assert symbols == reference_symbols(table, size)
     assert sorted(symbols) == sorted(native_symbols(sections(name, False)[0], size, False))
     _native.decode_into(
         _native.read_table(table, "001", size, True), payload, extents, out, 0, size
@@ -62,8 +61,8 @@ def test_damaged_columns_are_refused_or_read_alike(cpu):
     table = _native.encode(learn_phrases(memoryview(data), 5, "001"), "001", 1 << 30, True)[1]
     for _ in range(200):
         damaged = flipped(table, chance.randrange(8 * len(table)) >> chance.choice([0, 0, 0, 6]))
-        verdict = outcome(lambda table=damaged: native_symbols(table, len(data)))
-        other = outcome(lambda table=damaged: read_table(table, "001", len(data), True).symbols)
+        verdict = outcome(native_symbols, damaged, len(data))
+        other = outcome(reference_symbols, damaged, len(data))
         assert verdict == other or (isinstance(verdict, str) and isinstance(other, str))
         verdicts.add(verdict if isinstance(verdict, str) else "accepted")
     assert len(verdicts) >= 6

@@ -1,20 +1,23 @@
-"""The C decoder against its plain twin, on sound input and on damaged."""
+"""The C decoder against the reference decoder, on sound input and on damaged."""
 
 import random
+import struct
 import zlib
 from functools import cache
 
 import pytest
 
+from support.causes import assert_alike, outcome
 from support.crafting import packed, payload_of, table_bits
 from support.damage import flipped
+from support.plain_repair import salvage
 from support.texts import BOOK, LOG, noise, prose
 from udooc_cli.alphabet.groups import cut_groups
 from udooc_cli.alphabet.phrases import learn_phrases
 from udooc_cli.code import Code
 from udooc_cli.kernels import _native
-from udooc_cli.kernels.plain import spans as plain_spans
-from udooc_cli.kernels.plain.table import read_table
+from udooc_cli.reference.spans import decode_span
+from udooc_cli.reference.tables import read_table
 
 TUNED = ["0" * zeros + "1" for zeros in (1, 2, 3, 4, 5, 8, 15)]
 OTHERS = ["00", "10", "111", "010", "0101", "1110", "0010111", "0" * 16, "01" * 8]
@@ -26,11 +29,16 @@ def sections(uw, data=TEXT):
     return _native.encode(learn_phrases(memoryview(data), 7, uw), uw, 1 << 30)[1:]
 
 
-def outcome(work, *arguments):
-    try:
-        return work(*arguments)
-    except ValueError as error:
-        return str(error)
+def reference_symbols(table, uw, size):
+    ranking = read_table(table, uw, size)
+    return [ranking.symbols[rank] for rank in range(ranking.coded)]
+
+
+def reference_decode(table, payload, extents):
+    return b"".join(
+        decode_span(table, payload[4096 * span :], extent & 0xFFFFFF, extent >> 24)
+        for span, (extent,) in enumerate(struct.iter_unpack("<I", extents))
+    )
 
 
 def native_symbols(table, uw, size):
@@ -60,11 +68,10 @@ def test_spans_decode_together_and_each_alone(cpu, uw):
 
 
 @pytest.mark.parametrize("uw", TUNED + OTHERS)
-def test_the_twin_reads_the_same(uw):
+def test_the_reference_reads_the_same(uw):
     table, extents, payload = sections(uw)
-    plain = read_table(table, uw, len(TEXT))
-    assert plain.symbols == native_symbols(table, uw, len(TEXT))
-    assert plain_spans.decode_spans(plain, payload, extents) == TEXT
+    assert reference_symbols(table, uw, len(TEXT)) == native_symbols(table, uw, len(TEXT))
+    assert reference_decode(read_table(table, uw, len(TEXT)), payload, extents) == TEXT
 
 
 @pytest.mark.parametrize("uw", ["00", "0000", "0101", "111"])
@@ -112,7 +119,7 @@ def test_damaged_tables_get_the_same_verdict(cpu):
     for _ in range(150):
         damaged = flipped(table, chance.randrange(8 * len(table)) >> chance.choice([0, 0, 5]))
         verdict = outcome(native_symbols, damaged, "001", len(data))
-        assert verdict == outcome(lambda t: read_table(t, "001", len(data)).symbols, damaged)
+        assert_alike(verdict, outcome(reference_symbols, damaged, "001", len(data)))
         verdicts.add(verdict if isinstance(verdict, str) else "accepted")
     assert len(verdicts) >= 6
 
@@ -126,9 +133,9 @@ def test_damaged_spans_salvage_alike(cpu, uw):
     windows += [flipped(payload[:4200], *chance.sample(range(33_600), 9)) for _ in range(2)]
     for window in windows:
         phase = chance.choice([0, 1, 255])
-        assert _native.salvage(native, window, phase) == plain_spans.salvage(plain, window, phase)
+        assert _native.salvage(native, window, phase) == salvage(plain, window, phase)
         strict = outcome(native_decode, native, window, extents[:4])
-        twin = outcome(plain_spans.decode_spans, plain, window, extents[:4])
+        twin = outcome(reference_decode, plain, window, extents[:4])
         assert strict == twin or (isinstance(strict, str) and isinstance(twin, str))
 
 

@@ -4,11 +4,11 @@ from itertools import product
 
 import pytest
 
+from support.crafting import write_codewords
 from support.texts import BOOK, any_data, noise, prose
 from udooc_cli.alphabet.groups import cut_groups
 from udooc_cli.code import Code
 from udooc_cli.kernels import _native
-from udooc_cli.kernels.plain.bits import write_codewords
 
 SHORT_UWS = ["".join(bits) for length in range(2, 7) for bits in product("01", repeat=length)]
 

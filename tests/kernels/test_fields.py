@@ -1,19 +1,20 @@
-"""The C of field blocks against its plain twin: on sound input, crafted input and damaged."""
+"""The C of field blocks against the reference decoder: on sound input, crafted input and damaged."""
 
 import random
-from dataclasses import astuple
 from functools import cache
 
 import pytest
 
 from support import records
+from support.causes import assert_alike, outcome
 from support.damage import flipped
 from support.field_crafting import UW, Op, field_sections, field_table
 from udooc_cli.alphabet.policies import Prices
 from udooc_cli.block.frames import FRAME
 from udooc_cli.kernels import _native
-from udooc_cli.kernels.plain import frames as plain_frames
-from udooc_cli.kernels.plain.field_table import Kind, read_field_table
+from udooc_cli.reference.frames import decode_frames, read_frames
+from udooc_cli.reference.operations import Kind
+from udooc_cli.reference.symbol_table import read_symbol_table
 
 
 def encode(data, chance=None, frame_size=4096):
@@ -45,15 +46,8 @@ def native(uw, frame_list, table, payload):
 
 
 def plain(uw, frame_list, table, payload):
-    unpacked = read_field_table(table, uw, size_of(frame_list))
-    return plain_frames.decode_frames(unpacked, frame_list, payload)
-
-
-def outcome(work, *arguments):
-    try:
-        return work(*arguments)
-    except ValueError as error:
-        return str(error)
+    states = read_symbol_table(table, uw, size_of(frame_list))
+    return decode_frames(states, read_frames(frame_list), payload)
 
 
 def native_symbols(table, uw, size):
@@ -63,8 +57,14 @@ def native_symbols(table, uw, size):
 
 
 def plain_symbols(table, uw, size):
-    states = read_field_table(table, uw, size).states
-    return [[[*map(astuple, symbol.operations)] for symbol in state] for state in states]
+    def as_native(op):
+        """The C counts registers from 1, with 0 for none."""
+        return tuple(op._replace(source=op.source + 1, target=op.target + 1 if op.kind else 0))
+
+    return [
+        [[*map(as_native, state.symbols[rank].operations)] for rank in range(state.coded)]
+        for state in read_symbol_table(table, uw, size)
+    ]
 
 
 @cache
@@ -74,7 +74,7 @@ def mixed():
 
 
 @pytest.mark.parametrize("make", [records.log, records.table, records.json_lines])
-def test_the_twin_reads_the_same(cpu, make):
+def test_the_reference_reads_the_same(cpu, make):
     data = make(300)
     sections = uw, frame_list, table, _ = encode(data)
     assert len(frame_list) > 3 * FRAME.size
@@ -110,18 +110,18 @@ def test_damaged_tables_get_the_same_verdict():
     for _ in range(120):
         damaged = flipped(table, chance.randrange(8 * len(table)) >> chance.choice([0, 0, 0, 6]))
         verdict = outcome(native_symbols, damaged, uw, len(data))
-        assert verdict == outcome(plain_symbols, damaged, uw, len(data))
+        assert_alike(verdict, outcome(plain_symbols, damaged, uw, len(data)))
         verdicts.add(verdict if isinstance(verdict, str) else "accepted")
     assert len(verdicts) >= 6
 
 
 def test_no_damaged_frame_gives_wrong_text(cpu):
     (data, (uw, frame_list, table, payload)), chance = mixed(), random.Random(4)
-    twin, verdicts = read_field_table(table, uw, len(data)), set()
+    states, verdicts = read_symbol_table(table, uw, len(data)), set()
     for _ in range(40):
         damaged = flipped(payload, chance.randrange(8 * len(payload) - 8))
         verdict = outcome(native, uw, frame_list, table, damaged)
-        other = outcome(plain_frames.decode_frames, twin, frame_list, damaged)
+        other = outcome(decode_frames, states, read_frames(frame_list), damaged)
         assert verdict == other == data or (isinstance(verdict, str) and isinstance(other, str))
         verdicts.add(verdict)
     assert "a frame does not decode to its stated checksum" in verdicts and len(verdicts) >= 2
@@ -130,7 +130,7 @@ def test_no_damaged_frame_gives_wrong_text(cpu):
 def run(operations, ranks, text):
     frame_list, payload = field_sections((0, ranks, text))
     arguments = UW, frame_list, field_table(operations), payload
-    assert outcome(native, *arguments) == outcome(plain, *arguments)
+    assert_alike(outcome(native, *arguments), outcome(plain, *arguments))
     return outcome(native, *arguments)
 
 
@@ -216,8 +216,8 @@ def test_a_crafted_frame_is_refused(name):
 )
 def test_a_huge_count_is_refused_before_anything_is_allocated(count):
     table = field_table([SEVEN], **{count: 1 << 26})
-    for read in (native_symbols, plain_symbols):
-        assert outcome(read, table, UW, 1 << 24) == "the table's counts are past the limits"
+    assert outcome(native_symbols, table, UW, 1 << 24) == "the table's counts are past the limits"
+    assert outcome(plain_symbols, table, UW, 1 << 24).startswith("counts:")
 
 
 def test_registers_are_emptied_at_each_frame():

@@ -28,7 +28,8 @@ def imported_by(path):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path} has a relative import"
+            # The reference decoder's are relative, so that a copy of its folder runs by itself.
+            assert node.level <= (layer_of(path) == "reference"), f"{path} has a relative import"
             yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
 
 

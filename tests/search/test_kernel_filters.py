@@ -8,11 +8,11 @@ import pytest
 
 import udooc_cli
 from search.records import made_records
+from support.plain_searching import filter_pieces
 from support.texts import noise, prose
 from udooc_cli.block.frames import FieldContents
 from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.container.source import ViewSource
-from udooc_cli.kernels.plain.searching import filter_pieces
 from udooc_cli.searching import skipping
 from udooc_cli.searching.lines import matching_lines
 from udooc_cli.searching.patterns.places import of_text, pack

@@ -6,8 +6,8 @@ from itertools import accumulate
 
 import pytest
 
+from support import plain_searching as plain
 from udooc_cli.kernels import _native
-from udooc_cli.kernels.plain import searching as plain
 from udooc_cli.searching.matching import runs
 from udooc_cli.searching.patterns.places import NON_ASCII, of_text, pack
 

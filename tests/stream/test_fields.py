@@ -13,13 +13,13 @@ from support import records
 from support.crafting import stream_of
 from support.field_crafting import Op, field_block, field_table
 from support.texts import prose
+from udooc_cli import reference
 from udooc_cli.alphabet.fields import learn_fields
 from udooc_cli.block.encode import encode_blocks
 from udooc_cli.block.frames import FieldContents
 from udooc_cli.block.settings import Settings
 from udooc_cli.container.headers import FIELDS, PHRASES
-from udooc_cli.kernels.plain.field_table import Kind
-from udooc_cli.stream import plain
+from udooc_cli.reference.operations import Kind
 
 COUNT = 3000
 LOG, TABLE = records.log(COUNT), records.table(COUNT)
@@ -124,7 +124,7 @@ def test_the_output_is_the_same_on_any_thread_count():
 
 
 def test_the_plain_decoder_reads_them():
-    assert plain.decompress(udooc_cli.compress(LOG[:30_000])) == LOG[:30_000]
+    assert reference.decode(udooc_cli.compress(LOG[:30_000])) == LOG[:30_000]
 
 
 def test_a_range_read_decodes_a_frame_or_two(monkeypatch):

@@ -5,8 +5,8 @@ import pytest
 import udooc_cli
 from support.damage import blocks_of
 from support.texts import BOOK, LOG, SCRIPTS, any_data, noise, prose
+from udooc_cli import reference
 from udooc_cli.container.headers import GROUPS, MARKER, PHRASES, STORED
-from udooc_cli.stream import plain
 
 RUSSIAN, CHINESE = (SCRIPTS.decode().splitlines()[line] + "\n" for line in (4, 9))
 KINDS_OF_DATA = {
@@ -37,7 +37,7 @@ def test_kinds_of_data(kind, level):
 def test_sizes_around_block_and_stored_span_edges(make, size):
     file = udooc_cli.compress(make(size), block_size=8192)
     assert len(blocks_of(file)) == -(-size // 8192)
-    assert udooc_cli.decompress(file) == plain.decompress(file) == make(size)
+    assert udooc_cli.decompress(file) == reference.decode(file) == make(size)
 
 
 @pytest.mark.parametrize("uw", ["01", "00", "0001"])
@@ -72,7 +72,7 @@ def test_any_data_with_any_settings(seed):
     compressor = udooc_cli.Compressor(threads=chance.randint(1, 4), **settings)
     assert in_random_pieces(chance, data, compressor.compress) + compressor.flush() == file
     assert in_random_pieces(chance, file, udooc_cli.Decompressor().decompress) == data
-    assert len(data) > 20_000 or plain.decompress(file) == data
+    assert len(data) > 20_000 or reference.decode(file) == data
 
 
 @pytest.mark.parametrize("uw", [None, "00", "0101", "110"])

@@ -2,6 +2,7 @@
 
 import zlib
 from collections import defaultdict
+from enum import Enum
 from os.path import commonprefix
 
 from bitarray import bitarray
@@ -20,10 +21,10 @@ from udooc_cli.container.headers import (
 from udooc_cli.container.packer import Draft, Packer
 from udooc_cli.container.protection import SEAL_SIZE, seal
 from udooc_cli.kernels import _native
-from udooc_cli.kernels.plain.bits import write_codewords
-from udooc_cli.kernels.plain.rows import Field
+from udooc_cli.reference.elements import ESCAPE
+from udooc_cli.reference.tables import CHANNELS
 
-ESCAPE = 256
+Channel = Enum("Channel", CHANNELS)
 
 
 def integer(value, width):
@@ -58,35 +59,35 @@ def _flat_code(values):
     }
 
 
-def number(field, number):
+def number(channel, number):
     low_bits = (number >> 2).bit_length()
-    return [(field, 2 * low_bits + (number >> low_bits)), integer(number, low_bits)]
+    return [(channel, 2 * low_bits + (number >> low_bits)), integer(number, low_bits)]
 
 
 def _literal(text, tier, previous, longest):
     shared = len(commonprefix([text, previous]))
-    items = [(Field.SHARED, shared), *((Field.BYTE, byte) for byte in text[shared:])]
+    items = [(Channel.SHARED, shared), *((Channel.BYTE, byte) for byte in text[shared:])]
     if shared < len(previous):
-        items[1] = (Field.STEP, text[shared] - previous[shared] - 1)
-    return [*items, *[(Field.BYTE, ESCAPE)] * (len(text) < longest), (Field.LITERAL_TIER, tier)]
+        items[1] = (Channel.STEP, text[shared] - previous[shared] - 1)
+    return [*items, *[(Channel.BYTE, ESCAPE)] * (len(text) < longest), (Channel.LITERAL_TIER, tier)]
 
 
 def _run_of_one(parts, tier):
-    items = [count(0), *number(Field.FIRST, parts[0])]
-    items += number(Field.SECOND if parts[0] else Field.SECOND_STEP, parts[1])
+    items = [count(0), *number(Channel.FIRST, parts[0])]
+    items += number(Channel.SECOND if parts[0] else Channel.SECOND_STEP, parts[1])
     if len(parts) == 2:
-        return [*items, (Field.PAIR_TIER, tier)]
-    items += [(Field.PAIR_TIER, ESCAPE), (Field.MORE_PARTS, len(parts) - 3)]
-    items += [item for part in parts[2:] for item in number(Field.PART, part)]
-    return [*items, (Field.LONG_TIER, tier)]
+        return [*items, (Channel.PAIR_TIER, tier)]
+    items += [(Channel.PAIR_TIER, ESCAPE), (Channel.MORE_PARTS, len(parts) - 3)]
+    items += [item for part in parts[2:] for item in number(Channel.PART, part)]
+    return [*items, (Channel.LONG_TIER, tier)]
 
 
-def in_flat_codes(items, fields):
-    """The codes of all `fields`, then the items, each of which is bits or (field, value)."""
+def in_flat_codes(items, channels):
+    """The codes of all `channels`, then the items, each of which is bits or (channel, value)."""
     values = defaultdict(set)
-    for field, value in (item for item in items if isinstance(item, tuple)):
-        values[field].add(value)
-    codes, bits = {field: _flat_code(values[field]) for field in fields}, []
+    for channel, value in (item for item in items if isinstance(item, tuple)):
+        values[channel].add(value)
+    codes, bits = {channel: _flat_code(values[channel]) for channel in channels}, []
     for code in codes.values():
         bits += [prefix_code({value: len(word) for value, word in code.items()}), count(0)]
     bits += [item if isinstance(item, str) else codes[item[0]][item[1]] for item in items]
@@ -107,7 +108,14 @@ def table_bits(literals, phrases=(), symbol_bytes=None, **counts):
     for previous, (text, tier) in zip([b"", *literals], literals.items(), strict=False):
         items += _literal(text, tier, previous, stated["longest_literal"])
     items += [item for phrase in phrases for item in _run_of_one(*phrase)]
-    return "".join(map(count, stated.values())) + in_flat_codes(items, Field)
+    return "".join(map(count, stated.values())) + in_flat_codes(items, Channel)
+
+
+def write_codewords(codewords, uw):
+    """A payload: the UW before each codeword and after the last, then padding."""
+    bits = bitarray(uw + "".join(codeword + uw for codeword in codewords), endian="little")
+    bits.extend([not bits[-1]] * bits.padbits)
+    return bits.tobytes()
 
 
 def payload_of(ranks, uw):

@@ -2,6 +2,7 @@
 
 import zlib
 from collections import namedtuple
+from enum import Enum
 from os.path import commonprefix
 
 from support.crafting import count, in_flat_codes, number, packed, payload_of
@@ -9,9 +10,10 @@ from udooc_cli.block.frames import FRAME
 from udooc_cli.code import Code
 from udooc_cli.container.headers import FIELDS, Header
 from udooc_cli.container.packer import Draft
-from udooc_cli.kernels.plain.field_table import Kind
-from udooc_cli.kernels.plain.strings import Field
+from udooc_cli.reference.operations import Kind
+from udooc_cli.reference.symbol_table import CHANNELS
 
+Channel = Enum("Channel", CHANNELS)
 UW = "0001"
 # `argument` is a string or an amount; `source` is a register, or None for the state's own.
 Op = namedtuple("Op", "kind argument tail next_state source", defaults=(None, b"", 0, None))
@@ -19,32 +21,37 @@ Op = namedtuple("Op", "kind argument tail next_state source", defaults=(None, b"
 
 def _string(text, previous):
     shared = len(commonprefix([text, previous]))
-    first = (Field.BYTE, text[shared])
+    first = (Channel.BYTE, text[shared])
     if shared < len(previous):
-        first = (Field.STEP, text[shared] - previous[shared] - 1)
+        first = (Channel.STEP, text[shared] - previous[shared] - 1)
     rest = [
-        (Field.MOVE, 1),
-        *((Field.BYTE, byte) for byte in text[shared + 1 :]),
-        (Field.BYTE, 256),
+        (Channel.MOVE, 1),
+        *((Channel.BYTE, byte) for byte in text[shared + 1 :]),
+        (Channel.BYTE, 256),
     ]
-    return [*number(Field.SHARED, shared), first, *rest * (len(text) > shared + 1), (Field.MOVE, 0)]
+    return [
+        *number(Channel.SHARED, shared),
+        first,
+        *rest * (len(text) > shared + 1),
+        (Channel.MOVE, 0),
+    ]
 
 
 def _state(operations, strings):
     """Each operation gets a tail of its own, so they must be in the order of their tails."""
-    code, items, last_tail = Code(UW), number(Field.REGISTER, 0), 0
+    code, items, last_tail = Code(UW), number(Channel.REGISTER, 0), 0
     for rank, op in enumerate(operations, 1):
-        items += number(Field.TAIL, strings.index(op.tail) - last_tail)
-        items += [*number(Field.TAIL, op.next_state + 1), (Field.KIND, op.kind)]
+        items += number(Channel.TAIL, strings.index(op.tail) - last_tail)
+        items += [*number(Channel.TAIL, op.next_state + 1), (Channel.KIND, op.kind)]
         if Kind.RECALL <= op.kind <= Kind.HOLE_DOWN:
-            items += number(Field.REGISTER, 0 if op.source is None else op.source + 1)
+            items += number(Channel.REGISTER, 0 if op.source is None else op.source + 1)
         if op.argument is not None:
             is_string = isinstance(op.argument, bytes)
             items += number(
-                Field.ARGUMENT, strings.index(op.argument) if is_string else op.argument
+                Channel.ARGUMENT, strings.index(op.argument) if is_string else op.argument
             )
-        items.append((Field.TIER, code.length(len(operations)) + 1 - code.length(rank)))
-        items.append((Field.KIND, Kind.NEW_TAIL if rank < len(operations) else Kind.END_OF_STATE))
+        items.append((Channel.TIER, code.length(len(operations)) + 1 - code.length(rank)))
+        items.append((Channel.KIND, Kind.NEW_TAIL if rank < len(operations) else Kind.END_OF_STATE))
         last_tail = strings.index(op.tail)
     return items
 
@@ -62,9 +69,9 @@ def field_table(*states, **counts):
         "total_operations": len(ops),
     } | counts
     items = [item for pair in zip(strings[1:], strings, strict=False) for item in _string(*pair)]
-    items += [item for s in states for n in (len(s), 0) for item in number(Field.SIZE, n)]
+    items += [item for s in states for n in (len(s), 0) for item in number(Channel.SIZE, n)]
     items += [item for state in states for item in _state(state, strings)]
-    return packed("".join(map(count, stated.values())) + in_flat_codes(items, Field))
+    return packed("".join(map(count, stated.values())) + in_flat_codes(items, Channel))
 
 
 def field_sections(*frames):

@@ -9,10 +9,10 @@ from support.crafting import (
     resealed,
     stream_of,
     table_bits,
+    write_codewords,
 )
 from udooc_cli.container.headers import HEADER_SIZE, STREAM_HEADER
 from udooc_cli.container.index import ENTRIES
-from udooc_cli.kernels.plain.bits import write_codewords
 
 # With UW 01, tier 2 is rank 0, and tier 1 is ranks 1 and 2.
 LITERALS = {b"a": 2, b"b": 1}

@@ -1,4 +1,4 @@
-"""The twins of searching/, and of filtering/: those decode, and say exactly where needles end."""
+"""The kernels that find lines and filter pieces, in plain Python that works on decoded text."""
 
 import re
 from itertools import accumulate, pairwise

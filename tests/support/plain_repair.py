@@ -1,12 +1,55 @@
-"""The twins of parity_lanes.c and parity_run.c. Polynomials have the constant term first."""
+"""The repairing kernels, in plain Python. Polynomials have the constant term first."""
 
-from udooc_cli.kernels.plain.checksums import parity
+from udooc_cli.reference import Invalid
+from udooc_cli.reference.checksums import interleaved
+from udooc_cli.reference.codewords import Ranking, rank_of
+from udooc_cli.reference.spans import codewords_of_span
 
 _POWERS = [1]
 for _ in range(509):
     _POWERS.append(_POWERS[-1] << 1 ^ (0x11D if _POWERS[-1] & 0x80 else 0))
 _LOGS = {value: exponent for exponent, value in enumerate(_POWERS[:255])}
 _LEAST_SLACK = 4
+
+
+def find_bursts(syndrome: int, message_bits: int, max_bits: int) -> list[tuple[int, int]]:
+    """By trying every pattern at every place."""
+    bursts = []
+    for pattern in range(1, 1 << max_bits, 2):
+        register = pattern
+        for bits_to_end in range(1, message_bits + 1):
+            register = register >> 1 ^ (0x82F63B78 if register & 1 else 0)
+            if register == syndrome and pattern.bit_length() <= bits_to_end:
+                bursts.append((message_bits - bits_to_end, pattern))
+    return sorted(bursts, reverse=True)
+
+
+def salvage(table: Ranking[bytes], payload: bytes, phase: int) -> tuple[bytes, int, int]:
+    """The first span's good symbols, its number of faults, and where damage most likely is."""
+    codewords = codewords_of_span(payload, table.uw, phase)
+    if not codewords:
+        return b"", 0, 0
+    uw_bits = len(table.uw)
+    longest_gap = table.longest + 2 * uw_bits + 8
+    text, lengths = bytearray(), []
+    faults = [0] if codewords[0][0] > longest_gap else []
+    for _, codeword in codewords:
+        lengths.append((len(codeword), -len(text)))
+        symbol = _symbol(table, codeword)
+        if symbol is None:
+            faults.append(len(text))
+        text += symbol or b""
+    start, last = codewords[-1]
+    if start + len(last) + uw_bits + longest_gap < 8 * min(len(payload), 4096):
+        faults.append(len(text))
+    return bytes(text), len(faults), faults[0] if faults else -max(lengths)[1]
+
+
+def _symbol(table: Ranking[bytes], codeword: str) -> bytes | None:
+    try:
+        return table.coded_symbol(rank_of(codeword, table.uw))
+    except Invalid:
+        return None
 
 
 def mend_lanes(
@@ -33,7 +76,7 @@ def mend_lanes(
 
 def mend_run(codeword: bytearray, lanes: int, rows: int, doubts: bytes) -> int:
     window = list(_remainders(codeword, lanes, rows))
-    generator = [1, *parity(b"\1", 1, rows)]
+    generator = [1, *interleaved(b"\1", 1, rows)]
     best, most_zeros, zeros = (0, window), _LEAST_SLACK - 1, 0
     for stop in range(len(codeword), 0, -1):
         if window[-1] and zeros > most_zeros and (not doubts or doubts[stop - 1]):
@@ -50,7 +93,7 @@ def mend_run(codeword: bytearray, lanes: int, rows: int, doubts: bytes) -> int:
 
 def _remainders(codeword: bytearray, lanes: int, rows: int) -> bytes:
     size = len(codeword) - lanes * rows
-    pairs = zip(parity(bytes(codeword[:size]), lanes, rows), codeword[size:], strict=True)
+    pairs = zip(interleaved(bytes(codeword[:size]), lanes, rows), codeword[size:], strict=True)
     return bytes(made ^ stored for made, stored in pairs)
 
 

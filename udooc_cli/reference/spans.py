@@ -1,0 +1,41 @@
+"""The payload of a groups or phrases block."""
+
+from itertools import pairwise
+
+from .basics import bits_of, require
+from .codewords import Ranking, find_uws, rank_of
+from .records import PHRASES, SPAN, Record
+from .tables import read_table
+
+REACH = 36  # the bytes after a span that its last codeword may need
+
+
+def decode_spans(record: Record) -> list[bytes]:
+    """What each span decodes to."""
+    h = record.header
+    extents = [(extent & 0xFFFFFF, extent >> 24) for extent in record.extents]
+    require(sum(n for n, _ in extents) == h.data_size, "extents: they do not add up to data_size")
+    in_columns = h.kind == PHRASES and h.parameter == 1
+    table = read_table(record.table, h.unique_word, h.data_size, in_columns)
+    return [
+        decode_span(table, record.payload[SPAN * s : SPAN * (s + 1) + REACH], length, phase)
+        for s, (length, phase) in enumerate(extents)
+    ]
+
+
+def decode_span(table: Ranking[bytes], payload: bytes, length: int, phase: int) -> bytes:
+    """The span with which `payload` starts."""
+    words = codewords_of_span(payload, table.uw, phase)
+    output = b"".join(table.coded_symbol(rank_of(word, table.uw)) for _, word in words)
+    require(len(output) == length, "length: a span does not decode to its length")
+    return output
+
+
+def codewords_of_span(payload: bytes, uw: str, phase: int) -> list[tuple[int, str]]:
+    """Each that follows a UW that starts in the first span, with the position of its first bit."""
+    bits = bits_of(payload[: SPAN + REACH])
+    return [
+        (opening + len(uw), bits[opening + len(uw) : closing].to01())
+        for opening, closing in pairwise(find_uws(bits, uw, phase))
+        if opening < 8 * SPAN
+    ]
