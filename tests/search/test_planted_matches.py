@@ -2,7 +2,8 @@
 
 A case is one pattern, searched one way, and its output must be GNU grep's to the byte. Cases share
 a file in batches, so each also meets the lines of the others. For a longer run, set
-UDZ_PLANTED_CASES to the number of cases, and give pytest -s to see what they covered.
+UDZ_PLANTED_CASES to the number of cases, and give pytest -s to see what they covered. To run it in
+parts, set UDZ_PLANTED_SEED to each part's first seed. A seed makes one batch.
 """
 
 import os
@@ -24,6 +25,7 @@ from udooc_cli.stream.blocks import Blocks
 
 pytestmark = pytest.mark.usefixtures("gnu_grep")
 CASES = int(os.environ.get("UDZ_PLANTED_CASES", 2000))
+FIRST_SEED = int(os.environ.get("UDZ_PLANTED_SEED", 0))
 CASES_IN_BATCH, MATCHES_IN_CASE = 10, 6
 # Matches take their offsets in turn from two cycles. One in five comes from the longer.
 NEAR_OFFSETS, FAR_OFFSETS = 200, min(CASES * 9 // 10, 5000)
@@ -126,7 +128,7 @@ def check_case(batch, case, plain, stored, locale, tally):
 def test_planted_matches_are_found_and_all_output_is_that_of_grep(tmp_path, monkeypatch):
     plain, stored, offsets = tmp_path / "plain", tmp_path / "stored", offsets_in_turn()
     tally, covered = Counter(), set()
-    for seed in range(CASES // CASES_IN_BATCH):
+    for seed in range(FIRST_SEED, FIRST_SEED + CASES // CASES_IN_BATCH):
         way, locale = list(WAYS)[seed % len(WAYS)], LOCALES[seed % len(LOCALES)]
         kind, skip = WAYS[way]
         monkeypatch.setenv("UDZ_SKIP", skip)
