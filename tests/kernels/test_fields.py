@@ -1,4 +1,4 @@
-"""The C of field blocks against the reference decoder: on sound input, crafted input and damaged."""
+"""The C of field blocks against the reference decoder, on sound, crafted and damaged input."""
 
 import random
 from functools import cache

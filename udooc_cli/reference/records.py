@@ -40,11 +40,14 @@ class Record(NamedTuple):
     payload: bytes
 
 
-def read_record(reader: Reader, version: int) -> Record:
+def read_record(reader: Reader, version: int, tag: int | None, offset: int) -> Record:
+    """`tag` and `offset` are what the stream so far calls for. Its first record sets the tag."""
     sealed = reader.take(50)
     h = Header(*struct.unpack("<4sBBBBHQ6I", unseal(sealed, "a header")))
     check_header(h, version)
     check_sizes(h, version)
+    require(h.tag == (h.data_crc if tag is None else tag), "order: a record has the wrong tag")
+    require(h.offset == offset, "order: a record's offset is not the size of the data so far")
     list_size = 4 * ceiling(h.payload_size, SPAN)
     table = reader.take(h.table_size)
     crcs = reader.take(list_size)

@@ -46,11 +46,9 @@ def read_stream(reader: Reader) -> Iterator[bytes]:
             entries.append((reader.position - start, 0, 0))
             stripe_start, last_block = reader.position, 0
             continue
-        record = read_record(reader, version)
+        record = read_record(reader, version, tag, offset)
         h = record.header
-        tag = h.data_crc if tag is None else tag
-        require(h.tag == tag, "order: a record has the tag of another stream")
-        require(h.offset == offset, "order: a record's offset is not the size of the data so far")
+        tag = h.tag
         if h.kind == END:
             break
         yield (data := decode_block(record))
