@@ -43,7 +43,7 @@ def read_text(
 ) -> dask.bag.Bag:
     """A bag of lines, as from `dask.bag.read_text` on the decompressed files.
 
-    Partitions are cut at the first line end after every `blocksize` decompressed bytes; None gives
+    Partitions end at the first line end after every `blocksize` decompressed bytes; None gives
     one for each file. By default \\n, \\r\\n and \\r all end a line, and come back as \\n.
     """
     step = None if blocksize is None else _whole_bytes(blocksize)

@@ -21,8 +21,8 @@ ODD_TEXT = (
     "\nfoo bar\n\tabab\nABab\nStraße ſıİi\nΣσς\nÉé\nK\nx²\nनमस्ते\n"
 ).encode()
 ODD_PATTERNS = r"""
-*a \(*a\) ^*a\(\) a\|*a \+a a\{1 a{ a{1 a{1,x} a{1,2, a{1,2,3} a{,} a{2}{1} a\{2\} a{2,1} a{} a\{32768\}
-a** a+? a||b ()
+*a \(*a\) ^*a\(\) a\|*a \+a a\{1 a{ a{1 a{1,x} a{1,2, a{1,2,3} a{,} a{2}{1} a\{2\} a{2,1} a{}
+a\{32768\} a** a+? a||b ()
 (a a) \(a a\) a^b a$b \(^a\) (^a) a$\|b ^^a a$$ ^$ [ [] []] [^]] [a [[:alpha:] [[:nope:]] [:alpha:]
 [b-a] [a-c-e] [--/] [[.-.]] [[.ab.]] [\] [[:alpha:]-z] a\ \1 (a)|\1 (ab)\1 \(a\)\1\{2\} \`a a\' \.
 \bbar bar\b \<foo\> \B \w*$ ^\W+$ ^.{2}$ (a|ab)(c|bab)? a|aa|aaa (a*)*b s i σ é k ß [[:lower:]]{5}

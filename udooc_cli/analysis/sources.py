@@ -1,4 +1,4 @@
-"""Bytes as the paper's sources: folded to letters, cut into groups, counted."""
+"""Bytes as the paper's sources: folded to letters, split into groups, counted."""
 
 import re
 import string
@@ -15,7 +15,7 @@ def fold_letters(data: bytes) -> bytes:
 
 
 def disjoint_groups(data: bytes, t: int) -> Source:
-    """The groups that an encoder cuts: every t bytes, with a shorter last one."""
+    """The groups that an encoder makes: every t bytes, with a shorter last one."""
     return Source(Counter(data[at : at + t] for at in range(0, len(data), t)).values())
 
 

@@ -113,7 +113,7 @@ class Code:
         return rank
 
     def split(self, bits: str) -> list[str]:
-        """The codewords of a stream that starts and ends with the UW, cut left to right."""
+        """The codewords of a stream that starts and ends with the UW, read left to right."""
         if not words.is_binary(bits):
             raise ValueError(f"{words.quoted(bits)} is not a string of 0 and 1")
         pieces = bits.split(self._uw)

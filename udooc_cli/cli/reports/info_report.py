@@ -54,7 +54,7 @@ class _Survey:
                 self._add_block(record)
 
     def report(self) -> Report:
-        coverage, cuts = self._parser.coverage, len(self._parser.truncations)
+        coverage, truncated = self._parser.coverage, len(self._parser.truncations)
         newlines, open_line = self._newlines, self._has_open_line
         return {
             "file": self._source.name,
@@ -63,8 +63,8 @@ class _Survey:
             "compressed_size": self._source.bytes_read,
             "original_size": self._size,
             "lines": None if newlines is None or open_line is None else newlines + open_line,
-            "streams": self._finished_streams + cuts,
-            "cut_streams": cuts,
+            "streams": self._finished_streams + truncated,
+            "cut_streams": truncated,
             "parity_bytes": coverage.parity_bytes,
             "survives": coverage.sentence(),
             "blocks": self._blocks,
