@@ -17,6 +17,8 @@ ROOT = Path(__file__).resolve().parent.parent
 ENCODE, NAMED_UW, IN_COLUMNS = 240, 2, 1
 # The first byte of an input, whose bits container.py names.
 CONTAINER_SWITCHES = (0, 1, 3, 12, 16, 48)
+# And the bits that patterns.py reads there.
+PATTERN_SWITCHES = {"-G": 0, "-E": 1, "-F": 2, "-i": 8, "-w": 16, "-x": 96}
 
 
 def kernel_inputs():
@@ -59,10 +61,22 @@ def container_inputs():
     return (bytes([switches]) + file for file in files for switches in CONTAINER_SWITCHES)
 
 
+def pattern_inputs():
+    """The patterns of the comparison with grep, each with a match and a near miss."""
+    make_case = runpy.run_path(str(ROOT / "tests" / "search" / "planted.py"))["case"]
+    chance = random.Random(0)
+    for utf8 in (False, True) * 100:
+        case = make_case(chance, utf8, 1)
+        *flags, _, source = case.arguments
+        switches = sum(PATTERN_SWITCHES[flag] for flag in flags) + 4 * utf8
+        yield bytes([switches]) + "\n".join([source, *case.matches, *case.near_misses]).encode()
+
+
 for name, inputs in {
     "kernels": kernel_inputs(),
     "fields": field_inputs(),
     "container": container_inputs(),
+    "patterns": pattern_inputs(),
 }.items():
     folder = Path(sys.argv[1], f"{name}-inputs")
     folder.mkdir(exist_ok=True)
