@@ -1,9 +1,9 @@
 # Each target sets up what it needs in .venv.
 PYTHON ?= python3
 FUZZ_SECONDS ?= 900
-# The udz whose sizes `make bench` compares with.
-UDZ_BASELINE ?= build/release-1/bin/udz
-RELEASE_1 := 2595fc9d28e52312bdf5f9ece4ba55a189061177
+# The udz whose sizes and speeds `make bench` compares with.
+UDZ_BASELINE ?= build/release-2/bin/udz
+RELEASE_2 := 6e416189ef47c0498c5561b826953404e73e5fdd
 
 BIN := .venv/bin
 C_SOURCES := $(shell find udooc_cli/kernels/c -name '*.[ch]')
@@ -13,7 +13,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --ed
 # On an ARM machine the tests themselves run the ARM code.
 CHECKS := check-install check-sanitized $(if $(filter aarch64,$(shell uname -m)),,check-arm)
 
-.PHONY: demo test lint checks $(CHECKS) manual paper sizes bench fuzz clean
+.PHONY: demo test lint checks $(CHECKS) manual paper sizes bench bench-docs fuzz clean
 .PRECIOUS: .venv/with-%
 
 demo: .venv/built
@@ -50,10 +50,14 @@ paper: .venv/built
 bench: .venv/with-bench $(UDZ_BASELINE)
 	UDZ_BASELINE=$(UDZ_BASELINE) $(BIN)/python -m benchmarks $(ONLY)
 
+# Copies what `make bench` saved into docs/performance.md, and draws its chart.
+bench-docs: .venv/with-bench
+	$(BIN)/python -m benchmarks.page
+
 # Without the history, the benchmarks leave out the comparison.
-build/release-1/bin/udz:
-	$(PYTHON) -m venv build/release-1
-	-build/release-1/bin/pip install --quiet "git+file://$(CURDIR)@$(RELEASE_1)"
+build/release-2/bin/udz:
+	$(PYTHON) -m venv build/release-2
+	-build/release-2/bin/pip install --quiet "git+file://$(CURDIR)@$(RELEASE_2)"
 
 fuzz: .venv/with-fuzz
 	bash fuzz/run $(BIN)/python $(FUZZ_SECONDS) $(ONLY)
@@ -76,7 +80,7 @@ WITHOUT_ASSERTIONS := .venv/built .venv/with-bench
 
 .venv/with-bench: $(BUILD_INPUTS) | $(BIN)/python
 	@rm -f $(WITH_ASSERTIONS)
-	UDZ_ASSERTIONS=0 $(INSTALL) ".[bench]"
+	UDZ_ASSERTIONS=0 $(INSTALL) ".[bench,fsspec]"
 	@touch $@ .venv/built
 
 ifeq ($(MAKECMDGOALS),checks)

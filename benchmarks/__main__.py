@@ -1,7 +1,8 @@
-"""Run every part, or those named as arguments."""
+"""Run every part, or those named as arguments. Each saves its results as it ends."""
 
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -9,21 +10,21 @@ import time
 import zlib
 from importlib.metadata import version
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import zstandard
 
-from benchmarks import inputs
+from benchmarks import debian, inputs, results
 from benchmarks.commands import compile_package
+from benchmarks.rivals import SHARED_SIZES
 from udooc_cli.kernels import _native
 
 # Each part's function, and then the commands that it needs.
 PARTS = {
-    "record-sizes": ["sizes.run_on_records"],
-    "prose-sizes": ["sizes.run_on_prose"],
-    "other-sizes": ["sizes.run_on_the_rest"],
-    "decompress": ["speed.run_decompression"],
-    "compress": ["speed.run_compression"],
-    "top-level": ["speed.run_top_level"],
+    "targets": ["targets.run"],
+    "sizes": ["sizes.run"],
+    "speed": ["speed.run"],
+    "chart": ["chart.run"],
     "threads": ["speed.run_threads"],
     "awkward": ["awkward.run"],
     "commands": ["commands.run", "pigz", "zstd"],
@@ -34,56 +35,82 @@ PARTS = {
     "damage": ["damage.run", "par2"],
     "memory": ["memory.run"],
 }
-GROUPS = {
-    "sizes": ["record-sizes", "prose-sizes", "other-sizes"],
-    "speed": ["decompress", "compress", "top-level", "threads"],
-}
+# These run only when they are named.
+EXTRA_PARTS = {"tuning": ["tuning.run"]}
+ALL_PARTS = PARTS | EXTRA_PARTS
+NEED_SOURCE = {"targets", "sizes", "speed", "tuning"}
 # Debian's package for a command, where the names differ.
 PACKAGES = {"bgzip": "tabix", "rg": "ripgrep", "zgrep": "gzip"}
 
 
 def check_needs(commands: list[str]) -> None:
-    for folder in (inputs.CORPUS, inputs.RECORDS):
+    for folder in (inputs.CORPUS, inputs.RECORDS, inputs.EVERYDAY):
         if not folder.is_dir():
-            sys.exit(f"{folder}: no such folder; set UDZ_CORPUS to the corpus, beside the records")
+            where = "the corpus, which has the folders records and everyday beside it"
+            sys.exit(f"{folder}: no such folder; set UDZ_CORPUS to {where}")
     if missing := [PACKAGES.get(name, name) for name in commands if not shutil.which(name)]:
         sys.exit(f"commands are missing; on Debian: apt-get install {' '.join(missing)}")
 
 
-def describe_machine(commands: list[str]) -> None:
+def describe_machine() -> str:
+    """A Markdown table, which is the same whichever parts run."""
     cpuinfo = Path("/proc/cpuinfo").read_text().splitlines()
     model = next((line.partition(": ")[2] for line in cpuinfo if "model name" in line), "")
-    print(f"{model or platform.machine()}, {len(os.sched_getaffinity(0))} cores, ", end="")
-    print(f"{_native.limit_cpu()}; Python {platform.python_version()}; ", end="")
-    print(f"zlib {zlib.ZLIB_RUNTIME_VERSION}; libdeflate in deflate {version('deflate')}; ", end="")
-    print(f"zstd {'.'.join(map(str, zstandard.ZSTD_VERSION))}")
-    for command in commands:
-        print(subprocess.check_output([command, "--version"], text=True).splitlines()[0])
-    if inputs.SCALE != 1:
-        print(f"UDZ_BENCH_SCALE is {inputs.SCALE:g}, so these figures mean nothing.")
+    commands = sorted({command for needs in PARTS.values() for command in needs[1:]})
+    rows = {
+        "processor": f"{model or platform.machine()}, {len(os.sched_getaffinity(0))} cores",
+        "udz's instruction set": _native.limit_cpu(),
+        "Python": platform.python_version(),
+        "libraries": f"zlib {zlib.ZLIB_RUNTIME_VERSION}; libdeflate, through deflate "
+        f"{version('deflate')}; zstd {'.'.join(map(str, zstandard.ZSTD_VERSION))}",
+        "commands": ", ".join(
+            f"{name} {_version(name)}" for name in commands if shutil.which(name)
+        ),
+    }
+    return "| | |\n| --- | --- |\n" + "".join(f"| {key} | {row} |\n" for key, row in rows.items())
 
 
-def run_part(name: str) -> bool:
+def _version(command: str) -> str:
+    answer = subprocess.run([command, "--version"], capture_output=True, text=True).stdout
+    return match[0] if (match := re.search(r"\d+(\.\d+)+", answer)) else "of an unknown version"
+
+
+def run_part(name: str, machine: str) -> bool:
     """In a process of its own, so that no part inherits another's heap."""
     print(f"\n## {name}", flush=True)
-    module, function = PARTS[name][0].split(".")
-    script, start = f"from benchmarks.{module} import {function}; {function}()", time.monotonic()
-    passed = subprocess.run([sys.executable, "-c", script]).returncode == 0
-    print(f"{name} took {time.monotonic() - start:.0f} s", file=sys.stderr)
-    return passed
+    module, function = ALL_PARTS[name][0].split(".")
+    script = f"from benchmarks.{module} import {function}; {function}()"
+    source, start, output = results.fingerprint(), time.monotonic(), ""
+    command = [sys.executable, "-X", "utf8", "-c", script]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
+        for line in process.stdout or ():
+            print(line, end="", flush=True)
+            output += line
+    seconds = time.monotonic() - start
+    print(f"{name} took {seconds:.0f} s", file=sys.stderr)
+    if process.returncode == 0:
+        results.save(results.Result(name, output, seconds, inputs.SCALE, machine, source))
+    return process.returncode == 0
 
 
 def main() -> None:
-    words = [word for argument in sys.argv[1:] for word in argument.split(",")]
-    names = [name for word in words for name in GROUPS.get(word, [word])] or list(PARTS)
-    if not PARTS.keys() >= set(names):
-        sys.exit(f"the parts are {', '.join(PARTS)}; and in groups, {', '.join(GROUPS)}")
-    commands = sorted({command for name in names for command in PARTS[name][1:]})
-    check_needs(commands)
-    describe_machine(commands)
+    names = [word for argument in sys.argv[1:] for word in argument.split(",")] or list(PARTS)
+    if unknown := [name for name in names if name not in ALL_PARTS]:
+        sys.exit(f"no part '{unknown[0]}'; the parts are {', '.join(ALL_PARTS)}")
+    check_needs(sorted({command for name in names for command in ALL_PARTS[name][1:]}))
+    if NEED_SOURCE.intersection(names):
+        try:
+            debian.fetch()
+        except debian.FetchError as error:
+            print(f"{error} This run leaves out {inputs.SOURCE_SET}.", file=sys.stderr)
+    print(machine := describe_machine(), end="")
+    if inputs.SCALE != 1:
+        print(f"\nUDZ_BENCH_SCALE is {inputs.SCALE:g}, so these figures mean nothing.")
     compile_package()
-    if failed := [name for name in names if not run_part(name)]:
-        sys.exit(f"failed: {', '.join(failed)}")
+    with TemporaryDirectory() as folder:
+        os.environ[SHARED_SIZES] = folder
+        if failed := [name for name in names if not run_part(name, machine)]:
+            sys.exit(f"failed: {', '.join(failed)}")
 
 
 main()

@@ -5,14 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from string import ascii_lowercase
 
-from benchmarks.inputs import Files, corpus_file, prose_files, scaled
+from benchmarks.inputs import Files, corpus_file, joined, prose_files, scaled
 from benchmarks.report import Target, print_table, print_targets, race
 from udooc_cli import compress
 from udooc_cli.analysis.bench.heap import level_the_heap
 
 SIZE = scaled(4 << 20)
 # For each heading: the level, how much of each input it gets, and how many times.
-RUNS = {"-1": (1, SIZE, 2), "default": (6, SIZE, 2), "-9": (9, SIZE // 2, 1)}
+RUNS = {"-1": (1, SIZE, 2), "default": (6, SIZE, 2), "-9": (9, SIZE // 4, 1)}
 
 
 def run() -> None:
@@ -91,11 +91,4 @@ def _record_like() -> Files:
         "JSON on one line": lambda n: f'{{"n":{n},"at":[{bits(20)},{bits(20)}]}},',
         "quotes that never close": lambda n: f'{n},"{word()},{bits(8)}\n',
     }
-    return {name: _joined(maker) for name, maker in makers.items()}
-
-
-def _joined(make_line: Callable[[int], str]) -> bytes:
-    text, number = bytearray(), 0
-    while len(text) < SIZE:
-        text += make_line(number := number + 1).encode()
-    return bytes(text)
+    return {name: joined(maker, SIZE) for name, maker in makers.items()}

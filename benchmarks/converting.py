@@ -10,7 +10,7 @@ from benchmarks.commands import UDZ, drain
 from benchmarks.inputs import scaled, write_records
 from benchmarks.report import MB, Target, print_table, print_targets, race
 
-SIZE = scaled(40 * MB)
+SIZE = scaled(20 * MB)
 # Each tool's suffix. Every tool compresses at its default level.
 _TOOLS = {"gzip": ".gz", "bzip2": ".bz2", "xz": ".xz", "zstd": ".zst"}
 # The bar is escaped for a Markdown table.

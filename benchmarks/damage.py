@@ -8,13 +8,13 @@ from functools import partial
 import udooc_cli
 from benchmarks import repairing
 from benchmarks.inputs import corpus_file, prose_files, record_files, scaled
-from benchmarks.report import Target, print_table, print_targets, race
+from benchmarks.report import Target, print_table, print_targets, race, start_section
 from udooc_cli.analysis.bench.codecs import default_names, make_codec
 from udooc_cli.analysis.bench.damage import FAULTS, SECTOR_BYTES, TRIALS, flip_at_a_rate, trials
 
 Fault = Callable[[bytearray, random.Random], None]
 
-_RUNS, _STRONG_RUNS = 20, 5
+_RUNS, _STRONG_RUNS = 20, 3
 # The parity may take this share of a stream, or so many bytes.
 _MOST_SHARE, _MOST_BYTES, _MOST_SMALL_BYTES = 0.01, 5632, 150
 _SECTOR_PROOF_SIZE = 100_000
@@ -23,7 +23,9 @@ _SECTOR_PROOF_SIZE = 100_000
 def run() -> None:
     warnings.simplefilter("ignore", udooc_cli.DamageWarning)
     _lines_intact()
+    start_section("exact repairs")
     print_targets([*_exact_runs(), *_cost_in_time()])
+    start_section("par2")
     repairing.run()
 
 

@@ -1,6 +1,6 @@
 """One kind of figure, a size or a speed, for each rival on each file of a set."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Mapping
 
 from benchmarks.report import mean_and_range, print_table
 
@@ -12,25 +12,32 @@ class Figures:
     def __init__(self, by_file: dict[str, dict[str, float]]) -> None:
         self.by_file = by_file
 
-    def ratios(self, name: str, base: str | None) -> list[float]:
-        return [row[name] / (row[base] if base else 1) for row in self.by_file.values()]
+    def only(self, files: Container[str]) -> "Figures":
+        return Figures({file: row for file, row in self.by_file.items() if file in files})
 
-    def print_files(self, title: str, columns: dict[str, Column], digits: int) -> None:
+    def ratios(self, name: str, base: str | None) -> list[float]:
+        """One for each file, or none if either rival did not run."""
+        rows = [row for row in self.by_file.values() if name in row and (not base or base in row)]
+        return [row[name] / (row[base] if base else 1) for row in rows]
+
+    def print_files(self, title: str, columns: Mapping[str, Column], digits: int) -> None:
         """A row for each file. Only ratios have decimals."""
+        if not self.by_file:
+            return
         cells = [
             [f"{value:,.{digits if base else 0}f}" for value in self.ratios(name, base)]
             for name, base in columns.values()
         ]
         print_table([title, *columns], zip(self.by_file, *cells, strict=True))
 
-    def print_means(
-        self, title: str, names: Iterable[str], bases: Iterable[str], digits: int
-    ) -> None:
-        """A row for each rival, and a column for each that it is compared with."""
-        bases = list(bases)
 
-        def cell(name: str, base: str) -> str:
-            return "" if name == base else mean_and_range(self.ratios(name, base), digits)
+def print_means(
+    title: str, sets: Mapping[str, Figures], pairs: Iterable[tuple[str, str]], digits: int = 2
+) -> None:
+    """A row for each rival and the one that it is divided by, and a column for each set."""
 
-        rows = ([name, *(cell(name, base) for base in bases)] for name in names)
-        print_table([f"{title}: mean (range)", *(f"× {base}" for base in bases)], rows)
+    def row(name: str, base: str) -> list[str]:
+        cells = (figures.ratios(name, base) for figures in sets.values())
+        return [f"{name} ÷ {base}", *(mean_and_range(c, digits) if c else "" for c in cells)]
+
+    print_table([f"{title}: mean (range)", *sets], (row(*pair) for pair in pairs))

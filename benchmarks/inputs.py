@@ -1,23 +1,39 @@
 """What is measured: the public files, in sets and as text of any length."""
 
-import io
 import os
-import sysconfig
-import tarfile
-from collections.abc import Iterable, Iterator
+import shutil
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import count, cycle
 from pathlib import Path
 from string import ascii_lowercase
 
+from benchmarks import debian
+
 CORPUS = Path(os.environ.get("UDZ_CORPUS", "../shared/corpus"))
 RECORDS = CORPUS.absolute().parent / "records"
+EVERYDAY = CORPUS.absolute().parent / "everyday"
 # Below 1 it shrinks every input, to try the benchmarks' own code quickly.
 SCALE = float(os.environ.get("UDZ_BENCH_SCALE", "1"))
 
-PROSE_SET = ("dickens", "bible.txt", "world192.txt", "wordnet", "wikipedia")
+EVERYDAY_SET, RECORD_SET, SOURCE_SET, PROSE_SET = "everyday", "records", "source and HTML", "prose"
+# The encoder was not tuned on these, so they show how it does on files that it has never met.
+HELD_OUT = frozenset(
+    {
+        "gsm8k_train.jsonl",
+        "liechtenstein.osm",
+        "pao1.gtf",
+        "sakila_insert.sql",
+        "tiles.geojson",
+        "urls.txt",
+        "birdstrikes.csv",
+        "nginxplus.jsonl",
+        "zeek_dns.jsonl",
+    }
+)
+_PROSE = ("dickens", "bible.txt", "world192.txt", "wordnet", "wikipedia")
 SHORT_LOGS = ("HDFS_2k.log", "OpenSSH_2k.log", "Linux_2k.log")
-_NOT_THE_LIBRARY = {"site-packages", "dist-packages", "test", "tests", "idle_test"}
+_NOT_TEXT = ("fireworks.jpeg", "kennedy.xls", "ptt5", "random.txt")
 
 Files = dict[str, bytes]
 
@@ -41,7 +57,7 @@ def corpus_file(name: str) -> bytes:
 
 @cache
 def prose_files() -> Files:
-    return {name: corpus_file(name) for name in PROSE_SET}
+    return {name: corpus_file(name) for name in _PROSE}
 
 
 @cache
@@ -54,29 +70,50 @@ def short_logs() -> Files:
 
 
 @cache
-def code_files() -> Files:
-    return {"xml": corpus_file("xml"), "python.tar": _python_library()}
+def everyday_files() -> Files:
+    return {name: _read(EVERYDAY / name) for name in _names_in(EVERYDAY)}
 
 
-def other_files() -> Files:
-    """What is left of the corpus: short prose, other scripts, and data that is not text."""
-    taken = {*PROSE_SET, *SHORT_LOGS, "xml"}
+def source_files() -> Files:
+    """All three tars or none, since a mean over fewer would pass for that of the set."""
+    if all(tar.is_file() for tar in debian.TARS):
+        return {tar.name: _read(tar) for tar in debian.TARS}
+    print(f"\nThe set of {SOURCE_SET} was not measured: its tars are not in {debian.CACHE}.")
+    return {}
+
+
+def main_sets() -> dict[str, Files]:
+    return {
+        EVERYDAY_SET: everyday_files(),
+        RECORD_SET: record_files(),
+        SOURCE_SET: source_files(),
+        PROSE_SET: prose_files(),
+    }
+
+
+def binary_files() -> Files:
+    """The corpus has no program, so this machine's shell is added."""
+    shell = Path(shutil.which("bash") or "/bin/sh")
+    files = {name: corpus_file(name) for name in _NOT_TEXT}
+    return {f"{shell.name}, the program": _read(shell)} | files
+
+
+def other_text() -> Files:
+    """What is left of the corpus: short prose, other scripts, and XML."""
+    taken = {*_PROSE, *SHORT_LOGS, *_NOT_TEXT}
     return {name: corpus_file(name) for name in _names_in(CORPUS) if name not in taken}
 
 
-def _python_library() -> bytes:
-    """A tar of this Python's library source without its tests, with no dates or owners."""
-    root, archive = Path(sysconfig.get_path("stdlib")), io.BytesIO()
-    paths: list[Path] = []
-    for folder, folders, names in os.walk(root):
-        folders[:] = set(folders) - _NOT_THE_LIBRARY
-        paths += (Path(folder, name) for name in names if name.endswith(".py"))
-    with tarfile.open(fileobj=archive, mode="w") as tar:
-        for path in sorted(paths)[: scaled(len(paths))]:
-            member, source = tarfile.TarInfo(path.relative_to(root).as_posix()), path.read_bytes()
-            member.size = len(source)
-            tar.addfile(member, io.BytesIO(source))
-    return archive.getvalue()
+def starts(files: Files, size: int) -> Files:
+    return {name: data[:size] for name, data in files.items()}
+
+
+def joined(make_line: Callable[[int], str], size: int) -> bytes:
+    """Lines 1, 2 and so on, until there are `size` bytes or a few more."""
+    text, number = bytearray(), 0
+    while len(text) < size:
+        text += make_line(number := number + 1).encode()
+    return bytes(text)
 
 
 def prose_pieces(size: int) -> Iterator[bytes]:

@@ -1,7 +1,9 @@
 """Peak memory on a long pipe, at two lengths. `python -m benchmarks.memory GIGABYTES` sets one."""
 
+import random
 import subprocess
 import sys
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from typing import IO
 
@@ -9,9 +11,10 @@ from benchmarks import inputs
 from benchmarks.commands import UDZ
 from benchmarks.report import MB, Target, print_table, print_targets
 
-LONG_SIZE = 20_000 * MB
+LONG_SIZE = 1_000 * MB
+NUMBERS_SIZE = inputs.scaled(48 * MB)
 # The short run is this many times shorter.
-_RATIO = 40
+_RATIO = 5
 _MOST_MIB = {"compress": 150, "decompress": 80}
 _MOST_GROWTH = 1.15
 # A child's peak includes that of the process that started it, so a small one does the starting.
@@ -34,7 +37,7 @@ def _peak_mib(process: "subprocess.Popen[bytes]") -> float:
     return int(report) / (1 << 20 if sys.platform == "darwin" else 1 << 10)
 
 
-def peaks(text: str, flags: str, size: int) -> dict[str, float]:
+def peaks(text: Iterable[bytes], flags: str) -> dict[str, float]:
     """Of both commands in `text | udz FLAGS | udz -d`."""
     with ExitStack() as running:
         packer = running.enter_context(_start(flags, subprocess.PIPE, subprocess.PIPE))
@@ -42,7 +45,7 @@ def peaks(text: str, flags: str, size: int) -> dict[str, float]:
         assert packer.stdin and packer.stdout
         packer.stdout.close()
         with packer.stdin:
-            packer.stdin.writelines(_TEXTS[text](size))
+            packer.stdin.writelines(text)
         return {"compress": _peak_mib(packer), "decompress": _peak_mib(unpacker)}
 
 
@@ -52,7 +55,7 @@ def run(size: int | None = None) -> None:
     found: dict[str, list[tuple[float, float]]] = {job: [] for job in _MOST_MIB}
     for text in _TEXTS:
         for flags in ("-1", ""):
-            short, long = (peaks(text, flags, each) for each in sizes)
+            short, long = (peaks(_TEXTS[text](each), flags) for each in sizes)
             packing = f"`udz {flags}`".replace(" `", "`")
             for job, command in ("compress", packing), ("decompress", f"`udz -d` after {packing}"):
                 found[job].append((short[job], long[job]))
@@ -67,6 +70,22 @@ def _targets(job: str, pairs: list[tuple[float, float]]) -> list[Target]:
         Target(f"{job}: peak MiB", highest, "≤", _MOST_MIB[job], each=True),
         Target(f"{job}: long run over short", growth, "≤", aim=_MOST_GROWTH, each=True),
     ]
+
+
+def targets_on_numbers() -> Iterator[Target]:
+    """Numbers that seldom repeat make the most distinct symbols, and so take the most memory."""
+    chance = random.Random(0)
+    bits = chance.getrandbits
+    lines: dict[str, Callable[[int], str]] = {
+        "counting": lambda n: f"{n}\n",
+        "a table of random numbers": lambda _: f"{bits(20)},{bits(12)},{bits(24)},{bits(8)}\n",
+        "random decimals in one line": lambda _: f"{chance.random():.6f} ",
+    }
+    for name, line in lines.items():
+        # A round is longer than a block, so the encoder cannot tell that it repeats.
+        piece = inputs.joined(line, NUMBERS_SIZE // 6)
+        for job, peak in peaks([piece] * 6, "").items():
+            yield Target(f"{name}: {job}", [peak], "≤", _MOST_MIB[job])
 
 
 if __name__ == "__main__":

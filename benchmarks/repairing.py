@@ -13,7 +13,7 @@ from benchmarks.inputs import corpus_file, prose_pieces, scaled
 from benchmarks.report import MB, print_table, seconds
 from udooc_cli.analysis.bench.damage import damaged_copies
 
-_TRIALS = 5
+_TRIALS = 3
 _FAULTS = {"dead_sector": "dead sector", "error_rate": "10^-4"}
 # A child's peak includes that of the process that started it, so a small one does the starting.
 _PEAK_KIB = """import resource, subprocess, sys

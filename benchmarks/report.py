@@ -2,11 +2,13 @@
 
 import operator
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
 from statistics import geometric_mean
 
 MB = 10**6
+# How a line that starts a section begins, and the usual first heading of a table of targets.
+SECTION, TARGET = "### ", "target"
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -15,10 +17,19 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def race(rivals: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
-    """Each one's best time. They take turns, so that a slow spell of the machine hits them all."""
-    times = [{name: seconds(work) for name, work in rivals.items()} for _ in range(rounds)]
-    return {name: min(each[name] for each in times) for name in rivals}
+def race(
+    rivals: Mapping[str, Callable[[], object]], rounds: int, once: Container[str] = ()
+) -> dict[str, float]:
+    """Each one's best time. They take turns, so that a slow spell of the machine hits them all.
+
+    Those named in `once` run only in the first round.
+    """
+    best = {name: seconds(work) for name, work in rivals.items()}
+    for _ in range(rounds - 1):
+        for name, work in rivals.items():
+            if name not in once:
+                best[name] = min(best[name], seconds(work))
+    return best
 
 
 def mean_and_range(values: Iterable[float], digits: int = 2) -> str:
@@ -26,6 +37,11 @@ def mean_and_range(values: Iterable[float], digits: int = 2) -> str:
     values = list(values)
     mean, low, high = (f"{pick(values):,.{digits}f}" for pick in (geometric_mean, min, max))
     return f"{mean} ({low}–{high})"
+
+
+def start_section(name: str) -> None:
+    """What is printed next goes between the markers of this name in docs/performance.md."""
+    print(f"\n{SECTION}{name}")
 
 
 def print_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
@@ -50,10 +66,14 @@ class Target:
     each: bool = False
 
     def row(self) -> list[str]:
+        if not self.values:
+            return [self.figure, "**not measured**", "", ""]
         worst = min if self.relation == "≥" else max
         value = worst(self.values) if self.each else geometric_mean(self.values)
         alone = self.each or len(self.values) == 1
-        shown = f"{value:.3f}" if alone else mean_and_range(self.values, 3)
+        # A near miss must not look equal to its bound.
+        digits = 5 if value != round(value, 3) in (self.must, self.aim) else 3
+        shown = f"{value:.{digits}f}" if alone else mean_and_range(self.values, digits)
         must, aim = self._verdict(value, self.must, "**missed**"), self._verdict(value, self.aim)
         return [self.figure, shown, must, aim]
 
@@ -64,5 +84,5 @@ class Target:
         return f"{self.relation} {bound:g}: {'met' if met else missed}"
 
 
-def print_targets(targets: Iterable[Target]) -> None:
-    print_table(["target", "measured", "must", "aim"], (target.row() for target in targets))
+def print_targets(targets: Iterable[Target], title: str = TARGET) -> None:
+    print_table([title, "measured", "must", "aim"], (target.row() for target in targets))

@@ -13,9 +13,9 @@ import udooc_cli
 from benchmarks import hard_searches
 from benchmarks.commands import UDZ, compile_package, drain
 from benchmarks.inputs import prose_files, record_files, scaled
-from benchmarks.report import MB, Target, print_table, print_targets, race, seconds
+from benchmarks.report import MB, Target, print_table, print_targets, race, seconds, start_section
 
-SIZE = scaled(1000 * MB)
+SIZE, PROSE_SIZE = scaled(1000 * MB), scaled(300 * MB)
 FAR_LINE = 5_000_000
 _PACKERS = {".udz": [UDZ, "-c"], ".zst": ["zstd", "-qc"], ".gz": ["pigz", "-c"]}
 OURS, ZSTD, ZGREP, PLAIN = "`udz grep`", "`rg -z`, zstd", "zgrep", "`rg`, plain"
@@ -69,10 +69,13 @@ PROSE_CASES = [
 def run() -> None:
     compile_package()
     targets: list[Target] = []
-    sets = ("records", record_files(), RECORD_CASES), ("prose", prose_files(), PROSE_CASES)
-    for title, files, cases in sets:
+    sets = (
+        ("records", record_files(), SIZE, RECORD_CASES),
+        ("prose", prose_files(), PROSE_SIZE, PROSE_CASES),
+    )
+    for title, files, size, cases in sets:
         with TemporaryDirectory() as folder:
-            text = _write_all(Path(folder, "text"), b"".join(files.values()))
+            text = _write_all(Path(folder, "text"), b"".join(files.values()), size)
             headings = [
                 f"{text.stat().st_size / MB:,.0f} MB of {title}, seconds",
                 "pattern",
@@ -80,18 +83,20 @@ def run() -> None:
             ]
             print_table([*headings, OURS, ZSTD, ZGREP, PLAIN], _rows(title, text, cases, targets))
     print_targets(targets)
+    start_section("hard searches")
     hard_searches.run()
+    start_section("seeking a line")
     with TemporaryDirectory() as folder:
         _seek_a_line(Path(folder, "lines.udz"))
 
 
-def _write_all(text: Path, piece: bytes) -> Path:
+def _write_all(text: Path, piece: bytes, size: int) -> Path:
     """Each tool packs the set once, and that is repeated. None has a window as long as the set."""
     piece = piece[: piece.rfind(b"\n") + 1]
     for suffix, packer in {"": ["cat"], **_PACKERS}.items():
         packed = subprocess.run(packer, input=piece, stdout=subprocess.PIPE, check=True).stdout
         with open(f"{text}{suffix}", "wb") as file:
-            file.writelines([packed] * max(round(SIZE / len(piece)), 1))
+            file.writelines([packed] * max(round(size / len(piece)), 1))
             os.fsync(file.fileno())
     return text
 

@@ -1,14 +1,21 @@
 """The benchmarks' own arithmetic, and that they still run. No timing is checked."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
+from dataclasses import replace
+from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
+from benchmarks import baseline, chart, debian, page, results
 from benchmarks.figures import Figures
 from benchmarks.report import Target
-from support.texts import ROOT
+from support.texts import ROOT, SAMPLES
+from udooc_cli import compress
 
 
 def test_a_target_is_judged_on_the_geometric_mean():
@@ -27,15 +34,79 @@ def test_ratios_are_taken_file_by_file():
     assert figures.ratios("udz", "xz") == [0.5, 3]
 
 
-def test_the_parts_that_need_no_other_program_run_on_tiny_inputs(corpus):
+def test_a_near_miss_shows_more_digits():
+    assert Target("size", [1.0002], "≤", 1).row()[1:3] == ["1.00020", "≤ 1: **missed**"]
+
+
+def test_a_target_whose_rival_did_not_run_is_neither_met_nor_missed():
+    ratios = Figures({"a": {"udz": 1}}).ratios("udz", "release 2")
+    assert Target("size", ratios, "≤", 1).row() == ["size", "**not measured**", "", ""]
+
+
+def test_the_last_release_compresses_at_the_level_asked(monkeypatch):
+    monkeypatch.setattr(baseline, "_PYTHON", Path(sys.executable))
+    text = (SAMPLES / "book.txt").read_bytes()
+    with baseline.holding(text) as size_at:
+        assert [size_at(1), size_at(9)] == [len(compress(text, 1)), len(compress(text, 9))]
+
+
+def test_without_apt_the_message_says_how_to_make_the_tar(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(debian, "TARS", [tmp_path / name for name in debian.PACKAGES])
+    with pytest.raises(debian.FetchError, match=r"no apt-get command.*--fsys-tarfile golang"):
+        debian.fetch()
+
+
+def test_only_the_text_between_markers_is_replaced():
+    output = "\n| a |\n\n| target | x |\n\n### more\n\n| b \\| c |\n"
+    found = page.sections([results.Result("part", output, 1, 1, "", "")])
+    marked = "<!-- bench: {} -->\n\n{}\n\n<!-- end -->\nProse.\n"
+    before = "".join(marked.format(name, "old") for name in ("more", "absent", "part"))
+    texts = {"more": "| b \\| c |", "absent": "old", "part": "| a |"}
+    after = "".join(marked.format(*each) for each in texts.items())
+    assert page.fill(before, found) == (after, ["absent"])
+
+
+def test_the_chart_puts_smaller_lower_and_faster_further_right():
+    table = "|h|\n|-|\n| gzip-6 | 20.00 | 40.0 | 1,500 |\n| udz-6 | 11.00 | 80.0 | 600 |"
+    spots = re.findall(r"translate\((\S+) (\S+)\)", chart.draw(table))
+    gzip, udz, ungzip, unudz = ([*map(float, spot)] for spot in spots)
+    assert udz[0] > gzip[0] and unudz[0] < ungzip[0]
+    assert udz[1] == unudz[1] > gzip[1] == ungzip[1]
+
+
+def test_the_parts_that_need_no_other_program_run_and_fill_the_page(
+    corpus, tmp_path, monkeypatch, capsys
+):
     pytest.importorskip("deflate")
     pytest.importorskip("zstandard")
-    if not (corpus.parent / "records").is_dir():
-        pytest.skip("no records beside the corpus")
-    parts = ["record-sizes", "prose-sizes", "decompress", "compress", "awkward"]
-    environment = os.environ | {"UDZ_CORPUS": str(corpus.absolute()), "UDZ_BENCH_SCALE": "0.002"}
+    if not all((corpus.parent / name).is_dir() for name in ("records", "everyday")):
+        pytest.skip("no records and everyday files beside the corpus")
+    for tar in debian.TARS:
+        shutil.copy(corpus / "xml", tmp_path / tar.name)
+    parts = ["targets", "sizes", "speed", "chart", "awkward"]
+    environment = os.environ | {
+        "UDZ_CORPUS": str(corpus.absolute()),
+        "UDZ_SOURCES": str(tmp_path),
+        "UDZ_BASELINE": "",
+        "UDZ_BENCH_SCALE": "0.002",
+        "UDZ_BENCH_RESULTS": str(tmp_path),
+    }
     command = [sys.executable, "-m", "benchmarks", *parts]
-    output = subprocess.check_output(command, cwd=ROOT, env=environment, encoding="utf-8")
-    sections = output.split("\n## ")[1:]
-    assert [section.split()[0] for section in sections] == parts
-    assert all("| target | measured | must | aim |" in section for section in sections)
+    subprocess.run(command, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL, check=True)
+
+    monkeypatch.setattr(results, "FOLDER", tmp_path)
+    monkeypatch.setattr(page, "PAGE", Path(shutil.copy(ROOT / page.PAGE, tmp_path)))
+    with pytest.raises(SystemExit, match="shrunken inputs"):
+        page.main()
+    saved = results.load()
+    assert [result.part for result in saved] == sorted(parts)
+    for result in saved:
+        results.save(
+            replace(result, scale=1, source="other" if result.part == "speed" else result.source)
+        )
+    page.main()
+    assert "source last changed: speed\n" in capsys.readouterr().out
+    filled = page.PAGE.read_text(encoding="utf-8")
+    assert all(text in filled for text in page.sections(saved).values())
+    assert "udz-9" in ElementTree.parse(tmp_path / page.CHART).getroot().itertext()
