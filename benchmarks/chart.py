@@ -7,7 +7,7 @@ page and on a black one, and each codec also has a shape of its own.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from statistics import geometric_mean
 
 from benchmarks import inputs
@@ -118,6 +118,11 @@ def _place_labels(spots: dict[str, Spot], left: float, right: float) -> dict[str
     """The middle of each label: the first place around its mark that covers least of the rest."""
     taken: list[Box] = [(x - 6, y - 6, x + 6, y + 6) for x, y in spots.values()]
     taken += [(left - 99, 0, left, _HEIGHT), (right, 0, right + 99, _HEIGHT)]
+    for (name, (x, y)), (after, (x2, y2)) in pairwise(spots.items()):
+        if name.partition("-")[0] == after.partition("-")[0]:
+            # The line between two levels counts as a row of dots.
+            dots = ((x + (x2 - x) * n / 20, y + (y2 - y) * n / 20) for n in range(20))
+            taken += ((at - 1, height - 1, at + 1, height + 1) for at, height in dots)
     labels = {}
     for name, (x, y) in reversed(spots.items()):
         half = len(name) * _LETTER_WIDTH / 2
