@@ -6,6 +6,7 @@ from udooc_cli.kernels._native.decoding import *
 from udooc_cli.kernels._native.encoding import *
 from udooc_cli.kernels._native.fields import *
 from udooc_cli.kernels._native.searching import *
+from udooc_cli.kernels._native.times import *
 
 # True in the builds for tests, whose speed means nothing.
 HAS_ASSERTIONS: bool

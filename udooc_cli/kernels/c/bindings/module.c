@@ -134,7 +134,7 @@ PyMODINIT_FUNC PyInit__native(void) {
     PyObject *module = PyModule_Create(&definition);
     PyMethodDef *lists[] = {checksum_methods, decode_methods,  encode_methods,
                             locale_methods,   search_methods,  automaton_methods,
-                            filter_methods,   cutting_methods, field_methods};
+                            filter_methods,   cutting_methods, field_methods, time_methods};
     for (size_t i = 0; module && i < sizeof lists / sizeof *lists; i++)
         if (PyModule_AddFunctions(module, lists[i]) < 0)
             Py_CLEAR(module);

@@ -1,0 +1,57 @@
+/* Reading one timestamp, in any of the notations that logs use. */
+#ifndef UDZ_TEXT_STAMPS_H
+#define UDZ_TEXT_STAMPS_H
+
+#include "common/base.h"
+
+#define DAY_SECONDS 86400
+/* A stamp with no year is read as of this one, in which every day exists. */
+#define STAND_IN_YEAR 2000
+
+/* What is known of how a stamp is written: one notation, and any of the bits after them. */
+enum {
+    YEAR_FIRST = 1 << 0,  /* 2024-03-05T14:30:00, 2024/03/05 14:30, 20240305T143000 */
+    NAMED_MONTH = 1 << 1, /* 05/Mar/2024:14:30:00, Tue Mar  5 14:30:00 2024 */
+    YEARLESS = 1 << 2,    /* Mar  5 14:30:00, I0305 14:30:00 */
+    YEAR_LAST = 1 << 3,   /* 05/03/2024 14:30, 3/5/2024 2:30 PM */
+    UNIX_TIME = 1 << 4,   /* 1709649000.25, 1709649000250 */
+    DATE_ONLY = 1 << 5,
+    HAS_ZONE = 1 << 6,
+    HAS_NO_ZONE = 1 << 7,
+    /* Only with YEAR_LAST: which of its first two numbers can be the day. */
+    DAY_FIRST = 1 << 8,
+    MONTH_FIRST = 1 << 9,
+    EITHER_FIRST = 1 << 10,
+};
+
+/* Python unpacks this as "QqIhH". */
+typedef struct {
+    uint64_t offset; /* in the text: of the stamp, or of its line */
+    int64_t seconds; /* since 1970 began, by the clock as written */
+    uint32_t nanoseconds;
+    int16_t zone_minutes; /* east of UTC */
+    uint16_t traits;
+} Stamp;
+
+/* What the text itself cannot settle. */
+typedef struct {
+    bool is_day_first;
+    bool comma_ends_it; /* as in a cell of a table; elsewhere a comma can start the fraction */
+} Reading;
+
+/* Reads the stamp that starts at `text`, and sets all of `stamp` but its offset. Returns its
+ * length, or 0 if there is none. A stamp holds no newline. */
+size_t read_stamp(const uint8_t *text, const uint8_t *end, Reading reading, Stamp *stamp);
+
+/* The days from the start of 1970 to a date of year 0 or later. */
+int64_t days_to(unsigned year, unsigned month, unsigned day);
+
+ALWAYS_INLINE bool is_digit(unsigned byte) { return byte - '0' < 10; }
+ALWAYS_INLINE bool is_letter(unsigned byte) { return (byte | 32) - 'a' < 26; }
+ALWAYS_INLINE bool is_alphanumeric(unsigned byte) { return is_digit(byte) || is_letter(byte); }
+
+ALWAYS_INLINE bool is_leap_year(unsigned year) {
+    return year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+}
+
+#endif

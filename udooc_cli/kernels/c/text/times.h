@@ -1,0 +1,63 @@
+/* The time of each line of a text. Python says at which places in a line a stamp counts. */
+#ifndef UDZ_TEXT_TIMES_H
+#define UDZ_TEXT_TIMES_H
+
+#include "text/stamps.h"
+
+#define MOST_PLACES 16u
+
+typedef enum {
+    /* After `count` words, of which the last ends in a colon exactly if `text` is not empty. What
+     * is in square brackets is one word. An indented line has no such place. */
+    IN_WORD,
+    /* After `count` delimiters, not counting those in quoted cells. `text` is the delimiter. */
+    IN_CELL,
+    /* Right after any occurrence of `text` that is not the end of a longer name. */
+    AFTER_TEXT,
+    /* The value of the JSON key `text`, quotes included, inside `count` of the line's braces. */
+    AT_KEY,
+    PLACE_KINDS
+} PlaceKind;
+
+/* A stamp counts there if `notations` has its notation, and also DATE_ONLY if it has no clock. */
+typedef struct {
+    PlaceKind kind;
+    unsigned notations;
+    size_t count;
+    const uint8_t *text;
+    size_t text_bytes;
+} Place;
+
+/* The first place that holds a stamp gives a line its time. */
+typedef struct {
+    Place places[MOST_PLACES];
+    size_t count;
+    bool is_day_first;
+} Format;
+
+/* A stray is a line that has no time, and yet is not indented and holds a stamp. Strays may be the
+ * sign of another format. A row of them is all those between two lines that have times. */
+typedef struct {
+    size_t count, first_offset;
+    size_t longest_row, longest_row_offset;
+} Strays;
+
+typedef struct {
+    size_t stamps, newlines;
+    unsigned traits; /* of all the stamps together */
+    Strays strays;
+} Tally;
+
+/* Every place must pass this. */
+bool place_is_valid(const Place *place);
+
+/* How many stamps `line_times` could write. */
+size_t most_line_times(const uint8_t *text, size_t bytes);
+
+/* Writes a Stamp, with the offset of its line, for each line that has a time. */
+Tally line_times(const uint8_t *text, size_t bytes, const Format *format, uint8_t *stamps);
+
+/* Writes the first `most` stamps that are anywhere in the text, and returns how many. */
+size_t find_stamps(const uint8_t *text, size_t bytes, size_t most, uint8_t *stamps);
+
+#endif
