@@ -17,11 +17,11 @@ _Years: TypeAlias = tuple[int, int, int]
 
 def line_times(
     text: bytes, start: int, stop: int, places: tuple[_Place, ...], is_day_first: bool, /
-) -> tuple[bytearray, int, int, tuple[int, int, int, int]]:
+) -> tuple[bytearray, int, int, tuple[int, int, int, int, int]]:
     """A stamp for each line that has a time, the newlines, all the stamps' traits, and the strays.
 
-    Of the strays it gives the count and first offset of all, and then of the longest row. Offsets
-    count from `start`.
+    Of the strays it gives their count, that of their longest row, and where the first, the longest
+    and the last row start. Offsets count from `start`.
     """
 
 def find_stamps(text: ReadableBuffer, most: int, /) -> bytearray:

@@ -45,6 +45,8 @@ _USUAL_NAMES = (
     *(b"asctime", b"timelocal", b"timeiso8601", b"realtimetimestamp", b"createdat", b"created"),
 )
 _TELLING_PARTS = (b"time", b"date", b"stamp", b"epoch", b"creat", b"_ts", b"_at", b"millis")
+# A format is judged on about this much text.
+SAMPLE_SIZE = 1 << 16
 # So many stamps in one place are no accident, however many lines have none.
 _MANY = 8
 _STAMPS_JUDGED = 64

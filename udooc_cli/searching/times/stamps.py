@@ -61,6 +61,7 @@ class Piece:
         self.text = memoryview(data)[start:stop]
         # In the whole log. Whoever knows them fills them in.
         self.offset = self.lines_before = 0
+        self.kept = b""  # the runs of lines that are in the range
         self.read(format)
 
     def read(self, format: Format) -> None:
@@ -68,7 +69,7 @@ class Piece:
         self.stamps, self.newlines, self.traits, strays = _native.line_times(
             self._data, self._start, self._stop, format.places, format.order == DAY_FIRST
         )
-        self.strays, self.first_stray, self.longest_row, self.longest_row_start = strays
+        self.strays, self.longest_row, *self.row_starts = strays
 
     @property
     def count(self) -> int:

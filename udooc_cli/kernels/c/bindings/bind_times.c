@@ -76,10 +76,9 @@ static PyObject *bind_line_times(PyObject *module, PyObject *args) {
     Tally tally;
     WITHOUT_GIL(tally = line_times(text, bytes, &format, out));
     Strays strays = tally.strays;
-    return Py_BuildValue("NnI(nnnn)", keep_first(room, tally.stamps, sizeof(Stamp)),
+    return Py_BuildValue("NnI(nnnnn)", keep_first(room, tally.stamps, sizeof(Stamp)),
                          (Py_ssize_t)tally.newlines, tally.traits, (Py_ssize_t)strays.count,
-                         (Py_ssize_t)strays.first_offset, (Py_ssize_t)strays.longest_row,
-                         (Py_ssize_t)strays.longest_row_offset);
+                         (Py_ssize_t)strays.longest_row, (Py_ssize_t)strays.first_offset, (Py_ssize_t)strays.longest_row_offset, (Py_ssize_t)strays.last_row_offset);
 }
 
 static PyObject *bind_find_stamps(PyObject *module, PyObject *args) {

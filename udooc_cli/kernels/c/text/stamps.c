@@ -6,10 +6,13 @@
 #include "text/stamps.h"
 
 #define NANOSECOND_DIGITS 9u
+#define LAST_SECOND 60 /* a leap second */
 #define NONE (-1)
 
 typedef struct {
     const uint8_t *at, *end;
+    /* Where the clock's seconds are, if the text before them settles the minute by itself. */
+    const uint8_t *seconds_at;
 } Cursor;
 
 typedef struct {
@@ -51,7 +54,7 @@ ALWAYS_INLINE int take_one_or_two_digits(Cursor *c) {
 }
 
 /* It must be told from other numbers, so only these centuries count. */
-static int take_recent_year(Cursor *c) {
+ALWAYS_INLINE int take_recent_year(Cursor *c) {
     Cursor after = *c;
     int year = count_digits(c) == 4 ? (int)take_digits(&after, 4) : NONE;
     if (year < 1900 || year > 2099 || is_letter(peek(&after, 0)))
@@ -104,7 +107,7 @@ ALWAYS_INLINE uint32_t take_fraction(Cursor *c) {
 }
 
 /* Only names that mean the same everywhere: CST, IST and BST do not. */
-static bool take_zone_name(Cursor *c, int *minutes) {
+ALWAYS_INLINE bool take_zone_name(Cursor *c, int *minutes) {
     static const struct {
         char name[5];
         int8_t hours;
@@ -132,7 +135,7 @@ ALWAYS_INLINE bool take_offset(Cursor *c, bool is_attached, int *minutes) {
     unsigned sign = peek(c, 0);
     if (sign != '+' && sign != '-')
         return false;
-    Cursor after = {c->at + 1, c->end};
+    Cursor after = {c->at + 1, c->end, c->seconds_at};
     int hours = take_pair(&after);
     after.at += peek(&after, 0) == ':' && is_digit(peek(&after, 1));
     int rest = is_digit(peek(&after, 0)) || !is_attached ? take_pair(&after) : 0;
@@ -158,35 +161,48 @@ ALWAYS_INLINE void take_zone(Cursor *c, Stamp *stamp) {
     *c = after;
 }
 
-ALWAYS_INLINE int on_24_hour_clock(Cursor *c, int hour) {
+/* 'a' for AM or 'p' for PM; 0 if there is neither. */
+ALWAYS_INLINE unsigned take_half_of_day(Cursor *c) {
     size_t at = peek(c, 0) == ' ';
+    if ((peek(c, at + 1) | 32) != 'm')
+        return 0;
     unsigned half = peek(c, at) | 32;
-    if ((peek(c, at + 1) | 32) != 'm' || (half != 'a' && half != 'p') || hour < 1 || hour > 12 ||
-        is_alphanumeric(peek(c, at + 2)))
-        return hour;
+    if ((half != 'a' && half != 'p') || is_alphanumeric(peek(c, at + 2)))
+        return 0;
     c->at += at + 2;
-    return hour % 12 + 12 * (half == 'p');
+    return half;
+}
+
+ALWAYS_INLINE void take_marked_fraction(Cursor *c, Reading reading, Stamp *stamp) {
+    unsigned mark = peek(c, 0);
+    if ((mark == '.' || (mark == ',' && !reading.comma_ends_it)) && is_digit(peek(c, 1))) {
+        c->at++;
+        stamp->nanoseconds = take_fraction(c);
+    }
 }
 
 /* A time of day and its zone, which it puts in `stamp`. Only with colons may seconds be missing. */
-ALWAYS_INLINE bool take_clock(Cursor *c, Reading reading, Stamp *stamp) {
+static bool take_clock(Cursor *c, Reading reading, Stamp *stamp) {
     Cursor after = *c;
     int hour = take_one_or_two_digits(&after), second = 0;
     unsigned mark = peek(&after, 0);
     bool is_marked = mark == ':' || mark == '-' || mark == '.';
     after.at += is_marked;
     int minute = take_pair(&after);
-    if (mark != ':' || (peek(&after, 0) == ':' && is_digit(peek(&after, 1))))
+    bool has_seconds = mark != ':' || (peek(&after, 0) == ':' && is_digit(peek(&after, 1)));
+    if (has_seconds)
         second = !is_marked || take(&after, mark) ? take_pair(&after) : NONE;
-    if ((hour | minute | second) < 0 || hour > 24 || minute > 59 || second > 60 ||
+    if ((hour | minute | second) < 0 || hour > 24 || minute > 59 || second > LAST_SECOND ||
         is_digit(peek(&after, 0)))
         return false;
-    mark = peek(&after, 0);
-    if ((mark == '.' || (mark == ',' && !reading.comma_ends_it)) && is_digit(peek(&after, 1))) {
-        after.at++;
-        stamp->nanoseconds = take_fraction(&after);
-    }
-    stamp->seconds = 3600 * on_24_hour_clock(&after, hour) + 60 * minute + second;
+    after.seconds_at = has_seconds ? after.at - 2 : NULL;
+    if (has_seconds)
+        take_marked_fraction(&after, reading, stamp);
+    unsigned half = take_half_of_day(&after);
+    if (half && hour <= 12)
+        hour = hour % 12 + 12 * (half == 'p');
+    after.seconds_at = half ? NULL : after.seconds_at;
+    stamp->seconds = 3600 * hour + 60 * minute + second;
     take_zone(&after, stamp);
     *c = after;
     return true;
@@ -286,9 +302,9 @@ static bool read_year_last(Cursor *c, Reading reading, Stamp *stamp) {
 
 /* The year that ctime and date(1) write after the clock, perhaps after an unknown zone. In syslog
  * a host or a message comes there, which may start with a date of its own. */
-static int take_trailing_year(Cursor *c) {
+ALWAYS_INLINE int take_trailing_year(Cursor *c) {
     Cursor after = *c;
-    if (!take(&after, ' '))
+    if (!take(&after, ' ') || peek(&after, 0) > 'Z')
         return NONE;
     size_t capitals = 0;
     while (capitals < 5 && peek(&after, capitals) - 'A' < 26)
@@ -297,7 +313,7 @@ static int take_trailing_year(Cursor *c) {
     int year = take_recent_year(&after);
     if (year == NONE || (is_date_mark(peek(&after, 0)) && is_alphanumeric(peek(&after, 1))))
         return NONE;
-    *c = after;
+    *c = (Cursor){after.at, after.end, NULL};
     return year;
 }
 
@@ -374,9 +390,9 @@ static bool read_unix_with_exponent(Cursor *c, Stamp *stamp) {
     return take_one_or_two_digits(c) == 9;
 }
 
-size_t read_stamp(const uint8_t *text, const uint8_t *end, Reading reading, Stamp *stamp) {
-    assert(text <= end);
-    Cursor c = {text, end};
+NEVER_INLINE size_t read_anew(const uint8_t *text, const uint8_t *end, Reading reading,
+                              LastMinute *last, Stamp *stamp) {
+    Cursor c = {text, end, NULL};
     *stamp = (Stamp){.traits = HAS_NO_ZONE};
     unsigned digits = count_digits(&c);
     bool is_read;
@@ -393,5 +409,28 @@ size_t read_stamp(const uint8_t *text, const uint8_t *end, Reading reading, Stam
     else
         is_read = digits <= 2 && read_year_last(&c, reading, stamp);
     assert(c.at <= end);
+    if (is_read && c.seconds_at && c.seconds_at[-1] == ':') {
+        Cursor seconds = {c.seconds_at, end, NULL};
+        *last = (LastMinute){text, (size_t)(c.seconds_at - text), stamp->seconds - take_pair(&seconds),
+                             (stamp->traits & ~HAS_ZONE) | HAS_NO_ZONE};
+    }
     return is_read ? (size_t)(c.at - text) : 0;
+}
+
+size_t read_stamp(const uint8_t *text, const uint8_t *end, Reading reading, LastMinute *last,
+                  Stamp *stamp) {
+    assert(text <= end);
+    if (last->bytes && (size_t)(end - text) > last->bytes && !memcmp(text, last->text, last->bytes)) {
+        Cursor c = {text + last->bytes, end, NULL};
+        int second = take_pair(&c);
+        if (second != NONE && second <= LAST_SECOND && !is_digit(peek(&c, 0))) {
+            *stamp = (Stamp){.seconds = last->seconds + second, .traits = last->traits};
+            take_marked_fraction(&c, reading, stamp);
+            bool is_same_kind = !take_half_of_day(&c);
+            take_zone(&c, stamp);
+            if (is_same_kind && !(stamp->traits & YEARLESS && take_trailing_year(&c) != NONE))
+                return (size_t)(c.at - text);
+        }
+    }
+    return read_anew(text, end, reading, last, stamp);
 }

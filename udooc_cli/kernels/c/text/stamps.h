@@ -39,9 +39,19 @@ typedef struct {
     bool comma_ends_it; /* as in a cell of a table; elsewhere a comma can start the fraction */
 } Reading;
 
+/* The last stamp that was read, up to its seconds. Most lines of a large log are in the same minute
+ * as the one before, and then only the rest need be parsed. It starts as all zeros, and holds for
+ * one text and one order of day and month. */
+typedef struct {
+    const uint8_t *text;
+    size_t bytes;
+    int64_t seconds;
+    uint16_t traits;
+} LastMinute;
+
 /* Reads the stamp that starts at `text`, and sets all of `stamp` but its offset. Returns its
  * length, or 0 if there is none. A stamp holds no newline. */
-size_t read_stamp(const uint8_t *text, const uint8_t *end, Reading reading, Stamp *stamp);
+size_t read_stamp(const uint8_t *text, const uint8_t *end, Reading reading, LastMinute *last, Stamp *stamp);
 
 /* The days from the start of 1970 to a date of year 0 or later. */
 int64_t days_to(unsigned year, unsigned month, unsigned day);

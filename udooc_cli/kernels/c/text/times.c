@@ -15,6 +15,7 @@
 
 typedef struct {
     const uint8_t *start, *end; /* without the newline */
+    LastMinute *last;           /* of the lines before */
 } Line;
 
 ALWAYS_INLINE const uint8_t *find_byte(const uint8_t *from, const uint8_t *end, int byte) {
@@ -47,7 +48,7 @@ ALWAYS_INLINE const uint8_t *after_openers(const uint8_t *at, const uint8_t *end
 
 ALWAYS_INLINE bool stamp_at(const uint8_t *at, Line line, const Place *place, Reading reading,
                             Stamp *stamp) {
-    return read_stamp(after_openers(at, line.end), line.end, reading, stamp) &&
+    return read_stamp(after_openers(at, line.end), line.end, reading, line.last, stamp) &&
            !(stamp->traits & NOTATIONS & ~place->notations);
 }
 
@@ -60,8 +61,10 @@ ALWAYS_INLINE const uint8_t *after_blanks(const uint8_t *at, const uint8_t *end)
 ALWAYS_INLINE bool stamp_in_word(Line line, const Place *place, Reading reading, Stamp *stamp) {
     const uint8_t *at = line.start;
     bool follows_colon = false;
+    if (at == line.end || is_blank(*at))
+        return false;
     for (size_t word = 0; word < place->count; word++) {
-        if (at == line.end || is_blank(*at))
+        if (at == line.end)
             return false;
         at = *at == '[' ? find_byte(at, line.end, ']') : at;
         while (at < line.end && !is_blank(*at))
@@ -72,36 +75,58 @@ ALWAYS_INLINE bool stamp_in_word(Line line, const Place *place, Reading reading,
     return follows_colon == (place->text_bytes > 0) && stamp_at(at, line, place, reading, stamp);
 }
 
-/* `at` is an opening quote. A quote inside is doubled, or has a backslash and more of the cell. */
-static const uint8_t *after_quoted(const uint8_t *at, const uint8_t *end, unsigned delimiter) {
-    for (const uint8_t *quote = at; (quote = find_byte(quote + 1, end, '"')) < end;)
+/* The quote that ends the cell which the one at `at` starts, or `at` if it starts no quoted cell.
+ * A quote inside a cell is doubled, or has a backslash before it. */
+static const uint8_t *closing_quote(const uint8_t *at, const uint8_t *end, unsigned delimiter) {
+    for (const uint8_t *quote = at; (quote = find_byte(quote + 1, end, '"')) < end;) {
         if (quote + 1 == end || quote[1] == delimiter)
-            return quote + 1;
-        else if (quote[1] == '"' &&
-                 !(quote[-1] == '\\' && end - quote > 2 && quote[2] == delimiter))
+            return quote;
+        if (quote[1] == '"' && !(quote[-1] == '\\' && end - quote > 2 && quote[2] == delimiter))
             quote++;
-    return at; /* It is never closed, so it is just a character. */
+        else if (quote[-1] != '\\')
+            break;
+    }
+    return at;
+}
+
+#define EACH_BYTE (UINT64_MAX / 255)
+
+/* 1 in each byte of `word` that is `byte`, and 0 in the others. */
+ALWAYS_INLINE uint64_t bytes_equal_to(uint64_t word, unsigned byte) {
+    const uint64_t low = EACH_BYTE * 0x7F;
+    word ^= EACH_BYTE * byte;
+    return ~(((word & low) + low) | word | low) >> 7;
+}
+
+/* The place after `count` delimiters, or NULL. Up to the first quote it goes eight bytes at once. */
+ALWAYS_INLINE const uint8_t *after_cells(Line line, unsigned delimiter, size_t count) {
+    const uint8_t *at = line.start;
+    for (; line.end - at >= 8; at += 8) {
+        uint64_t word = load_le64(at);
+        size_t found = bytes_equal_to(word, delimiter) * EACH_BYTE >> 56;
+        if (found >= count || bytes_equal_to(word, '"'))
+            break;
+        count -= found;
+    }
+    for (; count; at++) {
+        if (at == line.end)
+            return NULL;
+        if (*at == '"' && (at == line.start || at[-1] == delimiter || at[-1] == ' '))
+            at = closing_quote(at, line.end, delimiter);
+        count -= *at == delimiter;
+    }
+    return at;
 }
 
 ALWAYS_INLINE bool stamp_in_cell(Line line, const Place *place, Reading reading, Stamp *stamp) {
     unsigned delimiter = place->text[0];
-    const uint8_t *at = line.start;
-    if (at < line.end && is_blank(*at) && *at != delimiter && place->count == 0)
+    const uint8_t *at = after_cells(line, delimiter, place->count);
+    if (!at)
         return false;
-    for (size_t cell = 0;; cell++, at++) {
-        while (at < line.end && *at == ' ')
-            at++;
-        bool is_quoted = at < line.end && *at == '"';
-        if (cell == place->count) {
-            reading.comma_ends_it = delimiter == ',' && !is_quoted;
-            return stamp_at(at, line, place, reading, stamp);
-        }
-        at = is_quoted ? after_quoted(at, line.end, delimiter) : at;
-        while (at < line.end && *at != delimiter)
-            at++;
-        if (at == line.end)
-            return false;
-    }
+    while (at < line.end && *at == ' ')
+        at++;
+    reading.comma_ends_it = delimiter == ',' && !(at < line.end && *at == '"');
+    return stamp_at(at, line, place, reading, stamp);
 }
 
 /* The next occurrence of the place's text. memchr looks for its last byte but one, since the last
@@ -179,12 +204,12 @@ ALWAYS_INLINE bool time_of_line(Line line, const Format *format, Stamp *stamp) {
     return false;
 }
 
-/* The next stamp that starts a run of letters and digits at `*at` or later, and moves past it. */
+/* The next stamp that starts a word with a digit or a capital, from `*at` on. It moves past it. */
 static bool next_stamp(const uint8_t *text, size_t bytes, size_t *at, Stamp *stamp) {
     while (*at < bytes) {
         size_t start = *at, length = 0;
-        if (is_alphanumeric(text[start]))
-            length = read_stamp(text + start, text + bytes, (Reading){0}, stamp);
+        if (is_digit(text[start]) || text[start] - (unsigned)'A' < 26)
+            length = read_stamp(text + start, text + bytes, (Reading){0}, &(LastMinute){0}, stamp);
         bool is_found =
             length && (!(stamp->traits & UNIX_TIME) || (stamp->seconds >= EARLIEST_LIKELY_UNIX &&
                                                         stamp->seconds < LATEST_LIKELY_UNIX));
@@ -245,9 +270,10 @@ size_t most_line_times(const uint8_t *text, size_t bytes) {
 Tally line_times(const uint8_t *text, size_t bytes, const Format *format, uint8_t *stamps) {
     Tally tally = {0};
     Strays *strays = &tally.strays;
-    size_t row = 0, row_offset = 0;
+    LastMinute last = {0};
+    size_t row = 0;
     for (size_t offset = 0; offset < bytes;) {
-        Line line = {text + offset, find_byte(text + offset, text + bytes, '\n')};
+        Line line = {text + offset, find_byte(text + offset, text + bytes, '\n'), &last};
         Stamp stamp;
         if (time_of_line(line, format, &stamp)) {
             stamp.offset = offset;
@@ -256,9 +282,9 @@ Tally line_times(const uint8_t *text, size_t bytes, const Format *format, uint8_
             row = 0;
         } else if (is_stray(line)) {
             strays->first_offset = strays->count++ ? strays->first_offset : offset;
-            row_offset = row++ ? row_offset : offset;
+            strays->last_row_offset = row++ ? strays->last_row_offset : offset;
             if (row > strays->longest_row)
-                strays->longest_row = row, strays->longest_row_offset = row_offset;
+                strays->longest_row = row, strays->longest_row_offset = strays->last_row_offset;
         }
         tally.newlines += line.end < text + bytes;
         offset = (size_t)(line.end - text) + 1;

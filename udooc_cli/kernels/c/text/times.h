@@ -38,8 +38,8 @@ typedef struct {
 /* A stray is a line that has no time, and yet is not indented and holds a stamp. Strays may be the
  * sign of another format. A row of them is all those between two lines that have times. */
 typedef struct {
-    size_t count, first_offset;
-    size_t longest_row, longest_row_offset;
+    size_t count, longest_row;
+    size_t first_offset, longest_row_offset, last_row_offset;
 } Strays;
 
 typedef struct {
