@@ -37,22 +37,22 @@ class Disorder(Exception):
 
     def __init__(self, seconds: int) -> None:
         minutes = f"{-(-seconds // 60):,} minutes"
-        super().__init__(f"it is out of order by {minutes}, and {SLACK // 60} are allowed")
+        super().__init__(f"it is not sorted: a line is {minutes} out of order")
 
 
 class Extent:
     """What some lines show, taken in the order in which they stand. Times are whole seconds."""
 
     def __init__(self) -> None:
-        self.latest: int | None = None
+        self.latest = -(1 << 62)
         self.disorder = self.traits = 0
         self.zones: set[int] = set()
 
     def add(self, stamps: bytearray, traits: int) -> int:
         """Returns the earliest of these times."""
         earliest, latest, disorder, *zones = _native.extent_of(stamps)
-        before = earliest if self.latest is None else self.latest
-        self.disorder, self.latest = max(self.disorder, disorder, before - earliest), max(before, latest)
+        self.disorder = max(self.disorder, disorder, self.latest - earliest)
+        self.latest = max(self.latest, latest)
         self.traits |= traits
         self.zones.update(zones)
         return earliest
@@ -133,8 +133,11 @@ class Probes:
             if not any(self._probe(at) for at in (guess, (guess + high) // 2)):
                 ceiling = guess  # which can only make the search start earlier than it might
 
-    def earliest_after(self, offset: int) -> int | None:
-        return min((time for p, time, _ in self._in_order() if p.offset >= offset), default=None)
+    def require_later(self, offset: int, extent: Extent) -> None:
+        """Raises Disorder unless the probes from `offset` on can follow the lines of `extent`."""
+        for piece, time, _ in self._in_order():
+            if piece.offset >= offset and extent.latest - time > SLACK:
+                raise Disorder(extent.latest - time)
 
     def _in_order(self) -> list[tuple[Piece, int, Years]]:
         """Each probe, its earliest time, and the years as they stand at its start."""

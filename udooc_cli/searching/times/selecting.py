@@ -6,7 +6,8 @@ from bisect import bisect_left
 
 from udooc_cli.kernels import _native
 from udooc_cli.searching.times.finding import LONG_ROW, SAMPLE_SIZE, second_place
-from udooc_cli.searching.times.stamps import HAS_NO_ZONE, STAMP, Format, Piece, in_utc
+from udooc_cli.searching.times.stamps import HAS_NO_ZONE, STAMP, Format, Piece, TimesError, in_utc
+from udooc_cli.searching.times.bounds import DAY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,6 +53,14 @@ class Selector:
             yield from (piece,) if is_pause else ()
         while waiting:
             yield self._select(waiting.pop(0), waiting)
+
+    def require_true_years(self) -> None:
+        """At the log's end. Raises if it is not the end that the survey foresaw."""
+        years, last = self.years, in_utc(self._last_stamp or b"")
+        # A live log may well have run past the time at which it was first looked at.
+        is_future = years.passes > years.all_passes and last[0][1] > years.file_time() + DAY
+        if is_future or years.passes < years.all_passes:
+            raise TimesError("its times have no year, and some were taken for the wrong one")
 
     def _select(self, piece: Piece, following: list[Piece]) -> Piece:
         self._pieces_with_strays += piece.strays > 0

@@ -88,7 +88,7 @@ class Years:
     """
 
     def __init__(self, file_time: Callable[[], float]) -> None:
-        self._file_time = file_time
+        self.file_time = file_time
         self._anchor: list[tuple[int, int]] = []  # shared with copies, since finding it may be slow
         self.counts_passes, self.all_passes = True, 0
         self._state = (-1, 0, 0)
@@ -102,7 +102,7 @@ class Years:
         return self._state[2]
 
     def copy(self) -> Years:
-        other = Years(self._file_time)
+        other = Years(self.file_time)
         vars(other).update(vars(self))
         return other
 
@@ -111,8 +111,8 @@ class Years:
             return piece.stamps
         if not self._anchor:
             # A day later, because the log's zone may be ahead of UTC.
-            year, *rest = time.gmtime(self._file_time() + DAY)[:6]
-            self._anchor.append((year, seconds_of(datetime(_STAND_IN_YEAR, *rest))))  # type: ignore[arg-type]
+            anchor = datetime(*time.gmtime(self.file_time() + DAY)[:6])
+            self._anchor.append((anchor.year, seconds_of(anchor.replace(year=_STAND_IN_YEAR))))
         year, anchor = self._anchor[0]
         stamps, self._state = _native.give_years(
             piece.stamps, year - self.all_passes, anchor, self.counts_passes, self._state
