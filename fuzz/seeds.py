@@ -72,11 +72,21 @@ def pattern_inputs():
         yield bytes([switches]) + "\n".join([source, *case.matches, *case.near_misses]).encode()
 
 
+def time_inputs():
+    logs = SimpleNamespace(**runpy.run_path(ROOT / "tests" / "times" / "logs.py"))
+    places = [(0, 0, b""), (0, 2, b""), (1, 3, b","), (2, 0, b"["), (3, 1, b'"time"')]
+    for style, (kind, count, text) in product(logs.STYLES, places):
+        yield (
+            bytes([kind, count, len(text), 0]) + text + logs.text_of(logs.entries(style, 3, step=1))
+        )
+
+
 for name, inputs in {
     "kernels": kernel_inputs(),
     "fields": field_inputs(),
     "container": container_inputs(),
     "patterns": pattern_inputs(),
+    "times": time_inputs(),
 }.items():
     folder = Path(sys.argv[1], f"{name}-inputs")
     folder.mkdir(exist_ok=True)

@@ -74,7 +74,10 @@ def excerpts(
 def _from_whole(
     log: Log, survey: Survey, wanted: TimeRange, warn: Callable[[str], None], checks_order: bool
 ) -> Iterator[Piece | Gap | None]:
-    selector, extent = Selector(wanted, survey.format, survey.years.copy(), survey.first, warn), Extent()
+    selector, extent = (
+        Selector(wanted, survey.format, survey.years.copy(), survey.first, warn),
+        Extent(),
+    )
     for piece in selector.select(pieces_of(log.steps(), lambda: selector.format, log.pool)):
         if checks_order and isinstance(piece, Piece) and piece.count:
             extent.add(piece.stamps, piece.traits)
@@ -119,11 +122,15 @@ class _Stretch:
 
     def _pieces(self) -> Iterator[Piece]:
         probes, extent = self._probes, Extent()
-        selector = Selector(self._wanted, probes.format, self._years.copy(), self._first, self._warn)
+        selector = Selector(
+            self._wanted, probes.format, self._years.copy(), self._first, self._warn
+        )
         limits = probes.extent.limits(self._wanted)
         extent.zones, extent.traits = set(probes.extent.zones), probes.extent.traits
         # One thread reads no further ahead than it must. Whole blocks are still decoded by all.
-        pieces = pieces_of(self._text.steps_from(self._start), lambda: selector.format, Pool(1), self._start)
+        pieces = pieces_of(
+            self._text.steps_from(self._start), lambda: selector.format, Pool(1), self._start
+        )
         for piece in selector.select(pieces):
             if not isinstance(piece, Piece):
                 raise _MustReadAll

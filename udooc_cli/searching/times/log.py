@@ -16,7 +16,7 @@ from udooc_cli.searching.reading.steps import Work
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Iterator
     from typing import IO
 
     from udooc_cli.searching.reading.reader import Reading
@@ -83,7 +83,11 @@ class Log:
 
     def _steps(self, intake: Intake) -> Iterator[Step]:
         for step in self._reading.steps(intake):
-            yield _translated(step, self._exchange) if self._exchange and isinstance(step, Work) else step
+            yield (
+                _translated(step, self._exchange)
+                if self._exchange and isinstance(step, Work)
+                else step
+            )
 
     def _from_start(self, *, is_last: bool) -> Intake:
         if self._intake.source:

@@ -121,7 +121,9 @@ class Probes:
             low, _, years = next((f for f in found[::-1] if f[1] < target), (None, 0, self._years))
             if low is None:
                 return None, years.copy()
-            high = min(ceiling, *(p.offset for p, *_ in found if p.offset > low.offset), self._text.size)
+            high = min(
+                ceiling, *(p.offset for p, *_ in found if p.offset > low.offset), self._text.size
+            )
             if high - low.end <= grain:
                 return low, years
             guess = _interpolated(found, target) if steps < _MOST_INTERPOLATIONS else -1
@@ -157,7 +159,9 @@ class Probes:
         for size in _PROBE_SIZES:
             first = max(min(offset, stop - size), start)
             try:
-                piece = self._piece(first, min(first + size, stop), first == start, first + size >= stop)
+                piece = self._piece(
+                    first, min(first + size, stop), first == start, first + size >= stop
+                )
             except UdzError:
                 break
             if piece.count:
@@ -172,7 +176,9 @@ class Probes:
     def _piece(self, start: int, stop: int, starts_line: bool, ends_line: bool) -> Piece:
         data = self._text.read(start, stop)
         first = 0 if starts_line else data.find(b"\n") + 1 or len(data)
-        piece = Piece(self.format, data, first, len(data) if ends_line else max(data.rfind(b"\n") + 1, first))
+        piece = Piece(
+            self.format, data, first, len(data) if ends_line else max(data.rfind(b"\n") + 1, first)
+        )
         piece.offset = start + first
         return piece
 

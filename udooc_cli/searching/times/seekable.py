@@ -39,7 +39,9 @@ class Seekable:
             while offset < self.size:
                 run = offset - start
                 self._source.expect(run)
-                if not (data := self._read_some(offset, min(_FIRST_READ + run // 2, _LARGEST_READ))):
+                if not (
+                    data := self._read_some(offset, min(_FIRST_READ + run // 2, _LARGEST_READ))
+                ):
                     return
                 offset += len(data)
                 yield Work.of_text(data)
@@ -52,7 +54,9 @@ class Seekable:
 
     def lines_before(self, offset: int) -> int:
         starts = range(0, offset, _LARGEST_READ)
-        return sum(_native.newlines_in(self.read(at, min(at + _LARGEST_READ, offset))) for at in starts)
+        return sum(
+            _native.newlines_in(self.read(at, min(at + _LARGEST_READ, offset))) for at in starts
+        )
 
     def fault_before(self, offset: int) -> Gap | None:
         """What may be missing from the text up to `offset`, which may be its end."""
@@ -102,4 +106,6 @@ def seekable_text(
     if name != UDZ:
         return Seekable(source) if name == PLAIN else None
     text = _Compressed(source, pool, on_repair)
-    return text if format_starting(text.read(0, min(_SIGNATURE_REACH, text.size))) == PLAIN else None
+    return (
+        text if format_starting(text.read(0, min(_SIGNATURE_REACH, text.size))) == PLAIN else None
+    )

@@ -5,9 +5,9 @@ from __future__ import annotations
 from bisect import bisect_left
 
 from udooc_cli.kernels import _native
+from udooc_cli.searching.times.bounds import DAY
 from udooc_cli.searching.times.finding import LONG_ROW, SAMPLE_SIZE, second_place
 from udooc_cli.searching.times.stamps import HAS_NO_ZONE, STAMP, Format, Piece, TimesError, in_utc
-from udooc_cli.searching.times.bounds import DAY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -102,7 +102,9 @@ class Selector:
             before = bisect_left(offsets, start)
             stamps = self.years.copy().stamps_of(piece)[: before * STAMP.size][-STAMP.size :]
             previous = in_utc(stamps or self._last_stamp or b"")
-            place, is_guess = second_place(self.format, sample, previous[0][1] if previous else None, self.years)
+            place, is_guess = second_place(
+                self.format, sample, previous[0][1] if previous else None, self.years
+            )
             if is_guess:
                 self._warn(_OTHER_FORMAT)
             if place and place not in self.format.places:

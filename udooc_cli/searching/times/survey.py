@@ -53,7 +53,9 @@ class Survey:
         self.format.require_order(first.traits)
 
     def _is_done(self) -> bool:
-        return not self._lacks_years and bool(self.format.order or ~self.first.traits & EITHER_FIRST)
+        return not self._lacks_years and bool(
+            self.format.order or ~self.first.traits & EITHER_FIRST
+        )
 
     def _has_order(self) -> bool:
         (trial := self.years.copy()).stamps_of(self.first)

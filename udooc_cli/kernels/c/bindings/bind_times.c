@@ -21,7 +21,7 @@ static PyObject *keep_first(PyObject *room, size_t count, size_t item_bytes) {
 /* The places borrow from bytes objects in tuples, none of which can change while it is in use. */
 static int to_format(PyObject *places, void *address) {
     Format *format = address;
-    if (!PyTuple_Check(places) || (size_t)PyTuple_Size(places) > MOST_PLACES)
+    if (!PyTuple_Check(places) || (size_t)PyTuple_Size(places) > MOST_STAMP_PLACES)
         return raise_bad_argument("the places must be a short tuple") != NULL;
     format->count = (size_t)PyTuple_Size(places);
     for (size_t i = 0; i < format->count; i++) {
@@ -31,8 +31,9 @@ static int to_format(PyObject *places, void *address) {
             return raise_bad_argument("a place must be a tuple") != NULL;
         if (!PyArg_ParseTuple(fields, "IISI", &kind, &count, &text, &notations))
             return 0;
-        format->places[i] = (Place){(PlaceKind)MIN(kind, PLACE_KINDS), notations, count,
-                                    (uint8_t *)PyBytes_AsString(text), (size_t)PyBytes_Size(text)};
+        format->places[i] =
+            (StampPlace){(PlaceKind)MIN(kind, PLACE_KINDS), notations, count,
+                         (uint8_t *)PyBytes_AsString(text), (size_t)PyBytes_Size(text)};
         if (!place_is_valid(&format->places[i]))
             return raise_bad_argument("that is no place") != NULL;
     }
@@ -78,7 +79,8 @@ static PyObject *bind_line_times(PyObject *module, PyObject *args) {
     Strays strays = tally.strays;
     return Py_BuildValue("NnI(nnnnn)", keep_first(room, tally.stamps, sizeof(Stamp)),
                          (Py_ssize_t)tally.newlines, tally.traits, (Py_ssize_t)strays.count,
-                         (Py_ssize_t)strays.longest_row, (Py_ssize_t)strays.first_offset, (Py_ssize_t)strays.longest_row_offset, (Py_ssize_t)strays.last_row_offset);
+                         (Py_ssize_t)strays.longest_row, (Py_ssize_t)strays.first_offset,
+                         (Py_ssize_t)strays.longest_row_offset, (Py_ssize_t)strays.last_row_offset);
 }
 
 static PyObject *bind_find_stamps(PyObject *module, PyObject *args) {

@@ -411,8 +411,9 @@ NEVER_INLINE size_t read_anew(const uint8_t *text, const uint8_t *end, Reading r
     assert(c.at <= end);
     if (is_read && c.seconds_at && c.seconds_at[-1] == ':') {
         Cursor seconds = {c.seconds_at, end, NULL};
-        *last = (LastMinute){text, (size_t)(c.seconds_at - text), stamp->seconds - take_pair(&seconds),
-                             (stamp->traits & ~HAS_ZONE) | HAS_NO_ZONE};
+        *last =
+            (LastMinute){text, (size_t)(c.seconds_at - text), stamp->seconds - take_pair(&seconds),
+                         (stamp->traits & ~HAS_ZONE) | HAS_NO_ZONE};
     }
     return is_read ? (size_t)(c.at - text) : 0;
 }
@@ -420,7 +421,8 @@ NEVER_INLINE size_t read_anew(const uint8_t *text, const uint8_t *end, Reading r
 size_t read_stamp(const uint8_t *text, const uint8_t *end, Reading reading, LastMinute *last,
                   Stamp *stamp) {
     assert(text <= end);
-    if (last->bytes && (size_t)(end - text) > last->bytes && !memcmp(text, last->text, last->bytes)) {
+    if (last->bytes && (size_t)(end - text) > last->bytes &&
+        !memcmp(text, last->text, last->bytes)) {
         Cursor c = {text + last->bytes, end, NULL};
         int second = take_pair(&c);
         if (second != NONE && second <= LAST_SECOND && !is_digit(peek(&c, 0))) {

@@ -51,7 +51,8 @@ typedef struct {
 
 /* Reads the stamp that starts at `text`, and sets all of `stamp` but its offset. Returns its
  * length, or 0 if there is none. A stamp holds no newline. */
-size_t read_stamp(const uint8_t *text, const uint8_t *end, Reading reading, LastMinute *last, Stamp *stamp);
+size_t read_stamp(const uint8_t *text, const uint8_t *end, Reading reading, LastMinute *last,
+                  Stamp *stamp);
 
 /* The days from the start of 1970 to a date of year 0 or later. */
 int64_t days_to(unsigned year, unsigned month, unsigned day);

@@ -46,7 +46,7 @@ ALWAYS_INLINE const uint8_t *after_openers(const uint8_t *at, const uint8_t *end
     return at;
 }
 
-ALWAYS_INLINE bool stamp_at(const uint8_t *at, Line line, const Place *place, Reading reading,
+ALWAYS_INLINE bool stamp_at(const uint8_t *at, Line line, const StampPlace *place, Reading reading,
                             Stamp *stamp) {
     return read_stamp(after_openers(at, line.end), line.end, reading, line.last, stamp) &&
            !(stamp->traits & NOTATIONS & ~place->notations);
@@ -58,7 +58,8 @@ ALWAYS_INLINE const uint8_t *after_blanks(const uint8_t *at, const uint8_t *end)
     return at;
 }
 
-ALWAYS_INLINE bool stamp_in_word(Line line, const Place *place, Reading reading, Stamp *stamp) {
+ALWAYS_INLINE bool stamp_in_word(Line line, const StampPlace *place, Reading reading,
+                                 Stamp *stamp) {
     const uint8_t *at = line.start;
     bool follows_colon = false;
     if (at == line.end || is_blank(*at))
@@ -98,7 +99,8 @@ ALWAYS_INLINE uint64_t bytes_equal_to(uint64_t word, unsigned byte) {
     return ~(((word & low) + low) | word | low) >> 7;
 }
 
-/* The place after `count` delimiters, or NULL. Up to the first quote it goes eight bytes at once. */
+/* The place after `count` delimiters, or NULL. Up to the first quote it goes eight bytes at once.
+ */
 ALWAYS_INLINE const uint8_t *after_cells(Line line, unsigned delimiter, size_t count) {
     const uint8_t *at = line.start;
     for (; line.end - at >= 8; at += 8) {
@@ -118,7 +120,8 @@ ALWAYS_INLINE const uint8_t *after_cells(Line line, unsigned delimiter, size_t c
     return at;
 }
 
-ALWAYS_INLINE bool stamp_in_cell(Line line, const Place *place, Reading reading, Stamp *stamp) {
+ALWAYS_INLINE bool stamp_in_cell(Line line, const StampPlace *place, Reading reading,
+                                 Stamp *stamp) {
     unsigned delimiter = place->text[0];
     const uint8_t *at = after_cells(line, delimiter, place->count);
     if (!at)
@@ -131,7 +134,7 @@ ALWAYS_INLINE bool stamp_in_cell(Line line, const Place *place, Reading reading,
 
 /* The next occurrence of the place's text. memchr looks for its last byte but one, since the last
  * is a quote or a sign that lines are full of. */
-static const uint8_t *find_text(const uint8_t *from, const uint8_t *end, const Place *place) {
+static const uint8_t *find_text(const uint8_t *from, const uint8_t *end, const StampPlace *place) {
     size_t bytes = place->text_bytes, pivot = bytes > 1 ? bytes - 2 : 0;
     for (; (size_t)(end - from) >= bytes; from++) {
         const uint8_t *found =
@@ -145,7 +148,7 @@ static const uint8_t *find_text(const uint8_t *from, const uint8_t *end, const P
     return NULL;
 }
 
-static bool stamp_after_text(Line line, const Place *place, Reading reading, Stamp *stamp) {
+static bool stamp_after_text(Line line, const StampPlace *place, Reading reading, Stamp *stamp) {
     bool is_name = is_alphanumeric(*place->text);
     for (const uint8_t *at = line.start; (at = find_text(at, line.end, place)); at++) {
         bool ends_name = at > line.start && (is_alphanumeric(at[-1]) || memchr("_-.", at[-1], 3));
@@ -174,7 +177,7 @@ static void nest_up_to(Nesting *nesting, const uint8_t *stop, const uint8_t *end
     nesting->at = at;
 }
 
-static bool stamp_at_key(Line line, const Place *place, Reading reading, Stamp *stamp) {
+static bool stamp_at_key(Line line, const StampPlace *place, Reading reading, Stamp *stamp) {
     Nesting nesting = {line.start, 0};
     for (const uint8_t *key = line.start; (key = find_text(key, line.end, place)); key++) {
         const uint8_t *colon = after_blanks(key + place->text_bytes, line.end);
@@ -195,7 +198,7 @@ static bool stamp_at_key(Line line, const Place *place, Reading reading, Stamp *
 
 ALWAYS_INLINE bool time_of_line(Line line, const Format *format, Stamp *stamp) {
     Reading reading = {.is_day_first = format->is_day_first};
-    for (const Place *place = format->places; place < format->places + format->count; place++)
+    for (const StampPlace *place = format->places; place < format->places + format->count; place++)
         if (place->kind == IN_WORD      ? stamp_in_word(line, place, reading, stamp)
             : place->kind == IN_CELL    ? stamp_in_cell(line, place, reading, stamp)
             : place->kind == AFTER_TEXT ? stamp_after_text(line, place, reading, stamp)
@@ -254,7 +257,7 @@ static bool is_stray(Line line) {
     return false;
 }
 
-bool place_is_valid(const Place *place) {
+bool place_is_valid(const StampPlace *place) {
     if (place->kind == IN_WORD)
         return true;
     if (place->kind == AT_KEY)

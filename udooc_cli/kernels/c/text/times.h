@@ -4,7 +4,7 @@
 
 #include "text/stamps.h"
 
-#define MOST_PLACES 16u
+#define MOST_STAMP_PLACES 16u
 
 typedef enum {
     /* After `count` words, of which the last ends in a colon exactly if `text` is not empty. What
@@ -26,11 +26,11 @@ typedef struct {
     size_t count;
     const uint8_t *text;
     size_t text_bytes;
-} Place;
+} StampPlace;
 
 /* The first place that holds a stamp gives a line its time. */
 typedef struct {
-    Place places[MOST_PLACES];
+    StampPlace places[MOST_STAMP_PLACES];
     size_t count;
     bool is_day_first;
 } Format;
@@ -49,7 +49,7 @@ typedef struct {
 } Tally;
 
 /* Every place must pass this. */
-bool place_is_valid(const Place *place);
+bool place_is_valid(const StampPlace *place);
 
 /* How many stamps `line_times` could write. */
 size_t most_line_times(const uint8_t *text, size_t bytes);
