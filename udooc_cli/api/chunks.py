@@ -101,7 +101,7 @@ class Chunks:
     def _expect(self, size: int) -> None:
         """About so much more data is likely to be read, which is stored in a fraction of that."""
         if self._remote:
-            self._remote.ahead = size // 4
+            self._remote.expect(size)
 
     def _range_reader(self) -> RangeReader:
         if self._source is None:

@@ -29,11 +29,24 @@ class RemoteSource(FileSource):
         self._fetch, self._size, self._origin = fetch, size, origin
         self._windows: deque[tuple[int, bytes]] = deque(maxlen=_WINDOWS_KEPT)
         self._fetched_to = origin
+        self._position = 0
         self.ahead = 0  # how far a request may go past a read's start
         self.needed: range | None = None  # if set, only these bytes are fetched before their time
 
     def size(self) -> int:
         return self._size - self._origin
+
+    def expect(self, size: int) -> None:
+        self.ahead = size // 4  # text is seldom compressed less
+
+    def move_to(self, position: int) -> None:
+        self._position = position
+
+    def read(self, size: int) -> bytes:
+        """In place of the file's own `read`, whose cache would fetch far more."""
+        data = self._read(self._origin + self._position, size)
+        self._position += len(data)
+        return data
 
     def _read(self, position: int, size: int) -> bytes:
         if position >= self._size:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from udooc_cli.cli.parts.part import Bytes, Lines
+    from udooc_cli.searching.times.bounds import TimeRange
 
 COMPRESS, CONVERT, DECOMPRESS, TEST, LIST = "compress", "convert", "decompress", "test", "list"
 _LONGEST_FLUSH_SECONDS = 1e6
@@ -51,6 +52,9 @@ class Options:
         follow: bool = False,
         pass_through: bool = False,
         any_format: bool = False,
+        since: str | None = None,
+        until: str | None = None,
+        is_sorted: bool = False,
     ) -> None:
         """`interactive` asks for progress and a summary where stderr is a terminal."""
         if stdout and output is not None:
@@ -74,7 +78,13 @@ class Options:
         self.flush_after = flush_after
         self.max_output = optional_size(max_output, "--max-output")
         self.part = _part(offset, length, lines)
-        self.follow, self.pass_through, self.any_format = follow, pass_through, any_format
+        self.times = time_range(since, until, is_sorted)
+        if self.times and (self.part or follow):
+            others = "--lines, --offset, --length or --follow"
+            raise UsageError(f"--since and --until cannot be used with {others}; use a pipe")
+        # Times are read from text, so a range of them takes off any compression.
+        self.any_format = any_format or self.times is not None
+        self.follow, self.pass_through = follow, pass_through
         if level is None:
             level = (self.writes_udz and _from_environment("UDZ_LEVEL", 1, 9)) or DEFAULT_LEVEL
         size = optional_size(block_size, "--block-size")
@@ -110,6 +120,25 @@ def _part(offset: str | None, length: str | None, lines: str | None) -> Bytes | 
     if offset is not None or length is not None:
         raise UsageError("--lines cannot be used with --offset or --length")
     return parse_lines(lines)
+
+
+def time_range(since: str | None, until: str | None, is_sorted: bool) -> TimeRange | None:
+    if since is None and until is None:
+        if is_sorted:
+            raise UsageError("--sorted needs --since or --until")
+        return None
+    from udooc_cli.searching.times.bounds import TimeRange, moment_of
+
+    ends = []
+    for flag, text in (("--since", since), ("--until", until)):
+        try:
+            ends.append(None if text is None else moment_of(text))
+        except ValueError as error:
+            raise UsageError(f"{flag}: {error}") from None
+    try:
+        return TimeRange(ends[0], ends[1], is_sorted=is_sorted)
+    except ValueError as error:
+        raise UsageError(str(error)) from None
 
 
 def default_threads() -> int | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+
 from udooc_cli.errors import FormatError
 
 TYPE_CHECKING = False
@@ -19,12 +21,14 @@ class Intake:
         read: Callable[[int, float | None], bytes | None],
         source: FileSource | None = None,
         path: str = "",
+        file_time: Callable[[], float] = time.time,
     ) -> None:
         """`read(size, seconds)` gives nothing at the end, and None if nothing came in that time.
 
         `source` is the same input, if that can seek. `path` is its name, if it has one.
+        `file_time` tells when it was last written.
         """
-        self._read, self.source, self.path = read, source, path
+        self._read, self.source, self.path, self.file_time = read, source, path, file_time
         # How many seconds `read` waits for a quiet pipe. None is for ever.
         self.patience: float | None = None
         self.ahead = b""

@@ -6,4 +6,5 @@ The fastest way to search text is not to decode it, so the work goes from cheap 
 `matching/` selects its lines. A test may let through too much, but it may never drop a match.
 
 `files.py` is the way in. It gives each block to a thread, and joins the lines that cross blocks.
+`times/` narrows a search, or `udz cat`, to the lines in a range of time.
 """

@@ -2,40 +2,30 @@
 
 from __future__ import annotations
 
-from udooc_cli.block.decode import QUICK_SIZE
-from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
-from udooc_cli.formats.detection import UDZ, format_of
-from udooc_cli.formats.intake import Intake
-from udooc_cli.searching.query import Hits, Query
-from udooc_cli.searching.reading.steps import Gap, Step, Work
+from udooc_cli.errors import UdzError
+from udooc_cli.searching.reading.reader import paced
+from udooc_cli.searching.reading.steps import Gap, error_for, in_order
 from udooc_cli.searching.stretch import Stretch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator, Iterator
+    from collections.abc import Generator, Iterator
 
-    from udooc_cli.stream.pool import Job, Pool
+    from udooc_cli.formats.intake import Intake
+    from udooc_cli.searching.query import Hits, Query
+    from udooc_cli.searching.reading.reader import Reading
+    from udooc_cli.searching.reading.steps import Work
 
 # As in grep, a NUL this early makes the whole file binary, and a later one only the rest.
 _BINARY_TEST_SIZE = 96 << 10
-_MOST_GAPS_NAMED = 5
 
 
 class FileSearch:
-    def __init__(
-        self,
-        intake: Intake,
-        query: Query,
-        pool: Pool,
-        on_repair: Callable[[str], None],
-        on_warning: Callable[[str], None],
-    ) -> None:
-        self._on_warning = on_warning
-        self._intake, self._query, self._pool, self._on_repair = intake, query, pool, on_repair
+    def __init__(self, intake: Intake, query: Query, reading: Reading) -> None:
+        self._intake, self._query, self._reading = intake, query, reading
         self._text = Stretch(query, starts_file=True)
-        self._pending: list[Job[Stretch | Gap]] = []
         self._is_abandoned = False
-        self._gaps: list[tuple[int, Gap]] = []
+        self._gaps: list[Gap] = []
         self._has_lost_count = False
 
     @property
@@ -50,19 +40,8 @@ class FileSearch:
     def hits(self) -> Generator[Hits, None, None]:
         """Those in verified text. Ask for `failure` afterwards. Closing it stops the workers."""
         try:
-            for step in self._steps():
-                if step:
-                    quick = isinstance(step, Gap) or step.size < QUICK_SIZE
-                    self._pending.append(self._pool.submit(self._job(step), quick=quick))
-                while self._pending and (
-                    not step or self._pending[0].done or len(self._pending) >= self._pool.window
-                ):
-                    yield from self._take_next()
-                yield from () if step else self._release()
-                # Results that are ready must not wait for a quiet pipe.
-                self._intake.patience = 0 if self._pending or self._text.hits else None
-            while self._pending:
-                yield from self._take_next()
+            for result in self._results():
+                yield from self._release() if result is None else self._take(result)
             self._finish()
             yield from self._release()
         finally:
@@ -70,56 +49,29 @@ class FileSearch:
 
     def failure(self) -> UdzError | None:
         """What has kept text from being searched so far, and which text."""
-        if not self._gaps:
-            return None
-        named = [_describe(*each) for each in self._gaps[:_MOST_GAPS_NAMED]]
-        named += [f"{len(self._gaps) - len(named)} more places"] * (len(named) < len(self._gaps))
         note = "; line numbers leave out what is lost" * self._has_lost_count
-        error = self._gaps[0][1].error
-        kind = next(k for k in (TruncatedError, FormatError, UdzError) if isinstance(error, k))
-        kind = DamageError if kind is UdzError else kind
-        return kind(f"{error}; not searched: {', '.join(named)}{note}")
+        return error_for(self._gaps, "not searched", note) if self._gaps else None
 
-    def _steps(self) -> Iterator[Step]:
-        try:
-            if (name := format_of(self._intake)) == UDZ:
-                from udooc_cli.searching.reading.blocks import block_steps
-                from udooc_cli.searching.skipping import Skipper
-
-                skipper = Skipper(self._query.needles_for_skipping())
-                if (yield from block_steps(self._intake, skipper, self._on_repair)):
-                    return
-            from udooc_cli.formats.reader import text_of
-
-            for data in text_of(self._intake, name, self._pool, self._on_repair, self._warn_of):
-                yield None if data is None else Work.of_text(data)
-        except UdzError as error:
-            yield Gap(error, None)
+    def _results(self) -> Iterator[Stretch | Gap | None]:
+        intake, needles = self._intake, self._query.needles_for_skipping()
+        steps = paced(self._reading.steps(intake, needles, self._warn_of), intake, 0)
+        return in_order(self._reading.pool, steps, self._search)
 
     def _warn_of(self, encoding: str) -> None:
         remedy = f"`udz cat --any FILE | iconv -f {encoding} -t UTF-8` converts it"
-        self._on_warning(f"it is {encoding} text, which is searched as bytes; {remedy}")
+        self._reading.warn(f"it is {encoding} text, which is searched as bytes; {remedy}")
 
-    def _job(self, step: Work | Gap) -> Callable[[], Stretch | Gap]:
-        def run() -> Stretch | Gap:
-            if isinstance(step, Gap):
-                return step
-            stretch = Stretch(self._query)
-            try:
-                for _ in step.feed(stretch):
-                    if self._is_abandoned:
-                        break
-            except UdzError as error:
-                return Gap(error, step.size)
-            return stretch
+    def _search(self, work: Work) -> Stretch:
+        stretch = Stretch(self._query)
+        for _ in work.feed(stretch):
+            if self._is_abandoned:
+                break
+        return stretch
 
-        return run
-
-    def _take_next(self) -> Iterator[Hits]:
-        text, result = self._text, self._pending.pop(0).result()
+    def _take(self, result: Stretch | Gap) -> Iterator[Hits]:
         if isinstance(result, Stretch):
             try:
-                text.take_in(result)
+                self._add(result)
                 self._has_lost_count |= self._query.numbered and self._has_uncounted_gap()
             except UdzError as error:
                 result = Gap(error, result.size)
@@ -127,8 +79,11 @@ class FileSearch:
             # First, so that a search that ends on these lines never comes to the gap.
             yield from self._release()
             self._pass_over(result)
-        if text.size >= _BINARY_TEST_SIZE or not self._query.detects_binary:
+        if self._text.size >= _BINARY_TEST_SIZE or not self._query.detects_binary:
             yield from self._release()
+
+    def _add(self, stretch: Stretch) -> None:
+        self._text.take_in(stretch)
 
     def _finish(self) -> None:
         try:
@@ -138,12 +93,13 @@ class FileSearch:
 
     def _pass_over(self, gap: Gap) -> None:
         text = self._text
-        self._gaps.append((text.size, gap))
+        gap.start = text.size
+        self._gaps.append(gap)
         lines = text.lines if gap.lines_before is None else gap.lines_before
         text.jump(text.size + (gap.size or 0), lines, starts_line=gap.starts_line)
 
     def _has_uncounted_gap(self) -> bool:
-        return bool(self._gaps) and self._gaps[-1][1].lines_before is None
+        return bool(self._gaps) and self._gaps[-1].lines_before is None
 
     def _release(self) -> list[Hits]:
         ready, self._text.hits = self._text.hits, []
@@ -151,9 +107,3 @@ class FileSearch:
             for hits in ready:
                 hits.is_binary = True
         return ready
-
-
-def _describe(start: int, gap: Gap) -> str:
-    if gap.size is None:
-        return f"what is unread after output byte {start}"
-    return f"the lines at output bytes {start} to {start + gap.size}"

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from typing import IO, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from udooc_cli.formats.intake import Intake
 from udooc_cli.searching.files import FileSearch
 from udooc_cli.searching.patterns.alphabet import Alphabet
 from udooc_cli.searching.patterns.pattern import Pattern
 from udooc_cli.searching.query import Query
+from udooc_cli.searching.reading.reader import Reading
 from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.sources import FileSource
+
+if TYPE_CHECKING:
+    from udooc_cli.searching.times.bounds import TimeRange
 
 
 class Line(NamedTuple):
@@ -26,18 +28,26 @@ class Line(NamedTuple):
 
 
 def matching_lines(
-    file: IO[bytes],
+    intake: Intake,
     pattern: str | bytes | Iterable[str] | Iterable[bytes],
     *,
     syntax: str = "extended",
     ignore_case: bool = False,
     invert: bool = False,
     threads: int | None = None,
+    times: TimeRange | None = None,
     on_repair: Callable[[str], None],
 ) -> Iterator[Line]:
     """A bad pattern is refused at once. Damage is raised after the lines in verified data."""
     query = Query(_parse(pattern, syntax, ignore_case), invert=invert, numbered=True)
-    return _lines(file, query, Pool(threads), on_repair)
+    # A search of all lines warns only of a text's encoding.
+    kind = UserWarning if times else UnicodeWarning
+    reading = Reading(Pool(threads), on_repair, lambda text: warnings.warn(text, kind, 1))
+    if times is None:
+        return _lines(FileSearch(intake, query, reading))
+    from udooc_cli.searching.times.search import RangeSearch
+
+    return _lines(RangeSearch(intake, query, reading, times))
 
 
 def _parse(
@@ -52,18 +62,7 @@ def _parse(
     return Pattern(encoded, syntax, alphabet)
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, UnicodeWarning, stacklevel=1)
-
-
-def _lines(
-    file: IO[bytes], query: Query, pool: Pool, on_repair: Callable[[str], None]
-) -> Iterator[Line]:
-    source = FileSource(file) if getattr(file, "seekable", bool)() else None
-    read = getattr(file, "read1", file.read)
-    path = os.fsdecode(name) if isinstance(name := getattr(file, "name", ""), str | bytes) else ""
-    intake = Intake(lambda size, _wait: read(size), source, path)
-    search = FileSearch(intake, query, pool, on_repair, _warn)
+def _lines(search: FileSearch) -> Iterator[Line]:
     with closing(search.hits()) as found:
         for hits in found:
             for number, offset, line, _ in hits.lines():

@@ -11,8 +11,6 @@ if TYPE_CHECKING:
     # Part of a line. If no needle ends in it, it may be a function that decodes it on demand.
     Fragment = bytes | Callable[[], bytes]
 
-# Text is searched in pieces of about this size, so that it stays in the cache from pass to pass.
-WINDOW_SIZE = 1 << 18
 _NUL_TO_NEWLINE = bytes.maketrans(b"\0", b"\n")
 
 
@@ -67,6 +65,14 @@ class Stretch:
             self._note_nul(offset + nul)
         self._open_line += other._open_line
         self.size = offset + other.size
+
+    def take_placed(self, other: Stretch) -> None:
+        """`other` is later whole lines, and counts its places from the same start as this."""
+        for hits in other.hits:
+            self._add(hits, 0, 0)
+        if other.first_nul is not None:
+            self._note_nul(other.first_nul)
+        self.size = other.size
 
     def finish(self) -> None:
         self._close_shared_line(b"\n", is_wanted=False)

@@ -29,6 +29,9 @@ class FileSource(Source):
         self._file.seek(0, 2)
         return self._file.tell() - self._origin
 
+    def expect(self, size: int) -> None:
+        """A hint that about `size` bytes of text will now be read in order."""
+
     def move_to(self, position: int) -> None:
         """For a caller that also reads the file directly."""
         self._file.seek(self._origin + position)

@@ -107,6 +107,9 @@ _TABLE = {
         ),
         Flag("--follow", "follow", "Keep reading the last FILE as it grows."),
         Flag("--any", "any_format", "Also read gzip, bzip2, xz, lzma, zstd, zip and plain files."),
+        Flag("--since", "since", "Only the lines of a log from TIME on.", value="TIME"),
+        Flag("--until", "until", "Only the lines before TIME.", value="TIME"),
+        Flag("--sorted", "is_sorted", "Bisect: times are in order, give or take five minutes."),
     ),
     "decompress cat filter": (
         Flag("--pass-through", "pass_through", "Copy input that is not udz unchanged."),

@@ -110,6 +110,7 @@ _FILES = (
     ),
     Flag("--exclude-dir", "folder_globs", "Pass over such folders.", value="GLOB", repeats=True),
 )
+_SHARED = ("--since", "--until", "--sorted", "--threads")
 
 
 def _run(operands: list[str], chosen: Chosen) -> int:
@@ -124,12 +125,17 @@ COMMAND = Command(
     """Print the lines that match a pattern, as grep does.
 
     Each FILE is udz, gzip, bzip2, xz, lzma, zstd, a zip of one file, or plain, whatever its name.
-    No FILE, or -, means stdin.
+    No FILE, or -, means stdin. TIME is a date, perhaps with a time and a zone, as in
+    '2024-03-05 14:30+01:00', or a span such as '2h ago'.
 
     The exit status is 0 if a line was selected, 1 if none was, and 2 on trouble, which includes
     any part of a file that could not be searched.""",
-    (*_PATTERNS, *_OUTPUT, *_CONTEXT, *_FILES, shared("--threads")),
+    (*_PATTERNS, *_OUTPUT, *_CONTEXT, *_FILES, *map(shared, _SHARED)),
     _run,
-    examples=["udz grep ERROR /var/log/app.log*", "udz grep -inE 'timeout|refused' app.log.udz"],
+    examples=[
+        "udz grep ERROR /var/log/app.log*",
+        "udz grep -inE 'timeout|refused' app.log.udz",
+        "udz grep -c ERROR --since '2h ago' app.log.udz",
+    ],
     abbreviates=True,
 )

@@ -14,6 +14,7 @@ from udooc_cli.cli.grep.walking import Walker
 from udooc_cli.cli.jobs.transfer import intake_of
 from udooc_cli.cli.messages import Failure, reason, say
 from udooc_cli.searching.files import FileSearch
+from udooc_cli.searching.reading.reader import Reading
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -89,13 +90,10 @@ class _Run:
             if self._would_read_own_output(file):
                 raise OSError("input file is also the output")
             repairs: list[str] = []
-            search = FileSearch(
-                intake_of(file),
-                self._options.query,
-                self._options.pool,
-                repairs.append,
-                lambda warning: say(f"{name}: warning: {warning}"),
+            reading = Reading(
+                self._options.pool, repairs.append, lambda text: say(f"{name}: warning: {text}")
             )
+            search = self._search_of(file, reading)
             count = self._follow(search, name, is_named)
         self._has_selected |= count > 0
         self._summarise(name, is_named, count, is_whole=not search.failure())
@@ -104,6 +102,14 @@ class _Run:
         if failure := search.failure():
             self._has_trouble = True
             say(f"{name}: {failure}")
+
+    def _search_of(self, file: Input, reading: Reading) -> FileSearch:
+        query, times = self._options.query, self._options.times
+        if times is None:
+            return FileSearch(intake_of(file), query, reading)
+        from udooc_cli.searching.times.search import RangeSearch
+
+        return RangeSearch(intake_of(file), query, reading, times)
 
     def _would_read_own_output(self, file: Input) -> bool:
         is_output = file.is_regular and identity(file.status) == identity(self._output_status)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from udooc_cli.cli.options import Options
     from udooc_cli.cli.signals import DeferredSignals
     from udooc_cli.formats.intake import Intake
+    from udooc_cli.searching.times.bounds import TimeRange
     from udooc_cli.stream.reader import Reader
     from udooc_cli.stream.sources import FileSource, PipeSource
     from udooc_cli.stream.writer import Writer
@@ -138,7 +139,20 @@ def intake_of(source: Input) -> Intake:
     """For the reader of any format."""
     from udooc_cli.formats.intake import Intake
 
-    return Intake(source.read, file_source(source) if source.is_regular else None, source.path)
+    if not source.is_regular:
+        return Intake(source.read, None, source.path)
+    return Intake(source.read, file_source(source), source.path, lambda: source.status.st_mtime)
+
+
+def lines_in_range(source: Input, options: Options, wanted: TimeRange) -> Iterator[bytes]:
+    from udooc_cli.searching.reading.reader import Reading
+    from udooc_cli.searching.times.excerpts import text_between
+
+    def warn(message: str) -> None:
+        options.warn(f"{source.name}: warning: {message}")
+
+    reading = Reading(options.pool, options.repair_warner(source.name), warn)
+    return text_between(intake_of(source), reading, wanted)
 
 
 def compressed_source(source: Input) -> FileSource | PipeSource:

@@ -9,12 +9,14 @@ from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.container.records import RECOVER_HINT
 from udooc_cli.errors import DamageError, FormatError
 from udooc_cli.kernels import _native
-from udooc_cli.searching.skipping import Skipper
-from udooc_cli.searching.stretch import WINDOW_SIZE, Stretch
+from udooc_cli.searching.reading.steps import WINDOW_SIZE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+
+    from udooc_cli.searching.skipping import Skipper
+    from udooc_cli.searching.stretch import Stretch
 
 
 class BlockText:

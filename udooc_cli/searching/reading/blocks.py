@@ -40,7 +40,7 @@ def block_steps(
                 yield Gap(truncation.error(), None, starts_line=True)
         if isinstance(found, Block):
             offset = found.record.stop
-            yield Work(found.record.header.data_size, BlockText(found, skipper).feed)
+            yield Work(found.record.header.data_size, BlockText(found, skipper).feed, found.decode)
             continue
         if isinstance(found, TruncatedError) and passed == len(truncations) > 0:
             break

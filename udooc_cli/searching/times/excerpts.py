@@ -12,6 +12,9 @@ that if it is not, the whole log can still be read with no line given twice or o
 from __future__ import annotations
 
 from udooc_cli.errors import UdzError
+from udooc_cli.kernels import _native
+from udooc_cli.searching.reading.steps import Gap, error_for
+from udooc_cli.searching.times.log import Log
 from udooc_cli.searching.times.pieces import pieces_of
 from udooc_cli.searching.times.probes import Disorder, Extent
 from udooc_cli.searching.times.selecting import Selector
@@ -23,9 +26,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 
-    from udooc_cli.searching.reading.steps import Gap
+    from udooc_cli.formats.intake import Intake
+    from udooc_cli.searching.reading.reader import Reading
     from udooc_cli.searching.times.bounds import TimeRange
-    from udooc_cli.searching.times.log import Log
     from udooc_cli.searching.times.probes import Probes
     from udooc_cli.searching.times.seekable import Seekable
 
@@ -69,6 +72,18 @@ def excerpts(
         yield from _from_whole(log, survey, wanted, warn, checks_order)
     finally:
         log.close()
+
+
+def text_between(intake: Intake, reading: Reading, wanted: TimeRange) -> Iterator[bytes]:
+    """The lines themselves. Damage is raised after all of them that it spares."""
+    gaps = []
+    for piece in excerpts(Log(intake, reading), wanted, reading.warn, numbered=False):
+        if isinstance(piece, Gap):
+            gaps.append(piece)
+        elif piece and piece.kept:
+            yield _native.gather_runs(piece.text, piece.kept)
+    if gaps:
+        raise error_for(gaps, "left out")
 
 
 def _from_whole(

@@ -12,6 +12,7 @@ from time import monotonic
 from udooc_cli.errors import UdzError
 from udooc_cli.formats.detection import format_of
 from udooc_cli.formats.intake import Intake
+from udooc_cli.searching.reading.reader import paced
 from udooc_cli.searching.reading.steps import Work
 
 TYPE_CHECKING = False
@@ -52,8 +53,8 @@ class Log:
         from udooc_cli.searching.times.seekable import seekable_text
 
         try:
-            name = format_of(self._from_start(is_last=False))
             source.expect(0)
+            name = format_of(self._from_start(is_last=False))
             text = seekable_text(source, name, self.pool, self._reading.on_repair)
         except UdzError:
             return None  # reading in order meets the same fault, and gets past it
@@ -77,11 +78,12 @@ class Log:
     def steps(self) -> Iterator[Step]:
         """The steps from the start, for the last time."""
         intake = self._from_start(is_last=True)
-        for step in self._steps(intake):
-            yield step
-            intake.patience = None if step is None else _BRIEF_WAIT
+        return paced(self._steps(intake), intake, _BRIEF_WAIT)
 
     def _steps(self, intake: Intake) -> Iterator[Step]:
+        if source := intake.source:
+            source.expect(source.size())
+            intake.resume()
         for step in self._reading.steps(intake):
             yield (
                 _translated(step, self._exchange)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from udooc_cli.errors import UdzError
 from udooc_cli.searching.reading.steps import Gap, Work, in_order
 from udooc_cli.searching.times.stamps import Format, Piece
 
@@ -22,11 +21,8 @@ def pieces_of(
     A worker reads the lines that lie within its step. A line that straddles steps is a piece too.
     """
 
-    def read(work: Work) -> tuple[bytes, Piece, bytes] | Gap:
-        try:
-            data = work.decode()
-        except UdzError as error:
-            return Gap(error, work.size)
+    def read(work: Work) -> tuple[bytes, Piece, bytes]:
+        data = work.decode()
         start, stop = data.find(b"\n") + 1, data.rfind(b"\n") + 1
         return data[:start], Piece(format_now(), data, start, stop), data[stop:]
 
@@ -42,9 +38,9 @@ def pieces_of(
         if result is None:
             yield None
         elif isinstance(result, Gap):
-            lost = sum(map(len, open_line))
+            result.start = offset + sum(map(len, open_line))
             yield result
-            offset += lost + (result.size or 0)
+            offset = result.start + (result.size or 0)
             lines = lines if result.lines_before is None else result.lines_before
             open_line, is_broken = [], not result.starts_line
         else:

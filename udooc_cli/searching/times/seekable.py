@@ -91,7 +91,8 @@ class _Compressed(Seekable):
         try:
             self._catalog.report_truncations(offset + (offset >= self.size))
         except UdzError as error:
-            return Gap(error, None)
+            (gap := Gap(error, None)).start = offset
+            return gap
         return None
 
     def _read_some(self, offset: int, size: int) -> bytes:

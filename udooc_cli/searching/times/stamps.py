@@ -76,6 +76,10 @@ class Piece:
         return len(self.stamps) // STAMP.size
 
     @property
+    def size(self) -> int:
+        return len(self.text)
+
+    @property
     def end(self) -> int:
         return self.offset + len(self.text)
 

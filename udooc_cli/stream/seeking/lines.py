@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
@@ -56,6 +56,16 @@ class LineIndex:
 
     def newline_count(self) -> int:
         return sum(map(self._newlines_in, range(self._catalog.block_count())))
+
+    def newlines_before(self, offset: int) -> int:
+        if (block := self._catalog.find(offset)) is None:
+            return self.newline_count()
+        count, start = sum(map(self._newlines_in, range(block))), self._catalog.start_of(block)
+        contents = self._ranges.contents(block)[1]
+        if listed := contents.lines_before():
+            piece = bisect_right(contents.starts, offset - start) - 1
+            count, start = count + listed[piece], start + contents.starts[piece]
+        return count + (_native.newlines_in(self._read(start, offset)) if start < offset else 0)
 
     def listed_before(self, offset: int) -> int | None:
         """The newlines before a piece's start, if the file lists them. Nothing is decoded."""
