@@ -1,4 +1,4 @@
-"""--since and --until: reading a whole log, and bisecting a sorted one. Files are in the page cache.
+"""--since and --until: reading a whole log, and bisecting a sorted one, in the page cache.
 
 A sorted log is made of one hour of lines, which is stamped anew for each hour and piped through
 `udz -1`. The lines are the messages of a public system log, each after an ISO 8601 stamp.

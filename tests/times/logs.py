@@ -69,7 +69,7 @@ def quoted(text):
 
 @dataclass
 class Style:
-    """`keep` makes a time what `line` writes of it. `traces` are lines with no time of their own."""
+    """`keep` makes a time what `line` writes of it. `traces` are lines that have no time."""
 
     keep: object
     line: object
@@ -122,7 +122,8 @@ STYLES = {
     "logfmt": Style(
         lambda t: utc(whole(t)),
         lambda t, m, r: (
-            f'level=info {"a=1 " * r.randrange(3)}ts={t:%FT%T}Z due_ts={other_date(r):%FT%T}Z msg="{m}"'
+            f"level=info {'a=1 ' * r.randrange(3)}ts={t:%FT%T}Z "
+            f'due_ts={other_date(r):%FT%T}Z msg="{m}"'
         ),
     ),
     "audit": Style(

@@ -42,8 +42,14 @@ def test_a_date_and_time(given, moment):
 
 @pytest.mark.parametrize(
     ("text", "seconds"),
-    [("now", 0), ("2h ago", 7200), ("90 Minutes ago", 5400), ("1h30m ago", 5400)]
-    + [("1.5 days ago", 129600), ("1w 10s ago", 604810)],
+    [
+        ("now", 0),
+        ("2h ago", 7200),
+        ("90 Minutes ago", 5400),
+        ("1h30m ago", 5400),
+        ("1.5 days ago", 129600),
+        ("1w 10s ago", 604810),
+    ],
 )
 def test_a_span_counts_back_from_now(monkeypatch, text, seconds):
     monkeypatch.setattr(time, "time_ns", lambda: MIDNIGHT * 10**9 + 5)
@@ -57,16 +63,32 @@ def test_today_and_yesterday_start_at_local_midnight():
 
 @pytest.mark.parametrize(
     "text",
-    ["", "ago", "2h", "2 ago", "h ago", "-2h ago", "2 moons ago", "9" * 30 + "d ago", "14:30"]
-    + ["2024", "2024-02-30", "05/03/2024", "2024-03-05T", "2024-03-05T25:00", "2024-03-05 14:60"]
-    + ["2024-03-05T24:01", "2024-03-05 14.5", "2024-03-05 1:2:3:4", "2024-03-05 14:30 CET"]
-    + [
+    [
+        "",
+        "ago",
+        "2h",
+        "2 ago",
+        "h ago",
+        "-2h ago",
+        "2 moons ago",
+        "9" * 30 + "d ago",
+        "14:30",
+        "2024",
+        "2024-02-30",
+        "05/03/2024",
+        "2024-03-05T",
+        "2024-03-05T25:00",
+        "2024-03-05 14:60",
+        "2024-03-05T24:01",
+        "2024-03-05 14.5",
+        "2024-03-05 1:2:3:4",
+        "2024-03-05 14:30 CET",
         "2024-03-05 14:30:07.",
         "2024-03-05 14:30+25:00",
         "2024-03-05x",
         "２０２４-03-05",
         "@",
-        "\33[2J",
+        "\x1b[2J",
     ],
 )
 def test_anything_else_is_refused_with_examples(text):

@@ -106,7 +106,10 @@ def test_a_last_line_with_no_newline():
 @pytest.mark.parametrize("style", ["iso", "level first", "json"])
 def test_times_that_first_appear_late(saved, style):
     log = entries(style, 300)
-    banner = b"built on Oct 27 2016 14:16:18\n" + b"loading a plugin, of 1234567 bytes\n" * 60_000
+    banner = (
+        b"this was built on Oct 27 2016 14:16:18\n"
+        + b"loading a plugin, of 1234567 bytes\n" * 60_000
+    )
     log[0].text = banner + log[0].text
     path = saved(log, gzip.compress)
     for since in (log[0].time, log[100].time):

@@ -130,14 +130,14 @@ class FilePrinter:
 
     def _line_by_line(self, hits: Hits, most: int) -> Iterable[bytes]:
         for number, offset, line, is_selected in hits.lines():
-            self.last_seen = number
+            follows, self.last_seen = number == self.last_seen + 1, number
             if is_selected and most:
                 most -= 1
                 yield from self._lead_up_to(number, offset)
                 yield self._line((number, offset, line), b":")
                 self._owe_context()
             elif number <= self._owed_until:
-                yield self._line((number, offset, line), b"-")
+                yield self._separator * (not follows) + self._line((number, offset, line), b"-")
             else:
                 self._held.append((number, offset, line))
 
@@ -148,7 +148,9 @@ class FilePrinter:
         if self._printer.has_selected and (rows[0][1] if rows else offset) != self._printed_to:
             yield self._separator
         self._printer.has_selected = True
-        yield from (self._line(row, b"-") for row in rows)
+        # A range of time can leave lines out of the context too.
+        for row, following in zip(rows, [*(row[0] for row in rows), number][1:], strict=True):
+            yield self._line(row, b"-") + self._separator * (following > row[0] + 1)
 
     def _owe_context(self) -> None:
         after = self._options.query.after

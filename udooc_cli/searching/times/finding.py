@@ -18,6 +18,7 @@ from udooc_cli.searching.times.places import (
 )
 from udooc_cli.searching.times.stamps import (
     AFTER_TEXT,
+    AT_KEY,
     DATE_ONLY,
     IN_CELL,
     MOST_PLACES,
@@ -74,8 +75,12 @@ class _Trial:
         self._steps = sorted(later[1] - earlier[1] for earlier, later in pairwise(judged))
         if judged and not self.name:
             self._name_column(sample, judged[0][0])
-        if self.name and self.name_rank:  # whatever is under such a name is a time
+        # Whatever is under such a name is a time. But only JSON marks its keys beyond doubt:
+        # "ts=" may be in a URL, and a first cell is the start of any line.
+        if self.name_rank and self.place[0] == AT_KEY:
             self.place = (*self.place[:3], NOTATIONS)
+        elif self.name_rank and not self.traits & UNIX_TIME:
+            self.place = (*self.place[:3], NOTATIONS & ~UNIX_TIME)
 
     def _name_column(self, sample: bytes, first_row: int) -> None:
         kind, count, text, notations = self.place
@@ -102,6 +107,10 @@ class _Trial:
         return not self._steps or self._steps[len(self._steps) // 10] >= -SLACK
 
     @property
+    def rises(self) -> bool:
+        return any(self._steps) and self.is_in_order
+
+    @property
     def is_credible(self) -> bool:
         """A number that nothing calls a time must at least move like one."""
         if not self.is_bare_number:
@@ -126,7 +135,7 @@ def find_format(sample: bytes) -> Format | None:
 
     def is_common(trial: _Trial) -> bool:
         if trial.is_loose:
-            return 2 * trial.count > len(lines)
+            return 2 * trial.count > (unindented or len(lines))
         if not trial.has_clock or (trial.is_bare_number and trial.column):
             return 2 * trial.count >= unindented and trial.count >= min(len(lines), 2)
         starts_line = trial.place[:3] == LINE_START and not trial.is_bare_number
@@ -156,10 +165,13 @@ def _trials(sample: bytes) -> list[_Trial]:
 def _best(trials: list[_Trial]) -> _Trial:
     most = max(trial.count for trial in trials)
     starters = [t for t in trials if t.place[:3] == LINE_START and t.has_clock]
-    if starters and (starters[0].count >= _MANY or 10 * starters[0].count >= most):
-        if not starters[0].is_bare_number or all(t.is_bare_number or not t.name for t in trials):
-            return starters[0]
-    most = max([trial.count for trial in trials if not trial.is_bare_number] or [most])
+    has_names = any(trial.name and not trial.is_bare_number for trial in trials)
+    for starter in starters[:1]:
+        is_common = starter.count >= _MANY or 10 * starter.count >= most
+        if is_common and not (starter.is_bare_number and has_names):
+            return starter
+    # A number that rises from line to line outweighs dates that only some messages have.
+    most = max([t.count for t in trials if not t.is_bare_number or t.rises] or [most])
     trials = [trial for trial in trials if 2 * trial.count >= most]
     first = min(
         trials, key=lambda t: (t.is_bare_number, not t.has_clock, t.column, not t.name, -t.count)
@@ -192,14 +204,16 @@ def second_place(
         if not trials:
             break
         trials.remove(trial := _best(trials))
-        piece = Piece(Format((*format.places, trial.place), format.order), sample)
+        # Only as it was seen, since messages of the first format may have dates in that place.
+        place = (*trial.place[:3], trial.traits & NOTATIONS)
+        piece = Piece(Format((*format.places, place), format.order), sample)
         rows = _rows(in_utc(years.copy().stamps_of(piece)), known, previous)
         total, fitting = sum(row.count for row in rows), sum(r.count for r in rows if r.fits)
         if total >= (1 if trial.name_rank == 2 else _FEW) and 10 * fitting >= 9 * total:
-            return trial.place, False
+            return place, False
         long_rows = [row for row in rows if row.count >= LONG_ROW]
         if any(row.is_open or row.fits for row in long_rows):
-            return trial.place, not all(row.fits for row in long_rows)
+            return place, not all(row.fits for row in long_rows)
         is_guess |= bool(long_rows)
     return None, is_guess
 

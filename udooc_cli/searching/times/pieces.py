@@ -21,6 +21,8 @@ def pieces_of(
     A worker reads the lines that lie within its step. A line that straddles steps is a piece too.
     """
 
+    lines = 0
+
     def read(work: Work) -> tuple[bytes, Piece, bytes]:
         data = work.decode()
         start, stop = data.find(b"\n") + 1, data.rfind(b"\n") + 1
@@ -33,7 +35,7 @@ def pieces_of(
         return piece
 
     open_line: list[bytes] = []
-    lines, is_broken = 0, False
+    is_broken = False
     for result in in_order(pool, steps, read):
         if result is None:
             yield None

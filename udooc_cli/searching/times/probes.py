@@ -13,7 +13,7 @@ from itertools import pairwise
 from udooc_cli.errors import UdzError
 from udooc_cli.kernels import _native
 from udooc_cli.searching.times.bounds import DAY, repeated_hour
-from udooc_cli.searching.times.stamps import HAS_NO_ZONE, HAS_ZONE, SLACK, Piece
+from udooc_cli.searching.times.stamps import HAS_NO_ZONE, HAS_ZONE, SLACK, STAMP, Piece, in_utc
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -93,11 +93,10 @@ class Probes:
         """Tells `years` how often the log passes its anchor. False if probes cannot show that."""
         tried: set[int] = set()
         while len(tried) < _MOST_YEAR_PROBES and not self.is_blind:
-            # A step of under a month cannot hide a year's end, or be mistaken for a step back.
             middles = {
                 (earlier.end + later.offset) // 2
                 for (earlier, time, _), (later, later_time, _) in pairwise(self._in_order())
-                if not -DAY <= later_time - time <= 30 * DAY and earlier.end < later.offset
+                if earlier.end < later.offset and _may_hide_year(earlier, later, later_time - time)
             }
             if not middles - tried:
                 self._years.all_passes = self._last_years.passes
@@ -181,6 +180,19 @@ class Probes:
         )
         piece.offset = start + first
         return piece
+
+
+def _may_hide_year(earlier: Piece, later: Piece, step: int) -> bool:
+    """A step of under a month cannot be mistaken for a step back. It could be a year and a month,
+    though, if the log is written slowly enough at either end."""
+    pace = max(_seconds_spanned(piece) / piece.size for piece in (earlier, later))
+    return not -DAY <= step <= 30 * DAY or pace * (later.offset - earlier.end) > 180 * DAY
+
+
+def _seconds_spanned(piece: Piece) -> int:
+    """From its first stamp to its last, which may have no years and lie across a New Year."""
+    (_, first), (_, last) = in_utc(piece.stamps[: STAMP.size] + piece.stamps[-STAMP.size :])
+    return min(abs(last - first), (last - first) % (366 * DAY))
 
 
 def _interpolated(found: list[tuple[Piece, int, Years]], target: int) -> int:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class RangeSearch(FileSearch):
-    """Each piece knows its place in the file, so a worker's stretch counts from the file's start."""
+    """A piece knows its place in the file, so a worker's stretch counts from the file's start."""
 
     def __init__(self, intake: Intake, query: Query, reading: Reading, wanted: TimeRange) -> None:
         super().__init__(intake, query, reading)

@@ -7,14 +7,17 @@ import time
 
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
-from udooc_cli.searching.times.bounds import DAY, datetime, seconds_of
+from udooc_cli.searching.times.bounds import DAY, seconds_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from datetime import datetime
 
     # Its kind, count, text and notations.
     Place = tuple[int, int, bytes, int]
+else:
+    from _datetime import datetime
 
 # An offset, seconds by the clock as written, nanoseconds, the zone in minutes, and traits.
 STAMP = struct.Struct("QqIhH")
@@ -115,8 +118,8 @@ class Years:
             return piece.stamps
         if not self._anchor:
             # A day later, because the log's zone may be ahead of UTC.
-            anchor = datetime(*time.gmtime(self.file_time() + DAY)[:6])
-            self._anchor.append((anchor.year, seconds_of(anchor.replace(year=_STAND_IN_YEAR))))
+            latest = datetime(*time.gmtime(self.file_time() + DAY)[:6])
+            self._anchor.append((latest.year, seconds_of(latest.replace(year=_STAND_IN_YEAR))))
         year, anchor = self._anchor[0]
         stamps, self._state = _native.give_years(
             piece.stamps, year - self.all_passes, anchor, self.counts_passes, self._state
