@@ -174,6 +174,15 @@ def test_grep(file, flags):
     assert status == 0 and printed
 
 
+def test_a_range_of_time():
+    log = b"".join(b"Mar  5 14:%02d:00 host ok\n" % minute for minute in range(60))
+
+    def search():
+        return [*udooc_cli.search(io.BytesIO(log), b"ok", since="2000-01-01", presorted=True)]
+
+    assert len(fail_each_allocation(search)) == 60
+
+
 def with_run_inverted(packed, length):
     start = len(packed) * 2 // 3
     run = bytes(byte ^ 255 for byte in packed[start : start + length])

@@ -32,6 +32,7 @@ PARTS = {
     "start-up": ["commands.run_start_up"],
     "seeking": ["seeking.run", "bgzip"],
     "search": ["search.run", "rg", "zstd", "zgrep", "pigz"],
+    "times": ["times.run"],
     "damage": ["damage.run", "par2"],
     "memory": ["memory.run"],
 }

@@ -17,6 +17,7 @@ import udooc_cli
 from search.greps import udz_grep
 from support import packers
 from support.texts import BOOK, ROOT, noise, prose
+from udooc_cli.api.searching import intake_of
 from udooc_cli.searching.lines import matching_lines
 
 UDZ = Path(sys.executable).with_name("udz")
@@ -47,7 +48,7 @@ class Pipe(io.RawIOBase):
 
 def lines_from(file, found):
     """Fills `found`, so that it is there after an error."""
-    lines = matching_lines(file, b"river", on_repair=lambda _: None)
+    lines = matching_lines(intake_of(file), b"river", on_repair=lambda _: None)
     for line in lines:
         found.append(b"%d:%s\n" % (line.number, line.text.removesuffix(b"\n")))
     return found

@@ -10,6 +10,7 @@ import udooc_cli
 from search.records import made_records
 from support.plain_searching import filter_pieces
 from support.texts import noise, prose
+from udooc_cli.api.searching import intake_of
 from udooc_cli.block.frames import FieldContents
 from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.container.source import ViewSource
@@ -146,7 +147,7 @@ def test_whole_searches_across_pieces_and_blocks(block_size, monkeypatch):
         monkeypatch.setenv("UDZ_SKIP", chance.choice(["1,1", "2,2", "3,3"]))
         string = excerpt(chance, text, range(0, len(text), min(block_size, 1 << 17)), shortest=6)
         file = io.BytesIO(packed)
-        found = list(matching_lines(file, string, syntax="fixed", on_repair=pytest.fail))
+        found = list(matching_lines(intake_of(file), string, syntax="fixed", on_repair=pytest.fail))
         expected = [(number, line) for number, line in enumerate(lines, 1) if string in line]
         assert [(line.number, line.text) for line in found] == expected
         assert all(text.startswith(line.text, line.offset) for line in found)
@@ -160,7 +161,7 @@ def test_a_match_is_found_wherever_a_block_ends_in_its_line(name, steps):
     line = line[:9] + b"-Rarest7-" + line[9:]
     for cut in [*range(8, 20), 0, len(line) - 1]:
         file = io.BytesIO(b"".join(map(compressed, (before + line[:cut], line[cut:] + after))))
-        found = matching_lines(file, b"Rarest7", on_repair=pytest.fail)
+        found = matching_lines(intake_of(file), b"Rarest7", on_repair=pytest.fail)
         assert list(found) == [(middle + 1, len(before), line)]
 
 

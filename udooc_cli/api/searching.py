@@ -49,7 +49,7 @@ def search(
     def lines() -> Generator[Line | None, None, None]:
         with open(cast("str", file), "rb") if is_path else nullcontext(file) as opened:
             found = matching_lines(
-                _intake_of(opened, may_jump=times is not None),
+                intake_of(opened, may_jump=times is not None),
                 pattern,
                 syntax=syntax,
                 ignore_case=ignore_case,
@@ -77,7 +77,8 @@ def _time_range(
     return TimeRange(start, stop, is_sorted=presorted)
 
 
-def _intake_of(file: Any, *, may_jump: bool) -> Intake:
+def intake_of(file: Any, *, may_jump: bool = False) -> Intake:
+    """If the reader `may_jump` about, a remote file is asked for no more than is read."""
     from udooc_cli.api.remote import is_stream, remote_source
     from udooc_cli.formats.intake import Intake
     from udooc_cli.stream.sources import FileSource
