@@ -6,10 +6,15 @@ from pathlib import Path
 from support.texts import ROOT
 
 
-def test_the_demo_searches_damages_and_repairs(tmp_path):
+def test_the_demo_shows_five_jobs_and_the_code(tmp_path):
     shutil.copytree(ROOT / "demo", tmp_path / "demo")
     command = ["bash", "demo/run", Path(sys.executable).parent]
     shown = subprocess.check_output(command, cwd=tmp_path, text=True)
-    assert "ERROR disk is full" in shown
+    in_range = shown.partition("--until")[2].partition("\n\n")[0].splitlines()[1:]
+    log = (tmp_path / "build" / "demo" / "shop.log").read_text().splitlines()
+    assert in_range and in_range == [line for line in log if "T11:39:33." in line]
+    assert " old.log.udz\n" in shown
+    assert "23906:2025-03-01T11:39:33.557 req=123905 ERROR disk is full" in shown
     assert "shop.log.udz: damage" in shown
-    assert shown.endswith("Every byte is back.\n")
+    assert "Every byte is back.\n" in shown
+    assert shown.endswith("001100001000010000, split at each 00, reads banana\n")
