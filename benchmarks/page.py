@@ -19,14 +19,14 @@ _MARKED = re.compile(r"(<!-- bench: ([^>]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 def sections(saved: list[Result]) -> dict[str, str]:
     """Tables of targets are left out, unless the part gave them a title of their own."""
-    found = {}
+    found: dict[str, list[str]] = {}
     for result in saved:
         for section in f"{result.part}\n{result.output}".split(f"\n{SECTION}"):
             name, _, text = section.partition("\n")
             blocks = (block.strip() for block in text.split("\n\n"))
             if kept := [b for b in blocks if b and not b.startswith(f"| {TARGET} |")]:
-                found[name] = "\n\n".join(kept)
-    return found
+                found.setdefault(name, []).extend(kept)
+    return {name: "\n\n".join(blocks) for name, blocks in found.items()}
 
 
 def fill(page: str, found: dict[str, str]) -> tuple[str, list[str]]:
