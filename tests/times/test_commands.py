@@ -94,6 +94,14 @@ def test_cat_says_that_a_file_is_truncated(udz, tmp_path):
     assert result.stdout == text_between(LOG, SINCE, UNTIL)
 
 
+def test_cat_goes_on_past_damage_and_says_what_it_left_out(udz):
+    packed = bytearray(compress(text_of(LOG), 1, block_size=30_000, parity=0))
+    packed[len(packed) // 2 : len(packed) // 2 + 500] = bytes(500)
+    result = udz("cat", "--since", "2000-01-01", input=bytes(packed))
+    failed(result, "left out: the lines at output bytes")
+    assert result.stdout.startswith(LOG[0].text) and result.stdout.endswith(LOG[-1].text)
+
+
 @pytest.mark.parametrize("command", [["cat"], ["grep", ""]])
 def test_disorder_is_a_warning(udz, command):
     result = udz(*command, "log.udz", "--sorted", *RANGE)

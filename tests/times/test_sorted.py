@@ -1,10 +1,11 @@
 """Bisection: that it is exact, how little it reads, and that disorder does not get past it."""
 
+import gzip
 import io
 import os
 import random
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, partial
 
 import pytest
 
@@ -147,6 +148,27 @@ def test_a_truncation_matters_only_to_a_range_that_reaches_it():
     file.seek(0)
     with pytest.raises(TruncatedError):
         found(file, log[8500].time, presorted=True)
+
+
+def test_a_truncation_before_the_range_is_named_by_its_own_place():
+    log = large()[0][:5000]
+    data, since = packed(log[:1000])[:-5000] + packed(log[1000:]), log[4000].time
+    with pytest.raises(TruncatedError, match=r"\(output byte (\d+)\).*after output byte \1$"):
+        found(io.BytesIO(data), since, since + MINUTE, presorted=True)
+
+
+@pytest.mark.parametrize("serves_ranges", [True, False])
+@pytest.mark.parametrize("pack", [bytes, partial(gzip.compress, compresslevel=1)])
+def test_remote_files_of_other_formats(pack, serves_ranges):
+    pytest.importorskip("aiohttp")
+    fsspec = pytest.importorskip("fsspec")
+    log = large()[0][:3000]
+    since = log[2000].time
+    with serving() as server:
+        server.serves_ranges = serves_ranges
+        with fsspec.open(server.url_of(pack(text_of(log)), "log")) as file:
+            lines = found(file, since, since + MINUTE, presorted=True)
+    assert lines == lines_between(log, since, since + MINUTE) and len(server.requests) <= 20
 
 
 def test_a_remote_file_takes_few_requests():

@@ -91,7 +91,8 @@ class _Compressed(Seekable):
         try:
             self._catalog.report_truncations(offset + (offset >= self.size))
         except UdzError as error:
-            (gap := Gap(error, None)).start = offset
+            gap, truncations = Gap(error, None), self._catalog.listing().truncations
+            gap.start = min([offset, *(each.offset for each in truncations)])
             return gap
         return None
 
