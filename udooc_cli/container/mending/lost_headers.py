@@ -59,7 +59,8 @@ def _guesses(known: int, filled: int) -> list[ParityHeader]:
     for rows in range(LEAST_ROWS, MOST_ROWS + 1):
         for first in (True, False):
             least, most = (rows * lanes_for(sizes[i], rows, first=first) for i in (0, -1))
-            if least - 2 * _HIDDEN <= filled <= most + 3 * _HIDDEN:
+            # Smaller parity is of no use, and would be tried at the end of every small file.
+            if most >= TWO_SECTOR_PARITY and least - 2 * _HIDDEN <= filled <= most + 3 * _HIDDEN:
                 longest = {lanes_for(size, rows, first=first): size for size in sizes}
                 guesses += [(rows, lanes, size) for lanes, size in longest.items()]
     headers = [ParityHeader(*guess) for guess in dict.fromkeys(guesses)]
