@@ -10,7 +10,7 @@ from benchmarks.report import Target
 from benchmarks.rivals import UDZ, sizes_of
 
 _DROPPED_LINES = (1, 7, 23, 60)
-_TABLE_CHANGES: dict[str, Callable[[bytes], bytes]] = {
+TABLE_CHANGES: dict[str, Callable[[bytes], bytes]] = {
     "a blank line after each row": lambda text: text.replace(b"\n", b"\n\n"),
     "a title above it": lambda text: b"Exported on 1 March, for the yearly report\n\n" + text,
     "CRLF line ends": lambda text: text.replace(b"\n", b"\r\n"),
@@ -25,18 +25,14 @@ def targets() -> Iterator[Target]:
     yield Target("text of 256 kB or more, × gzip-9", against_gzip, "<", 1, each=True)
 
     large = _at_least(1_000_000, texts)
-    moves = [
-        100 * abs(growth - 1)
-        for count in _DROPPED_LINES
-        for growth in _growth(large, partial(_without_lines, count))
-    ]
+    moves = [move for count in _DROPPED_LINES for move in _moves(large, count)]
     counts = ", ".join(map(str, _DROPPED_LINES))
     yield Target(f"% change without the first {counts} lines", moves, "<", 3, each=True)
 
     tables = {
         name: text.replace(b"\r\n", b"\n") for name, text in texts.items() if name.endswith(".csv")
     }
-    for change, rewrite in _TABLE_CHANGES.items():
+    for change, rewrite in TABLE_CHANGES.items():
         yield Target(f"a table with {change}, ×", _growth(tables, rewrite), "<", 1.1, each=True)
 
     wide = _growth(
@@ -53,6 +49,13 @@ def _growth(files: inputs.Files, rewrite: Callable[[bytes], bytes]) -> list[floa
     rewritten = {name: rewrite(data) for name, data in files.items()}
     before, after = (sizes_of(each, [UDZ]).ratios(UDZ, None) for each in (files, rewritten))
     return [new / old for old, new in zip(before, after, strict=True)]
+
+
+def _moves(files: inputs.Files, count: int) -> Iterator[float]:
+    """In percent. The lines that are gone may take their own share of the size with them."""
+    rewrite = partial(_without_lines, count)
+    for data, growth in zip(files.values(), _growth(files, rewrite), strict=True):
+        yield 100 * max(growth - 1, len(rewrite(data)) / len(data) - growth, 0)
 
 
 def _without_lines(count: int, text: bytes) -> bytes:

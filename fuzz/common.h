@@ -2,6 +2,7 @@
 #ifndef UDZ_FUZZ_COMMON_H
 #define UDZ_FUZZ_COMMON_H
 
+#include "grammar/tuning.h"
 #include "text/shift_and.h"
 
 #define LONGEST_NEEDLE 9u
@@ -14,6 +15,16 @@ static void require(bool condition) {
 /* At its exact size, so that the sanitizer sees any access past it. */
 static uint8_t *copy_of(const uint8_t *data, size_t bytes) {
     return memcpy(malloc(bytes), data, bytes);
+}
+
+/* No tuning may make a block unreadable. Most numbers come out small, as the real ones are. */
+static inline Tuning any_tuning(uint32_t choice) {
+    Tuning tuning;
+#define AS_CHOICE(member, name, unit, most)                                                        \
+    choice = choice * 1664525u + 1013904223u;                                                      \
+    tuning.member = (int32_t)((choice >> 8) % (unit * (choice >> 29 ? MIN(most, 16) : most) + 1));
+    FOR_EACH_TUNING(AS_CHOICE)
+    return tuning;
 }
 
 /* One needle from a line of `text`, which no filter may then rule out. False if `choice` finds

@@ -69,7 +69,7 @@ static void require_round_trip(const FieldLayout *layout, const uint8_t *data, s
     size_t frames = layout->spelling->frame_count, table_bytes, payload_bytes;
     uint8_t *packed = NULL, *payload = NULL, *out = malloc(bytes);
     uint8_t *entries = malloc(frames * FRAME_ENTRY_BYTES + 4);
-    if (field_table_write(layout, &packed, &table_bytes) == DONE) {
+    if (field_table_write(layout, 4, &packed, &table_bytes) == DONE) {
         FieldTable *table = malloc(sizeof *table);
         uint32_t crc;
         require(pack_frames(layout, entries, &payload, &payload_bytes) == DONE);
@@ -87,39 +87,82 @@ static void require_round_trip(const FieldLayout *layout, const uint8_t *data, s
     free(out);
 }
 
+static void merge_and_prune(Grammar *grammar, const uint8_t *head) {
+    uint64_t saved_bits;
+    if (head[0] & 2) {
+        require(start_sample(grammar, 2) == DONE);
+        for (unsigned round = 0; round < 3; round++)
+            require(merge_pairs(grammar, 3, 0, &saved_bits) == DONE);
+        require(parse_whole(grammar) == DONE);
+    }
+    for (unsigned round = 0; round < head[3] / 32u; round++)
+        require(merge_pairs(grammar, 2, 0, &saved_bits) == DONE);
+    require(!(head[0] & 1) || prune_symbols(grammar, zeros_then_one(3), false) == DONE);
+}
+
 static void spell_and_pack(Model *model, const uint8_t *head, const uint8_t *data, size_t bytes) {
-    uint32_t states = model->cut.state_count,
+    uint32_t states = model->items.state_count,
              *prices = malloc(states * PRICE_WORDS * sizeof *prices);
     uint8_t *policies = malloc(states);
+    Joining *joinings = malloc(states * sizeof *joinings);
     require(model_init(model) == DONE && price_policies(model, 2 + head[2], prices) == DONE);
-    for (uint32_t state = 0; state < states; state++)
+    for (uint32_t state = 0; state < states; state++) {
         policies[state] = head[4 + state % 8] % POLICY_COUNT;
+        joinings[state] = (Joining){head[4 + state % 7], head[4 + state % 5] / 2};
+    }
+    require(!(head[0] & 4) || join_items(&model->items, joinings) == DONE);
     Spelling spelling;
     Grammar grammar;
-    if (spell_fields(model, policies, 256 << head[3] % 8, UINT32_MAX, &spelling, &grammar) ==
-        DONE) {
-        uint64_t saved_bits;
+    if (spell_fields(model, policies, 256 << head[3] % 8, &spelling, &grammar) == DONE) {
         FieldLayout layout;
-        for (unsigned round = 0; round < head[3] / 32u; round++)
-            require(merge_pairs(&grammar, 2, &saved_bits) == DONE);
-        require(!(head[0] & 1) || prune_symbols(&grammar, zeros_then_one(3), false) == DONE);
-        require(field_layout_init(&layout, &grammar, &spelling, &model->cut) == DONE);
+        merge_and_prune(&grammar, head);
+        require(field_layout_init(&layout, &grammar, &spelling, &model->items) == DONE);
         require_round_trip(&layout, data, bytes);
         field_layout_free(&layout);
     }
     spelling_free(&spelling);
     grammar_free(&grammar);
+    free(joinings);
     free(policies);
     free(prices);
 }
 
+/* Each place gets the syntax that the head names for it. */
+static Status divide(Items *items, const uint8_t *head) {
+    uint32_t places = items->place_keys.count, *rare_bytes = calloc(places, sizeof *rare_bytes);
+    uint8_t *syntaxes = malloc(places), sampled[100];
+    RareSample *samples = calloc(places, sizeof *samples);
+    samples[head[2] % places] = (RareSample){.share = UINT32_MAX >> head[3] % 3, .text = sampled};
+    measure_rare_values(items, rare_bytes);
+    sample_rare_values(items, samples, sizeof sampled);
+    for (uint32_t place = 0; place < places; place++)
+        syntaxes[place] = head[4 + place % 8] / 16 % AS_TABLE;
+    Status status = divide_rare_values(items, syntaxes);
+    free(samples);
+    free(syntaxes);
+    free(rare_bytes);
+    return status;
+}
+
 static void encode(const uint8_t *head, const uint8_t *data, size_t bytes) {
-    Model model = {.states = NULL};
-    if (cut_block(&model.cut, data, bytes, 0) == DONE) {
-        require(settle_slots(&model.cut, 1 + head[1] % 16) == DONE);
+    Reading reading = {head[1] % 4, head[1] & 4 ? '\r' : '\n', "\t,;|"[head[1] >> 3 & 3],
+                       head[1] & 32};
+    size_t unit = head[1] >= 192 && bytes % 2 == 0 ? 2 : 1;
+    uint8_t *text = malloc(bytes / unit);
+    for (size_t at = 0; at < bytes / unit; at++)
+        text[at] = data[at * unit];
+    Model model = {
+        .items = {.tuning = any_tuning(load_le32(head + 8)), .most_items = 3 * bytes + 2}};
+    Estimate estimate;
+    require(tokenize_block(&model.items, text, bytes / unit, reading, 0) == DONE);
+    require(estimate_bits(&model.items, &estimate) == DONE);
+    if (!(head[0] & 16) || divide(&model.items, head) == DONE) {
+        require(unit == 1 || widen_items(&model.items, data) == DONE);
+        require(assign_states(&model.items) == DONE);
         spell_and_pack(&model, head, data, bytes);
     }
     model_free(&model);
+    free(text);
 }
 
 int LLVMFuzzerInitialize(int *argc, char ***argv) {

@@ -72,13 +72,20 @@ static void learn(Grammar *grammar, const uint8_t *head, const uint8_t *data) {
     WordRules rules = {1 + (head[4] & 1), head[4] >> 1 & 1, head[4] >> 2 & 1, 1 + head[5] % 4};
     require((head[0] & 4 ? seed_groups(grammar, data, 1 + head[4] % 8)
                          : seed_words(grammar, data, rules)) == DONE);
-    Cuts cuts;
-    require(find_cuts(grammar, &cuts) == DONE);
+    Splits splits;
+    require(find_splits(grammar, &splits) == DONE);
     uint64_t saved_bits;
+    if (head[5] & 4) {
+        require(start_sample(grammar, 1 + head[5] / 32) == DONE);
+        for (uint32_t count = 12; count >= 2; count /= 2)
+            require(merge_pairs(grammar, count, 0, &saved_bits) == DONE);
+        require(parse_whole(grammar) == DONE);
+    }
     for (unsigned steps = head[6] | head[7] << 8; steps; steps >>= 2) {
         unsigned step = steps & 3;
         require((step == 0   ? reparse(grammar, data, uw_in(head))
-                 : step == 1 ? merge_pairs(grammar, 2, &saved_bits)
+                 : step == 1 ? merge_pairs(grammar, 2, head[5] & 8 ? grammar->symbol_count / 2 : 0,
+                                           &saved_bits)
                              : prune_symbols(grammar, uw_in(head), step == 3)) == DONE);
     }
 }
@@ -110,6 +117,7 @@ static void encode(const uint8_t *head, const uint8_t *data, size_t bytes) {
     Grammar grammar;
     Ranking ranking;
     require(grammar_init(&grammar, bytes, 0) == DONE);
+    grammar.tuning = any_tuning(load_le32(head + 4));
     learn(&grammar, head, data);
     if (rank_symbols(&ranking, &grammar, uw_in(head)) == DONE) {
         Layout layout;

@@ -9,12 +9,14 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from udooc_cli import compress
+from udooc_cli.alphabet import tuning
 from udooc_cli.alphabet.phrases import learn_phrases
+from udooc_cli.alphabet.plan import AS_FIELDS, AS_TABLE
 from udooc_cli.alphabet.policies import Prices
 from udooc_cli.kernels import _native
 
 ROOT = Path(__file__).resolve().parent.parent
-ENCODE, NAMED_UW, IN_COLUMNS = 240, 2, 1
+ENCODE, NAMED_UW, IN_COLUMNS, BY_COMMAS = 240, 2, 1, 8
 # The first byte of an input, whose bits container.py names.
 CONTAINER_SWITCHES = (0, 1, 3, 12, 16, 48)
 # And the bits that patterns.py reads there.
@@ -37,15 +39,14 @@ def field_inputs():
     records = SimpleNamespace(**runpy.run_path(ROOT / "tests" / "support" / "records.py"))
     texts = [records.log(40), records.table(60), records.json_lines(20)]
     texts += [records.awkward_records(random.Random(seed))[:3000] for seed in range(60)]
-    for text in texts:
-        yield bytes([ENCODE | 1, 3, 30, 0b10000011, 2, 2, 4, 0, 8, 2, 6, 1]) + text
-        try:
-            fields = _native.cut_fields(text, 0, 4)
-        except OverflowError:
-            continue
+    for text in filter(None, texts):
+        for reading in (AS_FIELDS, AS_TABLE | BY_COMMAS):
+            yield bytes([ENCODE | 7, reading, 30, 0b10000011, 2, 18, 34, 0, 8, 2, 6, 1]) + text
+        fields = _native.tokenize(text, 0, tuning, (AS_FIELDS, ord("\n"), 0, False), 1 << 20)
+        _native.make_states(fields, text)
         grammar = _native.spell(fields, Prices(_native.policy_prices(fields, 64)).policies, 1 << 16)
         _native.merge(grammar, 2)
-        uw_bits, frame_list, table, payload = _native.encode_fields(grammar)
+        uw_bits, frame_list, table, payload = _native.encode_fields(grammar, 4)
         state, end_bit = struct.unpack_from("<HI", frame_list, 16)
         padding = 8 * len(payload) - uw_bits - end_bit
         head = struct.pack("<BBHHHB3x", 0, uw_bits - 3, len(table), len(text), state, padding)

@@ -46,7 +46,9 @@ def test_reading_it_all_fetches_it_about_once(server, block_size):
     packed = compress(data, 1, block_size=block_size)
     with fsspec.open(server.url_of(packed), compression="infer") as file:
         assert file.readline() + file.read() == data
-    assert len(server.requests) < 30 and server.bytes_sent < 1.2 * len(packed)
+    # The first block comes twice: for the line, and with all the rest.
+    assert len(server.requests) < 30
+    assert server.bytes_sent < 1.1 * len(packed) + blocks(packed)[0].header.record_size
 
 
 @pytest.mark.parametrize("gives_length", [True, False])

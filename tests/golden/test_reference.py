@@ -61,7 +61,7 @@ FRESH = {
     "a UW that overlaps itself": (lambda: BOOK, {"uw": "0101"}, {"phrases"}),
     "a table in columns": (many_words, {"parity": 0}, {"columns"}),
     "many frames": (lambda: records.with_stack_traces(records.log(5000)), {}, {"fields"}),
-    "many blocks": (lambda: BOOK + noise(4000), {"block_size": 2000}, {"phrases", "stored"}),
+    "many blocks": (lambda: BOOK + noise(4000), {"block_size": 2000}, {"fields", "stored"}),
     "much parity": (lambda: BOOK, {"parity": 25}, {"parity"}),
 }
 

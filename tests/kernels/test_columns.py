@@ -9,6 +9,7 @@ import udooc_cli
 from support.causes import outcome
 from support.damage import flipped
 from support.texts import BOOK, SCRIPTS, prose
+from udooc_cli.alphabet import tuning
 from udooc_cli.alphabet.phrases import learn_phrases
 from udooc_cli.block.encode import encode_blocks
 from udooc_cli.block.settings import Settings
@@ -79,6 +80,6 @@ def test_only_a_large_table_takes_columns():
 
 
 def test_columns_need_a_byte_that_no_word_has():
-    grammar = _native.groups(b"".join(b"." + bytes([byte]) for byte in range(256)), 1, 2)
+    grammar = _native.groups(b"".join(b"." + bytes([byte]) for byte in range(256)), 1, tuning, 2)
     with pytest.raises(OverflowError):
         _native.encode(grammar, "001", 1 << 30, True)

@@ -12,7 +12,7 @@ from support.crafting import packed, payload_of, table_bits
 from support.damage import flipped
 from support.plain_repair import salvage
 from support.texts import BOOK, LOG, noise, prose
-from udooc_cli.alphabet.groups import cut_groups
+from udooc_cli.alphabet.groups import seed_groups
 from udooc_cli.alphabet.phrases import learn_phrases
 from udooc_cli.code import Code
 from udooc_cli.kernels import _native
@@ -78,7 +78,7 @@ def test_the_reference_reads_the_same(uw):
 def test_a_run_of_null_codewords_across_spans_keeps_its_phase(cpu, uw):
     for lead in range(1, 9):
         data = b"b" * lead + b"a" * 20_000 + b"bc" * 9
-        _, table, extents, payload = _native.encode(cut_groups(data, 1), uw, 1 << 30)
+        _, table, extents, payload = _native.encode(seed_groups(data, 1), uw, 1 << 30)
         assert native_decode(_native.read_table(table, uw, len(data)), payload, extents) == data
 
 
@@ -104,7 +104,7 @@ def test_every_rank_is_found(cpu, uw, size):
 @cache
 def many_symbols(uw):
     data = random.Random(uw).randbytes(3 * 150_000)
-    return data, _native.encode(cut_groups(data, 3), uw, 1 << 30)
+    return data, _native.encode(seed_groups(data, 3), uw, 1 << 30)
 
 
 @pytest.mark.parametrize("uw", ["001", "0001", "00001", "0" * 15 + "1"])

@@ -6,7 +6,8 @@ import pytest
 
 from support.crafting import write_codewords
 from support.texts import BOOK, any_data, noise, prose
-from udooc_cli.alphabet.groups import cut_groups
+from udooc_cli.alphabet import tuning
+from udooc_cli.alphabet.groups import seed_groups
 from udooc_cli.code import Code
 from udooc_cli.kernels import _native
 
@@ -26,7 +27,7 @@ def test_groups_are_the_papers_scheme_bit_for_bit(group):
     groups = [data[at : at + group] for at in range(0, len(data), group)]
     counts = Counter(groups)
     for uw in SHORT_UWS:
-        _, table, _, payload = _native.encode(cut_groups(data, group), uw, 1 << 30)
+        _, table, _, payload = _native.encode(seed_groups(data, group), uw, 1 << 30)
         code, native = Code(uw), _native.read_table(table, uw, len(data))
         words = {_native.symbol(native, rank): code.encode(rank + 1) for rank in range(len(counts))}
         assert payload == write_codewords(map(words.get, groups), uw)
@@ -36,22 +37,22 @@ def test_groups_are_the_papers_scheme_bit_for_bit(group):
 
 @pytest.mark.parametrize("group", [1, 2, 4])
 def test_the_cheapest_uw_is_chosen(group):
-    grammar = cut_groups(prose(60_000), group)
+    grammar = seed_groups(prose(60_000), group)
     named = [_native.measure(grammar, "0" * zeros + "1")[1] for zeros in range(1, 16)]
     assert _native.measure(grammar, None)[1] == min(named)
 
 
 def test_a_code_with_overlong_codewords_is_refused():
     with pytest.raises(OverflowError):
-        _native.encode(cut_groups(noise(400_000), 8), "01", 1 << 30)
+        _native.encode(seed_groups(noise(400_000), 8), "01", 1 << 30)
 
 
 def random_steps(chance, data, hash_key):
     rules = chance.choice([1, 2]), chance.choice([0, 1]), chance.random() < 0.5
     if chance.random() < 0.3:
-        grammar = _native.groups(data, hash_key, chance.randint(1, 8))
+        grammar = _native.groups(data, hash_key, tuning, chance.randint(1, 8))
     else:
-        grammar = _native.words(data, hash_key, *rules, chance.randint(1, 4))
+        grammar = _native.words(data, hash_key, tuning, *rules, chance.randint(1, 4))
     steps = [
         lambda: _native.merge(grammar, chance.choice([2, 2, 5, 50])),
         lambda: _native.prune(grammar, chance.choice([None, "01", "0110"]), chance.random() < 0.5),

@@ -2,6 +2,7 @@
 
 import random
 from functools import cache
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,6 +10,8 @@ from support import records
 from support.causes import assert_alike, outcome
 from support.damage import flipped
 from support.field_crafting import UW, Op, field_sections, field_table
+from udooc_cli.alphabet import tuning
+from udooc_cli.alphabet.plan import AS_FIELDS, AS_TABLE, AS_VALUES, AS_WORDS, make_plan
 from udooc_cli.alphabet.policies import Prices
 from udooc_cli.block.frames import FRAME
 from udooc_cli.kernels import _native
@@ -17,9 +20,25 @@ from udooc_cli.reference.operations import Kind
 from udooc_cli.reference.symbol_table import read_symbol_table
 
 
+def tokenized(data, chance):
+    reading = make_plan(memoryview(data)).field_readings[0]
+    if chance:
+        syntax = chance.choice([AS_VALUES, AS_FIELDS, AS_FIELDS, AS_WORDS, AS_TABLE, AS_TABLE])
+        other = syntax, chance.choice(b"\n\n\r"), chance.choice(b"\t,;|"), chance.random() < 0.5
+        reading = chance.choice([reading, other])
+    numbers = SimpleNamespace(**vars(tuning))
+    numbers.STATE_USES = chance.choice([0, 3, 31]) if chance else 3
+    fields = _native.tokenize(data, 1, numbers, reading, 1 << 24)
+    if chance and chance.random() < 0.5:
+        places = len(_native.rare_values(fields)) // 4
+        _native.divide(fields, bytes(chance.choices([AS_VALUES, AS_FIELDS, AS_WORDS], k=places)))
+    _native.make_states(fields, data)
+    return fields
+
+
 def encode(data, chance=None, frame_size=4096):
-    """With `chance`, each state gets any policy at all, however bad."""
-    fields = _native.cut_fields(data, 1, chance.choice([1, 4, 16]) if chance else 4)
+    """With `chance`, the text is read in any way and each state gets any policy, however bad."""
+    fields = tokenized(data, chance)
     prices = Prices(_native.policy_prices(fields, 64))
     policies = prices.policies
     if chance and chance.random() < 0.3:
@@ -30,7 +49,7 @@ def encode(data, chance=None, frame_size=4096):
     for _ in range(4):
         _native.merge(grammar, 2)
     _native.prune(grammar, "001", False)
-    uw_bits, *sections = _native.encode_fields(grammar)
+    uw_bits, *sections = _native.encode_fields(grammar, 4)
     return "1".zfill(uw_bits), *sections
 
 

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from udooc_cli.alphabet.groups import cut_groups, ranking_size
+from udooc_cli.alphabet.groups import ranking_size, seed_groups
 
 
 def analyze(udz, *arguments, **options):
@@ -26,7 +26,7 @@ def test_the_papers_row_for_alice(udz, corpus):
 def test_a_short_last_group_and_the_ranking_are_counted(udz):
     (row,) = analyze(udz, "-", "-g", "2", "--uw", "001", input=b"ababa")["rows"]
     assert row["rate"] == pytest.approx((3 + 3 + 4) / 5)
-    ranking = ranking_size(cut_groups(b"ababa", 2), "001")
+    ranking = ranking_size(seed_groups(b"ababa", 2), "001")
     assert row["rate_with_ranking"] == pytest.approx(2 + 8 * ranking / 5)
 
 

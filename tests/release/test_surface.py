@@ -10,6 +10,7 @@ from typer.main import get_command
 import udooc_cli
 import udooc_cli.code
 import udooc_cli.dask
+from support import records
 from support.texts import BOOK
 from udooc_cli.cli import messages
 from udooc_cli.cli.commands.filter import COMMAND as FILTER
@@ -21,6 +22,7 @@ REPORTS = [
     "recover cut.udz -o saved",
     "bench book --damage --codec udz-1",
     "analyze book --lz -g 1",
+    "analyze table --plan",
     "code 00 --encode 4 --decode 1 --split 00100 --digraph --tree --classes 3",
 ]
 
@@ -73,6 +75,7 @@ def test_the_public_surface_is_as_pinned(udz, tmp_path):
     packed = udooc_cli.compress(BOOK)
     for name, content in {"book": BOOK, "book.udz": packed, "cut.udz": packed[:-500]}.items():
         (tmp_path / name).write_bytes(content)
+    (tmp_path / "table").write_bytes(records.table(3000))
     found = {*python_surface(), *command_surface()}
     for command in map(str.split, REPORTS):
         found |= {*keys(json.loads(udz(*command, "--json").stdout), f"json {command[0]} ")}

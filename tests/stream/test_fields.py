@@ -14,7 +14,6 @@ from support.crafting import stream_of
 from support.field_crafting import Op, field_block, field_table
 from support.texts import prose
 from udooc_cli import reference
-from udooc_cli.alphabet.fields import learn_fields
 from udooc_cli.block.encode import encode_blocks
 from udooc_cli.block.frames import FieldContents
 from udooc_cli.block.settings import Settings
@@ -95,11 +94,10 @@ def test_a_list_that_recurs_is_no_larger_than_as_phrases():
     assert size_of(data) <= 1.01 * size_of(data, fields=False)
 
 
-def test_fields_give_up_on_a_table_in_which_hardly_a_cell_recurs_in_its_column():
+def test_a_table_in_which_hardly_a_cell_recurs_in_its_column_is_no_larger_than_as_phrases():
     bits = random.Random(0).getrandbits
-    rows = (",".join(str(bits(12)) for _ in range(2000)) + "\n" for _ in range(60))
-    with pytest.raises(OverflowError):
-        learn_fields(memoryview("".join(rows).encode()), 6, 0)
+    data = "".join(",".join(str(bits(12)) for _ in range(2000)) + "\n" for _ in range(60)).encode()
+    assert size_of(data) <= 1.03 * size_of(data, fields=False)
 
 
 def test_a_book_beside_a_log_gets_phrases():

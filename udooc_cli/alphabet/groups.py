@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 
+from udooc_cli.alphabet import tuning
 from udooc_cli.kernels import _native
 
 
@@ -12,8 +13,8 @@ def hash_key() -> int:
     return int.from_bytes(os.urandom(8), "little")
 
 
-def cut_groups(data: bytes | memoryview, group: int) -> _native.Grammar:
-    return _native.groups(data, hash_key(), group)
+def seed_groups(data: bytes | memoryview, group: int) -> _native.Grammar:
+    return _native.groups(data, hash_key(), tuning, group)
 
 
 def ranking_size(groups: _native.Grammar, uw: str) -> int | None:

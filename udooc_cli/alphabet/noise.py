@@ -5,7 +5,7 @@ from __future__ import annotations
 from udooc_cli.kernels import _native
 
 _SEGMENT = 1 << 16
-# A cut costs a header and splits a table in two, which a shorter stretch does not repay.
+# A split costs a header and divides a table in two, which a shorter stretch does not repay.
 _FEWEST_NOISY_SEGMENTS = 3
 
 

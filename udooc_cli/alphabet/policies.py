@@ -1,27 +1,43 @@
-"""Choosing how each state of a field block writes its values."""
+"""Choosing how each state of a field block writes its values: its policy.
+
+A state can write a value as plain text, recall it from a register that still holds it, or step to
+it from the number in a register. The C prices each policy on a sample of the state's values.
+"""
 
 from __future__ import annotations
 
 import struct
 
+from udooc_cli.alphabet import tuning
+
 # Policy 0 is plain text. The others are 1 + 2 * source + steps, as in fields/encode/model.h.
-_PLAIN, _POLICIES = 0, 13
-_LAST_OWN_POLICY, _LAST_SHARED_POLICY, _FIRST_BACK_POLICY = 2, 4, 7
-# A state's row: the price of each policy, its number of values, and the three states before it.
-_ROW = struct.Struct(f"{_POLICIES + 4}I")
-_VALUES, _BEFORE = _POLICIES, _POLICIES + 1
+PLAIN, _POLICIES = 0, 13
+FROM_OWN, FROM_SHARED, FROM_SIMILAR, FROM_BACK = range(4)
+# A state's row: the price of each policy, its number of values, the three states before it, where
+# one of its values starts, and the kind of its shapes.
+_ROW = struct.Struct(f"{_POLICIES + 6}I")
+_VALUES, _BEFORE, _EXAMPLE, _SHAPE = (_POLICIES + at for at in (0, 1, 4, 5))
 _BIT, _UNPRICED = 16, (1 << 31) - 1
-# Naming another state's register costs so much in the table.
-_NAMING_PRICE = 24 * _BIT
-# The prices take each field alone, but phrases catch plain values that go together, and a
-# neighbour's register is less steady than a sample makes it look.
-_PLAIN_BONUS, _FOREIGN_FACTOR = 0.3 * _BIT, 1.1
 # Joinings count in quarters of a bit.
 _QUARTERS, _STAYS = 4, bytes([255, 0])
-_FEWEST_JOINED = 16
-_JOINING_LOSS = 0.5 * _BIT
-# A joined string should occur about 2 to this power times.
-_JOINED_RARITY = 7
+
+
+def source_of(policy: int) -> int:
+    """Whose register it reads. FROM_BACK and the two after it are the states before it."""
+    return max(policy - 1, 0) // 2
+
+
+def takes_steps(policy: int) -> bool:
+    return policy != PLAIN and policy % 2 == 0
+
+
+class StateChoice:
+    """One state as a user may see it. Its `bits` are an estimate, and leave out the fixed text."""
+
+    def __init__(self, row: tuple[int, ...], policy: int) -> None:
+        self.policy, self.values = policy, row[_VALUES]
+        self.bits, self.plain_bits = row[policy] / _BIT, row[PLAIN] / _BIT
+        self.example_offset, self.shape_kind = row[_EXAMPLE], row[_SHAPE]
 
 
 class Prices:
@@ -29,19 +45,10 @@ class Prices:
 
     def __init__(self, packed: bytes) -> None:
         self._rows = list(_ROW.iter_unpack(packed))
-        self.policies = bytes(_best(row) if row[_PLAIN] else _PLAIN for row in self._rows)
+        self.policies = bytes([_best(row) if row[PLAIN] else PLAIN for row in self._rows])
 
-    def value_count(self) -> int:
-        return sum(row[_VALUES] for row in self._rows)
-
-    def saved_size(self) -> int:
-        """About how many bytes the policies save on plain text."""
-        pairs = zip(self._rows, self.policies, strict=True)
-        return sum(row[_PLAIN] - row[policy] for row, policy in pairs) // (8 * _BIT)
-
-    def saved_share(self) -> float:
-        """That, as a share of what plain text would take."""
-        return 8 * _BIT * self.saved_size() / max(sum(row[_PLAIN] for row in self._rows), 1)
+    def choices(self) -> list[StateChoice]:
+        return [*map(StateChoice, self._rows, self.policies)]
 
     def joinings(self) -> bytes:
         """Which states are so dull that their values may as well be fixed text.
@@ -51,8 +58,8 @@ class Prices:
         """
         joinings = [*map(_joining, self._rows)]
         for row, policy in zip(self._rows, self.policies, strict=True):
-            if policy >= _FIRST_BACK_POLICY:
-                joinings[row[_BEFORE + (policy - _FIRST_BACK_POLICY) // 2]] = _STAYS
+            if policy and source_of(policy) >= FROM_BACK:
+                joinings[row[_BEFORE + source_of(policy) - FROM_BACK]] = _STAYS
         return b"".join(joinings)
 
     def rivals(self, count: int) -> list[tuple[int, int]]:
@@ -62,26 +69,26 @@ class Prices:
         return [(state, self._rival(state)) for state in states if costs[state]]
 
     def _rival(self, state: int) -> int:
-        if self.policies[state] != _PLAIN:
-            return _PLAIN
-        return min(range(_PLAIN + 1, _POLICIES), key=self._rows[state].__getitem__)
+        if self.policies[state] != PLAIN:
+            return PLAIN
+        return min(range(PLAIN + 1, _POLICIES), key=self._rows[state].__getitem__)
 
 
 def _best(row: tuple[int, ...]) -> int:
-    best, best_price = _PLAIN, row[_PLAIN] - _PLAIN_BONUS * row[_VALUES]
-    for policy in range(_PLAIN + 1, _POLICIES):
+    best, best_price = PLAIN, row[PLAIN] - tuning.PLAIN_BONUS_BITS * _BIT * row[_VALUES]
+    for policy in range(PLAIN + 1, _POLICIES):
         if row[policy] == _UNPRICED:
             continue
-        price = row[policy] * (_FOREIGN_FACTOR if policy > _LAST_SHARED_POLICY else 1)
-        price += _NAMING_PRICE * (policy > _LAST_OWN_POLICY)
+        # Naming another state's register costs about as much as an operation does.
+        price = row[policy] + tuning.RECALL_ENTRY_BITS * _BIT * (source_of(policy) != FROM_OWN)
         if price < best_price:
             best, best_price = policy, price
     return best
 
 
 def _joining(row: tuple[int, ...]) -> bytes:
-    plain, values = row[_PLAIN], row[_VALUES]
-    if values < _FEWEST_JOINED or plain > min(row[:_POLICIES]) + _JOINING_LOSS * values:
+    plain, values = row[PLAIN], row[_VALUES]
+    if not values or plain > min(row[:_POLICIES]) + tuning.DULL_LOSS_BITS * _BIT * values:
         return _STAYS
-    room = _QUARTERS * max(values.bit_length() - _JOINED_RARITY, 0)
+    room = _QUARTERS * max(values.bit_length() - tuning.JOINED_RARITY_BITS, 0)
     return bytes([min(_QUARTERS * plain // (_BIT * values), 254), room])

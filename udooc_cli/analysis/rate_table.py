@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from udooc_cli.alphabet.groups import cut_groups, ranking_size
+from udooc_cli.alphabet.groups import ranking_size, seed_groups
 from udooc_cli.analysis.sources import disjoint_groups, sliding_groups
 from udooc_cli.code import Code
 
@@ -34,7 +34,7 @@ def rate_rows(data: bytes, t: int, codes: Sequence[Code], *, sliding: bool) -> I
     if sliding and 1 < t <= len(data):
         source, per_symbol = sliding_groups(data, t), 1 / t
     huffman = source.huffman_length
-    groups = cut_groups(data, t)
+    groups = seed_groups(data, t)
     for code in codes:
         # Only disjoint groups can be encoded, so the full cost is always theirs.
         payload = disjoint.average_length(code) * disjoint_per_symbol

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from udooc_cli.alphabet.groups import cut_groups
+from udooc_cli.alphabet import tuning
+from udooc_cli.alphabet.groups import seed_groups
 from udooc_cli.alphabet.noise import split_at_noise
 from udooc_cli.alphabet.phrases import Seeds, learn_phrases
+from udooc_cli.alphabet.plan import make_plan
 from udooc_cli.block.check import checked
 from udooc_cli.block.settings import Settings
 from udooc_cli.block.stored import stored_draft
@@ -12,10 +14,21 @@ from udooc_cli.container.headers import GROUPS, MAX_EXPANSION, PHRASES, STORED, 
 from udooc_cli.container.packer import Draft
 from udooc_cli.kernels import _native
 
-# From this level on, and in a block that is so quick to code, fields always have to beat phrases.
-_CONTEST_LEVEL, _CONTEST_SIZE = 7, 128 << 10
-# Columns unpack several times faster than rows, but cost more to describe.
-_FEWEST_SYMBOLS_IN_COLUMNS = 20_000
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from udooc_cli.alphabet.plan import Plan, Reading
+
+    # A block, with the plan that it was coded under. There is none where there was no choice.
+    Planned = tuple[Draft, Plan | None]
+
+# About the most memory that coding a block takes, for each of its bytes.
+MEMORY_PER_BYTE = 12
+# A small block may take as much as one of the default size.
+_LEAST_MEMORY = MEMORY_PER_BYTE << 22
+# A shorter text never repays the table of a field block.
+_LEAST_FIELD_BLOCK_SIZE = 512
+# From this level on the plan is not trusted: the block is coded both ways, and the smaller is kept.
+_CONTEST_LEVEL = 7
 
 
 def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
@@ -28,60 +41,90 @@ def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
     return drafts
 
 
-def _unchecked_drafts(data: memoryview, settings: Settings) -> list[Draft]:
+def planned_drafts(data: memoryview, settings: Settings) -> list[Planned]:
+    """The same blocks, unchecked, each with its plan."""
     stretches = split_at_noise(data)
     if settings.group and not all(noise for _, noise in stretches):
-        return [_coded_draft(data, settings) or stored_draft(data)]
-    drafts = []
+        return [(_coded_draft(data, settings) or stored_draft(data), None)]
+    blocks: list[Planned] = []
     for stretch, noise in stretches:
-        drafts += [stored_draft(stretch)] if noise else _text_drafts(stretch, settings)
-    return drafts
+        blocks += [(stored_draft(stretch), None)] if noise else _text_blocks(stretch, settings)
+    return blocks
 
 
-def _text_drafts(
+def _unchecked_drafts(data: memoryview, settings: Settings) -> list[Draft]:
+    return [draft for draft, _ in planned_drafts(data, settings)]
+
+
+def _text_blocks(
     data: memoryview, settings: Settings, whole: Seeds | None = None, places: range = range(0)
-) -> list[Draft]:
-    """Fields or phrases, whichever is smaller. `data` may be a piece at `places` of a `whole`."""
-    fields, is_sure = _field_draft(data, settings) or (None, False)
-    if fields and is_sure and settings.level < _CONTEST_LEVEL and len(data) > _CONTEST_SIZE:
-        return [fields]
-    phrases = _phrase_drafts(data, settings, whole, places)
-    is_smaller = fields and fields.header.record_size < sum(d.header.record_size for d in phrases)
-    return [fields] if fields and is_smaller else phrases
-
-
-def _field_draft(data: memoryview, settings: Settings) -> tuple[Draft, bool] | None:
-    """The draft, and whether it is sure to beat phrases."""
+) -> list[Planned]:
+    """Fields or phrases, as the plan says. `data` may be a piece at `places` of a `whole`."""
     # A field block chooses its own UW, so naming one asks for phrases.
-    if settings.uw or not settings.fields:
-        return None
-    from udooc_cli.alphabet.fields import learn_fields, may_have_fields
+    if settings.uw or not settings.fields or len(data) < _LEAST_FIELD_BLOCK_SIZE:
+        return _phrase_blocks(data, settings, None, whole, places)
+    plan = make_plan(data)
+    if settings.level < _CONTEST_LEVEL:
+        blocks = []
+        if plan.is_fields and plan.is_mixed and whole is None and settings.level > 1:
+            blocks = _piece_blocks(_seeds(data, settings), settings)
+        if plan.is_fields and not blocks:
+            blocks = _field_blocks(data, settings, plan, plan.field_readings[0])
+        return blocks or _phrase_blocks(data, settings, plan, whole, places)
+    limit = plan.prices[0][0] * tuning.CLOSE_FACTOR
+    close = [each for price, each in plan.prices if price <= limit and each in plan.field_readings]
+    rivals = [_phrase_blocks(data, settings, plan, whole, places)]
+    rivals += [_field_blocks(data, settings, plan.copy(), each) for each in close[:2]]
+    return min(filter(None, rivals), key=lambda rival: sum(d.header.record_size for d, _ in rival))
 
-    if not may_have_fields(data):
-        return None
+
+def _field_blocks(
+    data: memoryview, settings: Settings, plan: Plan, reading: Reading
+) -> list[Planned]:
+    """None at all if fields would pass a limit of the format, or would not shrink the data."""
+    from udooc_cli.alphabet.fields import TooManyFields, learn_fields
     from udooc_cli.block.fields import field_draft
 
+    least_size = -(-len(data) // MAX_EXPANSION)
+    memory = max(MEMORY_PER_BYTE * settings.block_size, _LEAST_MEMORY)
     try:
-        sections = learn_fields(data, settings.level, -(-len(data) // MAX_EXPANSION))
+        sections = learn_fields(data, plan, reading, settings.level, least_size, memory)
+    except TooManyFields:
+        sections = None
+    except OverflowError:
+        return []
+    if sections is None:
+        halves = [_field_blocks(half, settings, plan.copy(), reading) for half in plan.halves(data)]
+        return [block for half in halves for block in half] if all(halves) else []
+    draft = field_draft(data, sections)
+    return [(draft, plan)] if draft and _shrinks(draft.header) else []
+
+
+def _phrase_blocks(
+    data: memoryview, settings: Settings, plan: Plan | None, whole: Seeds | None, places: range
+) -> list[Planned]:
+    if not (seeds := _seeds(data, settings, whole, places)):
+        return [(stored_draft(data), plan)]
+    pieces = _piece_blocks(seeds, settings) if whole is None else []
+    return pieces or [(_phrase_draft(data, settings, seeds), plan)]
+
+
+def _seeds(
+    data: memoryview, settings: Settings, whole: Seeds | None = None, places: range = range(0)
+) -> Seeds | None:
+    """None if there would be more than the format allows."""
+    try:
+        return Seeds(data, settings.level, whole, places)
     except OverflowError:
         return None
-    if sections and (draft := field_draft(data, sections)) and _shrinks(draft.header):
-        return draft, sections.is_sure
-    return None
 
 
-def _phrase_drafts(
-    data: memoryview, settings: Settings, whole: Seeds | None, places: range
-) -> list[Draft]:
-    try:
-        seeds = Seeds(data, settings.level, whole, places)
-    except OverflowError:
-        return [stored_draft(data)]
-    # The fastest level has no time to look for changes of content.
-    pieces = seeds.pieces() if whole is None and settings.level > 1 else []
+def _piece_blocks(seeds: Seeds | None, settings: Settings) -> list[Planned]:
+    """None at all unless the content changes. The fastest level has no time to look for that."""
+    pieces = seeds.pieces() if seeds and settings.level > 1 else []
     if len(pieces) < 2:
-        return [_phrase_draft(data, settings, seeds)]
-    return [draft for piece, at in pieces for draft in _text_drafts(piece, settings, seeds, at)]
+        return []
+    return [block for piece, at in pieces for block in _text_blocks(piece, settings, seeds, at)]
 
 
 def _phrase_draft(data: memoryview, settings: Settings, seeds: Seeds) -> Draft:
@@ -97,7 +140,7 @@ def _coded_draft(data: memoryview, settings: Settings, seeds: Seeds | None = Non
     size = len(data)
     try:
         if settings.group:
-            grammar = cut_groups(data, settings.group)
+            grammar = seed_groups(data, settings.group)
         else:
             grammar = learn_phrases(data, settings.level, settings.uw, seeds)
         in_columns, (uw, table, extents, payload) = _encoded(grammar, settings, size)
@@ -121,7 +164,7 @@ def _coded_draft(data: memoryview, settings: Settings, seeds: Seeds | None = Non
 def _encoded(
     grammar: _native.Grammar, settings: Settings, size: int
 ) -> tuple[bool, tuple[str, bytes, bytes, bytes]]:
-    if not settings.group and _native.alphabet_size(grammar) >= _FEWEST_SYMBOLS_IN_COLUMNS:
+    if not settings.group and _native.alphabet_size(grammar) >= tuning.LEAST_COLUMN_SYMBOLS:
         try:
             return True, _native.encode(grammar, settings.uw, size, True)
         except OverflowError:

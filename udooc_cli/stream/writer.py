@@ -6,7 +6,7 @@ takes effect in one assignment, which holds neither. An interrupted step is simp
 
 from __future__ import annotations
 
-from udooc_cli.block.encode import encode_blocks
+from udooc_cli.block.encode import MEMORY_PER_BYTE, encode_blocks
 from udooc_cli.container.packer import Packer
 from udooc_cli.stream.crew import came_from_handler
 from udooc_cli.stream.outlet import CallbackOutlet, Outlet
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
     from udooc_cli.stream.pool import Pool
 
 _QUICK_SIZE = 1 << 15
-# About the most memory that coding a block takes, for each of its bytes.
-_MEMORY_PER_BYTE = 12
 
 
 def _warn(fault: str) -> None:
@@ -45,7 +43,7 @@ class Writer:
         self._on_fault = on_fault
         self._outlet = emit if isinstance(emit, Outlet) else CallbackOutlet(emit)
         self._settings, self._pool = settings, pool
-        pool.fit(_MEMORY_PER_BYTE * settings.block_size)
+        pool.fit(MEMORY_PER_BYTE * settings.block_size)
         self._packer = Packer(settings.parity)
         # The first buffer grows as it fills. Later ones have a block's size, and are used again.
         self._buffer, self._filled = bytearray(), 0

@@ -1,4 +1,4 @@
-"""`udz analyze`: the paper's rate table for a file."""
+"""`udz analyze`: the paper's rate table for a file, or the encoder's plan for it."""
 
 from typing import Annotated
 
@@ -30,9 +30,12 @@ def analyze(
         bool, typer.Option("--sliding", help="Count groups at every position, as the paper did.")
     ] = False,
     lz: Annotated[bool, typer.Option("--lz", help="Add the LZ77 and LZ78 baselines.")] = False,
+    plan: Annotated[
+        bool, typer.Option("--plan", help="Instead, show how udz compress would read the file.")
+    ] = False,
     as_json: common.Json = False,
 ) -> None:
-    """Compare group sizes and unique words on a file.
+    """Compare group sizes and unique words on a file, or show the encoder's plan.
 
     Prints, in bits per source symbol, the code's rate without and with the stored ranking, the
     entropy, Huffman's rate and the paper's three upper bounds, then the flags for the best choice.
@@ -43,12 +46,18 @@ def analyze(
       udz analyze book.txt
       udz analyze book.txt -g 3 -g 4 --uw 001 --uw 0001
       udz analyze alice29.txt --letters --sliding --lz   # the paper's table
+      udz analyze app.log --plan   # why it compresses as it does
     """
     from udooc_cli.cli import display
-    from udooc_cli.cli.reports import analyze_report, analyze_view
+    from udooc_cli.cli.reports import analyze_report, analyze_view, plan_report
     from udooc_cli.code import Code
     from udooc_cli.container.headers import MAX_GROUP
 
+    if plan:
+        if groups or uws or letters or sliding or lz:
+            raise UsageError("--plan takes no other option but --json")
+        (display.print_json if as_json else plan_report.show)(plan_report.build(file))
+        return
     if not all(1 <= t <= MAX_GROUP for t in groups or ()):
         raise UsageError(f"--group: a group is 1 to {MAX_GROUP} bytes")
     try:

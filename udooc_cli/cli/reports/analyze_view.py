@@ -47,7 +47,7 @@ def _size(report: Report) -> str:
 def _method(report: Report) -> Iterator[str]:
     if report["letters"]:
         yield f"Folded to {report['symbols']:,} letters and spaces."
-    counted = "at every position" if report["sliding"] else "as the encoder cuts them"
+    counted = "at every position" if report["sliding"] else "as the encoder takes them"
     yield f"Bits per source symbol, with groups of t counted {counted}."
 
 

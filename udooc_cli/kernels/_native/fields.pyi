@@ -9,26 +9,47 @@ from udooc_cli.kernels._native.encoding import Grammar
 Fields = NewType("Fields", object)
 FieldTable = NewType("FieldTable", object)
 
-def cut_fields(
-    data: ReadableBuffer, hash_key: int, least_uses: int, most_wordy: int = ..., /
+# The steps of making a block, in the order in which they must be taken. A place's or a state's
+# number is its index in every buffer that has an entry for each.
+
+def tokenize(
+    data: ReadableBuffer,
+    hash_key: int,
+    tuning: object,
+    reading: tuple[int, int, int, bool],
+    most_items: int,
+    /,
 ) -> Fields:
-    """OverflowError if its table would spell more than `most_wordy` bytes of words."""
+    """OverflowError if this step or `divide` would make more than `most_items`."""
+
+def estimate(fields: Fields, /) -> tuple[float, float, float, float, int]:
+    """The four sums of an Estimate (fields/encode/items.h) in bits a byte, and the items."""
+
+def field_counts(fields: Fields, /) -> tuple[int, int]:
+    """How many items there are, and how many distinct strings."""
+
+def rare_values(fields: Fields, /) -> bytes:
+    """For each place, a native 32-bit word: the bytes that it has in rare values."""
+
+def rare_samples(fields: Fields, shares: ReadableBuffer, room: int, /) -> dict[int, bytes]:
+    """By place: some of its rare values, a line each. A share is a native word, out of 2 ** 32."""
+
+def divide(fields: Fields, syntaxes: ReadableBuffer, /) -> None:
+    """Read each place's rare values anew, under its syntax."""
+
+def make_states(fields: Fields, data: ReadableBuffer, /) -> None:
+    """`data` is the block: what was tokenized, or the UTF-16 text for which that stood in."""
 
 def policy_prices(fields: Fields, sample_size: int, /) -> bytes:
-    """Native 32-bit words for each state, as cutting/model.h lists them. Call it before `spell`."""
+    """Native 32-bit words for each state, as fields/encode/model.h lists them."""
 
-def join_dull(fields: Fields, joinings: ReadableBuffer, /) -> int:
-    """Makes fixed text of values, by two bytes a state (cutting/cut.h). Returns the items left."""
+def join_dull(fields: Fields, joinings: ReadableBuffer, /) -> None:
+    """Make fixed text of values, by a Joining (fields/encode/items.h) for each state."""
 
-def spell(
-    fields: Fields, policies: ReadableBuffer, frame_bytes: int, most_texts: int = ..., /
-) -> Grammar:
-    """The block as single operations, under one policy for each state.
+def spell(fields: Fields, policies: ReadableBuffer, frame_bytes: int, /) -> Grammar:
+    """The block as single operations, under one policy for each state."""
 
-    OverflowError if more than `most_texts` distinct ones would write a text or a shape.
-    """
-
-def encode_fields(grammar: Grammar, /) -> tuple[int, bytes, bytes, bytes]:
+def encode_fields(grammar: Grammar, copies_tried: int, /) -> tuple[int, bytes, bytes, bytes]:
     """The bits in the UW, the frame list, the packed table and the payload."""
 
 def read_field_table(packed: ReadableBuffer, uw_bits: int, data_bytes: int, /) -> FieldTable: ...

@@ -25,11 +25,39 @@ PyObject *wrap_learner(Learner *learner, Status status) {
     return capsule;
 }
 
-int to_learner(PyObject *object, void *address) {
+/* The grammar may be at work on a sample. */
+static int to_any_learner(PyObject *object, void *address) {
     Learner *learner = *(Learner **)address = PyCapsule_GetPointer(object, learner_name);
     if (learner && learner->broken)
         return raise_bad_argument("the grammar is unusable after a failed step") != NULL;
     return learner != NULL;
+}
+
+int to_learner(PyObject *object, void *address) {
+    if (!to_any_learner(object, address))
+        return 0;
+    return !(*(Learner **)address)->grammar.whole.sequence ||
+           raise_bad_argument("the grammar holds only a sample");
+}
+
+static bool read_number(PyObject *object, const char *name, int unit, int most, int32_t *number) {
+    PyObject *attribute = PyObject_GetAttrString(object, name);
+    double value = attribute ? PyFloat_AsDouble(attribute) : -1;
+    Py_XDECREF(attribute);
+    if (value >= 0 && value <= most) {
+        *number = (int32_t)(value * unit + 0.5);
+        return true;
+    }
+    if (!PyErr_Occurred())
+        PyErr_Format(PyExc_ValueError, "%s must be 0 to %d", name, most);
+    return false;
+}
+
+int to_tuning(PyObject *object, void *address) {
+    Tuning *tuning = address;
+#define AS_READING(member, name, unit, most)                                                       \
+    read_number(object, #name, unit, most, &tuning->member) &&
+    return FOR_EACH_TUNING(AS_READING) true;
 }
 
 static int to_text_learner(PyObject *object, void *address) {
@@ -39,8 +67,9 @@ static int to_text_learner(PyObject *object, void *address) {
            raise_bad_argument("the grammar is not of text");
 }
 
-/* Takes over `data`. With no group size, cuts words by `rules`. */
-static PyObject *seed(Buffer data, uint64_t hash_key, unsigned group_bytes, WordRules rules) {
+/* Takes over `data`. With no group size, tokenizes words by `rules`. */
+static PyObject *seed(Buffer data, uint64_t hash_key, Tuning tuning, unsigned group_bytes,
+                      WordRules rules) {
     bool valid = data.bytes >= 1 && data.bytes <= MAX_BLOCK_BYTES && group_bytes <= 8 &&
                  (group_bytes || (rules.unit_bytes - 1 < 2 && rules.high_byte_index < 2 &&
                                   rules.most_digits - 1 < 32));
@@ -52,6 +81,7 @@ static PyObject *seed(Buffer data, uint64_t hash_key, unsigned group_bytes, Word
     *learner = (Learner){.data = data};
     Grammar *grammar = &learner->grammar;
     Status status = grammar_init(grammar, data.bytes, hash_key);
+    grammar->tuning = tuning;
     if (status == DONE)
         WITHOUT_GIL(status = group_bytes ? seed_groups(grammar, data.data, group_bytes)
                                          : seed_words(grammar, data.data, rules));
@@ -61,22 +91,26 @@ static PyObject *seed(Buffer data, uint64_t hash_key, unsigned group_bytes, Word
 static PyObject *groups(PyObject *module, PyObject *args) {
     Buffer data;
     unsigned long long hash_key;
+    Tuning tuning;
     unsigned int group_bytes;
-    if (!PyArg_ParseTuple(args, "O&KI", to_buffer, &data, &hash_key, &group_bytes))
+    if (!PyArg_ParseTuple(args, "O&KO&I", to_buffer, &data, &hash_key, to_tuning, &tuning,
+                          &group_bytes))
         return NULL;
-    return seed(data, hash_key, group_bytes, (WordRules){0, 0, false, 0});
+    return seed(data, hash_key, tuning, group_bytes, (WordRules){0, 0, false, 0});
 }
 
 static PyObject *words(PyObject *module, PyObject *args) {
     Buffer data;
     unsigned long long hash_key;
+    Tuning tuning;
     WordRules rules;
     int wide_letters;
-    if (!PyArg_ParseTuple(args, "O&KIIpI", to_buffer, &data, &hash_key, &rules.unit_bytes,
-                          &rules.high_byte_index, &wide_letters, &rules.most_digits))
+    if (!PyArg_ParseTuple(args, "O&KO&IIpI", to_buffer, &data, &hash_key, to_tuning, &tuning,
+                          &rules.unit_bytes, &rules.high_byte_index, &wide_letters,
+                          &rules.most_digits))
         return NULL;
     rules.wide_letters = wide_letters;
-    return seed(data, hash_key, 0, rules);
+    return seed(data, hash_key, tuning, 0, rules);
 }
 
 static PyObject *finish_step(Learner *learner, Status status, uint64_t result) {
@@ -86,13 +120,35 @@ static PyObject *finish_step(Learner *learner, Status status, uint64_t result) {
 
 static PyObject *merge(PyObject *module, PyObject *args) {
     Learner *learner;
-    unsigned int min_count;
-    if (!PyArg_ParseTuple(args, "O&I", to_learner, &learner, &min_count))
+    unsigned int min_count, first_new = 0;
+    if (!PyArg_ParseTuple(args, "O&I|I", to_any_learner, &learner, &min_count, &first_new))
         return NULL;
     uint64_t saved_bits;
     Status status;
-    WITHOUT_GIL(status = merge_pairs(&learner->grammar, MAX(min_count, 2), &saved_bits));
+    WITHOUT_GIL(status = merge_pairs(&learner->grammar, MAX(min_count, 2),
+                                     MIN(first_new, MAX_SYMBOLS), &saved_bits));
     return finish_step(learner, status, saved_bits);
+}
+
+static PyObject *bind_start_sample(PyObject *module, PyObject *args) {
+    Learner *learner;
+    unsigned int stride;
+    if (!PyArg_ParseTuple(args, "O&I", to_learner, &learner, &stride))
+        return NULL;
+    Status status;
+    WITHOUT_GIL(status = start_sample(&learner->grammar, MAX(stride, 1)));
+    return finish_step(learner, status, learner->grammar.sequence_length);
+}
+
+static PyObject *bind_parse_whole(PyObject *module, PyObject *args) {
+    Learner *learner;
+    if (!PyArg_ParseTuple(args, "O&", to_any_learner, &learner))
+        return NULL;
+    if (!learner->grammar.whole.sequence)
+        return raise_bad_argument("the grammar has no sample");
+    Status status;
+    WITHOUT_GIL(status = parse_whole(&learner->grammar));
+    return finish_step(learner, status, learner->grammar.sequence_length);
 }
 
 static PyObject *prune(PyObject *module, PyObject *args) {
@@ -122,14 +178,14 @@ static PyObject *reparse_block(PyObject *module, PyObject *args) {
 
 static PyObject *sequence_length(PyObject *module, PyObject *args) {
     Learner *learner;
-    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
+    if (!PyArg_ParseTuple(args, "O&", to_any_learner, &learner))
         return NULL;
     return PyLong_FromSize_t(learner->grammar.sequence_length);
 }
 
 static PyObject *alphabet_size(PyObject *module, PyObject *args) {
     Learner *learner;
-    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
+    if (!PyArg_ParseTuple(args, "O&", to_any_learner, &learner))
         return NULL;
     return PyLong_FromUnsignedLong(learner->grammar.symbol_count);
 }
@@ -145,17 +201,17 @@ static PyObject *lone_bytes(PyObject *module, PyObject *args) {
     return PyLong_FromSize_t(bytes);
 }
 
-static PyObject *content_cuts(PyObject *module, PyObject *args) {
+static PyObject *split_points(PyObject *module, PyObject *args) {
     Learner *learner;
     if (!PyArg_ParseTuple(args, "O&", to_text_learner, &learner))
         return NULL;
-    Cuts cuts;
+    Splits splits;
     Status status;
-    WITHOUT_GIL(status = find_cuts(&learner->grammar, &cuts));
-    PyObject *result = status == DONE ? PyList_New((Py_ssize_t)cuts.count) : raise_status(status);
-    for (size_t i = 0; result && i < cuts.count; i++) {
+    WITHOUT_GIL(status = find_splits(&learner->grammar, &splits));
+    PyObject *result = status == DONE ? PyList_New((Py_ssize_t)splits.count) : raise_status(status);
+    for (size_t i = 0; result && i < splits.count; i++) {
         PyObject *offset =
-            Py_BuildValue("nn", (Py_ssize_t)cuts.offsets[i], (Py_ssize_t)cuts.places[i]);
+            Py_BuildValue("nn", (Py_ssize_t)splits.offsets[i], (Py_ssize_t)splits.places[i]);
         if (!offset || PyList_SetItem(result, (Py_ssize_t)i, offset) < 0)
             Py_CLEAR(result);
     }
@@ -177,6 +233,7 @@ static PyObject *piece_of(PyObject *module, PyObject *args) {
     }
     *piece = (Learner){.data = data};
     Status status = grammar_init(&piece->grammar, data.bytes, whole->grammar.hash_key);
+    piece->grammar.tuning = whole->grammar.tuning;
     if (status == DONE)
         WITHOUT_GIL(status =
                         copy_piece(&piece->grammar, &whole->grammar, (size_t)first, (size_t)end));
@@ -292,12 +349,14 @@ PyMethodDef encode_methods[] = {
     {"groups", groups, METH_VARARGS, NULL},
     {"words", words, METH_VARARGS, NULL},
     {"merge", merge, METH_VARARGS, NULL},
+    {"start_sample", bind_start_sample, METH_VARARGS, NULL},
+    {"parse_whole", bind_parse_whole, METH_VARARGS, NULL},
     {"prune", prune, METH_VARARGS, NULL},
     {"reparse", reparse_block, METH_VARARGS, NULL},
     {"sequence_length", sequence_length, METH_VARARGS, NULL},
     {"alphabet_size", alphabet_size, METH_VARARGS, NULL},
     {"lone_bytes", lone_bytes, METH_VARARGS, NULL},
-    {"content_cuts", content_cuts, METH_VARARGS, NULL},
+    {"split_points", split_points, METH_VARARGS, NULL},
     {"piece_of", piece_of, METH_VARARGS, NULL},
     {"encode", encode, METH_VARARGS, NULL},
     {"measure", measure, METH_VARARGS, NULL},

@@ -146,8 +146,9 @@ static PyObject *bind_select_times(PyObject *module, PyObject *args) {
     Py_DECREF(stamps.view);
     if (!edges)
         return PyErr_NoMemory();
-    PyObject *result = Py_BuildValue("y#O", edges, (Py_ssize_t)(count * sizeof(uint64_t)),
-                                     is_kept ? Py_True : Py_False);
+    PyObject *result = Py_BuildValue(
+        "NO", PyBytes_FromStringAndSize((char *)edges, (Py_ssize_t)(count * sizeof(uint64_t))),
+        is_kept ? Py_True : Py_False);
     free(edges);
     return result;
 }

@@ -26,6 +26,7 @@ Status grammar_init_fields(Grammar *grammar, size_t data_bytes, size_t operation
 
 void grammar_free(Grammar *grammar) {
     free(grammar->sequence);
+    free(grammar->whole.sequence);
     free(grammar->symbols);
     free(grammar->uses);
     free(grammar->texts);

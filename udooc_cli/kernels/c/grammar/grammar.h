@@ -4,11 +4,10 @@
 #define UDZ_GRAMMAR_GRAMMAR_H
 
 #include "codewords/codebook.h"
+#include "grammar/tuning.h"
 
 /* Symbols 0 to 255 are the single bytes, used or not, so that any text can be spelled. */
 #define BYTE_SYMBOLS 256u
-/* Costs are fixed-point, so that every machine learns the same alphabet. */
-#define BIT 16
 /* Most phrases never need their text, so they get it only from grammar_write_out_phrases. */
 #define NO_TEXT UINT32_MAX
 /* So much can be read past any text. */
@@ -28,11 +27,20 @@ typedef struct {
     uint8_t part_count; /* 0 for a literal, which the table spells byte by byte */
 } Symbol;
 
+/* The block's own sequence, while a sample stands in for it. */
 typedef struct {
+    uint32_t *sequence; /* NULL at other times */
+    size_t length;
+    uint32_t seed_count, stride;
+} Whole;
+
+typedef struct {
+    Tuning tuning; /* set by the caller, after either `init` */
     size_t data_bytes;
     uint32_t state_count; /* 0 unless it is a field block */
     uint32_t *sequence;   /* with room for a symbol per byte */
     size_t sequence_length;
+    Whole whole;
     Symbol *symbols;
     uint32_t *uses; /* how often each symbol stands in the sequence */
     uint32_t symbol_count, symbol_capacity;

@@ -7,18 +7,18 @@
  * verdict on the pair that starts at this very place.
  *
  * A round of frequent pairs does only the first walk, on a sample, and leaves the rest to
- * everywhere.c. */
+ * merge_known.c. */
 #include "common/logarithm.h"
 #include "common/machine.h"
 #include "grammar/merging.h"
 #include "grammar/steps.h"
 
-#define PAIR_ENTRY_BITS 14
-#define LEAST_SYMBOL_BITS 4
 /* Frequent pairs are found in a sample, which still has each so many times. */
 #define LEAST_IN_SAMPLE 5u
 #define LONGEST_STRIDE 16u
 #define FEWEST_SAMPLED 8192u
+/* A pair in the sample of longest_match.c stands for more in the block, which share its entry. */
+#define SHARERS_OF_SAMPLED_ENTRY 4
 /* How many places before their turn the scattered followers are fetched. */
 #define AHEAD 16u
 /* In the sequence: the right half of a pair that was merged. */
@@ -37,6 +37,7 @@ typedef struct {
     uint32_t *state_uses;         /* in a field block: how many symbols are read in each state */
     Pair *pairs;                  /* from 1 */
     uint32_t pair_count;
+    int64_t entry_price;
     uint64_t saved;
     Logs logs;
 } Round;
@@ -52,8 +53,8 @@ ALWAYS_INLINE int64_t mean_log2(const Round *round, uint64_t total, uint64_t tak
 }
 
 /* Entropy would let a very frequent symbol cost almost nothing; here each pays for its UW. */
-ALWAYS_INLINE int64_t price_of(int64_t log_length, int64_t log_count) {
-    return MAX(log_length - log_count, LEAST_SYMBOL_BITS * LOG_ONE);
+ALWAYS_INLINE int64_t price_of(const Round *round, int64_t log_length, int64_t log_count) {
+    return MAX(log_length - log_count, round->grammar->tuning.least_symbol * (LOG_ONE / BIT));
 }
 
 /* What merging does to the sequence's entropy, less the table entry; in units of 1/LOG_ONE bit. */
@@ -66,10 +67,10 @@ static int64_t gain_of(const Round *round, uint32_t left, uint32_t right, uint32
         here = mean_log2(round, round->state_uses[grammar->symbols[left].state], 0);
         next = mean_log2(round, round->state_uses[grammar->symbols[right].state], count);
     }
-    int64_t each = price_of(here, mean_log2(round, grammar->uses[left], taken)) +
-                   price_of(next, mean_log2(round, grammar->uses[right], taken)) -
-                   price_of(here, mean_log2(round, count, count));
-    return count * each - PAIR_ENTRY_BITS * LOG_ONE;
+    int64_t each = price_of(round, here, mean_log2(round, grammar->uses[left], taken)) +
+                   price_of(round, next, mean_log2(round, grammar->uses[right], taken)) -
+                   price_of(round, here, mean_log2(round, count, count));
+    return count * each - round->entry_price;
 }
 
 /* Leaves each cursor at the start of its symbol's stretch, and lists the symbols that have one. */
@@ -236,21 +237,26 @@ static Status run_on_places(Round *round) {
     return status;
 }
 
-Status merge_pairs(Grammar *grammar, uint32_t min_count, uint64_t *saved_bits) {
-    uint32_t stride = MAX((uint32_t)MIN(MIN(min_count / LEAST_IN_SAMPLE, LONGEST_STRIDE),
-                                        grammar->sequence_length / FEWEST_SAMPLED),
-                          1);
+Status merge_pairs(Grammar *grammar, uint32_t min_count, uint32_t first_new, uint64_t *saved_bits) {
+    uint32_t stride = (uint32_t)MIN(MIN(min_count / LEAST_IN_SAMPLE, LONGEST_STRIDE),
+                                    grammar->sequence_length / FEWEST_SAMPLED);
+    stride = first_new ? 1 : MAX(stride, 1);
     Round round = {
         .grammar = grammar,
         .min_count = min_count / stride,
         .stride = stride,
         .nobody = grammar->symbol_count,
+        .entry_price = grammar->tuning.pair_entry * (LOG_ONE / BIT) /
+                       (grammar->whole.sequence ? SHARERS_OF_SAMPLED_ENTRY : 1),
         .places = allocate((grammar->sequence_length / stride + 1024) * sizeof(uint32_t)),
     };
     logs_init(&round.logs);
-    Status status = round.places ? list_likely_pairs(grammar, round.min_count, stride, round.places,
-                                                     &round.place_count)
-                                 : NO_MEMORY;
+    Status status = round.places ? DONE : NO_MEMORY;
+    if (status == DONE && first_new)
+        round.place_count = list_new_pairs(grammar, first_new, round.places);
+    else if (status == DONE)
+        status =
+            list_likely_pairs(grammar, round.min_count, stride, round.places, &round.place_count);
     if (status == DONE && round.place_count)
         status = run_on_places(&round);
     *saved_bits = round.saved / LOG_ONE;

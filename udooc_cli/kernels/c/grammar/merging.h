@@ -33,6 +33,10 @@ ALWAYS_INLINE uint32_t hash_pair(uint32_t left, uint32_t right, uint32_t left_fa
 Status list_likely_pairs(const Grammar *grammar, uint32_t min_count, size_t stride,
                          uint32_t *places, size_t *count);
 
+/* Lists each place where a pair starts that has a symbol of id `first_new` or later. Returns how
+ * many there are. It may write 16 more `places`. */
+size_t list_new_pairs(const Grammar *grammar, uint32_t first_new, uint32_t *places);
+
 /* Returns the new length. */
 size_t drop_from_sequence(uint32_t *sequence, size_t length, uint32_t unwanted);
 

@@ -126,6 +126,36 @@ Status list_likely_pairs(const Grammar *grammar, uint32_t min_count, size_t stri
     return DONE;
 }
 
+#if HAVE_X86_PATHS
+/* `pairs` is whole vectors. Ids are far below 2^31, so a signed comparison does. */
+TARGET_AVX2 static size_t list_new_avx2(const uint32_t *sequence, size_t pairs, uint32_t first_new,
+                                        uint32_t *places) {
+    __m256i at = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7),
+            old = _mm256_set1_epi32((int)first_new - 1);
+    size_t found = 0;
+    for (size_t i = 0; i < pairs; i += 8, at = _mm256_add_epi32(at, _mm256_set1_epi32(8))) {
+        __m256i later = _mm256_max_epu32(_mm256_loadu_si256((const void *)(sequence + i)),
+                                         _mm256_loadu_si256((const void *)(sequence + i + 1)));
+        found += pack_eight(places + found, at, lanes_set(_mm256_cmpgt_epi32(later, old)));
+    }
+    return found;
+}
+#endif
+
+size_t list_new_pairs(const Grammar *grammar, uint32_t first_new, uint32_t *places) {
+    const uint32_t *sequence = grammar->sequence;
+    size_t pairs = MAX(grammar->sequence_length, 1) - 1, found = 0, at = 0;
+#if HAVE_X86_PATHS
+    if (cpu_level >= CPU_AVX2)
+        found = list_new_avx2(sequence, at = pairs / 8 * 8, first_new, places);
+#endif
+    for (; at < pairs; at++) {
+        places[found] = (uint32_t)at;
+        found += MAX(sequence[at], sequence[at + 1]) >= first_new;
+    }
+    return found;
+}
+
 size_t drop_from_sequence(uint32_t *sequence, size_t length, uint32_t unwanted) {
     size_t kept = 0, at = 0;
 #if HAVE_X86_PATHS

@@ -6,15 +6,6 @@
 
 #define DISSOLVED UINT32_MAX
 
-/* Estimates of what table_write.c spends, in BITs. */
-#define PHRASE_ENTRY (4 * BIT) /* its tier and its first part, which sorting makes cheap */
-#define LONG_PHRASE (3 * BIT)
-#define PART_DISCOUNT BIT /* a part costs less than its codeword */
-#define LITERAL_ENTRY (8 * BIT)
-#define LITERAL_BYTE (4 * BIT)
-/* A symbol pushes rarer ones to longer codewords, by about this much for each of its uses. */
-#define CROWDING (BIT / 2)
-
 typedef struct {
     Grammar *grammar;
     uint32_t *ids_by_length;
@@ -43,17 +34,19 @@ static Status count_new_bytes(Pruner *pruner) {
 typedef enum { KEEP_LITERAL, KEEP_PHRASE, DISSOLVE } Fate;
 
 static Fate fate_of(const Pruner *pruner, uint32_t id, const uint32_t *parts, unsigned count) {
+    const Tuning *tuning = &pruner->grammar->tuning;
     int64_t spelled = 0;
     for (unsigned i = 0; i < count; i++)
         spelled += pruner->prices[parts[i]];
-    int64_t as_phrase = PHRASE_ENTRY + (count > 2 ? LONG_PHRASE : 0) + spelled -
-                        pruner->prices[parts[0]] - PART_DISCOUNT * (int)(count - 1);
+    int64_t as_phrase = tuning->phrase_entry + (count > 2 ? tuning->long_phrase : 0) + spelled -
+                        pruner->prices[parts[0]] - tuning->part_discount * (int)(count - 1);
     int64_t as_literal = pruner->grammar->symbols[id].part_count
                              ? INT64_MAX
-                             : LITERAL_ENTRY + LITERAL_BYTE * pruner->new_bytes[id];
-    int64_t saved_by_use = spelled - pruner->prices[id] - CROWDING;
-    int64_t saved = pruner->grammar->uses[id] * saved_by_use +
-                    pruner->references[id] * (saved_by_use - PART_DISCOUNT * (int)(count - 1));
+                             : tuning->literal_entry + tuning->literal_byte * pruner->new_bytes[id];
+    int64_t saved_by_use = spelled - pruner->prices[id] - tuning->crowding;
+    int64_t saved =
+        pruner->grammar->uses[id] * saved_by_use +
+        pruner->references[id] * (saved_by_use - tuning->part_discount * (int)(count - 1));
     if (saved <= MIN(as_phrase, as_literal))
         return DISSOLVE;
     return as_literal <= as_phrase ? KEEP_LITERAL : KEEP_PHRASE;

@@ -18,19 +18,19 @@ typedef struct {
 typedef struct {
     Layout symbols;
     const Spelling *spelling;
-    const Cut *cut;
+    const Items *items;
     unsigned uw_bits;
     uint64_t first_rank[MAX_NUMBER_BITS + 2];
     LaidState *states; /* by state of the grammar */
     uint32_t *states_in_order;
     Keyed *strings;           /* those that are needed, sorted, without the empty one */
-    uint32_t *string_numbers; /* by string of the cut */
+    uint32_t *string_numbers; /* by string of the items */
     FieldCounts counts;
 } FieldLayout;
 
 /* On any outcome the layout is fit for field_layout_free. */
 Status field_layout_init(FieldLayout *layout, const Grammar *grammar, const Spelling *spelling,
-                         const Cut *cut);
+                         const Items *items);
 void field_layout_free(FieldLayout *layout);
 
 ALWAYS_INLINE const Spelled *operation_of(const FieldLayout *layout, uint32_t id) {
@@ -48,11 +48,12 @@ typedef struct {
 } StringPlan;
 
 /* On any outcome the caller frees the plan's two arrays. */
-Status plan_strings(const FieldLayout *layout, StringPlan *plan);
+Status plan_strings(const FieldLayout *layout, unsigned copies_tried, StringPlan *plan);
 void put_strings(Packer *packer, const FieldLayout *layout, const StringPlan *plan);
 
 /* OVER_LIMIT if a reader would refuse the table. The caller frees `*table`. */
-Status field_table_write(const FieldLayout *layout, uint8_t **table, size_t *table_bytes);
+Status field_table_write(const FieldLayout *layout, unsigned copies_tried, uint8_t **table,
+                         size_t *table_bytes);
 
 /* `frames` gets an entry for each frame, and the last one's end. The caller frees `*payload`. */
 Status pack_frames(const FieldLayout *layout, uint8_t *frames, uint8_t **payload,

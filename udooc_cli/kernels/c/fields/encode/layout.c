@@ -71,7 +71,7 @@ static const uint8_t *string_text(const void *strings, uint32_t id, unsigned *le
 }
 
 static Status number_strings(FieldLayout *layout, const Keyed *operations) {
-    const Strings *strings = &layout->cut->strings;
+    const Strings *strings = &layout->items->strings;
     uint32_t *numbers = layout->string_numbers = allocate_zeroed(strings->count * sizeof *numbers),
              count = 0;
     layout->strings = allocate(4 * (size_t)layout->counts.operations * sizeof(Keyed));
@@ -183,10 +183,10 @@ static Status lay_out(FieldLayout *layout, const uint32_t *references, Keyed *op
 }
 
 Status field_layout_init(FieldLayout *layout, const Grammar *grammar, const Spelling *spelling,
-                         const Cut *cut) {
+                         const Items *items) {
     size_t states = grammar->state_count;
     *layout = (FieldLayout){.spelling = spelling,
-                            .cut = cut,
+                            .items = items,
                             .states = allocate_zeroed(states * sizeof(LaidState)),
                             .states_in_order = allocate(states * sizeof(uint32_t))};
     TRY(layout_allocate(&layout->symbols, grammar));

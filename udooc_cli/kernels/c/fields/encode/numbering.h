@@ -10,13 +10,14 @@ Status make_room_for(void *array_address, uint32_t count, size_t item_bytes);
 
 typedef struct {
     const uint8_t *text;
-    uint64_t head;                  /* the text itself, if it fits; else its hash */
-    uint32_t uses;                  /* as a value */
-    uint32_t record;                /* the last that had it as fixed text */
-    uint32_t last_place, last_slot; /* a shortcut for the cutter; a place is never 0 */
+    uint64_t head; /* the text itself, if it fits; else its hash */
+    uint32_t uses; /* as a value */
+    union {
+        uint32_t label; /* while tokenizing: its label plus one, or 0 */
+        uint32_t kept;  /* while spelling: how often it is not recalled */
+    };
     uint16_t length;
-    bool is_text;
-    uint8_t occurrences; /* in that record */
+    uint16_t holder; /* the state whose register last took it */
 } String;
 
 #define EMPTY_STRING 0u

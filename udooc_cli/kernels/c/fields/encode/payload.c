@@ -67,7 +67,7 @@ static uint64_t *units_of(const Unranker *unranker, const uint64_t *ranks, size_
 
 typedef struct {
     uint64_t unit;
-    uint32_t holes;
+    uint32_t holes, operations;
 } Coded;
 
 /* Returns a bound on the bits of all the symbols' units. */
@@ -76,7 +76,8 @@ static uint64_t code_symbols(const FieldLayout *layout, const uint64_t *by_rank,
     uint64_t bits = 0;
     for (uint32_t i = 0; i < layout->symbols.count; i++) {
         uint32_t id = layout->symbols.defined[i], parts = grammar->symbols[id].part_count;
-        coded[id] = (Coded){0, parts ? 0 : operation_of(layout, id)->holes};
+        coded[id] =
+            (Coded){0, parts ? 0 : operation_of(layout, id)->holes, grammar->symbols[id].length};
         for (unsigned part = 0; part < parts; part++)
             coded[id].holes += coded[parts_of(grammar, id)[part]].holes;
         if (grammar->uses[id])
@@ -96,27 +97,36 @@ static void put_entry(uint8_t *entry, size_t first_bit, const uint8_t *text, uin
     entry[16] = (uint8_t)state, entry[17] = (uint8_t)(state >> 8);
 }
 
-static size_t put_frames(const FieldLayout *layout, const uint64_t *hole, const Coded *coded,
-                         uint8_t *entry, uint8_t *payload) {
+/* OVER_LIMIT if a reader would refuse a frame for its bits or its operations. */
+static Status put_frames(const FieldLayout *layout, const uint64_t *hole, const Coded *coded,
+                         uint8_t *entry, uint8_t *payload, size_t *payload_bytes) {
     const Grammar *grammar = layout->symbols.grammar;
     const Spelling *spelling = layout->spelling;
     const uint32_t *id = grammar->sequence;
-    const uint8_t *text = layout->cut->text;
+    const uint8_t *text = layout->items->text;
     BitWriter writer = {payload, 0, 0};
+    size_t bits = 0;
     for (uint32_t frame = 0; frame < spelling->frame_count;
          frame++, id++, entry += FRAME_ENTRY_BYTES) {
-        put_entry(entry, 8 * (size_t)(writer.next - payload) + writer.pending_bits, text,
-                  spelling->frame_sizes[frame], layout->states[grammar->symbols[*id].state].number);
-        text += spelling->frame_sizes[frame];
+        size_t first_bit = bits, bytes = spelling->frame_sizes[frame], operations = 0;
+        put_entry(entry, first_bit, text, (uint32_t)bytes,
+                  layout->states[grammar->symbols[*id].state].number);
+        text += bytes;
         for (; *id; id++) {
-            put_bits(&writer, coded[*id].unit >> 8, coded[*id].unit & 255);
-            for (const uint64_t *end = hole + coded[*id].holes; hole < end; hole++)
+            Coded symbol = coded[*id];
+            put_bits(&writer, symbol.unit >> 8, symbol.unit & 255);
+            operations += symbol.operations;
+            for (const uint64_t *end = hole + symbol.holes; hole < end; hole++)
                 put_bits(&writer, *hole >> 8, *hole & 255);
         }
+        bits = 8 * (size_t)(writer.next - payload) + writer.pending_bits;
+        if (bits - first_bit > 16 * bytes + 1024 || operations > 2 * bytes + 2)
+            return OVER_LIMIT;
     }
-    store_le32(entry, (uint32_t)(8 * (size_t)(writer.next - payload) + writer.pending_bits));
+    store_le32(entry, (uint32_t)bits);
     put_bits(&writer, zeros_then_one(layout->uw_bits).bits, layout->uw_bits);
-    return (size_t)(writer.next - payload) + (writer.pending_bits > 0);
+    *payload_bytes = (size_t)(writer.next - payload) + (writer.pending_bits > 0);
+    return DONE;
 }
 
 Status pack_frames(const FieldLayout *layout, uint8_t *frames, uint8_t **payload,
@@ -140,7 +150,7 @@ Status pack_frames(const FieldLayout *layout, uint8_t *frames, uint8_t **payload
         status = *payload ? DONE : most_bits <= UINT32_MAX ? NO_MEMORY : OVER_LIMIT;
     }
     if (status == DONE)
-        *payload_bytes = put_frames(layout, holes, coded, frames, *payload);
+        status = put_frames(layout, holes, coded, frames, *payload, payload_bytes);
     free(coded);
     free(by_rank);
     free(holes);

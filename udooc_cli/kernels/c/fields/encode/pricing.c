@@ -6,8 +6,6 @@
 #define MOST_SHAPE_SAMPLES 48u
 #define MOST_SHAPE_SAMPLE_BYTES 2048u
 #define TALLY_BITS 12u
-/* A byte of a value that has no shape. It is set high, so that ids stay out of the table. */
-#define SPELLED_BYTE (15 * BIT / 2)
 
 typedef struct {
     uint32_t value, sources[SOURCE_COUNT];
@@ -19,7 +17,8 @@ typedef struct {
     Sample *samples;
     uint32_t count, room;
     uint32_t stride, wait; /* it takes a pair of neighbours in every `stride` values */
-    uint32_t last, last_of_group;
+    uint32_t last, last_of_family;
+    Vote before[3];
 } Sampler;
 
 /* Counts keys, and forgets them all at once. */
@@ -43,40 +42,43 @@ static uint32_t *tally(Tallies *tallies, uint64_t key) {
 }
 
 static void take_samples(Model *model, Sampler *samplers, uint32_t *holders) {
-    const Cut *cut = &model->cut;
+    const Items *items = &model->items;
     uint32_t similar[1u << SIMILAR_BITS] = {0}, back[3] = {0};
-    for (size_t first = 0; first < cut->item_count; first += window_stride(cut))
-        for (const Item *item = cut->items + first,
-                        *end = cut->items + MIN(first + WINDOW_ITEMS, cut->item_count);
+    for (size_t first = 0; first < items->count; first += window_stride(items))
+        for (const Item *item = items->items + first,
+                        *end = items->items + MIN(first + WINDOW_ITEMS, items->count);
              item < end; item++) {
             uint32_t value = item->value;
-            if (value == NO_VALUE_STRING)
+            if (value == NO_FIELD)
                 continue;
-            Sampler *sampler = &samplers[item->slot];
-            uint32_t *shared = &samplers[model->states[item->slot].group].last_of_group;
+            Sampler *sampler = &samplers[item->place];
+            uint32_t *shared = &samplers[model->states[item->place].family].last_of_family;
             uint32_t *like =
-                &similar[likeness(cut->text + item->start, cut->strings.items[value].length)];
+                &similar[likeness(items->text + item->start, items->strings.items[value].length)];
             if (UNLIKELY(sampler->wait-- == 0) && sampler->count < sampler->room) {
-                uint32_t holder = holders[value], *before = model->states[item->slot].before;
-                if (sampler->count < 4)
-                    memcpy(before, back, sizeof back);
+                uint32_t holder = holders[value], *before = model->states[item->place].before;
+                for (unsigned i = 0; i < 3; i++) {
+                    vote(&sampler->before[i], back[i]);
+                    before[i] = sampler->before[i].leader;
+                }
                 sampler->samples[sampler->count++] = (Sample){
                     value,
                     {sampler->last, *shared, samplers[*like].last, samplers[before[0]].last,
                      samplers[before[1]].last, samplers[before[2]].last},
-                    samplers[holder].last == value && holder != item->slot ? holder + 1 : 0,
+                    samplers[holder].last == value && holder != item->place ? holder + 1 : 0,
                     *like};
                 sampler->wait = sampler->count % 2 ? 0 : sampler->stride - 2;
             }
-            holders[value] = item->slot;
+            holders[value] = item->place;
             back[2] = back[1], back[1] = back[0];
             sampler->last = *shared = value;
-            *like = back[0] = item->slot;
+            *like = back[0] = item->place;
         }
 }
 
 typedef struct {
     Model *model;
+    Tuning tuning;
     StateModel *state;
     const Sample *samples;
     uint32_t count;
@@ -88,7 +90,7 @@ typedef struct {
 } Pricer;
 
 static const String *value_of(const Pricer *pricer, uint32_t sample) {
-    return &pricer->model->cut.strings.items[pricer->samples[sample].value];
+    return &pricer->model->items.strings.items[pricer->samples[sample].value];
 }
 
 /* How many first bytes three in four of the values share with the one before. */
@@ -116,14 +118,16 @@ static int64_t price_shapes(Pricer *pricer, const String **values, unsigned coun
         for (unsigned at = 0; at < values[i]->length; at++) {
             uint8_t byte = values[i]->text[at];
             shape = shape * 0x10001B3 +
-                    (at >= fixed_bytes && place_value(byte, kind) != NOT_A_PLACE ? 256 : byte);
+                    (at >= fixed_bytes && place_values(pricer->model, kind)[byte] != NOT_A_PLACE
+                         ? 256
+                         : byte);
         }
         counts[i] = tally(&pricer->tallies, shape);
     }
     for (unsigned i = 0; i < count; i++) {
         unsigned places = count_places(values[i], kind, fixed_bytes);
-        int32_t whole = SPELLED_BYTE * values[i]->length + 8 * BIT;
-        int32_t shape = *counts[i] > 1 ? use_price(pricer->model, count, *counts[i], 0)
+        int32_t whole = pricer->tuning.spelled_byte * values[i]->length + 8 * BIT;
+        int32_t shape = *counts[i] > 1 ? use_price(&pricer->model->logs, count, *counts[i], 0)
                                        : whole - 3 * BIT * (int32_t)places;
         price += places ? shape + shape_price(kind, places) : whole;
     }
@@ -147,7 +151,8 @@ static void choose_shape(Pricer *pricer) {
     StateModel *state = pricer->state;
     state->fixed_bytes = (uint8_t)usual_prefix(values, count);
     for (unsigned i = 0; i < count; i++)
-        best += SPELLED_BYTE * MAX(values[i]->length - state->fixed_bytes, 0) + 8 * BIT;
+        best +=
+            pricer->tuning.spelled_byte * MAX(values[i]->length - state->fixed_bytes, 0) + 8 * BIT;
     for (unsigned kind = 0; count >= 2 && kind < KIND_COUNT; kind++) {
         if (!has_shape(kind))
             continue;
@@ -177,7 +182,8 @@ static void price_values(Pricer *pricer) {
     for (uint32_t i = 0; i < pricer->count; i++) {
         unsigned places = count_places(value_of(pricer, i), state->shape_kind, state->fixed_bytes);
         pricer->shaped[i] = shape_price(state->shape_kind, places);
-        pricer->spelled[i] = string_price(pricer->model, state, value_of(pricer, i), places);
+        pricer->spelled[i] = string_price(pricer->model, state, value_of(pricer, i), places) /
+                             (int32_t)MAX(value_of(pricer, i)->uses, 1);
     }
 }
 
@@ -187,16 +193,13 @@ static uint32_t scaled(const Pricer *pricer, uint32_t count) {
                           MAX(pricer->count - 1, 1));
 }
 
-/* A value that is not recalled; `kept` of the samples are not. */
-static int32_t text_price(const Pricer *pricer, uint32_t i, uint32_t kept) {
+/* Choosing the value's operation, apart from spelling its string. */
+static int32_t keep_price(const Pricer *pricer, uint32_t i) {
     uint32_t values = pricer->state->values;
-    uint32_t uses = MAX((uint32_t)((uint64_t)value_of(pricer, i)->uses * kept / pricer->count), 1);
     uint32_t count = *pricer->value_counts[i] > 1 ? scaled(pricer, *pricer->value_counts[i])
                                                   : values / pricer->count;
-    int32_t price =
-        use_price(pricer->model, values, MIN(count, value_of(pricer, i)->uses), KEEP_ENTRY) +
-        pricer->spelled[i] / (int32_t)uses;
-    return MIN(price, pricer->shaped[i]);
+    return use_price(&pricer->model->logs, values, MIN(count, value_of(pricer, i)->uses),
+                     pricer->tuning.keep_entry);
 }
 
 enum { RECALL_KEY = 1, BORROW_KEY, STEP_KEY };
@@ -207,7 +210,7 @@ static bool offer(Pricer *pricer, uint32_t i, unsigned policy) {
     uint32_t source = sample->sources[policy_source(policy)];
     uint64_t key = 0;
     Step step;
-    pricer->hole[i] = NO_PRICE, pricer->entry[i] = RECALL_ENTRY;
+    pricer->hole[i] = NO_PRICE, pricer->entry[i] = pricer->tuning.recall_entry;
     if (policy == PLAIN_POLICY) {
         key = 0;
     } else if (source == sample->value) {
@@ -215,9 +218,11 @@ static bool offer(Pricer *pricer, uint32_t i, unsigned policy) {
     } else if (sample->holder && value_of(pricer, i)->length >= LEAST_BORROWED_BYTES &&
                policy_source(policy) <= FROM_SHARED) {
         key = (uint64_t)sample->holder << 3 | BORROW_KEY;
-    } else if (policy_steps(policy) && find_step(pricer->model, source, sample->value, &step)) {
+    } else if (policy_steps(policy) &&
+               find_step(&pricer->model->items.strings, source, sample->value, &step)) {
         key = step.amount << 3 | (STEP_KEY + step.down);
-        pricer->hole[i] = hole_price(pricer->model, step.amount), pricer->entry[i] = STEP_ENTRY;
+        pricer->hole[i] = hole_price(&pricer->model->logs, step.amount),
+        pricer->entry[i] = pricer->tuning.step_entry;
     }
     uint64_t named = policy_source(policy) == FROM_SIMILAR ? sample->similar_state : 0;
     pricer->other_counts[i] = key ? tally(&pricer->tallies, key | named << 40) : NULL;
@@ -239,22 +244,32 @@ static int64_t choice_price(const Model *model, uint32_t some, uint32_t all) {
            BIT / LOG_ONE;
 }
 
+/* Every use of a string pays an equal share of spelling it, even a use that recalls it. Otherwise
+ * a long string that happened to be sampled would tip the comparison of policies. */
 static uint32_t price_policy(Pricer *pricer, unsigned policy) {
-    uint32_t kept = 0, texts = 0;
-    int64_t price = 0;
+    uint32_t kept = 0, texts = 0, spellings = 0;
+    int64_t price = 0, recalled_shares = 0;
     pricer->tallies.round++;
     for (uint32_t i = 0; i < pricer->count; i++)
         kept += !offer(pricer, i, policy);
     for (uint32_t i = 0; i < pricer->count; i++) {
-        int32_t as_text = pricer->value_counts[i] ? text_price(pricer, i, kept) : NO_PRICE,
-                other = pricer->hole[i];
+        int32_t other = pricer->hole[i], share = pricer->spelled[i];
         if (pricer->other_counts[i])
             other =
-                MIN(other, use_price(pricer->model, pricer->state->values,
+                MIN(other, use_price(&pricer->model->logs, pricer->state->values,
                                      scaled(pricer, *pricer->other_counts[i]), pricer->entry[i]));
-        price += MIN(as_text, other);
-        texts += as_text <= other;
+        if (!pricer->value_counts[i]) {
+            price += other, recalled_shares += share;
+            continue;
+        }
+        int32_t keep = keep_price(pricer, i), shaped = pricer->shaped[i];
+        int32_t with_recalls = (int32_t)MIN((int64_t)share * pricer->count / kept,
+                                            share * (int64_t)value_of(pricer, i)->uses);
+        bool is_spelled = keep + with_recalls <= MIN(shaped, other);
+        price += is_spelled ? keep + share : MIN(shaped, other);
+        spellings += is_spelled, texts += is_spelled || shaped <= other;
     }
+    price += recalled_shares * spellings / MAX(kept, 1);
     /* Text and steps were each counted as if the other took none of their values. */
     return in_whole_state(pricer, price + choice_price(pricer->model, texts, kept) *
                                               policy_steps(policy) / 2);
@@ -276,7 +291,8 @@ static unsigned glance(const Pricer *pricer, Source source) {
     for (uint32_t i = 0; i < pricer->count; i += pricer->count / GLANCED_SAMPLES + 1) {
         Step step;
         const Sample *sample = &pricer->samples[i];
-        bool steps = find_step(pricer->model, sample->sources[source], sample->value, &step);
+        bool steps =
+            find_step(&pricer->model->items.strings, sample->sources[source], sample->value, &step);
         bits += steps ? MIN(bit_length(step.amount), NO_STEP_BITS) : NO_STEP_BITS;
     }
     return bits;
@@ -313,8 +329,9 @@ static Status price_states(Model *model, const Sampler *samplers, uint32_t *pric
     Pricer *pricer = allocate_zeroed(sizeof *pricer);
     if (!pricer)
         return NO_MEMORY;
-    for (uint32_t i = 0; i < model->cut.state_count; i++, prices += PRICE_WORDS) {
-        pricer->model = model, pricer->state = &model->states[i];
+    for (uint32_t i = 0; i < model->items.state_count; i++, prices += PRICE_WORDS) {
+        pricer->model = model, pricer->tuning = model->items.tuning,
+        pricer->state = &model->states[i];
         pricer->samples = samplers[i].samples, pricer->count = samplers[i].count;
         for (unsigned policy = 0; policy < POLICY_COUNT; policy++)
             prices[policy] = policy == PLAIN_POLICY ? 0 : INT32_MAX;
@@ -322,15 +339,17 @@ static Status price_states(Model *model, const Sampler *samplers, uint32_t *pric
             price_state(pricer, prices);
         prices[POLICY_COUNT] = model->states[i].values;
         memcpy(prices + POLICY_COUNT + 1, model->states[i].before, sizeof model->states[i].before);
+        prices[POLICY_COUNT + 4] = model->states[i].example;
+        prices[POLICY_COUNT + 5] = model->states[i].shape_kind;
     }
     free(pricer);
     return DONE;
 }
 
 Status price_policies(Model *model, uint32_t sample_size, uint32_t *prices) {
-    Sampler *samplers = allocate_zeroed(model->cut.state_count * sizeof *samplers);
+    Sampler *samplers = allocate_zeroed(model->items.state_count * sizeof *samplers);
     size_t total = 0;
-    for (uint32_t i = 0; samplers && i < model->cut.state_count; i++) {
+    for (uint32_t i = 0; samplers && i < model->items.state_count; i++) {
         uint32_t values = model->states[i].seen;
         total += samplers[i].room =
             MIN(MIN(values, sample_size + model->states[i].values / 128), MOST_SAMPLES);
@@ -338,10 +357,10 @@ Status price_policies(Model *model, uint32_t sample_size, uint32_t *prices) {
         samplers[i].stride = values > samplers[i].room ? (2 * values / samplers[i].room) | 1 : 2;
     }
     Sample *samples = allocate(total * sizeof *samples);
-    uint32_t *holders = allocate_zeroed(model->cut_strings * sizeof *holders);
+    uint32_t *holders = allocate_zeroed(model->items.strings.count * sizeof *holders);
     Status status = samplers && samples && holders ? DONE : NO_MEMORY;
     if (status == DONE) {
-        for (uint32_t i = 0, used = 0; i < model->cut.state_count; used += samplers[i++].room)
+        for (uint32_t i = 0, used = 0; i < model->items.state_count; used += samplers[i++].room)
             samplers[i].samples = samples + used;
         take_samples(model, samplers, holders);
         status = price_states(model, samplers, prices);

@@ -1,41 +1,51 @@
-/* Spells each item in two walks. The first follows the registers, and counts what each value could
- * be: text, and the recall or step that its policy offers. The second takes whichever those counts
- * make cheaper, or holes if both are rare. */
+/* Spells each item as one or two operations, in two walks.
+ *
+ * A value can be written as text, or as the recall or step that its state's policy offers. Which is
+ * cheaper depends on how many other values would share the operation, since a common operation has
+ * a short codeword and pays little of its entry in the table. So the first walk follows the
+ * registers, and counts both options of every value. Each operation then gets a price, and the
+ * second walk takes the cheaper. Where both are rare, the value's digits go into the payload
+ * instead, as holes. A register holds the same text whichever is taken, so the choices are
+ * independent. */
 #include "fields/encode/spelling.h"
 #include "common/machine.h"
 
 #define AHEAD 12u
-#define NONE UINT32_MAX
-#define LONE (NONE - 1)
+#define NOT_HELD UINT32_MAX
 #define SHAPE_STORE_BYTES ((size_t)1 << 18)
-/* An operation that is used so often costs less than any hole. */
-#define COMMON_USES 64u
-/* A value that is used so often gets no shape: as text it can join phrases, and holes cannot. */
-#define RECURRING_USES 8u
 
-/* The operations that an item's value could be. A lone value has none as text until it needs one.
- */
+/* Operation 0 stands for an option that a value does not have. Operation 1 stands for the text of a
+ * value that occurs once, which gets an operation of its own only if it turns out to need one. */
+enum { NO_OPTION, LONE_TEXT, FIRST_OPERATION };
+
 typedef struct {
     uint32_t as_text, offered;
 } Options;
 
+/* What the first walk needs of a state, in one cache line. */
 typedef struct {
-    uint32_t holder; /* the state whose register last took the string */
-    uint32_t kept;   /* how often it is not recalled */
-} Usage;
+    uint32_t usual_text, usual_next;
+    uint32_t usual_recall; /* the operation that recalls `source` and has the usual tail, or 0 */
+    uint16_t own, source;  /* the states that own its register, and the one that it reads */
+    uint8_t policy;
+    bool borrows; /* it may recall any register that happens to hold its value */
+} Habit;
+
+/* A price is in BITs, times two, plus this if the operation is to be replaced by one with holes. */
+#define WITH_HOLES 1u
 
 typedef struct {
     Model *model;
-    const uint8_t *policies;
     Spelling *spelling;
     Grammar *grammar;
     Keys keys;
+    Habit *habits;      /* by state */
     Options *options;   /* by item */
-    Usage *usage;       /* by string */
+    uint32_t *tallies;  /* by operation: its uses after the first walk, and then its price */
     uint32_t *held;     /* by state that owns a register: the string in it */
     size_t *frame_ends; /* as numbers of items */
     size_t hole_capacity;
-    uint32_t texts_left; /* how many more operations may be a text or a shape */
+    uint16_t similar[1u << SIMILAR_BITS]; /* by likeness: the register that took the last such */
 } Speller;
 
 /* An operation is named by `what`, its kind, source and argument, and `where`, its state and the
@@ -47,9 +57,9 @@ typedef struct {
 static Status add_operation(Speller *speller, uint64_t what, uint32_t where, uint32_t tail) {
     Spelling *spelling = speller->spelling;
     uint8_t kind = (uint8_t)(what >> KIND_SHIFT);
-    if (!has_source(kind) && speller->texts_left-- == 0)
-        return OVER_LIMIT;
     TRY(make_room_for(&spelling->operations, spelling->operation_count, sizeof(Spelled)));
+    TRY(make_room_for(&speller->tallies, spelling->operation_count, sizeof(uint32_t)));
+    speller->tallies[spelling->operation_count] = 0;
     spelling->operations[spelling->operation_count++] = (Spelled){
         .argument = has_string(kind) || has_amount(kind) ? what & low_mask(SOURCE_SHIFT) : 0,
         .tail = where % 2 ? EMPTY_STRING : tail,
@@ -70,9 +80,8 @@ ALWAYS_INLINE Status number_operation(Speller *speller, uint64_t what, uint32_t 
                : DONE;
 }
 
-ALWAYS_INLINE bool has_usual_tail(const Model *model, const Item *item) {
-    const StateModel *state = &model->states[item->slot];
-    return ((item->text ^ state->usual_text) | (item[1].slot ^ state->usual_next)) == 0;
+ALWAYS_INLINE bool has_usual_tail(const Habit *habit, const Item *item) {
+    return ((item->text ^ habit->usual_text) | (item[1].place ^ habit->usual_next)) == 0;
 }
 
 /* An operation with no argument is one of few, so it can afford every tail. */
@@ -80,91 +89,136 @@ ALWAYS_INLINE bool takes_any_tail(unsigned kind) { return has_source(kind) && !h
 
 ALWAYS_INLINE Status value_operation(Speller *speller, const Item *item, unsigned kind,
                                      uint32_t source, uint64_t argument, uint32_t *number) {
-    bool has_tail = takes_any_tail(kind) || has_usual_tail(speller->model, item);
-    uint32_t next_state = has_tail ? 2 * item[1].slot : 2 * item->slot + 1;
-    uint64_t what = (takes_any_tail(kind) ? item->text : argument) |
-                    (uint64_t)(2 * source) << SOURCE_SHIFT | (uint64_t)kind << KIND_SHIFT;
-    return number_operation(speller, what, 2 * item->slot << 16 | next_state, item->text, number);
+    bool has_tail = takes_any_tail(kind) || has_usual_tail(&speller->habits[item->place], item);
+    uint32_t next_state = has_tail ? 2 * item[1].place : 2 * item->place + 1;
+    uint64_t what = (takes_any_tail(kind) ? item->text : argument) ^
+                    (uint64_t)(2 * source) << SOURCE_SHIFT ^ (uint64_t)kind << KIND_SHIFT;
+    return number_operation(speller, what, 2 * item->place << 16 | next_state, item->text, number);
 }
 
-/* `source` is the state that owns the register to which the item's policy points. */
-ALWAYS_INLINE Status offer(Speller *speller, const Item *item, uint32_t source, uint32_t *offered) {
-    unsigned policy = speller->policies[item->slot];
-    uint32_t value = item->value, holder = speller->usage[value].holder;
-    Step step;
-    if (speller->held[source] == value)
-        return value_operation(speller, item, OP_RECALL, source, 0, offered);
-    if (speller->held[holder] == value && policy_source(policy) <= FROM_SHARED &&
-        speller->model->cut.strings.items[value].length >= LEAST_BORROWED_BYTES)
-        return value_operation(speller, item, OP_RECALL, holder, 0, offered);
-    if (policy_steps(policy) && speller->held[source] != NONE &&
-        find_step(speller->model, speller->held[source], value, &step))
-        return value_operation(speller, item, step_kind(false, step.down), source, step.amount,
-                               offered);
-    return DONE;
+/* The same for a step, with no branch on its direction, which no processor could foresee. */
+ALWAYS_INLINE Status step_operation(Speller *speller, const Item *item, uint32_t source, Step step,
+                                    uint32_t *number) {
+    uint64_t change_of_kind = (uint64_t)(step_kind(false, step.down) ^ OP_STEP_UP) << KIND_SHIFT;
+    return value_operation(speller, item, OP_STEP_UP, source, step.amount | change_of_kind, number);
 }
 
-/* `similar` has, by likeness, the owner of the register that took the last such value. */
-ALWAYS_INLINE Status list_options(Speller *speller, const Item *item, uint16_t *similar,
+/* The operation that writes an item's text. It is in the odd state if a value came before. */
+ALWAYS_INLINE Status text_operation(Speller *speller, const Item *item, uint32_t *number) {
+    uint32_t state = 2 * item->place + (item->value != NO_FIELD);
+    return number_operation(speller, item->text, state << 16 | 2 * item[1].place, item->text,
+                            number);
+}
+
+ALWAYS_INLINE Status list_options(Speller *speller, const Item *item, bool any_is_similar,
                                   Options *options) {
-    const String *value = &speller->model->cut.strings.items[item->value];
-    unsigned policy = speller->policies[item->slot], from = policy_source(policy);
-    uint16_t own = speller->spelling->registers[item->slot] / 2,
-             *like = &similar[likeness(speller->model->cut.text + item->start, value->length)];
-    uint32_t source =
-        from <= FROM_SHARED ? own
-        : from == FROM_SIMILAR
-            ? *like
-            : speller->spelling
-                      ->registers[speller->model->states[item->slot].before[from - FROM_BACK_1]] /
-                  2u;
-    *options = (Options){NONE, NONE};
-    if (policy != PLAIN_POLICY)
-        TRY(offer(speller, item, source, &options->offered));
-    if (options->offered != NONE)
-        speller->spelling->operations[options->offered].uses++;
-    if (options->offered == NONE || speller->held[source] != item->value) {
-        speller->usage[item->value].kept +=
-            options->offered == NONE ||
-            speller->spelling->operations[options->offered].kind != OP_RECALL;
-        if (value->uses > 1) {
-            TRY(value_operation(speller, item, OP_KEEP, 0, item->value, &options->as_text));
-            speller->spelling->operations[options->as_text].uses++;
-        } else {
-            options->as_text = LONE;
-        }
+    const Strings *strings = &speller->model->items.strings;
+    String *value = &strings->items[item->value];
+    Habit *habit = &speller->habits[item->place];
+    uint32_t source = habit->source, *held = speller->held;
+    if (any_is_similar) {
+        uint16_t *like =
+            &speller->similar[likeness(speller->model->items.text + item->start, value->length)];
+        source = policy_source(habit->policy) == FROM_SIMILAR ? *like : source;
+        *like = habit->own;
     }
-    speller->held[own] = item->value;
-    speller->usage[item->value].holder = own;
-    *like = own;
+    uint32_t last = held[source], holder = value->holder;
+    bool is_held = held[holder] == item->value;
+    held[habit->own] = item->value, value->holder = habit->own;
+    *options = (Options){NO_OPTION, NO_OPTION};
+    Step step;
+    if (habit->policy == PLAIN_POLICY) {
+        is_held = false;
+    } else if (last == item->value) {
+        bool is_usual = source == habit->source && has_usual_tail(habit, item);
+        options->offered = habit->usual_recall;
+        if (UNLIKELY(!is_usual || !options->offered))
+            TRY(value_operation(speller, item, OP_RECALL, source, 0, &options->offered));
+        habit->usual_recall = is_usual ? options->offered : habit->usual_recall;
+        speller->tallies[options->offered]++;
+        return DONE;
+    } else if ((is_held &= habit->borrows & (value->length >= LEAST_BORROWED_BYTES))) {
+        TRY(value_operation(speller, item, OP_RECALL, holder, 0, &options->offered));
+    } else if (policy_steps(habit->policy) && last != NOT_HELD &&
+               find_step(strings, last, item->value, &step)) {
+        TRY(step_operation(speller, item, source, step, &options->offered));
+    }
+    speller->tallies[options->offered]++;
+    value->kept += !is_held;
+    options->as_text = LONE_TEXT;
+    if (value->uses > 1)
+        TRY(value_operation(speller, item, OP_KEEP, 0, item->value, &options->as_text));
+    speller->tallies[options->as_text]++;
     return DONE;
 }
 
 /* Frames are of about one size, and end where a line does unless it goes on for half a frame. */
-static Status list_all_options(Speller *speller, size_t frame_bytes) {
-    const Cut *cut = &speller->model->cut;
+static size_t frame_end(const Items *items, size_t first, size_t frame_bytes) {
+    size_t start = items->items[first].start, left = items->bytes - start, end = first + 1;
+    size_t wanted = start + left / MAX((left + frame_bytes / 2) / frame_bytes, 1);
+    for (size_t stride = (size_t)1 << 16; stride; stride /= 2)
+        while (end + stride < items->count && items->items[end + stride].start < wanted)
+            end += stride;
+    for (; end < items->count; end++) {
+        size_t at = items->items[end].start;
+        if (at >= wanted &&
+            (items->text[at - 1] == items->newline || at >= wanted + frame_bytes / 2))
+            break;
+    }
+    return end;
+}
+
+ALWAYS_INLINE Status list_all_options(Speller *speller, size_t frame_bytes, bool any_is_similar) {
+    const Items *items = &speller->model->items;
     Spelling *spelling = speller->spelling;
-    uint16_t similar[1u << SIMILAR_BITS] = {0};
-    for (size_t i = 0, offset = 0; i < cut->item_count;) {
-        size_t left = cut->bytes - offset,
-               wanted = left / MAX((left + frame_bytes / 2) / frame_bytes, 1), bytes = 0;
-        memset(speller->held, 0xFF, cut->state_count * sizeof *speller->held);
-        for (; i < cut->item_count; i++) {
-            if (UNLIKELY(bytes >= wanted) && bytes < left &&
-                (cut->text[offset + bytes - 1] == cut->newline ||
-                 bytes >= wanted + frame_bytes / 2))
-                break;
-            uint32_t ahead = cut->items[MIN(i + AHEAD, cut->item_count)].value;
-            PREFETCH(cut->strings.items + (ahead == NO_VALUE_STRING ? 0 : ahead));
-            if (cut->items[i].value != NO_VALUE_STRING)
-                TRY(list_options(speller, &cut->items[i], similar, &speller->options[i]));
-            bytes += item_bytes(&cut->items[i]);
+    for (size_t i = 0; i < items->count;) {
+        size_t end = speller->frame_ends[spelling->frame_count] = frame_end(items, i, frame_bytes);
+        spelling->frame_sizes[spelling->frame_count++] =
+            items->items[end].start - items->items[i].start;
+        memset(speller->held, 0xFF, items->state_count * sizeof *speller->held);
+        for (; i < end; i++) {
+            uint32_t ahead = items->items[MIN(i + AHEAD, end)].value;
+            PREFETCH(items->strings.items + (ahead == NO_FIELD ? 0 : ahead));
+            if (items->items[i].value != NO_FIELD)
+                TRY(list_options(speller, &items->items[i], any_is_similar, &speller->options[i]));
         }
-        speller->frame_ends[spelling->frame_count] = i;
-        spelling->frame_sizes[spelling->frame_count++] = (uint32_t)bytes;
-        offset += bytes;
     }
     return DONE;
+}
+
+/* The price of a value as text, or in a shape if that is cheaper. A value that recurs gets no
+ * shape, because as text it can join phrases and holes cannot. */
+ALWAYS_INLINE uint32_t text_price(const Model *model, const StateModel *state, const String *value,
+                                  uint32_t uses) {
+    const Tuning *tuning = &model->items.tuning;
+    unsigned places = uses < (uint32_t)tuning->recurring_uses
+                          ? count_places(value, state->shape_kind, state->fixed_bytes)
+                          : 0;
+    int32_t as_shape = shape_price(state->shape_kind, places);
+    int32_t as_text = use_price(&model->logs, state->values, uses, tuning->keep_entry) +
+                      string_price(model, state, value, places) / (int32_t)MAX(value->kept, 1);
+    return 2 * (uint32_t)MIN(as_text, as_shape) + (as_shape < as_text);
+}
+
+static void price_operations(Speller *speller) {
+    const Model *model = speller->model;
+    const Tuning *tuning = &model->items.tuning;
+    for (uint32_t i = FIRST_OPERATION; i < speller->spelling->operation_count; i++) {
+        const Spelled *operation = &speller->spelling->operations[i];
+        const StateModel *state = &model->states[operation->state / 2];
+        uint32_t *tally = &speller->tallies[i];
+        if (has_string(operation->kind)) {
+            *tally =
+                text_price(model, state, &model->items.strings.items[operation->argument], *tally);
+            continue;
+        }
+        bool steps = has_amount(operation->kind);
+        int32_t as_hole = steps ? hole_price(&model->logs, operation->argument) : NO_PRICE;
+        int32_t as_is = use_price(&model->logs, state->values, *tally,
+                                  steps ? tuning->step_entry : tuning->recall_entry);
+        *tally = 2 * (uint32_t)MIN(as_is, as_hole) + (as_hole < as_is);
+    }
+    speller->tallies[NO_OPTION] = speller->tallies[LONE_TEXT] = 2 * NO_PRICE;
 }
 
 ALWAYS_INLINE Status add_hole(Speller *speller, uint64_t number) {
@@ -175,185 +229,184 @@ ALWAYS_INLINE Status add_hole(Speller *speller, uint64_t number) {
     return DONE;
 }
 
-/* Lists the numbers of a value's holes, and writes its shape. */
-static Status split_into_shape(Speller *speller, const String *value, const StateModel *state,
-                               uint8_t *shape) {
-    unsigned kind = state->shape_kind, radix = radix_of(kind), room = places_per_hole(kind),
-             filled = 0;
-    uint64_t number = 0, weight = 1;
-    for (unsigned at = value->length; at-- > 0;) {
-        unsigned digit =
-            at >= state->fixed_bytes ? place_value(value->text[at], kind) : NOT_A_PLACE;
-        shape[at] = digit == NOT_A_PLACE ? value->text[at] : 0;
-        if (digit == NOT_A_PLACE)
-            continue;
-        number += weight * digit;
-        weight *= radix;
-        if (++filled == room) {
-            TRY(add_hole(speller, number));
-            number = filled = 0, weight = 1;
-        }
-    }
-    return filled ? add_hole(speller, number) : DONE;
-}
-
-static Status shape_operation(Speller *speller, const Item *item, unsigned places,
-                              uint32_t *number) {
+/* Lists the numbers of a value's holes, and finds the operation of its shape. */
+static Status shape_operation(Speller *speller, const Item *item, uint32_t *number) {
     Model *model = speller->model;
-    const StateModel *state = &model->states[item->slot];
-    String value = model->cut.strings.items[item->value];
-    uint8_t *shape = model->shapes + model->shape_bytes;
-    uint32_t string, known = model->cut.strings.count;
-    TRY(split_into_shape(speller, &value, state, shape));
-    TRY(number_string(&model->cut.strings, shape, value.length, &string));
-    model->shape_bytes += string == known ? value.length : 0;
-    TRY(value_operation(speller, item, state->shape_kind, 0, string, number));
-    speller->spelling->operations[*number].holes = (uint8_t)holes_of(state->shape_kind, places);
+    const StateModel *state = &model->states[item->place];
+    const String *value = &model->items.strings.items[item->value];
+    if (model->shape_bytes + MAX_SHAPE_BYTES + 8 > SHAPE_STORE_BYTES)
+        return value_operation(speller, item, OP_KEEP, 0, item->value, number);
+    const uint8_t *text = value->text, *digits = place_values(model, state->shape_kind);
+    uint8_t *shape = memcpy(model->shapes + model->shape_bytes, text, value->length);
+    unsigned kind = state->shape_kind, radix = radix_of(kind), length = value->length;
+    size_t first_hole = speller->spelling->hole_count;
+    for (unsigned at = length, first = MIN(state->fixed_bytes, length); at > first;) {
+        uint64_t hole = 0, weight = 1;
+        for (unsigned room = places_per_hole(kind); room && at > first;) {
+            unsigned digit = digits[text[--at]];
+            if (digit != NOT_A_PLACE)
+                hole += weight * digit, weight *= radix, shape[at] = 0, room--;
+        }
+        if (weight > 1)
+            TRY(add_hole(speller, hole));
+    }
+    uint32_t string, known = model->items.strings.count;
+    TRY(number_string(&model->items.strings, shape, length, &string));
+    model->shape_bytes += string == known ? length : 0;
+    TRY(value_operation(speller, item, kind, 0, string, number));
+    speller->spelling->operations[*number].holes =
+        (uint8_t)(speller->spelling->hole_count - first_hole);
     return DONE;
-}
-
-static Status weigh_options(Speller *speller, const Item *item, Options options, uint32_t *number) {
-    const Model *model = speller->model;
-    const StateModel *state = &model->states[item->slot];
-    const Spelled *operations = speller->spelling->operations;
-    const String *value = &model->cut.strings.items[item->value];
-    Spelled offered =
-        options.offered == NONE ? (Spelled){.kind = OP_NOTHING} : operations[options.offered];
-    bool steps = has_amount(offered.kind), lone = options.as_text == LONE;
-    int32_t as_offered = offered.uses ? use_price(model, state->values, offered.uses,
-                                                  steps ? STEP_ENTRY : RECALL_ENTRY)
-                                      : NO_PRICE;
-    int32_t as_hole = steps ? hole_price(model, offered.argument) : NO_PRICE;
-    bool may_shape = model->shape_bytes + MAX_SHAPE_BYTES + 8 <= SHAPE_STORE_BYTES;
-    /* A short step to a value that stands alone beats any shape, and counting places takes time. */
-    may_shape &= !(lone && steps && bit_length(offered.argument) <= value->length);
-    may_shape &= lone || operations[options.as_text].uses < RECURRING_USES;
-    unsigned places = may_shape ? count_places(value, state->shape_kind, state->fixed_bytes) : 0;
-    int32_t as_shape = shape_price(state->shape_kind, places);
-    int32_t as_text =
-        use_price(model, state->values, lone ? 1 : operations[options.as_text].uses, KEEP_ENTRY) +
-        string_price(model, state, value, places) /
-            (int32_t)MAX(speller->usage[item->value].kept, 1);
-    int32_t best = MIN(MIN(as_offered, as_hole), MIN(as_shape, as_text));
-    *number = best == as_offered ? options.offered : options.as_text;
-    if (best == as_offered)
-        return DONE;
-    if (best == as_text)
-        return lone ? value_operation(speller, item, OP_KEEP, 0, item->value, number) : DONE;
-    if (best == as_shape)
-        return shape_operation(speller, item, places, number);
-    TRY(add_hole(speller, offered.argument));
-    return value_operation(speller, item, step_kind(true, traits_of(offered.kind) & STEPS_DOWN),
-                           offered.source / 2, 0, number);
 }
 
 ALWAYS_INLINE Status choose_operation(Speller *speller, const Item *item, Options options,
                                       uint32_t *number) {
-    const Spelled *operations = speller->spelling->operations;
-    *number = options.offered;
-    if (options.as_text == NONE)
-        return DONE;
-    uint32_t as_text = options.as_text == LONE ? 0 : operations[options.as_text].uses;
-    uint32_t offered = options.offered == NONE ? 0 : operations[options.offered].uses;
-    if (MAX(as_text, offered) < COMMON_USES)
-        return weigh_options(speller, item, options, number);
-    *number = as_text > offered ? options.as_text : options.offered;
-    return DONE;
+    const Model *model = speller->model;
+    uint32_t as_offered = speller->tallies[options.offered],
+             as_text = speller->tallies[options.as_text];
+    if (options.as_text == LONE_TEXT) {
+        const String *value = &model->items.strings.items[item->value];
+        /* A short step beats any text, and pricing the text takes time. */
+        if (as_offered > 2u * BIT * (value->length + 8u))
+            as_text = text_price(model, &model->states[item->place], value, 1);
+    }
+    bool is_offered = as_offered <= as_text;
+    *number = is_offered ? options.offered : options.as_text;
+    if (!(MIN(as_offered, as_text) & WITH_HOLES))
+        return *number == LONE_TEXT
+                   ? value_operation(speller, item, OP_KEEP, 0, item->value, number)
+                   : DONE;
+    if (!is_offered)
+        return shape_operation(speller, item, number);
+    Spelled step = speller->spelling->operations[options.offered];
+    TRY(add_hole(speller, step.argument));
+    return value_operation(speller, item, step_kind(true, traits_of(step.kind) & STEPS_DOWN),
+                           step.source / 2, 0, number);
 }
 
-/* Symbol 0 ends a frame, and symbol n + 1 is operation n. */
-static Status write_sequence(Speller *speller) {
-    const Model *model = speller->model;
-    uint32_t *next = speller->grammar->sequence, number;
-    for (size_t frame = 0, i = 0; frame < speller->spelling->frame_count; frame++, *next++ = 0)
+/* A symbol's id is its operation's number, until `add_symbols`. NO_OPTION ends a frame. */
+ALWAYS_INLINE Status write_sequence(Speller *speller) {
+    const Item *items = speller->model->items.items;
+    uint32_t *next = speller->grammar->sequence;
+    for (size_t frame = 0, i = 0; frame < speller->spelling->frame_count;
+         frame++, *next++ = NO_OPTION)
         for (; i < speller->frame_ends[frame]; i++) {
-            const Item *item = &model->cut.items[i];
-            bool has_value = item->value != NO_VALUE_STRING;
-            if (has_value) {
-                TRY(choose_operation(speller, item, speller->options[i], &number));
-                *next++ = number + 1;
+            const Item *item = &items[i];
+            if (item->value != NO_FIELD) {
+                TRY(choose_operation(speller, item, speller->options[i], next++));
+                if (has_usual_tail(&speller->habits[item->place], item) ||
+                    speller->spelling->operations[next[-1]].next_state % 2 == 0)
+                    continue;
             }
-            if (has_value && speller->spelling->operations[number].next_state % 2 == 0)
-                continue;
-            TRY(number_operation(speller, item->text,
-                                 (2 * item->slot + has_value) << 16 | 2 * item[1].slot, item->text,
-                                 &number));
-            *next++ = number + 1;
+            TRY(text_operation(speller, item, next++));
         }
     speller->grammar->sequence_length = (size_t)(next - speller->grammar->sequence);
     return DONE;
 }
 
-static Status add_symbols(const Spelling *spelling, Grammar *grammar) {
-    Symbol symbol = {.parts = FRAME_END, .length = MAX_SYMBOL_OPERATIONS};
-    symbol.state = symbol.next_state = (uint16_t)(grammar->state_count - 1);
-    TRY(grammar_add_symbol(grammar, symbol));
+/* Many operations were only ever an option. Only those that were taken become symbols. */
+static Status add_symbols(const Spelling *spelling, uint32_t *by_operation, Grammar *grammar) {
+    uint32_t *sequence = grammar->sequence;
+    memset(by_operation, 0, spelling->operation_count * sizeof *by_operation);
+    for (size_t i = 0; i < grammar->sequence_length; i++)
+        by_operation[sequence[i]]++;
+    Symbol end = {.parts = FRAME_END, .length = MAX_SYMBOL_OPERATIONS};
+    end.state = end.next_state = (uint16_t)(grammar->state_count - 1);
     for (uint32_t i = 0; i < spelling->operation_count; i++) {
-        symbol = (Symbol){.parts = i, .length = 1};
+        if (by_operation[i] == 0)
+            continue;
+        Symbol symbol = {.parts = i, .length = 1};
         symbol.state = spelling->operations[i].state;
         symbol.next_state = spelling->operations[i].next_state;
-        TRY(grammar_add_symbol(grammar, symbol));
+        TRY(grammar_add_symbol(grammar, i == NO_OPTION ? end : symbol));
+        grammar->uses[grammar->symbol_count - 1] = by_operation[i];
+        by_operation[i] = grammar->symbol_count - 1;
     }
-    grammar_count_uses(grammar);
+    for (size_t i = 0; i < grammar->sequence_length; i++)
+        sequence[i] = by_operation[sequence[i]];
     return DONE;
 }
 
-/* The first state of a group to ask for a shared register owns it. */
-static void assign_registers(const Model *model, const uint8_t *policies, uint32_t *owners,
-                             uint16_t *registers) {
-    memset(owners, 0xFF, model->cut.state_count * sizeof *owners);
-    for (uint32_t state = 0; state < model->cut.state_count; state++) {
-        uint32_t *owner = &owners[model->states[state].group];
-        bool shares = policy_source(policies[state]) == FROM_SHARED && model->states[state].values;
-        if (shares && *owner == NONE)
-            *owner = state;
-        registers[state] = (uint16_t)(2 * (shares ? *owner : state));
+/* The first state of a family to ask for a shared register owns it. Returns whether any state reads
+ * the register of a similar value. */
+static bool form_habits(Speller *speller, const uint8_t *policies) {
+    const Model *model = speller->model;
+    uint32_t *owners = memset(speller->held, 0xFF, model->items.state_count * sizeof *owners);
+    uint16_t *registers = speller->spelling->registers;
+    bool any_is_similar = false;
+    for (uint32_t i = 0; i < model->items.state_count; i++) {
+        uint32_t *owner = &owners[model->states[i].family];
+        bool shares = policy_source(policies[i]) == FROM_SHARED && model->states[i].values;
+        *owner = shares && *owner == NOT_HELD ? i : *owner;
+        registers[i] = (uint16_t)(2 * (shares ? *owner : i));
     }
+    for (uint32_t i = 0; i < model->items.state_count; i++) {
+        const StateModel *state = &model->states[i];
+        Source from = policy_source(policies[i]);
+        speller->habits[i] = (Habit){
+            .usual_text = state->usual_text,
+            .usual_next = state->usual_next,
+            .own = registers[i] / 2,
+            .source = registers[from >= FROM_BACK_1 ? state->before[from - FROM_BACK_1] : i] / 2,
+            .policy = policies[i],
+            .borrows = from <= FROM_SHARED,
+        };
+        any_is_similar |= from == FROM_SIMILAR;
+    }
+    return any_is_similar;
 }
 
-static Status spell(Speller *speller, size_t frame_bytes) {
-    Spelling *spelling = speller->spelling;
-    if (!speller->options || !speller->usage || !speller->held || !speller->frame_ends ||
-        !spelling->holes || !spelling->frame_sizes || !spelling->registers ||
-        !speller->model->shapes)
-        return NO_MEMORY;
-    TRY(keys_init(&speller->keys, speller->model->cut.slot_keys.hash_key));
+ALWAYS_INLINE Status spell(Speller *speller, const uint8_t *policies, size_t frame_bytes) {
+    Strings *strings = &speller->model->items.strings;
+    TRY(keys_init(&speller->keys, strings->hash_key));
+    for (uint32_t reserved, i = 0; i < FIRST_OPERATION; i++)
+        TRY(number_operation(speller, (uint64_t)(i + 1) << 32, 0, EMPTY_STRING, &reserved));
+    for (String *string = strings->items; string < strings->items + strings->count; string++)
+        string->kept = string->holder = 0;
     find_usual_tails(speller->model);
-    assign_registers(speller->model, speller->policies, speller->held, spelling->registers);
-    TRY(list_all_options(speller, frame_bytes));
+    TRY(list_all_options(speller, frame_bytes, form_habits(speller, policies)));
+    price_operations(speller);
     TRY(write_sequence(speller));
-    return add_symbols(spelling, speller->grammar);
+    return add_symbols(speller->spelling, speller->tallies, speller->grammar);
 }
 
-Status spell_fields(Model *model, const uint8_t *policies, size_t frame_bytes, uint32_t most_texts,
-                    Spelling *spelling, Grammar *grammar) {
-    const Cut *cut = &model->cut;
-    size_t most_frames = 2 * cut->bytes / frame_bytes + 2,
-           most_holes = cut->item_count + cut->bytes / 6;
+TARGET_AVX2 static Status spell_avx2(Speller *speller, const uint8_t *policies,
+                                     size_t frame_bytes) {
+    return spell(speller, policies, frame_bytes);
+}
+
+Status spell_fields(Model *model, const uint8_t *policies, size_t frame_bytes, Spelling *spelling,
+                    Grammar *grammar) {
+    const Items *items = &model->items;
+    size_t most_frames = 2 * items->bytes / frame_bytes + 2,
+           most_holes = items->count + items->bytes / 6;
     *spelling = (Spelling){.holes = malloc(most_holes * sizeof(uint64_t)),
                            .frame_sizes = malloc(most_frames * sizeof(uint32_t)),
-                           .registers = malloc(cut->state_count * sizeof(uint16_t))};
-    TRY(grammar_init_fields(grammar, cut->bytes, 2 * cut->item_count + most_frames,
-                            2 * cut->state_count + 1));
-    grammar->hash_key = cut->slot_keys.hash_key;
+                           .registers = malloc(items->state_count * sizeof(uint16_t))};
+    TRY(grammar_init_fields(grammar, items->bytes, 2 * items->count + most_frames,
+                            2 * items->state_count + 1));
+    grammar->hash_key = items->strings.hash_key, grammar->tuning = items->tuning;
     if (!model->shapes)
         model->shapes = calloc(SHAPE_STORE_BYTES, 1);
     Speller speller = {
         .model = model,
-        .policies = policies,
         .spelling = spelling,
         .grammar = grammar,
-        .options = allocate(cut->item_count * sizeof(Options)),
-        .usage = allocate_zeroed(model->cut_strings * sizeof(Usage)),
-        .held = malloc(cut->state_count * sizeof(uint32_t)),
+        .habits = malloc(items->state_count * sizeof(Habit)),
+        .options = allocate(items->count * sizeof(Options)),
+        .held = malloc(items->state_count * sizeof(uint32_t)),
         .frame_ends = malloc(most_frames * sizeof(size_t)),
         .hole_capacity = most_holes,
-        .texts_left = most_texts,
     };
-    Status status = spell(&speller, frame_bytes);
+    Status status = NO_MEMORY;
+    if (speller.habits && speller.options && speller.held && speller.frame_ends && model->shapes &&
+        spelling->holes && spelling->frame_sizes && spelling->registers)
+        status = cpu_level >= CPU_AVX2 ? spell_avx2(&speller, policies, frame_bytes)
+                                       : spell(&speller, policies, frame_bytes);
     free(speller.keys.slots);
+    free(speller.habits);
     free(speller.options);
-    free(speller.usage);
+    free(speller.tallies);
     free(speller.held);
     free(speller.frame_ends);
     return status;

@@ -1,72 +1,93 @@
-/* Spells a field block's sorted strings: each as what it shares with the one before, then bytes and
- * copies of earlier text. */
+/* Spells a field block's sorted strings: each as what it shares with the one before (front coding),
+ * and then in bytes and copies of earlier text (LZ77, with lazy matching). */
 #include "common/machine.h"
 #include "fields/encode/encode.h"
 
-#define HASHED_BYTES 4u
-#define MOST_TRIED 8
-/* In half bits, and without the distance. */
-#define ENDING_PRICE 8
-#define COPY_PRICE 16
-/* Searching is paid for by what it saves, so that text with no copies in it goes by quickly. A
- * place tried costs TRY_PRICE; a byte passed earns one, and a copy what it saves. */
-#define FIRST_CREDIT (1 << 21)
-#define TRY_PRICE 8
+/* Copies are looked for under two hashes. The short one finds words. The long one finds what the
+ * short one cannot in text with a small alphabet, where every four bytes have occurred just now. */
+#define SHORT_BYTES 4u
+#define LONG_BYTES 16u
+/* Only one place in so many is entered under the long hash. */
+#define LONG_STRIDE 4u
+/* Following chains is paid for by what it saves, so that text with no short copies goes by quickly.
+ * A place tried costs TRY_PRICE. A byte passed earns one, and a copy the BITs that it saves. */
+#define FIRST_CREDIT (1 << 20)
+#define TRY_PRICE 48
 
 typedef struct {
     const uint8_t *text;
-    /* Places with the same hash of four bytes, latest first; each is stored plus one. */
-    uint32_t *latest, *earlier;
+    unsigned copies_tried;
+    int32_t copy_price;
+    /* Places with the same short hash, latest first; each is stored plus one. */
+    uint32_t *latest, *earlier, *latest_long;
     unsigned hash_bits;
     uint32_t indexed;
     uint32_t start, end; /* of the string being spelled */
     uint32_t previous_length;
+    int32_t byte_price; /* in that string */
     int64_t credit;
 } Finder;
 
-/* Fixed, because the output depends on it. MOST_TRIED bounds the harm of collisions. */
+/* The hashes are fixed, because the output depends on them. The limit on the copies tried bounds
+ * the harm of collisions. */
 ALWAYS_INLINE uint32_t *chain_of(const Finder *finder, uint32_t at) {
     return &finder->latest[load_le32(finder->text + at) * 0x9E3779B1u >> (32 - finder->hash_bits)];
 }
 
-/* About what bytes cost when spelled, in half bits. */
-static int32_t spelled_price(const uint8_t *text, uint32_t length) {
-    int32_t price = 0;
-    for (uint32_t at = 0; at < MIN(length, 32); at++)
-        price += is_decimal_digit(text[at]) ? 7 : 11;
-    return price + 8 * (int32_t)(length - MIN(length, 32));
+ALWAYS_INLINE uint32_t *long_slot(const Finder *finder, uint32_t at) {
+    uint64_t hash = load_le64(finder->text + at) * 0xD6E8FEB86659FD93u;
+    hash = ((hash ^ hash >> 32) + load_le64(finder->text + at + 8)) * 0x9E3779B97F4A7C15u;
+    return &finder->latest_long[hash >> (64 - finder->hash_bits)];
 }
 
-/* The copy at `at` that saves most, and how much, in half bits. */
-static int32_t best_copy(Finder *finder, uint32_t at, Copy *best) {
+/* Digits are cheaper to spell than other bytes. */
+ALWAYS_INLINE int32_t spelled_price(const Finder *finder, uint32_t at, uint32_t length) {
+    int32_t digit_price = MIN(finder->byte_price, place_bits(OP_DECIMAL)), digits = 0;
+    for (uint32_t i = 0; i < MIN(length, 12); i++)
+        digits += is_decimal_digit(finder->text[at + i]);
+    return digits * digit_price + ((int32_t)length - digits) * finder->byte_price;
+}
+
+/* Takes the copy from `place` if it is longer by enough to pay for a longer distance. */
+ALWAYS_INLINE void try_copy(const Finder *finder, uint32_t place, Copy *best) {
+    const uint8_t *from = finder->text + place - 1, *to = finder->text + best->at;
+    if (from[best->length] != to[best->length])
+        return;
+    uint32_t length = common_bytes(to, from, finder->end - best->at),
+             distance = (uint32_t)(to - from);
+    if (length > best->length &&
+        (best->distance == 0 ||
+         4 * (length - best->length) + bit_length(best->distance) > bit_length(distance)))
+        best->length = length, best->distance = distance;
+}
+
+/* The copy at `at` that saves most, and how many BITs. */
+ALWAYS_INLINE int32_t best_copy(Finder *finder, uint32_t at, Copy *best) {
     const uint8_t *text = finder->text;
     uint32_t left = finder->end - at, written = at - finder->start;
     for (; finder->indexed < at; finder->indexed++) {
         uint32_t *chain = chain_of(finder, finder->indexed);
         finder->earlier[finder->indexed] = *chain;
         *chain = finder->indexed + 1;
+        if (finder->indexed % LONG_STRIDE == 0 && finder->indexed + LONG_BYTES <= finder->end)
+            *long_slot(finder, finder->indexed) = finder->indexed + 1;
     }
     /* The ending of the string before needs no distance. */
     *best = (Copy){at, left, written + left};
     if (left >= 2 && left <= finder->previous_length &&
         common_bytes(text + at, text + finder->start - left, left) == left)
-        return spelled_price(text + at, left) - ENDING_PRICE;
-    *best = (Copy){at, HASHED_BYTES - 1, 0};
-    uint32_t place = left >= HASHED_BYTES && ++finder->credit > 0 ? *chain_of(finder, at) : 0;
-    for (int tried = 0; place && tried < MOST_TRIED && best->length < left;
+        return spelled_price(finder, at, left) - finder->copy_price / 2;
+    *best = (Copy){at, SHORT_BYTES - 1, 0};
+    uint32_t place = left >= SHORT_BYTES && ++finder->credit > 0 ? *chain_of(finder, at) : 0;
+    for (unsigned tried = 0; place && tried < finder->copies_tried && best->length < left;
          tried++, place = finder->earlier[place - 1]) {
         finder->credit -= TRY_PRICE;
-        if (text[place - 1 + best->length] != text[at + best->length])
-            continue;
-        uint32_t length = common_bytes(text + at, text + place - 1, left),
-                 distance = at + 1 - place;
-        if (length > best->length &&
-            (best->distance == 0 ||
-             4 * (length - best->length) + bit_length(best->distance) > bit_length(distance)))
-            *best = (Copy){at, length, distance};
+        try_copy(finder, place, best);
     }
-    return best->distance ? spelled_price(text + at, best->length) -
-                                2 * (int32_t)bit_length(best->distance) - COPY_PRICE
+    if (left >= LONG_BYTES && best->length < left && (place = *long_slot(finder, at)))
+        try_copy(finder, place, best);
+    return best->distance ? spelled_price(finder, at, best->length) -
+                                BIT * (int32_t)bit_length(best->distance) - finder->copy_price
                           : 0;
 }
 
@@ -78,7 +99,7 @@ static Copy *plan_string(Finder *finder, Copy *next) {
         common_bytes(text, text - finder->previous_length, MIN(length, finder->previous_length)) +
         1;
     /* What a string shares with the one before is indexed there already, but for its last bytes. */
-    finder->indexed = MAX(finder->indexed, at - MIN(at - finder->start, HASHED_BYTES));
+    finder->indexed = MAX(finder->indexed, at - MIN(at - finder->start, SHORT_BYTES));
     while (at < finder->end) {
         Copy later;
         int32_t saved = best_copy(finder, at++, next), saved_later;
@@ -91,22 +112,28 @@ static Copy *plan_string(Finder *finder, Copy *next) {
     return next;
 }
 
-Status plan_strings(const FieldLayout *layout, StringPlan *plan) {
+Status plan_strings(const FieldLayout *layout, unsigned copies_tried, StringPlan *plan) {
     size_t bytes = layout->counts.string_bytes;
     *plan = (StringPlan){allocate_zeroed(bytes + 8), malloc((bytes / 2 + 2) * sizeof(Copy))};
     Finder finder = {.text = plan->text,
+                     .copies_tried = copies_tried,
+                     .copy_price = layout->items->tuning.copy_price,
                      .hash_bits = MIN(MAX(bit_length(bytes), 8), 17),
                      .credit = FIRST_CREDIT};
-    finder.latest = allocate_zeroed(sizeof(uint32_t) << finder.hash_bits);
+    finder.latest = allocate_zeroed(2 * sizeof(uint32_t) << finder.hash_bits);
+    finder.latest_long = finder.latest ? finder.latest + ((size_t)1 << finder.hash_bits) : NULL;
+    Logs logs;
+    logs_init(&logs);
     finder.earlier = allocate(bytes * sizeof(uint32_t));
     bool allocated = plan->text && plan->copies && finder.latest && finder.earlier;
     Copy *next = plan->copies;
     for (uint32_t i = 0; allocated && i < layout->counts.strings; i++) {
-        const String *string = &layout->cut->strings.items[layout->strings[i].id];
+        const String *string = &layout->items->strings.items[layout->strings[i].id];
         finder.previous_length = finder.end - finder.start;
         finder.start = finder.end;
         finder.end += string->length;
         memcpy(plan->text + finder.start, string->text, string->length);
+        finder.byte_price = spelled_byte_price(&logs, string->text, string->length);
         next = plan_string(&finder, next);
     }
     if (allocated)
@@ -120,39 +147,39 @@ typedef struct {
     const uint8_t *text;
     uint32_t start, end, previous_length;
     const Copy *copy;
-} Place;
+} Cursor;
 
-static uint32_t put_opening(Packer *packer, const Place *place) {
-    const uint8_t *text = place->text + place->start, *previous = text - place->previous_length;
-    uint32_t shared = common_bytes(text, previous, place->previous_length);
-    put_number(packer, STRING_SHARED, MIN(place->previous_length, 32), shared);
-    if (shared < place->previous_length)
+static uint32_t put_opening(Packer *packer, const Cursor *cursor) {
+    const uint8_t *text = cursor->text + cursor->start, *previous = text - cursor->previous_length;
+    uint32_t shared = common_bytes(text, previous, cursor->previous_length);
+    put_number(packer, STRING_SHARED, MIN(cursor->previous_length, 32), shared);
+    if (shared < cursor->previous_length)
         put_channel(packer, STRING_STEP, previous[shared], text[shared] - previous[shared] - 1u);
     else
         put_channel(packer, STRING_BYTE, shared ? text[shared - 1] : 0, text[shared]);
-    return place->start + shared + 1;
+    return cursor->start + shared + 1;
 }
 
-static void put_string(Packer *packer, Place *place) {
-    const uint8_t *text = place->text;
-    uint32_t at = put_opening(packer, place);
+static void put_string(Packer *packer, Cursor *cursor) {
+    const uint8_t *text = cursor->text;
+    uint32_t at = put_opening(packer, cursor);
     for (unsigned move = MOVE_END;;) {
-        unsigned context = move_context(move, at - place->start, place->previous_length);
-        const Copy *copy = place->copy;
+        unsigned context = move_context(move, at - cursor->start, cursor->previous_length);
+        const Copy *copy = cursor->copy;
         bool is_ending =
-            copy->distance == place->end - place->start && at + copy->length == place->end;
-        move = at == place->end ? MOVE_END
-               : copy->at != at ? MOVE_BYTES
-               : is_ending      ? MOVE_ENDING
-                                : MOVE_COPY;
+            copy->distance == cursor->end - cursor->start && at + copy->length == cursor->end;
+        move = at == cursor->end ? MOVE_END
+               : copy->at != at  ? MOVE_BYTES
+               : is_ending       ? MOVE_ENDING
+                                 : MOVE_COPY;
         put_channel(packer, STRING_MOVE, context, move);
         if (move == MOVE_BYTES) {
-            for (; at < MIN(place->end, copy->at); at++)
+            for (; at < MIN(cursor->end, copy->at); at++)
                 put_channel(packer, STRING_BYTE, text[at - 1], text[at]);
             put_channel(packer, STRING_BYTE, text[at - 1], ESCAPE);
         } else if (move != MOVE_END) {
             put_number(packer, STRING_LENGTH, move, copy->length - 1);
-            at += place->copy++->length;
+            at += cursor->copy++->length;
         }
         if (move == MOVE_COPY)
             put_number(packer, STRING_DISTANCE, 0, copy->distance - 1);
@@ -162,11 +189,11 @@ static void put_string(Packer *packer, Place *place) {
 }
 
 void put_strings(Packer *packer, const FieldLayout *layout, const StringPlan *plan) {
-    Place place = {.text = plan->text, .copy = plan->copies};
+    Cursor cursor = {.text = plan->text, .copy = plan->copies};
     for (uint32_t i = 0; i < layout->counts.strings; i++) {
-        place.previous_length = place.end - place.start;
-        place.start = place.end;
-        place.end += layout->cut->strings.items[layout->strings[i].id].length;
-        put_string(packer, &place);
+        cursor.previous_length = cursor.end - cursor.start;
+        cursor.start = cursor.end;
+        cursor.end += layout->items->strings.items[layout->strings[i].id].length;
+        put_string(packer, &cursor);
     }
 }

@@ -5,7 +5,7 @@
 #endif
 
 #define LONGEST_QUOTED_CELL 4096u
-#define ROWS_JUDGED 16u
+#define MAX_WORD_BYTES 64u
 
 ALWAYS_INLINE bool is_token_byte(uint8_t byte) {
     return is_decimal_digit(byte) || is_ascii_letter(byte) || byte == '+' || byte == '-' ||
@@ -78,6 +78,12 @@ const uint8_t *token_end(const uint8_t *start, const uint8_t *inside, const uint
     do
         end = past_token_bytes(end + 1, limit);
     while (end < limit && joins_date(end));
+    /* In "a71f.png" the ending is fixed text, so the id is the same wherever it stands. */
+    const uint8_t *ending = end;
+    while (is_ascii_letter(ending[-1]) && ending > inside)
+        ending--;
+    if (ending[-1] == '.' && ending > inside + 1 && is_decimal_digit(ending[-2]))
+        end = ending;
     while (end[-1] < '0')
         end--;
     return end;
@@ -92,28 +98,70 @@ Extent token_around(const uint8_t *inside, Extent bounds) {
     return (Extent){start, token_end(start, inside, bounds.end)};
 }
 
-const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end) {
+enum { MARK, DIGIT, LETTER };
+
+ALWAYS_INLINE unsigned sort_of(uint8_t byte) {
+    return is_decimal_digit(byte) | (is_ascii_letter(byte) | byte >> 7) << 1;
+}
+
+const uint8_t *word_end(const uint8_t *start, const uint8_t *end) {
+    const uint8_t *at = start + 1;
+    end = start + MIN((size_t)(end - start), MAX_WORD_BYTES);
+    unsigned sort = sort_of(*start) == MARK ? sort_of(*at) : sort_of(*start);
+    while (at < end && sort_of(*at) == sort)
+        at++;
+    /* The last of several marks goes with the word after them. */
+    return at - (sort == MARK && at < end);
+}
+
+const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end, uint8_t newline) {
 #if defined(__SSE2__)
     for (; at < end; at += 16) {
         __m128i bytes = _mm_loadu_si128((const void *)at);
-        unsigned found = (unsigned)_mm_movemask_epi8(
-            _mm_or_si128(in_range(bytes, '0', 10), either(bytes, '"', '=')));
+        __m128i marks = _mm_or_si128(either(bytes, '"', '\''), either(bytes, '=', (char)newline));
+        unsigned found = (unsigned)_mm_movemask_epi8(_mm_or_si128(in_range(bytes, '0', 10), marks));
         if (found)
             return MIN(at + trailing_zeros(found), end);
     }
     return end;
 #else
-    while (at < end && !is_decimal_digit(*at) && *at != '"' && *at != '=')
+    while (at < end && !is_decimal_digit(*at) && *at != '"' && *at != '\'' && *at != '=' &&
+           *at != newline)
         at++;
-    return at;
+    return MIN(at, end);
 #endif
 }
 
-const uint8_t *closing_quote(const uint8_t *opening, const uint8_t *end) {
+/* The first quote, backslash or newline; `end` if there is none. */
+ALWAYS_INLINE const uint8_t *next_in_string(const uint8_t *at, const uint8_t *end, uint8_t quote,
+                                            uint8_t newline) {
+#if defined(__SSE2__)
+    for (; at < end; at += 16) {
+        __m128i bytes = _mm_loadu_si128((const void *)at);
+        unsigned found = (unsigned)_mm_movemask_epi8(_mm_or_si128(
+            either(bytes, (char)quote, '\\'), either(bytes, (char)newline, (char)newline)));
+        if (found)
+            return MIN(at + trailing_zeros(found), end);
+    }
+#else
+    for (; at < end; at++)
+        if (*at == quote || *at == '\\' || *at == newline)
+            return at;
+#endif
+    return end;
+}
+
+const uint8_t *closing_quote(const uint8_t *opening, const uint8_t *end, uint8_t newline) {
+    uint8_t quote = *opening;
+    /* An apostrophe opens nothing. */
+    if (opening[-1] == '\\' || (quote == '\'' && sort_of(opening[-1]) != MARK))
+        return NULL;
     const uint8_t *at = opening + 1;
-    while ((at = find_either(at, end, '"', '\\')) < end && *at == '\\')
+    /* A quote is escaped by a backslash, as in JSON, or by another, as in SQL. */
+    while ((at = next_in_string(at, end, quote, newline)) < end &&
+           (*at == '\\' || (*at == '\'' && at[1] == '\'')))
         at += 2;
-    return at < end ? at : NULL;
+    return at < end && *at == quote ? at : NULL;
 }
 
 const uint8_t *past_quotes(const uint8_t *start, const uint8_t *end) {
@@ -121,54 +169,4 @@ const uint8_t *past_quotes(const uint8_t *start, const uint8_t *end) {
     while ((at = find_either(at, limit, '"', '"')) < limit && at[1] == '"')
         at += 2;
     return at < limit ? at : start;
-}
-
-/* The number of cells that three rows in four have; 0 if they do not agree. A delimiter that ends a
- * line, as in code and in indented JSON, opens no cell. */
-static uint32_t usual_columns(const uint8_t *at, const uint8_t *end, uint8_t delimiter,
-                              uint8_t newline) {
-    uint32_t cells[ROWS_JUDGED] = {0}, rows = 0;
-    for (; at < end && rows < ROWS_JUDGED; at++) {
-        const uint8_t *start = at;
-        at = cell_end(at, end, delimiter, newline);
-        bool ends_row = at < end && *at == newline;
-        cells[rows] += !(ends_row && cells[rows] == 1 && at - start <= (*start == '\r'));
-        rows += ends_row;
-    }
-    for (uint32_t row = 0; rows >= 2 && row <= rows / 4; row++) {
-        uint32_t same = 0;
-        for (uint32_t other = 0; other < rows; other++)
-            same += cells[other] == cells[row];
-        if (4 * same >= 3 * rows)
-            return cells[row];
-    }
-    return 0;
-}
-
-TableShape table_shape(const uint8_t *start, const uint8_t *end, uint8_t newline) {
-    const uint8_t *limit = start + MIN((size_t)(end - start), 1 << 16), *seen = start;
-    while (seen < limit && *seen == ' ')
-        seen++;
-    if (*seen == '{')
-        return (TableShape){0, 0, (size_t)(seen - start)};
-    for (unsigned row = 0; row < ROWS_JUDGED && seen < limit && (row < 4 || seen - start < 4096);
-         row++)
-        seen = find_either(seen, limit - 1, newline, newline) + 1;
-    /* Commas come last, since they also stand in numbers and in prose. */
-    for (const char *delimiter = "\t;|,"; *delimiter; delimiter++) {
-        const uint8_t *first = memchr(start, *delimiter, (size_t)(seen - start));
-        uint32_t columns = first ? usual_columns(start, seen, *first, newline) : 0;
-        /* An indent, or the fraction of a second, does not make a table. */
-        bool is_false = (first == start && columns <= 3) || (columns == 2 && joins_date(first));
-        if (columns >= 2 && !is_false)
-            return (TableShape){*first, columns, (size_t)(seen - start)};
-    }
-    return (TableShape){0, 0, (size_t)(seen - start)};
-}
-
-uint8_t newline_of(const uint8_t *text, size_t bytes) {
-    size_t sampled = MIN(bytes, 1 << 14), returns = 0;
-    for (size_t at = 0; at < sampled; at++)
-        returns += text[at] == '\r';
-    return returns > 4 * count_newlines(text, sampled) ? '\r' : '\n';
 }

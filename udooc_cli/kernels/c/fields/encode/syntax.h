@@ -20,11 +20,20 @@ Extent token_around(const uint8_t *inside, Extent bounds);
 /* The same where its start is known. `inside` is a letter or digit. */
 const uint8_t *token_end(const uint8_t *start, const uint8_t *inside, const uint8_t *limit);
 
-/* The first digit, double quote or equals sign; `end` if there is none. */
-const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end);
+/* Whether a token that does not start with a digit starts here. */
+ALWAYS_INLINE bool starts_signed_or_word(const uint8_t *at) {
+    return *at == '-' ? is_decimal_digit(at[1])
+                      : is_ascii_letter(*at) && (at[-1] == '=' || at[-1] == ':');
+}
 
-/* The quote that closes the one at `opening`, as in JSON; NULL if there is none. */
-const uint8_t *closing_quote(const uint8_t *opening, const uint8_t *end);
+/* A word is a run of letters or of digits with the one mark before it, or else a run of marks. */
+const uint8_t *word_end(const uint8_t *start, const uint8_t *end);
+
+/* The first digit, quote, equals sign or newline; `end` if there is none. */
+const uint8_t *next_sign_of_field(const uint8_t *at, const uint8_t *end, uint8_t newline);
+
+/* The quote on the same line that closes the one at `opening`; NULL if that opens no string. */
+const uint8_t *closing_quote(const uint8_t *opening, const uint8_t *end, uint8_t newline);
 
 /* The first of either byte, eight at a time; `end` if there is none. */
 ALWAYS_INLINE const uint8_t *find_either(const uint8_t *at, const uint8_t *end, uint8_t one,
@@ -48,17 +57,5 @@ ALWAYS_INLINE const uint8_t *cell_end(const uint8_t *start, const uint8_t *end, 
     return find_either(start < end && *start == '"' ? past_quotes(start, end) : start, end,
                        delimiter, newline);
 }
-
-typedef struct {
-    uint8_t delimiter; /* 0 if the lines are no table */
-    uint32_t columns;
-    size_t bytes_seen;
-} TableShape;
-
-/* Judges by the first few lines. */
-TableShape table_shape(const uint8_t *start, const uint8_t *end, uint8_t newline);
-
-/* A line feed, unless carriage returns alone end the lines. */
-uint8_t newline_of(const uint8_t *text, size_t bytes);
 
 #endif

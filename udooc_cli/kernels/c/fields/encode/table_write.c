@@ -126,15 +126,17 @@ static Status pack(Packer *packer, const FieldLayout *layout, const StringPlan *
                      table));
     put_everything(packer, layout, plan);
     *table_bytes = packed_bytes(packer, *table);
-    return field_table_within_limits(counts, *table_bytes, layout->cut->bytes) ? DONE : OVER_LIMIT;
+    return field_table_within_limits(counts, *table_bytes, layout->items->bytes) ? DONE
+                                                                                 : OVER_LIMIT;
 }
 
-Status field_table_write(const FieldLayout *layout, uint8_t **table, size_t *table_bytes) {
-    if (!field_table_within_limits(layout->counts, MAX_FIELD_SYMBOLS, layout->cut->bytes))
+Status field_table_write(const FieldLayout *layout, unsigned copies_tried, uint8_t **table,
+                         size_t *table_bytes) {
+    if (!field_table_within_limits(layout->counts, MAX_FIELD_SYMBOLS, layout->items->bytes))
         return OVER_LIMIT;
     StringPlan plan;
     Packer *packer = packer_new();
-    Status status = plan_strings(layout, &plan);
+    Status status = plan_strings(layout, copies_tried, &plan);
     if (status == DONE)
         status = packer ? pack(packer, layout, &plan, table, table_bytes) : NO_MEMORY;
     free(plan.text);

@@ -1,4 +1,4 @@
-/* Cuts a block into its first symbols: fixed groups, or words. */
+/* Tokenizes a block into its first symbols: fixed groups, or words. */
 #include "phrases/encode/seeds.h"
 #include "common/machine.h"
 #include "phrases/encode/interner.h"
@@ -56,10 +56,10 @@ ALWAYS_INLINE uint8_t is_mark(uint8_t unit) {
     return ((uint8_t)(unit - '!') < 94) & (is_letter(unit, 0) ^ 1) & (is_digit(unit) ^ 1);
 }
 
-/* A word is letters with the space before them (cut at camelCase humps), digits, or a run of one
- * other byte. Merging would soon join a line's end to the mark before it and the indent after it,
- * and a tag to its brackets, so those start out joined. `units` has one more on each side than
- * `starts`. Free of branches, so that compilers vectorise it. */
+/* A word is letters with the space or underscore before them (ended by camelCase humps), digits, or
+ * a run of one other byte. Merging would soon join a line's end to the mark before it and the
+ * indent after it, and a tag to its brackets, so those start out joined. `units` has one more on
+ * each side than `starts`. Free of branches, so that compilers vectorise it. */
 ALWAYS_INLINE void mark_word_starts(const uint8_t *restrict units, uint8_t *restrict starts,
                                     size_t count, uint8_t last_high_letter) {
     for (size_t i = 0; i < count; i++) {
@@ -74,7 +74,8 @@ ALWAYS_INLINE void mark_word_starts(const uint8_t *restrict units, uint8_t *rest
                            ((before == ' ') & is_mark(unit));
         uint8_t tags =
             ((before == '<') & ((unit == '/') | is_letter(unit, last_high_letter))) | (unit == '>');
-        joins |= lays_out | tags;
+        uint8_t names = (before == '_') & (is_letter(unit, last_high_letter) | is_digit(unit));
+        joins |= lays_out | tags | names;
         starts[i] = (uint8_t)((joins ^ 1) | ((unit == ' ') & is_letter(after, last_high_letter)));
     }
 }
@@ -110,9 +111,10 @@ ALWAYS_INLINE void find_words(const uint8_t *data, size_t unit_count, size_t fir
     starts[0] &= first > 0;
 }
 
-/* Cuts full pieces off the word that starts at `*edge`, until no more than one is left before
+/* Takes full pieces off the word that starts at `*edge`, until no more than one is left before
  * `end`. */
-ALWAYS_INLINE uint32_t *cut_down(const uint8_t *data, uint32_t *edge, size_t end, WordRules rules) {
+ALWAYS_INLINE uint32_t *split_long_word(const uint8_t *data, uint32_t *edge, size_t end,
+                                        WordRules rules) {
     size_t most = is_digit(unit_at(data, *edge >> (rules.unit_bytes - 1), rules))
                       ? rules.most_digits
                       : MAX_WORD_UNITS;
@@ -134,10 +136,10 @@ ALWAYS_INLINE Status append_words(Interner *interner, WordRules rules) {
         for (size_t at = 0; at < count; at += 64)
             for (uint64_t marks = gather_marks(starts + at); marks; marks &= marks - 1) {
                 size_t end = (first + at + trailing_zeros(marks)) * rules.unit_bytes;
-                edge = cut_down(data, edge, end, rules);
+                edge = split_long_word(data, edge, end, rules);
                 *++edge = (uint32_t)end;
             }
-        edge = cut_down(data, edge, (first + count) * rules.unit_bytes, rules);
+        edge = split_long_word(data, edge, (first + count) * rules.unit_bytes, rules);
         if (first + count == unit_count)
             *++edge = (uint32_t)(unit_count * rules.unit_bytes);
         TRY(append_seeds(interner, edges, (size_t)(edge - edges)));

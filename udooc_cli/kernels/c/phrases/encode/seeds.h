@@ -4,7 +4,7 @@
 
 #include "grammar/grammar.h"
 
-/* How a block is cut into words. */
+/* How a block is tokenized into words. */
 typedef struct {
     unsigned unit_bytes;      /* 2 for UTF-16, else 1 */
     unsigned high_byte_index; /* within a UTF-16 unit */
@@ -16,19 +16,19 @@ typedef struct {
 Status seed_groups(Grammar *grammar, const uint8_t *data, unsigned group_bytes);
 Status seed_words(Grammar *grammar, const uint8_t *data, WordRules rules);
 
-/* Each piece is cut again, to this depth. */
-#define CUT_DEPTH 7u
+/* Each piece is split again, to this depth. */
+#define SPLIT_DEPTH 7u
 
 typedef struct {
     size_t count;
-    size_t offsets[1u << CUT_DEPTH],
-        places[1u << CUT_DEPTH]; /* in the data and in the sequence, ascending */
-} Cuts;
+    size_t offsets[1u << SPLIT_DEPTH],
+        places[1u << SPLIT_DEPTH]; /* in the data and in the sequence, ascending */
+} Splits;
 
-Status find_cuts(const Grammar *grammar, Cuts *cuts);
+Status find_splits(const Grammar *grammar, Splits *splits);
 
-/* Fills a fresh grammar with the seeds of `whole` from place `first` to `end`, which saves cutting
- * that piece anew. OVER_LIMIT unless they are literals that spell its data_bytes. */
+/* Fills a fresh grammar with the seeds of `whole` from place `first` to `end`, which saves
+ * tokenizing that piece anew. OVER_LIMIT unless they are literals that spell its data_bytes. */
 Status copy_piece(Grammar *piece, const Grammar *whole, size_t first, size_t end);
 
 /* For each `segment_bytes` of data, 1 if a sample of it looks incompressible, else 0. */

@@ -3,12 +3,6 @@
 #include "common/machine.h"
 #include "phrases/encode/seeds.h"
 
-/* What a symbol that both sides use costs in a second table, with the phrases built on it. */
-#define SHARED_SYMBOL_BITS 36
-/* A block's headers and prefix codes. */
-#define BLOCK_BITS 6000
-/* A cut must save one part in so many of the entropy as well, since the estimate is rough. */
-#define LEAST_SHARE 50
 /* A longer sequence is judged by evenly spaced symbols. */
 #define MOST_SAMPLED ((size_t)1 << 17)
 
@@ -16,64 +10,69 @@ typedef struct {
     const Grammar *grammar;
     Logs logs;
     int32_t *steps;         /* by count: how much `weight` grows with one more */
-    uint32_t *left, *right; /* uses by symbol on each side of a cut; zero between sweeps */
-    Cuts *cuts;
-} Cutter;
+    uint32_t *left, *right; /* uses by symbol on each side of a split; zero between sweeps */
+    Splits *splits;
+} Splitter;
 
 /* The entropy of a sequence is this of its length, less this of each symbol's uses. */
-ALWAYS_INLINE int64_t weight(const Cutter *cutter, size_t count) {
-    return count ? (int64_t)count * log2_of(&cutter->logs, count) : 0;
+ALWAYS_INLINE int64_t weight(const Splitter *splitter, size_t count) {
+    return count ? (int64_t)count * log2_of(&splitter->logs, count) : 0;
 }
 
-ALWAYS_INLINE int64_t step_up(const Cutter *cutter, size_t count) { return cutter->steps[count]; }
+ALWAYS_INLINE int64_t step_up(const Splitter *splitter, size_t count) {
+    return splitter->steps[count];
+}
 
-/* How many of the `length` symbols lie before the best cut; 0 if none pays. */
-static size_t best_cut(Cutter *cutter, const uint32_t *ids, size_t length) {
+/* How many of the `length` symbols lie before the best split; 0 if none pays. */
+static size_t best_split(Splitter *splitter, const uint32_t *ids, size_t length) {
+    const Tuning *tuning = &splitter->grammar->tuning;
     size_t stride = (length / MOST_SAMPLED + 1) | 1, count = length / stride;
-    int64_t entropy = weight(cutter, count), gain = 0;
+    int64_t entropy = weight(splitter, count), gain = 0;
     for (size_t i = 0; i < count; i++)
-        entropy -= step_up(cutter, cutter->right[ids[i * stride]]++);
-    int64_t best_gain = BLOCK_BITS * LOG_ONE + entropy / LEAST_SHARE;
+        entropy -= step_up(splitter, splitter->right[ids[i * stride]]++);
+    int64_t best_gain =
+        (int64_t)tuning->block_price * (LOG_ONE / BIT) + entropy * tuning->least_split_gain / 1024;
     size_t best = 0;
     for (size_t i = 0; i < count; i++) {
-        uint32_t id = ids[i * stride], left = cutter->left[id]++, right = --cutter->right[id];
-        gain += step_up(cutter, left) - step_up(cutter, right) - step_up(cutter, i) +
-                step_up(cutter, count - 1 - i) +
-                ((right == 0) - (left == 0)) * SHARED_SYMBOL_BITS * LOG_ONE;
+        uint32_t id = ids[i * stride], left = splitter->left[id]++, right = --splitter->right[id];
+        gain += step_up(splitter, left) - step_up(splitter, right) - step_up(splitter, i) +
+                step_up(splitter, count - 1 - i) +
+                ((right == 0) - (left == 0)) * tuning->shared_symbol * (LOG_ONE / BIT);
         if (gain > best_gain)
             best_gain = gain, best = i * stride + 1;
     }
     for (size_t i = 0; i < count; i++)
-        cutter->left[ids[i * stride]] = 0;
+        splitter->left[ids[i * stride]] = 0;
     return best;
 }
 
-static void cut_range(Cutter *cutter, const uint32_t *ids, size_t count, size_t offset,
-                      unsigned depth) {
-    size_t before = depth < CUT_DEPTH ? best_cut(cutter, ids, count) : 0, middle = offset;
+static void split_range(Splitter *splitter, const uint32_t *ids, size_t count, size_t offset,
+                        unsigned depth) {
+    size_t before = depth < SPLIT_DEPTH ? best_split(splitter, ids, count) : 0, middle = offset;
     if (before == 0)
         return;
     for (size_t i = 0; i < before; i++)
-        middle += cutter->grammar->symbols[ids[i]].length;
-    cut_range(cutter, ids, before, offset, depth + 1);
-    cutter->cuts->places[cutter->cuts->count] = (size_t)(ids - cutter->grammar->sequence) + before;
-    cutter->cuts->offsets[cutter->cuts->count++] = middle;
-    cut_range(cutter, ids + before, count - before, middle, depth + 1);
+        middle += splitter->grammar->symbols[ids[i]].length;
+    split_range(splitter, ids, before, offset, depth + 1);
+    splitter->splits->places[splitter->splits->count] =
+        (size_t)(ids - splitter->grammar->sequence) + before;
+    splitter->splits->offsets[splitter->splits->count++] = middle;
+    split_range(splitter, ids + before, count - before, middle, depth + 1);
 }
 
-Status find_cuts(const Grammar *grammar, Cuts *cuts) {
+Status find_splits(const Grammar *grammar, Splits *splits) {
     size_t most = MIN(grammar->sequence_length, MOST_SAMPLED);
     uint32_t *uses = allocate_zeroed((2 * (size_t)grammar->symbol_count + most) * sizeof *uses);
     if (!uses)
         return NO_MEMORY;
-    Cutter cutter = {
-        .grammar = grammar, .left = uses, .right = uses + grammar->symbol_count, .cuts = cuts};
-    logs_init(&cutter.logs);
-    cutter.steps = (int32_t *)(cutter.right + grammar->symbol_count);
+    Splitter splitter = {
+        .grammar = grammar, .left = uses, .right = uses + grammar->symbol_count, .splits = splits};
+    logs_init(&splitter.logs);
+    splitter.steps = (int32_t *)(splitter.right + grammar->symbol_count);
     for (size_t count = 0; count < most; count++)
-        cutter.steps[count] = (int32_t)(weight(&cutter, count + 1) - weight(&cutter, count));
-    cuts->count = 0;
-    cut_range(&cutter, grammar->sequence, grammar->sequence_length, 0, 0);
+        splitter.steps[count] = (int32_t)(weight(&splitter, count + 1) - weight(&splitter, count));
+    splits->count = 0;
+    split_range(&splitter, grammar->sequence, grammar->sequence_length, 0, 0);
     free(uses);
     return DONE;
 }
