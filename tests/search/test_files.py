@@ -106,13 +106,23 @@ def test_text_that_starts_like_a_signature(text, grep):
     assert grep(text, "-ac", "") == (0 if text else 1, b"%d\n" % bool(text), "")
 
 
-def test_a_tar_that_holds_a_udz_file_is_plain(grep):
-    packed, archive = PACKERS["udz"](TEXT), io.BytesIO()
+def tar_of(members):
+    archive = io.BytesIO()
     with tarfile.open(fileobj=archive, mode="w") as tar:
-        member = tarfile.TarInfo("inside.udz")
-        member.size = len(packed)
-        tar.addfile(member, io.BytesIO(packed))
-    assert grep(archive.getvalue(), "-c", "inside.udz") == (0, b"1\n", "")
+        for name, content in members.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(content)
+            tar.addfile(member, io.BytesIO(content))
+    return archive.getvalue()
+
+
+@pytest.mark.parametrize("wrap", [bytes, PACKERS["udz"], PACKERS["gzip"]])
+def test_a_tar_with_compressed_files_never_passes_as_searched(grep, wrap):
+    members = {"empty": b"", "short": b"\x1f", "log" * 50: b"a line of text\n" * 400_000}
+    assert grep(wrap(tar_of(members)), "-c", "absent") == (1, b"0\n", "")
+    members |= {"log.1.udz": PACKERS["udz"](TEXT), "log.2.gz": PACKERS["gzip"](TEXT)}
+    status, count, message = grep(wrap(tar_of(members)), "-ac", "line of text")
+    assert (status, count) == (2, b"400000\n") and "log.1.udz and 1 more" in message
 
 
 @pytest.mark.parametrize(
@@ -275,3 +285,7 @@ def test_memory_does_not_grow_with_the_text(tmp_path):
     command = [sys.executable, "-c", measure, UDZ, "grep", "-T2", "a", tmp_path / "zeros"]
     status, peak_kib = map(int, subprocess.check_output(command).split())
     assert status == 1 and peak_kib < 100 << 10
+
+
+def test_a_newer_flag_takes_no_abbreviation_from_an_older_one(grep):
+    assert grep(b"text\n", "--si", "text") == (0, b"", "")

@@ -62,7 +62,7 @@ def format_of(intake: Intake) -> str:
     if is_binary and _has_dead_start(intake):
         return UDZ
     # `tar -a` writes a plain archive under a suffix that it does not know.
-    is_known = wide_encoding(start) or start.startswith(_TAR_MAGIC, _TAR_MAGIC_PLACE)
+    is_known = wide_encoding(start) or is_tar(start)
     if (suffix := suffix_of(intake.path)) and ((is_binary and not is_known) or _is_open(start)):
         raise _broken_promise(SUFFIXES[suffix][0], start)
     return PLAIN
@@ -94,15 +94,21 @@ def wide_encoding(start: bytes) -> str | None:
     )
 
 
+def is_tar(start: bytes) -> bool:
+    return start.startswith(_TAR_MAGIC, _TAR_MAGIC_PLACE)
+
+
 def starts_plainly(block: Block) -> bool:
     """Whether the first block of a udz file shows that it holds text with no mark or wrapping."""
     contents = block.contents
-    count = sum(start < SIGNATURE_SIZE for start in contents.starts[:-1])
+    reach = max(SIGNATURE_SIZE, _TAR_MAGIC_PLACE + len(_TAR_MAGIC))
+    count = sum(start < reach for start in contents.starts[:-1])
     try:
-        start = contents.decode(block.payload, contents.pieces[:count])[:SIGNATURE_SIZE]
+        start = contents.decode(block.payload, contents.pieces[:count])[:reach]
     except FormatError:
         return True  # whoever decodes the block reports this, with its place
-    return not (_is_open(start) or wide_encoding(start)) and format_starting(start) == PLAIN
+    is_marked = wide_encoding(start) or is_tar(start)
+    return not (_is_open(start) or is_marked) and format_starting(start) == PLAIN
 
 
 def _is_open(start: bytes) -> bool:

@@ -10,6 +10,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from udooc_cli.cli.flags.model import Chosen, Command, Flag
 
+# These came in a later release than others that start alike, which keep their abbreviations.
+_LATER_FLAGS = ("--since", "--sorted", "--until")
+
 
 class HelpWanted(Exception):
     """The line has --help, or -h where the command has no use of its own for that."""
@@ -86,6 +89,8 @@ class _Line:
             raise HelpWanted
         if self._command.abbreviates and spelling.startswith("--"):
             meant = {flag: name for name, flag in known.items() if name.startswith(spelling)}
+            older = {flag: name for flag, name in meant.items() if name not in _LATER_FLAGS}
+            meant = older if len(older) == 1 else meant
             if len(meant) == 1:
                 return next(iter(meant))
             if meant:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from udooc_cli.errors import UdzError
+from udooc_cli.errors import FormatError, UdzError
 from udooc_cli.formats.detection import UDZ, format_of
 from udooc_cli.searching.reading.steps import Gap, Work
 
@@ -38,9 +38,18 @@ class Reading:
                 if (yield from block_steps(intake, Skipper(needles), self.on_repair)):
                     return
             from udooc_cli.formats.reader import text_of
+            from udooc_cli.formats.tar import TarWatcher
 
+            tar = TarWatcher()
             for data in text_of(intake, name, self.pool, self.on_repair, on_wide_text):
+                tar.feed(data or b"")
                 yield None if data is None else Work.of_text(data)
+            if count := tar.compressed_count:
+                others = f" and {count - 1} more" * (count > 1)
+                raise FormatError(
+                    f"compressed files in a tar archive are not unwrapped, and this one holds "
+                    f"{tar.first_name}{others}; extract it first"
+                )
         except UdzError as error:
             yield Gap(error, None)
 
