@@ -1,4 +1,8 @@
-/* Turns a grammar into the sections of a block. */
+/* Turns a grammar into the sections of a phrase block.
+ *
+ * A decoder needs each symbol's codeword, but not its exact count, and symbols whose codewords are
+ * equally long may stand in any order. So the table gives only that length, and lists the symbols
+ * in the order that is cheapest to write: words sorted, and phrases after their parts. */
 #ifndef UDZ_PHRASES_ENCODE_ENCODE_H
 #define UDZ_PHRASES_ENCODE_ENCODE_H
 
