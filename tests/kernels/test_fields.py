@@ -42,7 +42,7 @@ def encode(data, chance=None, frame_size=4096):
     prices = Prices(_native.policy_prices(fields, 64))
     policies = prices.policies
     if chance and chance.random() < 0.3:
-        _native.join_dull(fields, prices.joinings())
+        _native.join_dull(fields, prices.joinings(of_dull=True))
     if chance:
         policies = bytes(chance.choice([policy, 2, chance.randrange(13)]) for policy in policies)
     grammar = _native.spell(fields, policies, frame_size)

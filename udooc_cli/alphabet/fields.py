@@ -42,11 +42,10 @@ def learn_fields(
     The sections take at least `least_size` bytes, if that is at most a thousandth of the data.
     """
     effort, plan.reading = tuning.EFFORTS[level], reading
-    fields = _tokenized(data, plan, reading, memory)
+    fields = _tokenized(data, plan, reading, effort, memory)
     _native.make_states(fields, data)
     plan.states = prices = Prices(_native.policy_prices(fields, effort.priced))
-    if effort.samples:
-        _native.join_dull(fields, prices.joinings())
+    _native.join_dull(fields, prices.joinings(of_dull=effort.samples))
     if effort.retried:
         prices.policies = _improved(fields, prices.policies, prices.rivals(effort.retried))
     sections = _encoded(fields, prices.policies, effort, effort.frame_size)
@@ -55,11 +54,14 @@ def learn_fields(
     return sections
 
 
-def _tokenized(data: memoryview, plan: Plan, reading: Reading, memory: int) -> _native.Fields:
+def _tokenized(
+    data: memoryview, plan: Plan, reading: Reading, effort: Effort, memory: int
+) -> _native.Fields:
     most_items = memory // _ITEM_BYTES
+    least_gain = effort.divides * plan.prices[0][0] * len(data)
     try:
         fields = _native.tokenize(plan.text_of(data), hash_key(), tuning, reading, most_items)
-        syntaxes, plan.divisions = plan_divisions(fields, reading[1])
+        syntaxes, plan.divisions = plan_divisions(fields, reading[1], least_gain)
         if any(syntaxes):
             _native.divide(fields, syntaxes)
     except OverflowError:
@@ -74,7 +76,7 @@ def _encoded(
     fields: _native.Fields, policies: bytes, effort: Effort, frame_size: int
 ) -> FieldSections:
     grammar = _native.spell(fields, policies, frame_size)
-    merge_rounds(grammar, effort)
+    merge_rounds(grammar, effort, tuning.FIELD_SAMPLE_STRIDE)
     for _ in range(effort.prunes):
         _native.prune(grammar, _PRUNING_UW, False)
     return FieldSections(grammar, effort.copies_tried)

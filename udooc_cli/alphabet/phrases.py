@@ -60,7 +60,8 @@ def learn_phrases(
         respells and level >= _WORD_RESPELLING_LEVEL and _has_many_rare_words(grammar, len(data))
     ):
         _native.prune(grammar, uw, True)
-    merge_rounds(grammar, effort, spares_reader=not small and not effort.reparses)
+    spares_reader = not small and not effort.reparses
+    merge_rounds(grammar, effort, tuning.PHRASE_SAMPLE_STRIDE, spares_reader=spares_reader)
     _native.prune(grammar, uw, False)
     for reparse in range(effort.reparses):
         if reparse:
@@ -101,7 +102,7 @@ def _choose_seeding(data: memoryview, level: int) -> Seeding:
 
 def _trial_size(seeding: Seeding, sample: bytes) -> float:
     grammar = seeding(sample)
-    merge_rounds(grammar, tuning.EFFORTS[_TRIAL_LEVEL])
+    merge_rounds(grammar, tuning.EFFORTS[_TRIAL_LEVEL], tuning.PHRASE_SAMPLE_STRIDE)
     _native.prune(grammar, None, False)
     try:
         return sum(_native.measure(grammar, None))

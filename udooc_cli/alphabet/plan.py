@@ -24,8 +24,10 @@ if TYPE_CHECKING:
 # The syntaxes, as kernels/c/fields/encode/items.h numbers and describes them.
 AS_VALUES, AS_FIELDS, AS_WORDS, AS_TABLE = range(4)
 _DELIMITERS, _DIGITS = b"\t,;|", b"0123456789"
+_NOT_MARKS = bytes(range(256)).translate(None, _DELIMITERS + b"\r\n")
 _LINE_FEED, _CARRIAGE_RETURN = b"\n\r"
-_WINDOWS_IN_SAMPLE = 8
+_WINDOWS_IN_SAMPLE, _SECOND_SAMPLE_FACTOR = 8, 3
+_NO_PRICE = float("inf")
 
 # A syntax, the byte that ends a line, the delimiter or 0, and whether cells lose their quotes.
 Reading = tuple[int, int, int, bool]
@@ -34,9 +36,11 @@ Reading = tuple[int, int, int, bool]
 class Division:
     """A place with many rare values: a sample of them, and their price by syntax in bits a byte."""
 
-    def __init__(self, sample: bytes, prices: list[float]) -> None:
+    def __init__(self, sample: bytes, prices: list[float], least_gain: float) -> None:
         self.sample, self.prices = sample, prices
-        self.syntax = prices.index(min(prices))
+        self.syntax = (
+            prices.index(min(prices)) if prices[0] - min(prices) > least_gain else AS_VALUES
+        )
 
 
 class Plan:
@@ -88,62 +92,89 @@ def make_plan(data: memoryview) -> Plan:
     start = bytes(text[: tuning.PLAN_SAMPLE_BYTES])
     has_returns = start.count(_CARRIAGE_RETURN) > 4 * start.count(_LINE_FEED)
     newline = _CARRIAGE_RETURN if has_returns else _LINE_FEED
-    windows = _windows(text, newline)
-    sample, shares = b"".join(windows), [*map(_digit_share, windows)]
-    prices = [(_price(sample, each, len(text)), each) for each in _readings(sample, newline)]
+    windows = _windows(text, tuning.PLAN_SAMPLE_BYTES, newline)
+    shares = [*map(_digit_share, windows)]
+    prices = _prices(b"".join(windows), newline, len(text))
+    # To mistake the kind of block is the costliest error, so a close call gets a longer look.
+    larger = _SECOND_SAMPLE_FACTOR * tuning.PLAN_SAMPLE_BYTES
+    if _kind_is_in_doubt(prices) and len(text) > _WINDOWS_IN_SAMPLE * larger:
+        prices = _prices(b"".join(_windows(text, larger, newline)), newline, len(text))
     return Plan(prices, low_byte, max(shares) > tuning.MIXED_FACTOR * min(shares))
 
 
-def plan_divisions(fields: _native.Fields, newline: int) -> tuple[bytes, dict[int, Division]]:
-    """For each place, the syntax under which its rare values are read again; and why."""
+def _prices(sample: bytes, newline: int, size: int) -> list[tuple[float, Reading]]:
+    return [(_price(sample, reading, size), reading) for reading in _readings(sample, newline)]
+
+
+def _kind_is_in_doubt(prices: list[tuple[float, Reading]]) -> bool:
+    limit = min(prices)[0] * tuning.DOUBT_FACTOR
+    return len({reading[0] == AS_WORDS for price, reading in prices if price <= limit}) > 1
+
+
+def plan_divisions(
+    fields: _native.Fields, newline: int, least_gain: float
+) -> tuple[bytes, dict[int, Division]]:
+    """For each place, the syntax under which its rare values are read again; and why.
+
+    Dividing takes time, so a place is divided only to save at least `least_gain` bits.
+    """
     sizes = memoryview(_native.rare_values(fields)).cast("I")
     wanted = tuning.RARE_SAMPLE_BYTES
-    least = max(sum(sizes) * tuning.LEAST_RARE_SHARE, wanted)
+    # Hardly any place saves more than a bit for each byte.
+    least = max(least_gain, wanted)
     syntaxes = bytearray(len(sizes))
     divisions: dict[int, Division] = {}
     if max(sizes) < least:
         return bytes(syntaxes), divisions
     shares = array("I", [0xFFFFFFFF * wanted // size if size >= least else 0 for size in sizes])
     for place, sample in _native.rare_samples(fields, shares, 2 * wanted).items():
-        divisions[place] = Division(sample, _division_prices(sample, newline, sizes[place]))
+        prices = _division_prices(sample, newline, sizes[place])
+        divisions[place] = Division(sample, prices, least_gain / sizes[place])
         syntaxes[place] = divisions[place].syntax
     return bytes(syntaxes), divisions
 
 
 def _division_prices(sample: bytes, newline: int, size: int) -> list[float]:
     """Whole, as fields and as words. A syntax that finds no parts has no price."""
-    prices = [float("inf")] * 3
-    if not sample.translate(None, _DIGITS + b"+-.\r\n"):
-        return [0.0, *prices[1:]]
-    lines = sample.count(newline)
-    for syntax, factor in enumerate((1, tuning.INTO_FIELDS_FACTOR, tuning.INTO_WORDS_FACTOR)):
+
+    def price_under(syntax: int) -> float:
         fields = _tokenized(sample, (AS_VALUES, newline, 0, False))
-        # The values are all in the second place, after that of a record.
-        _native.divide(fields, bytes([AS_VALUES, syntax]))
-        price, items = _estimate(fields, len(sample), size, recurs=False)
-        if syntax == AS_VALUES or 2 * items > 3 * lines:
-            prices[syntax] = price * factor
-    return prices
+        if syntax != AS_VALUES:
+            # The values are all in the second place, after that of a record.
+            _native.divide(fields, bytes([AS_VALUES, syntax]))
+            if 2 * _native.field_counts(fields)[0] <= 3 * sample.count(newline):
+                return _NO_PRICE
+        return _estimate(fields, len(sample), size, recurs=False)
+
+    is_numbers = not sample.translate(None, _DIGITS + b"+-.\r\n")
+    as_fields = _NO_PRICE if is_numbers else price_under(AS_FIELDS) * tuning.INTO_FIELDS_FACTOR
+    # Times and ids are single fields, and have no words.
+    if as_fields == _NO_PRICE and _digit_share(sample) > tuning.WORDLESS_DIGIT_SHARE:
+        return [0.0, _NO_PRICE, _NO_PRICE]
+    return [price_under(AS_VALUES), as_fields, price_under(AS_WORDS)]
 
 
 def _readings(sample: bytes, newline: int) -> Iterator[Reading]:
     """A delimiter that most lines lack is not worth a try, nor are the commas of JSON."""
-    yield AS_WORDS, newline, 0, False
+    if _digit_share(sample) <= tuning.WORDLESS_DIGIT_SHARE:
+        yield AS_WORDS, newline, 0, False
     yield AS_FIELDS, newline, 0, False
-    lines = sample.split(bytes([newline]))
-    is_json = 2 * (sample.count(b'":') - sample.count(b'"":')) > sample.count(b",")
-    for delimiter in _DELIMITERS.replace(b"," * is_json, b"") if len(lines) > 2 else b"":
-        if 3 * sum(delimiter in line for line in lines) >= len(lines):
-            yield AS_TABLE, newline, delimiter, sample.count(b'"%c"' % delimiter) >= len(lines) - 1
+    line_end = bytes([newline])
+    marks, lines = sample.translate(None, _NOT_MARKS), sample.count(newline)
+    is_json = 2 * (sample.count(b'":') - sample.count(b'"":')) > marks.count(b",")
+    for delimiter in _DELIMITERS.replace(b"," * is_json, b"") if lines > 1 else b"":
+        others = _DELIMITERS.replace(bytes([delimiter]), b"") + b"\r\n".replace(line_end, b"")
+        if 3 * marks.translate(None, others).count(bytes([delimiter, newline])) >= lines:
+            yield AS_TABLE, newline, delimiter, sample.count(b'"%c"' % delimiter) >= lines
 
 
 def _price(sample: bytes, reading: Reading, size: int) -> float:
     fields = _tokenized(sample, reading)
     if reading[0] != AS_WORDS:
-        price, _ = _estimate(fields, len(sample), size)
+        price = _estimate(fields, len(sample), size)
         return price * (tuning.RUNNING_TEXT_FACTOR if reading[0] == AS_FIELDS else 1)
     # A long run of ASCII letters is an id or a sequence. In other scripts it is several words.
-    price, _ = _estimate(fields, len(sample), size, recurs=not sample.isascii())
+    price = _estimate(fields, len(sample), size, recurs=not sample.isascii())
     digits = _digit_share(sample)
     return price * (tuning.PHRASES_FACTOR + tuning.PHRASES_DIGIT_FACTOR * digits * digits)
 
@@ -153,10 +184,8 @@ def _tokenized(sample: bytes, reading: Reading) -> _native.Fields:
     return _native.tokenize(sample, hash_key(), tuning, reading, 3 * len(sample) + 2)
 
 
-def _estimate(
-    fields: _native.Fields, sampled: int, size: int, *, recurs: bool = True
-) -> tuple[float, int]:
-    """Bits for a byte in a text of `size` bytes, and the number of items in the sample.
+def _estimate(fields: _native.Fields, sampled: int, size: int, *, recurs: bool = True) -> float:
+    """Bits for a byte in a text of `size` bytes.
 
     `recurs` is False where it is known that only short words come again.
     """
@@ -166,7 +195,7 @@ def _estimate(
         words *= tuning.NEW_WORD_DECAY
         names *= tuning.NEW_NAME_DECAY if recurs else tuning.NEW_SENTENCE_DECAY
         sentences *= tuning.NEW_SENTENCE_DECAY
-    return known + words + names + sentences + items * tuning.ITEM_BITS / sampled, items
+    return known + words + names + sentences + items * tuning.ITEM_BITS / sampled
 
 
 def _narrowed(data: memoryview, low_byte: int | None) -> memoryview:
@@ -177,11 +206,11 @@ def _digit_share(text: bytes) -> float:
     return 1 - len(text.translate(None, _DIGITS)) / len(text)
 
 
-def _windows(text: memoryview, newline: int) -> list[bytes]:
+def _windows(text: memoryview, size: int, newline: int) -> list[bytes]:
     """Pieces from all over the text, in whole lines unless those are very long."""
-    if len(text) <= 2 * tuning.PLAN_SAMPLE_BYTES:
+    if len(text) <= 2 * size:
         return [bytes(text)]
-    stride, width = len(text) // _WINDOWS_IN_SAMPLE, tuning.PLAN_SAMPLE_BYTES // _WINDOWS_IN_SAMPLE
+    stride, width = len(text) // _WINDOWS_IN_SAMPLE, size // _WINDOWS_IN_SAMPLE
     windows = []
     for index in range(_WINDOWS_IN_SAMPLE):
         start = index * stride + (stride - width) // 2

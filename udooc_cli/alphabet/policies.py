@@ -13,13 +13,14 @@ from udooc_cli.alphabet import tuning
 # Policy 0 is plain text. The others are 1 + 2 * source + steps, as in fields/encode/model.h.
 PLAIN, _POLICIES = 0, 13
 FROM_OWN, FROM_SHARED, FROM_SIMILAR, FROM_BACK = range(4)
+_FIRST_FOREIGN = 1 + 2 * FROM_SHARED
 # A state's row: the price of each policy, its number of values, the three states before it, where
 # one of its values starts, and the kind of its shapes.
 _ROW = struct.Struct(f"{_POLICIES + 6}I")
 _VALUES, _BEFORE, _EXAMPLE, _SHAPE = (_POLICIES + at for at in (0, 1, 4, 5))
-_BIT, _UNPRICED = 16, (1 << 31) - 1
+_BIT = 16
 # Joinings count in quarters of a bit.
-_QUARTERS, _STAYS = 4, bytes([255, 0])
+_QUARTERS, _STAYS, _JOINS = 4, bytes([255, 0]), bytes([0, 254])
 
 
 def source_of(policy: int) -> int:
@@ -50,17 +51,18 @@ class Prices:
     def choices(self) -> list[StateChoice]:
         return [*map(StateChoice, self._rows, self.policies)]
 
-    def joinings(self) -> bytes:
+    def joinings(self, *, of_dull: bool) -> bytes:
         """Which states are so dull that their values may as well be fixed text.
 
         That leaves fewer operations to merge and to run. Each way that a row of such values can
-        turn out becomes a string, so together they may tell only a few bits.
+        turn out becomes a string, so together they may tell only a few bits. State 0 is joined
+        in any case, since it has the values of places too rare for a state of their own.
         """
-        joinings = [*map(_joining, self._rows)]
+        joinings = [_joining(row) if of_dull else _STAYS for row in self._rows]
         for row, policy in zip(self._rows, self.policies, strict=True):
             if policy and source_of(policy) >= FROM_BACK:
                 joinings[row[_BEFORE + source_of(policy) - FROM_BACK]] = _STAYS
-        return b"".join(joinings)
+        return b"".join([_JOINS, *joinings[1:]])
 
     def rivals(self, count: int) -> list[tuple[int, int]]:
         """The states that cost most, each with the policy that is likeliest to beat its own."""
@@ -75,15 +77,12 @@ class Prices:
 
 
 def _best(row: tuple[int, ...]) -> int:
-    best, best_price = PLAIN, row[PLAIN] - tuning.PLAIN_BONUS_BITS * _BIT * row[_VALUES]
-    for policy in range(PLAIN + 1, _POLICIES):
-        if row[policy] == _UNPRICED:
-            continue
-        # Naming another state's register costs about as much as an operation does.
-        price = row[policy] + tuning.RECALL_ENTRY_BITS * _BIT * (source_of(policy) != FROM_OWN)
-        if price < best_price:
-            best, best_price = policy, price
-    return best
+    own, other = min(row[1:_FIRST_FOREIGN]), min(row[_FIRST_FOREIGN:_POLICIES])
+    # Naming another state's register costs about as much as an operation does.
+    with_naming = other + (tuning.STEP_ENTRY_BITS + tuning.OWN_BONUS_BITS * row[_VALUES]) * _BIT
+    if row[PLAIN] - tuning.PLAIN_BONUS_BITS * _BIT * row[_VALUES] <= min(own, with_naming):
+        return PLAIN
+    return row.index(own, 1) if own <= with_naming else row.index(other, _FIRST_FOREIGN)
 
 
 def _joining(row: tuple[int, ...]) -> bytes:

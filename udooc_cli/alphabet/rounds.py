@@ -24,10 +24,12 @@ _LAST_COUNT_IN_SAMPLE = 3
 _COUNT_SAMPLED_IN_C = 10
 
 
-def merge_rounds(grammar: _native.Grammar, effort: Effort, *, spares_reader: bool = False) -> None:
+def merge_rounds(
+    grammar: _native.Grammar, effort: Effort, most_stride: int, *, spares_reader: bool = False
+) -> None:
     """`spares_reader` leaves out the rarest pairs if the text behaves like prose."""
     length = _native.sequence_length(grammar)
-    stride = min(tuning.SAMPLE_STRIDE, length // tuning.LEAST_SAMPLED_SYMBOLS)
+    stride = min(most_stride, length // tuning.LEAST_SAMPLED_SYMBOLS)
     first, saved = length / tuning.FIRST_RARITY, 0
     if effort.samples and stride > 2:
         first = _native.start_sample(grammar, stride) / tuning.FIRST_RARITY

@@ -19,6 +19,7 @@ class Effort:
     reparses     How often a phrase block is spelled anew by the shortest path.
     copies_tried The earlier places tried for each copy in a field table's strings.
     priced       The values of a state that each policy is priced on, at least.
+    divides      The share of a block's estimated bits that dividing a place must save.
     retried      The costliest states, for which the block is coded again under another policy.
     frame_size   The bytes in a frame. Longer frames restart less often, and make a seek slower.
     """
@@ -33,27 +34,28 @@ class Effort:
         reparses: int,
         copies_tried: int,
         priced: int,
+        divides: float,
         retried: int = 0,
         frame_size: int = 128 << 10,
     ) -> None:
         self.samples, self.fall, self.worthwhile = samples, fall, worthwhile
         self.last_count, self.prunes, self.reparses = last_count, prunes, reparses
-        self.copies_tried, self.priced = copies_tried, priced
+        self.copies_tried, self.priced, self.divides = copies_tried, priced, divides
         self.retried, self.frame_size = retried, frame_size
 
 
 # fmt: off
 EFFORTS = {
-    #         samples fall  worth last prunes reparses copies priced retried frame
-    1: Effort(True,   4,    2.0,  4,   0,     0,       1,     24),
-    2: Effort(True,   4,    1.0,  4,   0,     0,       1,     24),
-    3: Effort(True,   4,    1.0,  3,   1,     0,       2,     32),
-    4: Effort(True,   3,    0.6,  2,   1,     0,       2,     32),
-    5: Effort(True,   3,    0.2,  2,   1,     0,       2,     48),
-    6: Effort(True,   3,    0.05, 2,   1,     0,       4,     48),
-    7: Effort(False,  3,    0.05, 2,   2,     1,       16,    384,   0,      256 << 10),
-    8: Effort(False,  2,    0.02, 2,   2,     2,       32,    384,   4,      256 << 10),
-    9: Effort(False,  1.6,  0.01, 2,   2,     3,       64,    384,   12,     256 << 10),
+    #         samples fall  worth last prunes reparses copies priced divides retried frame
+    1: Effort(True,   4,    2.0,  4,   0,     0,       1,     24,    0.08),
+    2: Effort(True,   4,    1.0,  4,   0,     0,       1,     24,    0.04),
+    3: Effort(True,   4,    1.0,  3,   1,     0,       1,     32,    0.02),
+    4: Effort(True,   3,    0.6,  2,   1,     0,       2,     32,    0.02),
+    5: Effort(True,   3,    0.3,  2,   1,     0,       2,     48,    0.01),
+    6: Effort(True,   3,    0.1,  2,   1,     0,       4,     48,    0.005),
+    7: Effort(False,  3,    0.05, 2,   2,     1,       16,    384,   0.001,  0,      256 << 10),
+    8: Effort(False,  2,    0.02, 2,   2,     2,       32,    384,   0.001,  4,      256 << 10),
+    9: Effort(False,  1.6,  0.01, 2,   2,     3,       64,    384,   0.001,  12,     256 << 10),
 }
 # fmt: on
 
@@ -61,11 +63,13 @@ EFFORTS = {
 
 # Bytes in the sample that every reading is tried on. More is surer, and slows every block.
 PLAN_SAMPLE_BYTES = 16384
+# Fields and phrases within this factor are priced again on a larger sample. More is slower.
+DOUBT_FACTOR = 1.12
 # A block of fields is searched for changes of content if one part of its sample has so many times
 # the digits of another. Lower is slower, and finds more.
 MIXED_FACTOR = 8
 # From level 7, readings within this factor of the cheapest are coded in full. More is slower.
-CLOSE_FACTOR = 1.3
+CLOSE_FACTOR = 1.5
 # New text costs this factor less each time that the text doubles, since more of it has been seen.
 # Short words recur most. Sentences, which are over 80 bytes and have a space, only share parts.
 # Names are all other strings. Lower favours the readings that have many such strings.
@@ -82,14 +86,13 @@ RUNNING_TEXT_FACTOR = 1.08
 # digits, since phrases cannot step from one number to the next. More favours fields.
 PHRASES_FACTOR = 0.95
 PHRASES_DIGIT_FACTOR = 10
+# The share of digits above which a text is not even tried as words. Lower plans faster.
+WORDLESS_DIGIT_SHARE = 0.25
 # Bytes of a place's rare values that are tried under each syntax.
 RARE_SAMPLE_BYTES = 3072
-# The share of a block's rare bytes that a place needs to be tried at all. Less is slower.
-LEAST_RARE_SHARE = 0.03
-# Factors on the price of dividing into fields and into words. The sample cannot see that another
-# place may recall a field, such as the id in an address, or a whole value.
-INTO_FIELDS_FACTOR = 0.92
-INTO_WORDS_FACTOR = 1.03
+# A factor on the price of dividing into fields. The sample cannot see that another place may
+# recall a part, such as the id in an address. Lower divides more often.
+INTO_FIELDS_FACTOR = 0.87
 
 # --- Tokenizing (running_text.c, tokenize.c, divide.c, states.c) ---
 
@@ -97,33 +100,31 @@ INTO_WORDS_FACTOR = 1.03
 TELLING_BYTES = 8
 # Times that one text can occur in a record before its occurrences share a place.
 LONGEST_RECORD = 16
-# Bytes of fixed text after which a new line starts a new item. More gives fewer, rarer texts.
-JOINED_LINE_BYTES = 96
 # Rows that must agree on a new number of columns to start another table.
 ROWS_TO_START_TABLE = 8
-# Uses up to which a value is rare, and may be divided. More gives more items and a smaller table.
+# Uses up to which a value is rare, and may be divided or put in a shape.
+# More gives more items and a smaller table.
 RARE_USES = 4
 # Uses that a place must exceed to become a state. Fewer gives sharper rankings and a larger table.
 STATE_USES = 15
 
 # --- Writing a state's values (policies.py, pricing.c, spelling.c, strings_write.c) ---
 
-# Bits of the table for a string, apart from its bytes.
+# Bits of the table for a string or a word, apart from its bytes. More spells fewer of them.
 STRING_ENTRY_BITS = 6
-# Bits of the table for an operation of each kind, with the phrases that it rules out. More gives
-# fewer operations, and more numbers in the payload.
+# Bits of the table for an operation that writes text, and for a step or recall, with the phrases
+# that it rules out. More gives fewer operations, and more numbers in the payload.
 KEEP_ENTRY_BITS = 15
 STEP_ENTRY_BITS = 20
-RECALL_ENTRY_BITS = 19
 # Bits for a byte of an id in the table. It is set high, so that ids go into the payload, which is
 # a little larger and much faster.
 SPELLED_BYTE_BITS = 7.5
-# Uses from which a value is always text, because text can join phrases and numbers cannot.
-RECURRING_USES = 8
 # Bits for a copy in the table's strings, apart from its distance.
 COPY_BITS = 11
 # Bits a value that plain text is let off, since phrases catch plain values that go together.
 PLAIN_BONUS_BITS = 0.3
+# Bits a value that a state's own register is let off. Another's is less steady than it looks.
+OWN_BONUS_BITS = 0.1
 # Bits a value that may be lost by making fixed text of a dull state. More is faster and larger.
 DULL_LOSS_BITS = 0.5
 # A text that is joined from dull values should occur about 2 to this power times.
@@ -131,8 +132,10 @@ JOINED_RARITY_BITS = 7
 
 # --- Merging and pruning (rounds.py, merge.c, prune.c) ---
 
-# The frequent phrases are learned on one part in so many, but on at least so many symbols.
-SAMPLE_STRIDE = 32
+# The frequent phrases are learned on one part in so many, but on at least so many symbols. A larger
+# sample leaves less to merge afterwards, but the longest match then spells prose a little worse.
+PHRASE_SAMPLE_STRIDE = 32
+FIELD_SAMPLE_STRIDE = 12
 LEAST_SAMPLED_SYMBOLS = 8192
 # The first round takes the pairs that are one in so many of all. More is faster and larger.
 FIRST_RARITY = 200
@@ -140,7 +143,7 @@ FIRST_RARITY = 200
 COUNT_AFTER_SAMPLE = 5
 # A threshold stays while its round shortens the sequence by this share, so that frequent phrases
 # are built whole before rare pairs break into them. Less is slower and smaller.
-HOLD_SHARE = 0.1
+HOLD_SHARE = 0.3
 # Prose saves fewer than so many bits a word by merging. Its pairs that occur fewer than so many
 # times gain little and make the table slow to read, so large blocks leave them out.
 PROSE_SAVING_BITS = 3.5
@@ -151,10 +154,7 @@ PAIR_ENTRY_BITS = 11
 LEAST_SYMBOL_BITS = 4
 # What pruning takes the table to spend, in bits. More for any of these keeps fewer symbols.
 PHRASE_ENTRY_BITS = 4  # a phrase's tier and first part
-LONG_PHRASE_BITS = 3  # having more than two parts
-PART_DISCOUNT_BITS = 1  # what a part costs less than its codeword
-LITERAL_ENTRY_BITS = 8  # a word, apart from its bytes
-LITERAL_BYTE_BITS = 4  # each byte that it shares with no neighbour
+LITERAL_BYTE_BITS = 4  # each byte that a word shares with no neighbour
 CROWDING_BITS = 0.5  # for each use of a symbol, what it adds to the codewords of rarer ones
 
 # --- Phrase blocks (phrases.py, seeding.py, splits.c) ---

@@ -31,7 +31,7 @@ def compress(
     """Compress `data` into one stream. The result does not depend on `threads`."""
     outlet = Outlet()
     writer = Writer(outlet, Settings(level, group, uw, block_size, parity), Pool(threads))
-    writer.write(flat_bytes(data))
+    writer.write_all(flat_bytes(data))
     writer.finish()
     return b"".join(outlet.records)
 

@@ -30,6 +30,10 @@ _LEAST_FIELD_BLOCK_SIZE = 512
 # From this level on the plan is not trusted: the block is coded both ways, and the smaller is kept.
 _CONTEST_LEVEL = 7
 
+# Once glibc has freed one large buffer, it keeps smaller ones for the next use. That spares each
+# block a tenth of its time in page faults. This buffer is never touched, and so costs nothing.
+bytes(31 << 20)
+
 
 def encode_blocks(data: memoryview, settings: Settings) -> list[Draft]:
     """One block, or several where the content changes. Each is known to decode to its data."""

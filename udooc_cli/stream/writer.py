@@ -81,6 +81,14 @@ class Writer:
         else:
             self._write_blocks(memoryview(data))
 
+    def write_all(self, data: memoryview) -> None:
+        """The stream's only write. Bytes cannot change, so even the last block needs no copy."""
+        copied = len(data) - len(data) % self.room * isinstance(data.obj, bytes)
+        self.write(data[:copied])
+        if copied < len(data):
+            self.emit_finished()
+            self._submit(data[copied:], None, self._buffer, 0)
+
     def end_block(self) -> None:
         if self._filled:
             self._submit(memoryview(self._buffer[: self._filled]), None, self._buffer, 0)

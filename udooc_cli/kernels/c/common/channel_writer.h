@@ -31,6 +31,15 @@ ALWAYS_INLINE size_t packed_bytes(const Packer *packer, const uint8_t *table) {
     return (size_t)(packer->writer.next - table) + (packer->writer.pending_bits > 0);
 }
 
+ALWAYS_INLINE void count_value(Packer *packer, unsigned channel, unsigned context, unsigned value) {
+    uint32_t *counts = packer->contexts[channel][context].counts;
+    if (UNLIKELY(!packer->used[channel][context])) {
+        memset(counts, 0, CHANNEL_VALUES * sizeof *counts);
+        packer->used[channel][context] = true;
+    }
+    counts[value]++;
+}
+
 ALWAYS_INLINE void put_channel(Packer *packer, unsigned channel, unsigned context, unsigned value) {
     assert(channel < MOST_CHANNELS && context < CONTEXTS && value < CHANNEL_VALUES);
     if (!packer->counting) {
@@ -39,12 +48,24 @@ ALWAYS_INLINE void put_channel(Packer *packer, unsigned channel, unsigned contex
         put_bits(&packer->writer, code->bits[value], code->lengths[value]);
         return;
     }
-    uint32_t *counts = packer->contexts[channel][context].counts;
-    if (UNLIKELY(!packer->used[channel][context]))
-        memset(counts, 0, CHANNEL_VALUES * sizeof *counts);
-    packer->used[channel][context] = true;
-    counts[value]++;
+    count_value(packer, channel, context, value);
     packer->most_bits += MAX_PREFIX_BITS;
+}
+
+/* Each byte has the one before it as its context. The writer is copied, to stay in registers. */
+ALWAYS_INLINE void put_text(Packer *packer, unsigned channel, const uint8_t *text, size_t bytes) {
+    if (packer->counting) {
+        for (size_t at = 0; at < bytes; at++)
+            count_value(packer, channel, (text - 1)[at], text[at]);
+        packer->most_bits += bytes * MAX_PREFIX_BITS;
+        return;
+    }
+    BitWriter writer = packer->writer;
+    for (size_t at = 0; at < bytes; at++) {
+        const PrefixCode *code = packer->codes[channel][(text - 1)[at]];
+        put_bits(&writer, code->bits[text[at]], code->lengths[text[at]]);
+    }
+    packer->writer = writer;
 }
 
 ALWAYS_INLINE void put_number(Packer *packer, unsigned channel, unsigned context, uint64_t number) {

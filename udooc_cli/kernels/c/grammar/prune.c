@@ -38,15 +38,12 @@ static Fate fate_of(const Pruner *pruner, uint32_t id, const uint32_t *parts, un
     int64_t spelled = 0;
     for (unsigned i = 0; i < count; i++)
         spelled += pruner->prices[parts[i]];
-    int64_t as_phrase = tuning->phrase_entry + (count > 2 ? tuning->long_phrase : 0) + spelled -
-                        pruner->prices[parts[0]] - tuning->part_discount * (int)(count - 1);
+    int64_t as_phrase = tuning->phrase_entry + spelled - pruner->prices[parts[0]];
     int64_t as_literal = pruner->grammar->symbols[id].part_count
                              ? INT64_MAX
-                             : tuning->literal_entry + tuning->literal_byte * pruner->new_bytes[id];
+                             : tuning->string_entry + tuning->literal_byte * pruner->new_bytes[id];
     int64_t saved_by_use = spelled - pruner->prices[id] - tuning->crowding;
-    int64_t saved =
-        pruner->grammar->uses[id] * saved_by_use +
-        pruner->references[id] * (saved_by_use - tuning->part_discount * (int)(count - 1));
+    int64_t saved = ((int64_t)pruner->grammar->uses[id] + pruner->references[id]) * saved_by_use;
     if (saved <= MIN(as_phrase, as_literal))
         return DISSOLVE;
     return as_literal <= as_phrase ? KEEP_LITERAL : KEEP_PHRASE;

@@ -14,9 +14,6 @@
     ROW(pair_entry,          PAIR_ENTRY_BITS,     BIT, 255) \
     ROW(least_symbol,        LEAST_SYMBOL_BITS,   BIT, 255) \
     ROW(phrase_entry,        PHRASE_ENTRY_BITS,   BIT, 255) \
-    ROW(long_phrase,         LONG_PHRASE_BITS,    BIT, 255) \
-    ROW(part_discount,       PART_DISCOUNT_BITS,  BIT, 255) \
-    ROW(literal_entry,       LITERAL_ENTRY_BITS,  BIT, 255) \
     ROW(literal_byte,        LITERAL_BYTE_BITS,   BIT, 255) \
     ROW(crowding,            CROWDING_BITS,       BIT, 255) \
     ROW(shared_symbol,       SHARED_SYMBOL_BITS,  BIT, 255) \
@@ -24,18 +21,15 @@
     ROW(least_split_gain,    LEAST_SPLIT_GAIN,    1024, 1) \
     ROW(telling_bytes,       TELLING_BYTES,       1, 255) \
     ROW(longest_record,      LONGEST_RECORD,      1, 255) \
-    ROW(joined_line_bytes,   JOINED_LINE_BYTES,   1, 4096) \
     ROW(rows_to_start_table, ROWS_TO_START_TABLE, 1, 255) \
     ROW(rare_uses,           RARE_USES,           1, 1 << 20) \
     ROW(state_uses,          STATE_USES,          1, 1 << 20) \
     ROW(string_entry,        STRING_ENTRY_BITS,   BIT, 255) \
     ROW(keep_entry,          KEEP_ENTRY_BITS,     BIT, 255) \
     ROW(step_entry,          STEP_ENTRY_BITS,     BIT, 255) \
-    ROW(recall_entry,        RECALL_ENTRY_BITS,   BIT, 255) \
     ROW(spelled_byte,        SPELLED_BYTE_BITS,   BIT, 255) \
     ROW(copy_price,          COPY_BITS,           BIT, 255) \
-    ROW(unjoined_price,      UNJOINED_BITS,       BIT, 255) \
-    ROW(recurring_uses,      RECURRING_USES,      1, 1 << 20)
+    ROW(unjoined_price,      UNJOINED_BITS,       BIT, 255)
 
 #define AS_MEMBER(name, ...) int32_t name;
 typedef struct { FOR_EACH_TUNING(AS_MEMBER) } Tuning;

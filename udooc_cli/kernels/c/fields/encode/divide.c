@@ -7,20 +7,20 @@
 #include "common/machine.h"
 #include "fields/encode/tokenizer.h"
 
-ALWAYS_INLINE const String *rare_value(const Items *items, const Item *item) {
-    const String *value = &items->strings.items[item->value == NO_FIELD ? 0 : item->value];
-    return value->uses <= (uint32_t)items->tuning.rare_uses && value->length ? value : NULL;
+ALWAYS_INLINE bool is_rare(const Items *items, const String *string) {
+    return string->uses - 1 < (uint32_t)items->tuning.rare_uses && string->length;
 }
 
 void measure_rare_values(const Items *items, uint32_t *by_place) {
-    for (const Item *item = items->items; item < items->items + items->count; item++) {
-        const String *value = &items->strings.items[item->value == NO_FIELD ? 0 : item->value];
-        by_place[item->place] += value->length * (value->uses <= (uint32_t)items->tuning.rare_uses);
-    }
+    const Strings *strings = &items->strings;
+    for (const String *value = strings->items; value < strings->items + strings->count; value++)
+        by_place[value->place] += is_rare(items, value) ? value->length : 0;
 }
 
-/* Neighbours are taken together, since a value often resembles the one before. */
+/* Neighbours are taken together, since a value often resembles the one before. Of long values that
+ * would leave too few runs. */
 #define SAMPLED_RUN 4u
+#define LONGEST_IN_RUN 128u
 
 /* A fixed hash of a value. A sample that is chosen by content stays the same when lines are
  * added or removed elsewhere, and so do the choices that are made on it. */
@@ -32,13 +32,14 @@ ALWAYS_INLINE uint32_t lot_of(const String *value) {
 }
 
 void sample_rare_values(const Items *items, RareSample *by_place, size_t room) {
-    for (const Item *item = items->items; item < items->items + items->count; item++) {
-        RareSample *sample = &by_place[item->place];
-        const String *value = sample->share ? rare_value(items, item) : NULL;
-        if (!value)
+    const Strings *strings = &items->strings;
+    for (const String *value = strings->items; value < strings->items + strings->count; value++) {
+        RareSample *sample = &by_place[value->place];
+        if (!sample->share || !is_rare(items, value))
             continue;
-        if (lot_of(value) < sample->share / SAMPLED_RUN)
-            sample->left += SAMPLED_RUN;
+        uint32_t run = value->length <= LONGEST_IN_RUN ? SAMPLED_RUN : 1;
+        if (lot_of(value) < sample->share / run)
+            sample->left += run;
         if (sample->left == 0 || sample->bytes + value->length >= room)
             continue;
         sample->left--;
@@ -62,10 +63,12 @@ static Status divide(Tokenizer *tokenizer, const uint8_t *end, Syntax syntax) {
 static Status divide_all(Tokenizer *tokenizer, const uint8_t *by_place) {
     const Items *items = tokenizer->items;
     for (const Item *item = items->items; item < items->items + items->count; item++) {
-        Syntax syntax = by_place[item->place];
-        const String *value = syntax == AS_VALUES ? NULL : rare_value(items, item);
-        const uint8_t *start = tokenizer->text_start, *end = start + (value ? value->length : 0);
-        if (value && (syntax == AS_WORDS || next_sign_of_field(start, end, items->newline) < end)) {
+        const String *value = &items->strings.items[item->value == NO_FIELD ? 0 : item->value];
+        /* A value is divided alike wherever it stands, or the table would still have it whole. */
+        Syntax syntax = is_rare(items, value) ? by_place[value->place] : AS_VALUES;
+        const uint8_t *start = tokenizer->text_start, *end = start + value->length;
+        if (syntax == AS_WORDS ||
+            (syntax == AS_FIELDS && next_sign_of_field(start, end, items->newline) < end)) {
             TRY(divide(tokenizer, end, syntax));
             TRY(end_text(tokenizer, items->text + item[1].start));
         } else {

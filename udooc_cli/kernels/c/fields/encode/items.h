@@ -40,6 +40,7 @@ typedef struct {
     uint8_t then_value; /* a ValueStart */
     uint32_t then_text;
     uint32_t last_label, last_place; /* the place that the last short label led to */
+    uint32_t last_value, streak;     /* and how often in a row it has come again */
 } Place;
 
 /* A fixed text, with each run of spaces taken as one, so that padding does not make a new place. */
@@ -95,7 +96,7 @@ typedef struct {
 
 Status estimate_bits(const Items *items, Estimate *estimate);
 
-/* Adds up the bytes that each place has in rare values. */
+/* Adds up the bytes that each place has in distinct rare values. */
 void measure_rare_values(const Items *items, uint32_t *by_place);
 
 typedef struct {
@@ -114,8 +115,10 @@ Status divide_rare_values(Items *items, const uint8_t *by_place);
 /* For UTF-16, which is tokenized with one byte standing in for each unit of `data`. */
 Status widen_items(Items *items, const uint8_t *data);
 
+#define ODD_STATE 0u
+
 /* Makes a state of each place that is used often enough. Rarer ones share the state of their
- * ending, and where that is rare too, their values become fixed text. */
+ * ending, and where that is rare too, ODD_STATE. */
 Status assign_states(Items *items);
 
 #define STAYS 255u

@@ -16,6 +16,13 @@ typedef struct {
         uint32_t label; /* while tokenizing: its label plus one, or 0 */
         uint32_t kept;  /* while spelling: how often it is not recalled */
     };
+    /* While spelling: the first operation that writes it, and that one's `where`. Most strings have
+     * no other, and so need no look-up. */
+    uint32_t operation;
+    union {
+        uint32_t where;
+        uint32_t place; /* while tokenizing: of its first use as a value */
+    };
     uint16_t length;
     uint16_t holder; /* the state whose register last took it */
 } String;
@@ -108,15 +115,21 @@ ALWAYS_INLINE KeySlot *key_slot(const Keys *keys, uint64_t low, uint32_t high) {
     return &keys->slots[at];
 }
 
-/* A new key gets the number that `count` was. */
-ALWAYS_INLINE Status number_key(Keys *keys, uint64_t low, uint32_t high, uint32_t *number) {
+/* A new key gets the number `fresh`. */
+ALWAYS_INLINE Status number_key_as(Keys *keys, uint64_t low, uint32_t high, uint32_t fresh,
+                                   uint32_t *number) {
     KeySlot *slot = key_slot(keys, low, high);
     *number = slot->number - 1;
     if (slot->number)
         return DONE;
-    *number = keys->count++;
-    *slot = (KeySlot){low, high, keys->count};
-    return keys->count >> (keys->slot_bits - 1) ? keys_grow(keys) : DONE;
+    *number = fresh;
+    *slot = (KeySlot){low, high, fresh + 1};
+    return ++keys->count >> (keys->slot_bits - 1) ? keys_grow(keys) : DONE;
+}
+
+/* A new key gets the number that `count` was. */
+ALWAYS_INLINE Status number_key(Keys *keys, uint64_t low, uint32_t high, uint32_t *number) {
+    return number_key_as(keys, low, high, keys->count, number);
 }
 
 #endif

@@ -86,7 +86,7 @@ typedef struct {
     /* By sample. */
     uint32_t *value_counts[MOST_SAMPLES], *other_counts[MOST_SAMPLES];
     int32_t shaped[MOST_SAMPLES], spelled[MOST_SAMPLES];
-    int32_t hole[MOST_SAMPLES], entry[MOST_SAMPLES];
+    int32_t hole[MOST_SAMPLES];
 } Pricer;
 
 static const String *value_of(const Pricer *pricer, uint32_t sample) {
@@ -160,11 +160,15 @@ static void choose_shape(Pricer *pricer) {
         if (price < best)
             best = price, state->shape_kind = (uint8_t)kind;
     }
-    /* Words are spelled in fewer bits than base 62 takes; ids have digits among their letters. */
-    unsigned with_digits = 0;
-    for (unsigned i = 0; i < count; i++)
+    /* Words are spelled in fewer bits than base 62 takes; ids have digits among their letters. And
+     * values that are mostly other text seldom share a shape, even if a sample's do. */
+    unsigned with_digits = 0, places = 0, bytes = 0;
+    for (unsigned i = 0; i < count; i++) {
         with_digits += count_places(values[i], OP_DECIMAL, state->fixed_bytes) > 0;
-    if (2 * with_digits < count)
+        places += count_places(values[i], state->shape_kind, state->fixed_bytes);
+        bytes += MAX(values[i]->length - state->fixed_bytes, 0);
+    }
+    if (2 * with_digits < count || 3 * places < bytes)
         state->shape_kind = OP_NOTHING;
 }
 
@@ -210,7 +214,7 @@ static bool offer(Pricer *pricer, uint32_t i, unsigned policy) {
     uint32_t source = sample->sources[policy_source(policy)];
     uint64_t key = 0;
     Step step;
-    pricer->hole[i] = NO_PRICE, pricer->entry[i] = pricer->tuning.recall_entry;
+    pricer->hole[i] = NO_PRICE;
     if (policy == PLAIN_POLICY) {
         key = 0;
     } else if (source == sample->value) {
@@ -221,8 +225,7 @@ static bool offer(Pricer *pricer, uint32_t i, unsigned policy) {
     } else if (policy_steps(policy) &&
                find_step(&pricer->model->items.strings, source, sample->value, &step)) {
         key = step.amount << 3 | (STEP_KEY + step.down);
-        pricer->hole[i] = hole_price(&pricer->model->logs, step.amount),
-        pricer->entry[i] = pricer->tuning.step_entry;
+        pricer->hole[i] = hole_price(&pricer->model->logs, step.amount);
     }
     uint64_t named = policy_source(policy) == FROM_SIMILAR ? sample->similar_state : 0;
     pricer->other_counts[i] = key ? tally(&pricer->tallies, key | named << 40) : NULL;
@@ -255,9 +258,9 @@ static uint32_t price_policy(Pricer *pricer, unsigned policy) {
     for (uint32_t i = 0; i < pricer->count; i++) {
         int32_t other = pricer->hole[i], share = pricer->spelled[i];
         if (pricer->other_counts[i])
-            other =
-                MIN(other, use_price(&pricer->model->logs, pricer->state->values,
-                                     scaled(pricer, *pricer->other_counts[i]), pricer->entry[i]));
+            other = MIN(other, use_price(&pricer->model->logs, pricer->state->values,
+                                         scaled(pricer, *pricer->other_counts[i]),
+                                         pricer->tuning.step_entry));
         if (!pricer->value_counts[i]) {
             price += other, recalled_shares += share;
             continue;

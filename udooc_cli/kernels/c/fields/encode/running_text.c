@@ -3,6 +3,8 @@
 #include "fields/encode/tokenizer.h"
 
 #define ENDING_BYTES 6u
+/* After so much fixed text, a new line starts a new item. */
+#define JOINED_LINE_BYTES 96
 
 /* How the item after a fixed text starts. Any other ValueStart is the quote around its value. */
 typedef enum { UNFORESEEN, WITH_TOKEN, WITH_RECORD } ValueStart;
@@ -159,7 +161,7 @@ ALWAYS_INLINE Status start_line(Tokenizer *tokenizer, const uint8_t *at, const u
         remember(tokenizer, WITH_RECORD);
         return open_item(tokenizer, at, RECORD_PLACE);
     }
-    return at - tokenizer->text_start >= tokenizer->items->tuning.joined_line_bytes
+    return at - tokenizer->text_start >= JOINED_LINE_BYTES
                ? start_after_text(tokenizer, at, UNFORESEEN)
                : DONE;
 }

@@ -7,108 +7,12 @@
  * second walk takes the cheaper. Where both are rare, the value's digits go into the payload
  * instead, as holes. A register holds the same text whichever is taken, so the choices are
  * independent. */
-#include "fields/encode/spelling.h"
 #include "common/machine.h"
+#include "fields/encode/speller.h"
 
 #define AHEAD 12u
 #define NOT_HELD UINT32_MAX
 #define SHAPE_STORE_BYTES ((size_t)1 << 18)
-
-/* Operation 0 stands for an option that a value does not have. Operation 1 stands for the text of a
- * value that occurs once, which gets an operation of its own only if it turns out to need one. */
-enum { NO_OPTION, LONE_TEXT, FIRST_OPERATION };
-
-typedef struct {
-    uint32_t as_text, offered;
-} Options;
-
-/* What the first walk needs of a state, in one cache line. */
-typedef struct {
-    uint32_t usual_text, usual_next;
-    uint32_t usual_recall; /* the operation that recalls `source` and has the usual tail, or 0 */
-    uint16_t own, source;  /* the states that own its register, and the one that it reads */
-    uint8_t policy;
-    bool borrows; /* it may recall any register that happens to hold its value */
-} Habit;
-
-/* A price is in BITs, times two, plus this if the operation is to be replaced by one with holes. */
-#define WITH_HOLES 1u
-
-typedef struct {
-    Model *model;
-    Spelling *spelling;
-    Grammar *grammar;
-    Keys keys;
-    Habit *habits;      /* by state */
-    Options *options;   /* by item */
-    uint32_t *tallies;  /* by operation: its uses after the first walk, and then its price */
-    uint32_t *held;     /* by state that owns a register: the string in it */
-    size_t *frame_ends; /* as numbers of items */
-    size_t hole_capacity;
-    uint16_t similar[1u << SIMILAR_BITS]; /* by likeness: the register that took the last such */
-} Speller;
-
-/* An operation is named by `what`, its kind, source and argument, and `where`, its state and the
- * next. One with an argument has either the usual tail or none, which its next state tells apart.
- * In any other the tail stands for the argument. */
-#define SOURCE_SHIFT 36u
-#define KIND_SHIFT 52u
-
-static Status add_operation(Speller *speller, uint64_t what, uint32_t where, uint32_t tail) {
-    Spelling *spelling = speller->spelling;
-    uint8_t kind = (uint8_t)(what >> KIND_SHIFT);
-    TRY(make_room_for(&spelling->operations, spelling->operation_count, sizeof(Spelled)));
-    TRY(make_room_for(&speller->tallies, spelling->operation_count, sizeof(uint32_t)));
-    speller->tallies[spelling->operation_count] = 0;
-    spelling->operations[spelling->operation_count++] = (Spelled){
-        .argument = has_string(kind) || has_amount(kind) ? what & low_mask(SOURCE_SHIFT) : 0,
-        .tail = where % 2 ? EMPTY_STRING : tail,
-        .state = (uint16_t)(where >> 16),
-        .next_state = (uint16_t)where,
-        .source = (uint16_t)(what >> SOURCE_SHIFT),
-        .kind = kind,
-        .holes = (uint8_t)holes_of(kind, 0),
-    };
-    return DONE;
-}
-
-ALWAYS_INLINE Status number_operation(Speller *speller, uint64_t what, uint32_t where,
-                                      uint32_t tail, uint32_t *number) {
-    TRY(number_key(&speller->keys, what, where, number));
-    return UNLIKELY(*number == speller->spelling->operation_count)
-               ? add_operation(speller, what, where, tail)
-               : DONE;
-}
-
-ALWAYS_INLINE bool has_usual_tail(const Habit *habit, const Item *item) {
-    return ((item->text ^ habit->usual_text) | (item[1].place ^ habit->usual_next)) == 0;
-}
-
-/* An operation with no argument is one of few, so it can afford every tail. */
-ALWAYS_INLINE bool takes_any_tail(unsigned kind) { return has_source(kind) && !has_amount(kind); }
-
-ALWAYS_INLINE Status value_operation(Speller *speller, const Item *item, unsigned kind,
-                                     uint32_t source, uint64_t argument, uint32_t *number) {
-    bool has_tail = takes_any_tail(kind) || has_usual_tail(&speller->habits[item->place], item);
-    uint32_t next_state = has_tail ? 2 * item[1].place : 2 * item->place + 1;
-    uint64_t what = (takes_any_tail(kind) ? item->text : argument) ^
-                    (uint64_t)(2 * source) << SOURCE_SHIFT ^ (uint64_t)kind << KIND_SHIFT;
-    return number_operation(speller, what, 2 * item->place << 16 | next_state, item->text, number);
-}
-
-/* The same for a step, with no branch on its direction, which no processor could foresee. */
-ALWAYS_INLINE Status step_operation(Speller *speller, const Item *item, uint32_t source, Step step,
-                                    uint32_t *number) {
-    uint64_t change_of_kind = (uint64_t)(step_kind(false, step.down) ^ OP_STEP_UP) << KIND_SHIFT;
-    return value_operation(speller, item, OP_STEP_UP, source, step.amount | change_of_kind, number);
-}
-
-/* The operation that writes an item's text. It is in the odd state if a value came before. */
-ALWAYS_INLINE Status text_operation(Speller *speller, const Item *item, uint32_t *number) {
-    uint32_t state = 2 * item->place + (item->value != NO_FIELD);
-    return number_operation(speller, item->text, state << 16 | 2 * item[1].place, item->text,
-                            number);
-}
 
 ALWAYS_INLINE Status list_options(Speller *speller, const Item *item, bool any_is_similar,
                                   Options *options) {
@@ -147,7 +51,7 @@ ALWAYS_INLINE Status list_options(Speller *speller, const Item *item, bool any_i
     value->kept += !is_held;
     options->as_text = LONE_TEXT;
     if (value->uses > 1)
-        TRY(value_operation(speller, item, OP_KEEP, 0, item->value, &options->as_text));
+        TRY(keep_operation(speller, item, &options->as_text));
     speller->tallies[options->as_text]++;
     return DONE;
 }
@@ -191,7 +95,7 @@ ALWAYS_INLINE Status list_all_options(Speller *speller, size_t frame_bytes, bool
 ALWAYS_INLINE uint32_t text_price(const Model *model, const StateModel *state, const String *value,
                                   uint32_t uses) {
     const Tuning *tuning = &model->items.tuning;
-    unsigned places = uses < (uint32_t)tuning->recurring_uses
+    unsigned places = uses <= (uint32_t)tuning->rare_uses
                           ? count_places(value, state->shape_kind, state->fixed_bytes)
                           : 0;
     int32_t as_shape = shape_price(state->shape_kind, places);
@@ -214,8 +118,7 @@ static void price_operations(Speller *speller) {
         }
         bool steps = has_amount(operation->kind);
         int32_t as_hole = steps ? hole_price(&model->logs, operation->argument) : NO_PRICE;
-        int32_t as_is = use_price(&model->logs, state->values, *tally,
-                                  steps ? tuning->step_entry : tuning->recall_entry);
+        int32_t as_is = use_price(&model->logs, state->values, *tally, tuning->step_entry);
         *tally = 2 * (uint32_t)MIN(as_is, as_hole) + (as_hole < as_is);
     }
     speller->tallies[NO_OPTION] = speller->tallies[LONE_TEXT] = 2 * NO_PRICE;
@@ -235,7 +138,7 @@ static Status shape_operation(Speller *speller, const Item *item, uint32_t *numb
     const StateModel *state = &model->states[item->place];
     const String *value = &model->items.strings.items[item->value];
     if (model->shape_bytes + MAX_SHAPE_BYTES + 8 > SHAPE_STORE_BYTES)
-        return value_operation(speller, item, OP_KEEP, 0, item->value, number);
+        return keep_operation(speller, item, number);
     const uint8_t *text = value->text, *digits = place_values(model, state->shape_kind);
     uint8_t *shape = memcpy(model->shapes + model->shape_bytes, text, value->length);
     unsigned kind = state->shape_kind, radix = radix_of(kind), length = value->length;
@@ -273,9 +176,7 @@ ALWAYS_INLINE Status choose_operation(Speller *speller, const Item *item, Option
     bool is_offered = as_offered <= as_text;
     *number = is_offered ? options.offered : options.as_text;
     if (!(MIN(as_offered, as_text) & WITH_HOLES))
-        return *number == LONE_TEXT
-                   ? value_operation(speller, item, OP_KEEP, 0, item->value, number)
-                   : DONE;
+        return *number == LONE_TEXT ? keep_operation(speller, item, number) : DONE;
     if (!is_offered)
         return shape_operation(speller, item, number);
     Spelled step = speller->spelling->operations[options.offered];
@@ -362,7 +263,7 @@ ALWAYS_INLINE Status spell(Speller *speller, const uint8_t *policies, size_t fra
     for (uint32_t reserved, i = 0; i < FIRST_OPERATION; i++)
         TRY(number_operation(speller, (uint64_t)(i + 1) << 32, 0, EMPTY_STRING, &reserved));
     for (String *string = strings->items; string < strings->items + strings->count; string++)
-        string->kept = string->holder = 0;
+        string->kept = string->operation = string->holder = 0;
     find_usual_tails(speller->model);
     TRY(list_all_options(speller, frame_bytes, form_habits(speller, policies)));
     price_operations(speller);

@@ -1,11 +1,9 @@
-/* Makes states of the places that deserve one, and fixed text of the values that do not. */
+/* Makes states of the places that deserve one, and fixed text of the values that tell little. */
 #include "common/machine.h"
 #include "fields/encode/items.h"
 
 /* Each state has a second, for the text after its value. */
 #define MOST_STATES (MAX_STATES / 2 - 1)
-/* For the rare items. They are joined to the one before, where that has room. */
-#define ODD_STATE 0u
 
 typedef struct {
     uint32_t uses, state;
@@ -86,18 +84,6 @@ Status join_items(Items *items, const Joining *by_state) {
     return DONE;
 }
 
-static Status join_rare_items(Items *items, const Tally *tallies) {
-    bool any = false;
-    for (Item *item = items->items; item < items->items + items->count; item++)
-        any |= (item->place = tallies[item->place].state) == ODD_STATE;
-    Joining *by_state = any ? malloc(items->state_count * sizeof *by_state) : NULL;
-    for (uint32_t state = 0; by_state && state < items->state_count; state++)
-        by_state[state] = (Joining){state == ODD_STATE ? 0 : STAYS, 0};
-    Status status = by_state ? join_items(items, by_state) : any ? NO_MEMORY : DONE;
-    free(by_state);
-    return status;
-}
-
 Status assign_states(Items *items) {
     uint32_t places = items->place_keys.count;
     Tally *tallies = allocate_zeroed(places * sizeof *tallies);
@@ -108,8 +94,8 @@ Status assign_states(Items *items) {
     for (uint32_t i = 0; status == DONE && i < places; i++)
         items->starts_record[tallies[i].state] |=
             items->places[i].starts_record && tallies[i].state != ODD_STATE;
-    if (status == DONE)
-        status = join_rare_items(items, tallies);
+    for (size_t i = 0; status == DONE && i < items->count; i++)
+        items->items[i].place = tallies[items->items[i].place].state;
     free(tallies);
     return status;
 }

@@ -9,6 +9,7 @@
 #define LONG_BYTES 16u
 /* Only one place in so many is entered under the long hash. */
 #define LONG_STRIDE 4u
+#define INDEXED_COPY_ENDS 12u
 /* Following chains is paid for by what it saves, so that text with no short copies goes by quickly.
  * A place tried costs TRY_PRICE. A byte passed earns one, and a copy the BITs that it saves. */
 #define FIRST_CREDIT (1 << 20)
@@ -61,17 +62,22 @@ ALWAYS_INLINE void try_copy(const Finder *finder, uint32_t place, Copy *best) {
         best->length = length, best->distance = distance;
 }
 
+ALWAYS_INLINE void index_up_to(Finder *finder, uint32_t end) {
+    for (uint32_t at = finder->indexed; at < end; at++) {
+        uint32_t *chain = chain_of(finder, at);
+        finder->earlier[at] = *chain;
+        *chain = at + 1;
+        if (at % LONG_STRIDE == 0 && at + LONG_BYTES <= finder->end)
+            *long_slot(finder, at) = at + 1;
+    }
+    finder->indexed = MAX(finder->indexed, end);
+}
+
 /* The copy at `at` that saves most, and how many BITs. */
 ALWAYS_INLINE int32_t best_copy(Finder *finder, uint32_t at, Copy *best) {
     const uint8_t *text = finder->text;
     uint32_t left = finder->end - at, written = at - finder->start;
-    for (; finder->indexed < at; finder->indexed++) {
-        uint32_t *chain = chain_of(finder, finder->indexed);
-        finder->earlier[finder->indexed] = *chain;
-        *chain = finder->indexed + 1;
-        if (finder->indexed % LONG_STRIDE == 0 && finder->indexed + LONG_BYTES <= finder->end)
-            *long_slot(finder, finder->indexed) = finder->indexed + 1;
-    }
+    index_up_to(finder, at);
     /* The ending of the string before needs no distance. */
     *best = (Copy){at, left, written + left};
     if (left >= 2 && left <= finder->previous_length &&
@@ -103,11 +109,18 @@ static Copy *plan_string(Finder *finder, Copy *next) {
     while (at < finder->end) {
         Copy later;
         int32_t saved = best_copy(finder, at++, next), saved_later;
-        while (saved > 0 && next->length < 32 && next->at + next->length < finder->end &&
+        while (saved > 0 && next->length < 8 * finder->copies_tried &&
+               next->at + next->length < finder->end &&
                (saved_later = best_copy(finder, at, &later)) > saved)
             *next = later, saved = saved_later, at++;
-        if (saved > 0)
-            at = next->at + next->length, next++, finder->credit += saved;
+        if (saved <= 0)
+            continue;
+        at = next->at + next->length, finder->credit += saved;
+        /* The middle of a long copy can be found where it was copied from. */
+        if (next++->length > 2 * INDEXED_COPY_ENDS) {
+            index_up_to(finder, next[-1].at + INDEXED_COPY_ENDS);
+            finder->indexed = at - INDEXED_COPY_ENDS;
+        }
     }
     return next;
 }
@@ -118,7 +131,7 @@ Status plan_strings(const FieldLayout *layout, unsigned copies_tried, StringPlan
     Finder finder = {.text = plan->text,
                      .copies_tried = copies_tried,
                      .copy_price = layout->items->tuning.copy_price,
-                     .hash_bits = MIN(MAX(bit_length(bytes), 8), 17),
+                     .hash_bits = MIN(MAX(bit_length(bytes), 8), 16),
                      .credit = FIRST_CREDIT};
     finder.latest = allocate_zeroed(2 * sizeof(uint32_t) << finder.hash_bits);
     finder.latest_long = finder.latest ? finder.latest + ((size_t)1 << finder.hash_bits) : NULL;
@@ -174,8 +187,8 @@ static void put_string(Packer *packer, Cursor *cursor) {
                                  : MOVE_COPY;
         put_channel(packer, STRING_MOVE, context, move);
         if (move == MOVE_BYTES) {
-            for (; at < MIN(cursor->end, copy->at); at++)
-                put_channel(packer, STRING_BYTE, text[at - 1], text[at]);
+            put_text(packer, STRING_BYTE, text + at, MIN(cursor->end, copy->at) - at);
+            at = MIN(cursor->end, copy->at);
             put_channel(packer, STRING_BYTE, text[at - 1], ESCAPE);
         } else if (move != MOVE_END) {
             put_number(packer, STRING_LENGTH, move, copy->length - 1);

@@ -5,6 +5,7 @@
 /* Later cells share the last one's place. */
 #define MOST_COLUMNS 2048u
 #define FETCHED_VALUES 64u
+#define STEADY_STREAK 16u
 
 Status place_for(Items *items, PlaceKind kind, uint64_t key, uint32_t more_key, Place fresh,
                  uint32_t *place) {
@@ -27,6 +28,27 @@ Status tokenizer_init(Tokenizer *tokenizer, Items *items) {
     return DONE;
 }
 
+/* Many places hardly ever change their value, and comparing is faster than looking up. */
+ALWAYS_INLINE bool takes_steady_value(Items *items, Item *item) {
+    const Place *place = &items->places[item->place];
+    if (place->streak < STEADY_STREAK)
+        return false;
+    String *last = &items->strings.items[place->last_value];
+    if (item->value != UNNUMBERED_VALUE + last->length ||
+        common_bytes(last->text, items->text + item->start, last->length) != last->length)
+        return false;
+    item->value = place->last_value, last->uses++;
+    return true;
+}
+
+ALWAYS_INLINE void note_value(Items *items, const Item *item) {
+    String *value = &items->strings.items[item->value];
+    Place *place = &items->places[item->place];
+    value->place = value->uses++ ? value->place : item->place;
+    place->streak = (place->streak + 1) * (place->last_value == item->value);
+    place->last_value = item->value;
+}
+
 /* Many values are new, and their slots are not in the cache, so each is fetched before its turn. */
 static Status number_values(Items *items) {
     Strings *strings = &items->strings;
@@ -35,19 +57,18 @@ static Status number_values(Items *items) {
         uint64_t heads[FETCHED_VALUES];
         size_t count = 0;
         for (; count < FETCHED_VALUES && item < end; item++) {
-            waiting[count] = item;
-            count += item->value - UNNUMBERED_VALUE <= MAX_ITEM_TEXT;
-        }
-        for (size_t i = 0; i < count; i++) {
-            size_t length = waiting[i]->value - UNNUMBERED_VALUE;
-            heads[i] = head_of(strings, items->text + waiting[i]->start, length);
-            PREFETCH(strings->slots + string_slot(strings, heads[i], length));
+            size_t length = item->value - UNNUMBERED_VALUE;
+            if (length > MAX_ITEM_TEXT || takes_steady_value(items, item))
+                continue;
+            heads[count] = head_of(strings, items->text + item->start, length);
+            PREFETCH(strings->slots + string_slot(strings, heads[count], length));
+            waiting[count++] = item;
         }
         for (size_t i = 0; i < count; i++) {
             uint32_t *value = &waiting[i]->value;
             TRY(number_by_head(strings, items->text + waiting[i]->start, *value - UNNUMBERED_VALUE,
                                heads[i], value));
-            strings->items[*value].uses++;
+            note_value(items, waiting[i]);
         }
     }
     return DONE;
@@ -60,6 +81,8 @@ Status finish_items(Tokenizer *tokenizer) {
     items->items = tokenizer->first;
     items->count = (size_t)(tokenizer->item - tokenizer->first);
     tokenizer->first = NULL;
+    Item *fitted = realloc(items->items, (items->count + 1) * sizeof *fitted);
+    items->items = fitted ? fitted : items->items;
     return number_values(items);
 }
 
