@@ -9,6 +9,7 @@ that fields.py applies and that `udz analyze --plan` shows.
 from __future__ import annotations
 
 from array import array
+from itertools import pairwise
 
 from udooc_cli.alphabet import tuning
 from udooc_cli.alphabet.groups import hash_key
@@ -93,17 +94,29 @@ def make_plan(data: memoryview) -> Plan:
     has_returns = start.count(_CARRIAGE_RETURN) > 4 * start.count(_LINE_FEED)
     newline = _CARRIAGE_RETURN if has_returns else _LINE_FEED
     windows = _windows(text, tuning.PLAN_SAMPLE_BYTES, newline)
-    shares = [*map(_digit_share, windows)]
-    prices = _prices(b"".join(windows), newline, len(text))
+    shares = sorted(map(_digit_share, windows))
+    digits = shares[len(shares) // 2]
+    prices = _prices(b"".join(windows), newline, digits, len(text))
     # To mistake the kind of block is the costliest error, so a close call gets a longer look.
     larger = _SECOND_SAMPLE_FACTOR * tuning.PLAN_SAMPLE_BYTES
     if _kind_is_in_doubt(prices) and len(text) > _WINDOWS_IN_SAMPLE * larger:
-        prices = _prices(b"".join(_windows(text, larger, newline)), newline, len(text))
-    return Plan(prices, low_byte, max(shares) > tuning.MIXED_FACTOR * min(shares))
+        prices = _prices(b"".join(_windows(text, larger, newline)), newline, digits, len(text))
+    return Plan(prices, low_byte, shares[-1] > tuning.MIXED_FACTOR * shares[0])
 
 
-def _prices(sample: bytes, newline: int, size: int) -> list[tuple[float, Reading]]:
-    return [(_price(sample, reading, size), reading) for reading in _readings(sample, newline)]
+def _prices(sample: bytes, newline: int, digits: float, size: int) -> list[tuple[float, Reading]]:
+    """`digits` is their share in a typical part of the text."""
+    prices = [
+        (_estimate(_tokenized(sample, reading), len(sample), size) * factor, reading)
+        for factor, reading in _field_readings(sample, newline)
+    ]
+    if digits <= tuning.WORDLESS_DIGIT_SHARE:
+        words = AS_WORDS, newline, 0, False
+        # A long run of ASCII letters is an id or a sequence. In other scripts it is several words.
+        price = _estimate(_tokenized(sample, words), len(sample), size, recurs=not sample.isascii())
+        factor = tuning.PHRASES_FACTOR + tuning.PHRASES_DIGIT_FACTOR * digits * digits
+        prices.append((price * factor, words))
+    return prices
 
 
 def _kind_is_in_doubt(prices: list[tuple[float, Reading]]) -> bool:
@@ -154,29 +167,24 @@ def _division_prices(sample: bytes, newline: int, size: int) -> list[float]:
     return [price_under(AS_VALUES), as_fields, price_under(AS_WORDS)]
 
 
-def _readings(sample: bytes, newline: int) -> Iterator[Reading]:
-    """A delimiter that most lines lack is not worth a try, nor are the commas of JSON."""
-    if _digit_share(sample) <= tuning.WORDLESS_DIGIT_SHARE:
-        yield AS_WORDS, newline, 0, False
-    yield AS_FIELDS, newline, 0, False
-    line_end = bytes([newline])
-    marks, lines = sample.translate(None, _NOT_MARKS), sample.count(newline)
+def _field_readings(sample: bytes, newline: int) -> Iterator[tuple[float, Reading]]:
+    """Each with a factor on its price. The commas of JSON are not worth a try as a delimiter."""
+    yield tuning.RUNNING_TEXT_FACTOR, (AS_FIELDS, newline, 0, False)
+    line_end, marks = bytes([newline]), sample.translate(None, _NOT_MARKS)
     is_json = 2 * (sample.count(b'":') - sample.count(b'"":')) > marks.count(b",")
-    for delimiter in _DELIMITERS.replace(b"," * is_json, b"") if lines > 1 else b"":
-        others = _DELIMITERS.replace(bytes([delimiter]), b"") + b"\r\n".replace(line_end, b"")
-        if 3 * marks.translate(None, others).count(bytes([delimiter, newline])) >= lines:
-            yield AS_TABLE, newline, delimiter, sample.count(b'"%c"' % delimiter) >= lines
+    for delimiter in _DELIMITERS.replace(b"," * is_json, b""):
+        others = (_DELIMITERS + b"\r\n").translate(None, bytes([delimiter, newline]))
+        counts = [*map(len, marks.translate(None, others).split(line_end))]
+        if _are_rows(counts):
+            strips_quotes = sample.count(b'"%c"' % delimiter) >= len(counts) - 1
+            yield 1, (AS_TABLE, newline, delimiter, strips_quotes)
 
 
-def _price(sample: bytes, reading: Reading, size: int) -> float:
-    fields = _tokenized(sample, reading)
-    if reading[0] != AS_WORDS:
-        price = _estimate(fields, len(sample), size)
-        return price * (tuning.RUNNING_TEXT_FACTOR if reading[0] == AS_FIELDS else 1)
-    # A long run of ASCII letters is an id or a sequence. In other scripts it is several words.
-    price = _estimate(fields, len(sample), size, recurs=not sample.isascii())
-    digits = _digit_share(sample)
-    return price * (tuning.PHRASES_FACTOR + tuning.PHRASES_DIGIT_FACTOR * digits * digits)
+def _are_rows(counts: list[int]) -> bool:
+    """Whether a third of the lines have the delimiter, and most about as often as the last."""
+    rows = [count for count in counts if count]
+    alike = sum(4 * abs(one - other) < other for one, other in pairwise(rows))
+    return len(rows) > 1 and 3 * len(rows) >= len(counts) and 3 * alike >= 2 * len(rows) - 2
 
 
 def _tokenized(sample: bytes, reading: Reading) -> _native.Fields:
