@@ -99,6 +99,8 @@ TEXTS = {
     "log": lambda: records.with_stack_traces(records.log(120)),
     "table": lambda: records.table(300),
     "json": lambda: records.json_lines(300),
+    "UTF-16": lambda: records.table(300).decode().encode("utf-16"),
+    "addresses": lambda: b"".join(b"%d,/shop/%d/cart/%d\n" % (n, n * n, 7 * n) for n in range(900)),
     "noise": lambda: noise(20_000),
     "long log": lambda: records.log(3500),
     "changing": lambda: prose(150_000) + records.json_lines(1200),
@@ -114,7 +116,7 @@ def round_trip(text, **options):
 
 
 @pytest.mark.parametrize("level", [1, 6, 9])
-@pytest.mark.parametrize("name", ["prose", "log", "table", "json", "noise"])
+@pytest.mark.parametrize("name", ["prose", "log", "table", "json", "UTF-16", "addresses", "noise"])
 def test_small_texts(name, level):
     round_trip(text_of(name), level=level)
 
