@@ -18,7 +18,7 @@
 
 typedef struct {
     size_t at;
-    Place place;
+    NeedlePlace place;
 } Probe;
 
 typedef struct {
@@ -41,7 +41,7 @@ bool unpack_needles(Needles *needles, const uint8_t *packed, size_t bytes) {
     return true;
 }
 
-static size_t commonness(Place place, const uint16_t counts[256]) {
+static size_t commonness(NeedlePlace place, const uint16_t counts[256]) {
     size_t total = 1;
     for (unsigned byte = place.low; byte <= place.high; byte++)
         total += counts[byte] + (place.mask ? counts[byte & ~(unsigned)place.mask] : 0u);
@@ -80,7 +80,7 @@ static void finder_init(Finder *finder, const Needles *needles, const uint8_t *t
 }
 
 /* Compilers make vectors of these loops. Returns whether any start is left. */
-ALWAYS_INLINE bool keep_fitting(uint8_t *restrict starts, Place place, const uint8_t *text) {
+ALWAYS_INLINE bool keep_fitting(uint8_t *restrict starts, NeedlePlace place, const uint8_t *text) {
     uint8_t any = 0;
     for (size_t i = 0; i < STRIDE; i++)
         any |= starts[i] &= fits(place, text[i]);
@@ -105,13 +105,13 @@ static uint64_t starts_portably(const Finder *finder, const uint8_t *text) {
 }
 
 #if HAVE_X86_PATHS
-/* A Place in vectors. AVX2 compares only signed bytes, so adding `shift` moves the place's lowest
- * byte to -128, and then one comparison with `bound` tests both ends of its range. */
+/* A NeedlePlace in vectors. AVX2 compares only signed bytes, so adding `shift` moves the place's
+ * lowest byte to -128, and then one comparison with `bound` tests both ends of its range. */
 typedef struct {
     __m256i mask, shift, bound;
 } WidePlace;
 
-TARGET_AVX2 ALWAYS_INLINE WidePlace widen(Place place) {
+TARGET_AVX2 ALWAYS_INLINE WidePlace widen(NeedlePlace place) {
     return (WidePlace){_mm256_set1_epi8((char)place.mask),
                        _mm256_set1_epi8((char)(128 - place.low)),
                        _mm256_set1_epi8((char)(place.high - place.low - 127))};

@@ -10,7 +10,7 @@
 /* A byte fits if, ORed with the mask, it is from `low` to `high`. A newline never does. */
 typedef struct {
     uint8_t mask, low, high;
-} Place;
+} NeedlePlace;
 
 typedef struct {
     const uint8_t *places; /* the three bytes of each */
@@ -22,11 +22,12 @@ typedef struct {
     size_t count;
 } Needles;
 
-ALWAYS_INLINE Place place_of(const Needle *needle, size_t at) {
-    return (Place){needle->places[3 * at], needle->places[3 * at + 1], needle->places[3 * at + 2]};
+ALWAYS_INLINE NeedlePlace place_of(const Needle *needle, size_t at) {
+    return (NeedlePlace){needle->places[3 * at], needle->places[3 * at + 1],
+                         needle->places[3 * at + 2]};
 }
 
-ALWAYS_INLINE bool fits(Place place, uint8_t byte) {
+ALWAYS_INLINE bool fits(NeedlePlace place, uint8_t byte) {
     return (uint8_t)((byte | place.mask) - place.low) <= (uint8_t)(place.high - place.low);
 }
 
