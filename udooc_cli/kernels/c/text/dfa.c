@@ -6,7 +6,7 @@
 /* With a full arena of the smallest states, a chain of the hash table holds about ten. */
 #define BUCKET_BITS 16u
 #define FIRST_ARENA_WORDS 4096u
-/* NeedlePlace 0 of the arena is left unused, so that it can stand for no state. */
+/* Place 0 of the arena is left unused, so that it can stand for no state. */
 #define FIRST_STATE 1u
 /* Openings that no longer fit in this many threads are worked out anew each time. */
 #define OPENING_ROOM ((size_t)1 << 20)
