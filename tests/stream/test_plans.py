@@ -42,6 +42,7 @@ def wordy_json(count):
     [
         (lambda: prose(500_000), AS_WORDS, 0),
         (lambda: (prose(700_000) + noise(100_000).hex().encode()) * 3, AS_WORDS, 0),
+        (lambda: noise(2_000_000).translate(bytes(range(128)) * 2), AS_WORDS, 0),
         (lambda: wordy_json(2000), AS_WORDS, 0),
         (lambda: records.log(3000), AS_FIELDS, 0),
         (lambda: records.json_lines(3000), AS_FIELDS, 0),

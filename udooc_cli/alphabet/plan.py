@@ -28,6 +28,7 @@ _DELIMITERS, _DIGITS = b"\t,;|", b"0123456789"
 _NOT_MARKS = bytes(range(256)).translate(None, _DELIMITERS + b"\r\n")
 _LINE_FEED, _CARRIAGE_RETURN = b"\n\r"
 _WINDOWS_IN_SAMPLE, _SECOND_SAMPLE_FACTOR = 8, 3
+_FORMLESS_FACTOR = 2
 _NO_PRICE = float("inf")
 
 # A syntax, the byte that ends a line, the delimiter or 0, and whether cells lose their quotes.
@@ -106,10 +107,14 @@ def make_plan(data: memoryview) -> Plan:
 
 def _prices(sample: bytes, newline: int, digits: float, size: int) -> list[tuple[float, Reading]]:
     """`digits` is their share in a typical part of the text."""
-    prices = [
-        (_estimate(_tokenized(sample, reading), len(sample), size) * factor, reading)
-        for factor, reading in _field_readings(sample, newline)
-    ]
+    prices, is_formless = [], size > tuning.SMALL_BLOCK_BYTES
+    for factor, reading in _field_readings(sample, newline):
+        fields = _tokenized(sample, reading)
+        prices.append((_estimate(fields, len(sample), size) * factor, reading))
+        is_formless &= prices[-1][0] > tuning.FORMLESS_BITS and _has_few_repeats_of_places(fields)
+    if is_formless:
+        # Nearly all of it would go into the table, which is slow to write and to read.
+        prices, digits = [(_FORMLESS_FACTOR * price, reading) for price, reading in prices], 0
     if digits <= tuning.WORDLESS_DIGIT_SHARE:
         words = AS_WORDS, newline, 0, False
         # A long run of ASCII letters is an id or a sequence. In other scripts it is several words.
@@ -117,6 +122,11 @@ def _prices(sample: bytes, newline: int, digits: float, size: int) -> list[tuple
         factor = tuning.PHRASES_FACTOR + tuning.PHRASES_DIGIT_FACTOR * digits * digits
         prices.append((price * factor, words))
     return prices
+
+
+def _has_few_repeats_of_places(fields: _native.Fields) -> bool:
+    places = len(memoryview(_native.rare_values(fields)).cast("I"))
+    return 4 * places > _native.field_counts(fields)[0] > 1
 
 
 def _kind_is_in_doubt(prices: list[tuple[float, Reading]]) -> bool:

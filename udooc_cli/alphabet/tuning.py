@@ -86,6 +86,8 @@ RUNNING_TEXT_FACTOR = 1.08
 # digits, since phrases cannot step from one number to the next. More favours fields.
 PHRASES_FACTOR = 0.95
 PHRASES_DIGIT_FACTOR = 10
+# Bits a byte above which fields whose places seldom recur count double. Lower is faster.
+FORMLESS_BITS = 3.3
 # The share of digits above which a text is not even tried as words. Lower plans faster.
 WORDLESS_DIGIT_SHARE = 0.25
 # Bytes of a place's rare values that are tried under each syntax.
