@@ -24,7 +24,7 @@ _STYLES = {
     "udz": ("#dd4f1e", "M-6 0a6 6 0 1 0 12 0a6 6 0 1 0-12 0z"),
 }
 # In pixels: the whole picture, and the edges of the two panels.
-_WIDTH, _HEIGHT, _TOP, _BOTTOM = 880, 440, 64, 384
+_WIDTH, _HEIGHT, _TOP, _BOTTOM = 896, 440, 64, 384
 _PANELS = {"Compressing": (62, 448), "Decompressing": (482, 868)}
 _LETTER_WIDTH, _LINE_HEIGHT = 7.6, 13
 
