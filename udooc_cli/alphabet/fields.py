@@ -41,7 +41,7 @@ def learn_fields(
 
     The sections take at least `least_size` bytes, if that is at most a thousandth of the data.
     """
-    effort, plan.reading = tuning.EFFORTS[level], reading
+    effort = tuning.EFFORTS[level]
     fields = _tokenized(data, plan, reading, effort, memory)
     _native.make_states(fields, data)
     plan.states = prices = Prices(_native.policy_prices(fields, effort.priced))

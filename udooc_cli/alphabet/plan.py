@@ -36,10 +36,11 @@ Reading = tuple[int, int, int, bool]
 
 
 class Division:
-    """A place with many rare values: a sample of them, and their price by syntax in bits a byte."""
+    """A place with many rare values: a sample of them, and the syntax to read them under."""
 
     def __init__(self, sample: bytes, prices: list[float], least_gain: float) -> None:
-        self.sample, self.prices = sample, prices
+        """`prices`, one for each syntax, and `least_gain` are in bits a byte."""
+        self.sample = sample
         self.syntax = (
             prices.index(min(prices)) if prices[0] - min(prices) > least_gain else AS_VALUES
         )
@@ -48,9 +49,9 @@ class Division:
 class Plan:
     """The readings of a block, cheapest first, each after its price in bits for a byte.
 
-    Reading a block as words makes a phrase block of it, and any other reading a field block. For
-    a field block, `reading` is the one applied. Its `divisions`, by place, and its `states` depend
-    on which values recur anywhere in the block, so they are filled in once that is tokenized.
+    Reading a block as words makes a phrase block of it, and any other reading a field block. A
+    field block's `divisions`, by place, and its `states` depend on which values recur anywhere in
+    it, so they are filled in once the whole block has been tokenized.
     """
 
     def __init__(
@@ -60,7 +61,6 @@ class Plan:
         self.is_mixed = is_mixed
         self.prices = sorted(prices)
         self.utf16_low_byte = utf16_low_byte
-        self.reading: Reading | None = None
         self.divisions: dict[int, Division] = {}
         self.states: Prices | None = None
 

@@ -36,8 +36,7 @@ class StateChoice:
     """One state as a user may see it. Its `bits` are an estimate, and leave out the fixed text."""
 
     def __init__(self, row: tuple[int, ...], policy: int) -> None:
-        self.policy, self.values = policy, row[_VALUES]
-        self.bits, self.plain_bits = row[policy] / _BIT, row[PLAIN] / _BIT
+        self.policy, self.bits = policy, row[policy] / _BIT
         self.example_offset, self.shape_kind = row[_EXAMPLE], row[_SHAPE]
 
 
