@@ -8,7 +8,7 @@ from string import ascii_lowercase
 from benchmarks.inputs import Files, corpus_file, joined, prose_files, scaled
 from benchmarks.report import Target, print_table, print_targets, race
 from udooc_cli import compress
-from udooc_cli.analysis.bench.heap import level_the_heap
+from udooc_cli.paper.bench.heap import level_the_heap
 
 SIZE = scaled(4 << 20)
 # For each heading: the level, how much of each input it gets, and how many times.

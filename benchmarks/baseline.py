@@ -12,7 +12,7 @@ _PYTHON = Path(os.environ.get("UDZ_BASELINE", "")).parent / "python"
 AVAILABLE = Path(os.environ.get("UDZ_BASELINE", "")).is_file() and _PYTHON.is_file()
 # It is given the text once. Then each line that it reads is a level, and it answers with a size.
 _WORKER = """import sys, udooc_cli
-from udooc_cli.analysis.bench.heap import level_the_heap
+from udooc_cli.paper.bench.heap import level_the_heap
 level_the_heap()
 data = sys.stdin.buffer.read(int(sys.argv[1]))
 print(0, flush=True)

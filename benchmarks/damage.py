@@ -9,8 +9,8 @@ import udooc_cli
 from benchmarks import repairing
 from benchmarks.inputs import corpus_file, prose_files, record_files, scaled
 from benchmarks.report import Target, print_table, print_targets, race, start_section
-from udooc_cli.analysis.bench.codecs import default_names, make_codec
-from udooc_cli.analysis.bench.damage import FAULTS, SECTOR_BYTES, TRIALS, flip_at_a_rate, trials
+from udooc_cli.paper.bench.codecs import default_names, make_codec
+from udooc_cli.paper.bench.damage import FAULTS, SECTOR_BYTES, TRIALS, flip_at_a_rate, trials
 
 Fault = Callable[[bytearray, random.Random], None]
 

@@ -11,7 +11,7 @@ import udooc_cli
 from benchmarks.commands import UDZ
 from benchmarks.inputs import corpus_file, prose_pieces, scaled
 from benchmarks.report import MB, print_table, seconds
-from udooc_cli.analysis.bench.damage import damaged_copies
+from udooc_cli.paper.bench.damage import damaged_copies
 
 _TRIALS = 3
 _FAULTS = {"dead_sector": "dead sector", "error_rate": "10^-4"}

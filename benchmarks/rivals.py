@@ -18,8 +18,8 @@ from benchmarks import baseline
 from benchmarks.figures import Figures
 from benchmarks.inputs import Files
 from benchmarks.report import MB, race
-from udooc_cli.analysis.bench.codecs import Codec, make_codec
-from udooc_cli.analysis.bench.heap import level_the_heap
+from udooc_cli.paper.bench.codecs import Codec, make_codec
+from udooc_cli.paper.bench.heap import level_the_heap
 
 Rivals = Mapping[str, Callable[[], object]]
 

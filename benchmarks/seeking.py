@@ -14,7 +14,7 @@ from benchmarks import inputs
 from benchmarks.commands import UDZ, drain
 from benchmarks.figures import Figures
 from benchmarks.report import MB, Target, print_table, print_targets, race, seconds
-from udooc_cli.analysis.bench.heap import level_the_heap
+from udooc_cli.paper.bench.heap import level_the_heap
 
 READ_SIZE = 4096
 # Further than a frame or a reader's buffer reaches, and seldom in another block.

@@ -8,8 +8,8 @@ from benchmarks.figures import Column, Figures, print_means
 from benchmarks.report import MB, Target, print_targets, race, start_section
 from benchmarks.rivals import UDZ, ZLIB, Rivals, speeds_of
 from udooc_cli import compress, decompress
-from udooc_cli.analysis.bench.heap import level_the_heap
 from udooc_cli.kernels import _native
+from udooc_cli.paper.bench.heap import level_the_heap
 
 TWO = f"{UDZ}, two threads"
 PEERS = (ZLIB, "libdeflate-6", "zstd-3", "zstd-9", "xz-6")

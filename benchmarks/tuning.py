@@ -1,4 +1,4 @@
-"""What each number of alphabet/tuning.py does: sizes and time, with it halved and doubled."""
+"""What each number of encoder/tuning.py does: sizes and time, with it halved and doubled."""
 
 import time
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from statistics import geometric_mean
 from benchmarks import inputs
 from benchmarks.report import print_table
 from udooc_cli import compress
-from udooc_cli.alphabet import tuning
+from udooc_cli.encoder import tuning
 
 # A number near 1 is a factor or a share, which halving would take far out of its range.
 _NEAR_ONE = 0.8, 1.2

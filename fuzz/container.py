@@ -15,7 +15,9 @@ import atheris
 with atheris.instrument_imports(include=["udooc_cli"]):
     from udooc_cli.api.file import UdzFile
     from udooc_cli.api.memory import Decompressor, decompress
-    from udooc_cli.block import span_repair  # noqa: F401
+    from udooc_cli.archive.recovery.recover import Recovery
+    from udooc_cli.archive.repair.repair import is_intact, repair
+    from udooc_cli.archive.sources import FileSource
     from udooc_cli.container.headers import END, HEADER_SIZE, MARKER, parse_header
     from udooc_cli.container.parity import (
         PARITY_HEADER_SIZE,
@@ -26,10 +28,8 @@ with atheris.instrument_imports(include=["udooc_cli"]):
     from udooc_cli.container.protection import SEAL_SIZE, protect, seal
     from udooc_cli.errors import UdzError
     from udooc_cli.kernels import _native
-    from udooc_cli.stream.pool import Pool
-    from udooc_cli.stream.recovery.recover import Recovery
-    from udooc_cli.stream.repair.repair import is_intact, repair
-    from udooc_cli.stream.sources import FileSource
+    from udooc_cli.kinds import span_repair  # noqa: F401
+    from udooc_cli.threads.pool import Pool
 
 MAX_OUTPUT = 1 << 20
 FIELDS_SIZE = HEADER_SIZE - SEAL_SIZE

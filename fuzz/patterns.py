@@ -8,14 +8,14 @@ import sys
 
 import atheris
 
-with atheris.instrument_imports(include=["udooc_cli.searching"]):
+with atheris.instrument_imports(include=["udooc_cli.query"]):
     from udooc_cli.kernels import _native
-    from udooc_cli.searching.matching import automaton, runs
-    from udooc_cli.searching.matching.backtracking import Backtracker
-    from udooc_cli.searching.matching.matcher import Matcher
-    from udooc_cli.searching.patterns import tree
-    from udooc_cli.searching.patterns.alphabet import Alphabet
-    from udooc_cli.searching.patterns.pattern import SYNTAXES, Pattern
+    from udooc_cli.query.matching import automaton, runs
+    from udooc_cli.query.matching.backtracking import Backtracker
+    from udooc_cli.query.matching.matcher import Matcher
+    from udooc_cli.query.patterns import tree
+    from udooc_cli.query.patterns.alphabet import Alphabet
+    from udooc_cli.query.patterns.pattern import SYNTAXES, Pattern
 
 # `re` is the judge here, and its time grows fast with a line's length and a pattern's repeats.
 LONGEST_LINE, MOST_REPEATS, MOST_COUNT = 8, 4, 40

@@ -9,10 +9,10 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from udooc_cli import compress
-from udooc_cli.alphabet import tuning
-from udooc_cli.alphabet.phrases import learn_phrases
-from udooc_cli.alphabet.plan import AS_FIELDS, AS_TABLE
-from udooc_cli.alphabet.policies import Prices
+from udooc_cli.encoder import tuning
+from udooc_cli.encoder.phrases import learn_phrases
+from udooc_cli.encoder.plan import AS_FIELDS, AS_TABLE
+from udooc_cli.encoder.policies import Prices
 from udooc_cli.kernels import _native
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -19,11 +19,11 @@ from udooc_cli.api.chunks import data_size
 from udooc_cli.api.common import prefixing_errors, warn_of_repair
 from udooc_cli.api.partitions import lines_between, stored_range
 from udooc_cli.api.remote import RemoteSource, is_stream, refuses_ranges
-from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.reader import decode_all
-from udooc_cli.stream.seeking.catalog import Catalog
-from udooc_cli.stream.seeking.listing import Listing
-from udooc_cli.stream.seeking.ranges import RangeReader
+from udooc_cli.archive.reader import decode_all
+from udooc_cli.archive.seeking.catalog import Catalog
+from udooc_cli.archive.seeking.listing import Listing
+from udooc_cli.archive.seeking.ranges import RangeReader
+from udooc_cli.threads.pool import Pool
 
 __all__ = ["read_text"]
 

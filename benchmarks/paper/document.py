@@ -1,9 +1,9 @@
 """The text of docs/paper.md."""
 
 from benchmarks.paper import recomputed, tables
-from udooc_cli.analysis import lempel_ziv
-from udooc_cli.analysis.sources import disjoint_groups, fold_letters
 from udooc_cli.code import Code
+from udooc_cli.paper import lempel_ziv
+from udooc_cli.paper.sources import disjoint_groups, fold_letters
 
 
 def document(alice29: bytes) -> str:

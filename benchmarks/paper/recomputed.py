@@ -7,10 +7,10 @@ from functools import cache
 from itertools import product
 from math import prod
 
-from udooc_cli.analysis.sources import sliding_groups
 from udooc_cli.code import Code, Source
 from udooc_cli.code.graphs import digraph_edges
 from udooc_cli.code.words import all_words
+from udooc_cli.paper.sources import sliding_groups
 
 # a to z in the Concise Oxford Dictionary, the paper's "usual" English.
 _ENGLISH_PERCENT = (

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from benchmarks.paper import printed, recomputed
 from benchmarks.paper.recomputed import Letters
-from udooc_cli.analysis.lempel_ziv import lz77_rate, lz78_rate
 from udooc_cli.code import Code, overlap_vector_count
+from udooc_cli.paper.lempel_ziv import lz77_rate, lz78_rate
 
 # Past this a cell is printed in bold: rounding and the paper's sampling stay below it.
 NOTABLE_GAP = 0.01

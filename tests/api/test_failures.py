@@ -10,8 +10,8 @@ import pytest
 import udooc_cli
 from api.files import BLOCK, PACKED, TEXT, UNGUARDED, FullOnce, blocks, in_payload, opened, wrecked
 from udooc_cli import Compressor, DamageError, TruncatedError, compress, decompress
-from udooc_cli.block.decode import Block
-from udooc_cli.stream import writer
+from udooc_cli.encoder import writer
+from udooc_cli.kinds.decode import Block
 
 # Large enough to be given to a worker.
 PIECE = TEXT[:40_000]

@@ -34,7 +34,7 @@ def raising_at_step(step, error):
         # The way into `close` lies before anything that it could guard.
         if event == "call" and frame.f_code is udooc_cli.UdzFile.close.__code__:
             return
-        is_ours = name.startswith(("udooc_cli.api", "udooc_cli.stream")) or name == __name__
+        is_ours = name.startswith(("udooc_cli.api", "udooc_cli.archive")) or name == __name__
         if event in ("call", "c_return") and is_ours and next(steps) == step:
             fired.append(True)
             raise error

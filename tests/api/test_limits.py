@@ -13,10 +13,11 @@ import udooc_cli
 from api.files import BLOCK, PACKED, TEXT, no_threads
 from support.texts import prose
 from udooc_cli import compress, decompress
-from udooc_cli.stream import crew, limits, pool, writer
-from udooc_cli.stream.limits import UNLIMITED, ControlGroups
-from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.sources import PipeSource
+from udooc_cli.archive.sources import PipeSource
+from udooc_cli.encoder import writer
+from udooc_cli.threads import crew, limits, pool
+from udooc_cli.threads.limits import UNLIMITED, ControlGroups
+from udooc_cli.threads.pool import Pool
 
 resource = pytest.importorskip("resource")
 MIB = 1 << 20
@@ -86,7 +87,7 @@ def test_the_default_number_of_threads(machine, monkeypatch, files, stated, thre
 def test_larger_blocks_get_fewer_threads(machine):
     machine({"memory.max": 512 * MIB})
     workers = Pool(None)
-    writer.Writer(print, udooc_cli.block.settings.Settings(block_size=16 * MIB), workers)
+    writer.Writer(print, udooc_cli.encoder.settings.Settings(block_size=16 * MIB), workers)
     assert workers.threads == 2
 
 

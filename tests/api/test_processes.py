@@ -39,7 +39,7 @@ def test_names_are_listed_before_they_are_loaded(python):
 def test_a_child_finishes_the_blocks_that_its_parents_workers_held(python):
     python("""
         import os, threading, udooc_cli
-        from udooc_cli.stream import writer
+        from udooc_cli.encoder import writer
 
         data, parent = open("data", "rb").read(), os.getpid()
         encode, forked = writer.encode_blocks, threading.Event()

@@ -23,8 +23,8 @@ from api.files import (
     wrecked,
 )
 from udooc_cli import DamageError, DamageWarning, FormatError, TruncatedError, UdzError, compress
+from udooc_cli.archive.seeking import ranges
 from udooc_cli.container.headers import SPAN_SIZE
-from udooc_cli.stream.seeking import ranges
 
 pytestmark = pytest.mark.filterwarnings("error")
 BLOCKS = blocks(PACKED)

@@ -142,7 +142,7 @@ def test_with_nothing_measured_no_plot_is_left(udz, tmp_path):
 
 _FAULTS_IN_A_SECOND_RUN = """
 import resource, sys, threading, zlib
-from udooc_cli.analysis.bench.heap import level_the_heap
+from udooc_cli.paper.bench.heap import level_the_heap
 
 def faults():
     before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt

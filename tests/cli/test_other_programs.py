@@ -192,9 +192,9 @@ def test_the_filter_imports_nothing_slow(tmp_path, book, packed, flags):
     [
         ("udz -c book", {"typer", "rich"}),
         ("unudz -c packed.udz", {"typer", "rich"}),
-        ("udz compress book", {"typer", "rich", "udooc_cli.stream.reader"}),
-        ("udz cat packed.udz --length 9", {"typer", "rich", "udooc_cli.stream.writer"}),
-        ("udz info packed.udz", {"udooc_cli.analysis", "udooc_cli.code"}),
+        ("udz compress book", {"typer", "rich", "udooc_cli.archive.reader"}),
+        ("udz cat packed.udz --length 9", {"typer", "rich", "udooc_cli.encoder.writer"}),
+        ("udz info packed.udz", {"udooc_cli.paper", "udooc_cli.code"}),
     ],
 )
 def test_the_executable_imports_only_what_it_uses(udz, book, packed, monkeypatch, command, unused):

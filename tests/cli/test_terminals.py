@@ -102,6 +102,6 @@ def test_no_color_is_heeded(stalled, terminal, monkeypatch):
 
 
 def test_analyze_shows_progress(start, terminal, book, hook):
-    hook("stall_in", "udooc_cli.analysis.lempel_ziv", "lz77_rate")
+    hook("stall_in", "udooc_cli.paper.lempel_ziv", "lz77_rate")
     start("udz", "analyze", "book", "-g1", "--uw", "01", "--lz", stderr=terminal.fd)
     terminal.wait_for(r"LZ77 and LZ78 [^\r]* 1/2")

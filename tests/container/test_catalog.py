@@ -9,10 +9,10 @@ import udooc_cli
 from support.crafting import stored_block, stream_of
 from support.damage import blocks_of, flipped, overwritten, payload_start, stripes_of
 from support.texts import noise, prose
+from udooc_cli.archive.seeking.catalog import Catalog
+from udooc_cli.archive.seeking.ranges import RangeReader
 from udooc_cli.container.source import ViewSource
-from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.seeking.catalog import Catalog
-from udooc_cli.stream.seeking.ranges import RangeReader
+from udooc_cli.threads.pool import Pool
 
 MIB = 1 << 20
 

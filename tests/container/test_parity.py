@@ -11,12 +11,12 @@ from support.crafting import resealed, stored_block, stream_of
 from support.damage import blocks_of, flipped, overwritten, payload_start, scattered, stripes_of
 from support.readers import READERS, from_file, from_pipe
 from support.texts import LOG, noise, prose
+from udooc_cli.archive.blocks import Blocks, LostBlock
+from udooc_cli.archive.sources import PipeSource
 from udooc_cli.container.mending import improve_stripe, mend_stripe
 from udooc_cli.container.parity import PARITY_HEADER_SIZE
 from udooc_cli.container.source import ViewSource
 from udooc_cli.errors import DamageError, FormatError
-from udooc_cli.stream.blocks import Blocks, LostBlock
-from udooc_cli.stream.sources import PipeSource
 
 MIB = 1 << 20
 SECTOR = 4096

@@ -9,10 +9,10 @@ from support.crafting import stored_block, stream_of
 from support.damage import blocks_of, overwritten
 from support.readers import READERS, from_file
 from support.texts import noise, prose
+from udooc_cli.archive.seeking.catalog import Catalog
 from udooc_cli.container.parser import Parser
 from udooc_cli.container.source import Source, ViewSource
 from udooc_cli.errors import FormatError, TruncatedError
-from udooc_cli.stream.seeking.catalog import Catalog
 
 readers = pytest.mark.parametrize("read", READERS)
 LINES = [b"run 1\n", b"and more\n"]

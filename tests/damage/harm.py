@@ -9,10 +9,10 @@ from functools import cache
 
 import udooc_cli
 from support.texts import noise, prose
+from udooc_cli.archive.repair.repair import repair
+from udooc_cli.archive.sources import FileSource
 from udooc_cli.errors import UdzError
-from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.repair.repair import repair
-from udooc_cli.stream.sources import FileSource
+from udooc_cli.threads.pool import Pool
 
 
 @cache

@@ -20,9 +20,9 @@ from support.damage import (
     recover_honestly,
 )
 from support.texts import noise, prose
-from udooc_cli.analysis.bench.damage import flip_at_a_rate, surviving_share
-from udooc_cli.block.decode import read_contents
 from udooc_cli.container.headers import HEADER_SIZE, STORED
+from udooc_cli.kinds.decode import read_contents
+from udooc_cli.paper.bench.damage import flip_at_a_rate, surviving_share
 
 TEXT = prose(600_000)
 BLOCK_SIZE = 120_000

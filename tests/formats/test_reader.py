@@ -17,13 +17,13 @@ import pytest
 
 from support.packers import PACKERS, STREAMS, zipped, zstd
 from support.texts import BOOK, noise, prose
+from udooc_cli.archive.sources import FileSource
 from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
-from udooc_cli.formats import streams
-from udooc_cli.formats.detection import format_of
-from udooc_cli.formats.intake import Intake
-from udooc_cli.formats.reader import MOST_LAYERS, text_of
-from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.sources import FileSource
+from udooc_cli.foreign import streams
+from udooc_cli.foreign.detection import format_of
+from udooc_cli.foreign.intake import Intake
+from udooc_cli.foreign.reader import MOST_LAYERS, text_of
+from udooc_cli.threads.pool import Pool
 
 TEXT = prose(700_000)
 SHORT = BOOK[:300]
@@ -115,7 +115,7 @@ def test_zstd_says_what_it_lacks(monkeypatch):
     dictionary = zstandard.train_dictionary(2000, TEXT.splitlines()[:2000])
     data = zstandard.ZstdCompressor(dict_data=dictionary).compress(BOOK)
     assert "dictionary" in str(read(as_file(data))[1])
-    monkeypatch.setitem(sys.modules, "udooc_cli.formats.zstd", None)
+    monkeypatch.setitem(sys.modules, "udooc_cli.foreign.zstd", None)
     assert "pip install zstandard" in str(read(as_file(data))[1])
 
 

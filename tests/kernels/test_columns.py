@@ -9,10 +9,10 @@ import udooc_cli
 from support.causes import outcome
 from support.damage import flipped
 from support.texts import BOOK, SCRIPTS, prose
-from udooc_cli.alphabet import tuning
-from udooc_cli.alphabet.phrases import learn_phrases
-from udooc_cli.block.encode import encode_blocks
-from udooc_cli.block.settings import Settings
+from udooc_cli.encoder import tuning
+from udooc_cli.encoder.blocks import encode_blocks
+from udooc_cli.encoder.phrases import learn_phrases
+from udooc_cli.encoder.settings import Settings
 from udooc_cli.kernels import _native
 from udooc_cli.reference.tables import read_table
 

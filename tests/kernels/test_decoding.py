@@ -12,9 +12,9 @@ from support.crafting import packed, payload_of, table_bits
 from support.damage import flipped
 from support.plain_repair import salvage
 from support.texts import BOOK, LOG, noise, prose
-from udooc_cli.alphabet.groups import seed_groups
-from udooc_cli.alphabet.phrases import learn_phrases
 from udooc_cli.code import Code
+from udooc_cli.encoder.groups import seed_groups
+from udooc_cli.encoder.phrases import learn_phrases
 from udooc_cli.kernels import _native
 from udooc_cli.reference.spans import decode_span
 from udooc_cli.reference.tables import read_table

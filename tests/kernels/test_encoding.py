@@ -6,9 +6,9 @@ import pytest
 
 from support.crafting import write_codewords
 from support.texts import BOOK, any_data, noise, prose
-from udooc_cli.alphabet import tuning
-from udooc_cli.alphabet.groups import seed_groups
 from udooc_cli.code import Code
+from udooc_cli.encoder import tuning
+from udooc_cli.encoder.groups import seed_groups
 from udooc_cli.kernels import _native
 
 SHORT_UWS = ["".join(bits) for length in range(2, 7) for bits in product("01", repeat=length)]

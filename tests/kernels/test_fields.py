@@ -10,11 +10,11 @@ from support import records
 from support.causes import assert_alike, outcome
 from support.damage import flipped
 from support.field_crafting import UW, Op, field_sections, field_table
-from udooc_cli.alphabet import tuning
-from udooc_cli.alphabet.plan import AS_FIELDS, AS_TABLE, AS_VALUES, AS_WORDS, make_plan
-from udooc_cli.alphabet.policies import Prices
-from udooc_cli.block.frames import FRAME
+from udooc_cli.encoder import tuning
+from udooc_cli.encoder.plan import AS_FIELDS, AS_TABLE, AS_VALUES, AS_WORDS, make_plan
+from udooc_cli.encoder.policies import Prices
 from udooc_cli.kernels import _native
+from udooc_cli.kinds.frames import FRAME
 from udooc_cli.reference.frames import decode_frames, read_frames
 from udooc_cli.reference.operations import Kind
 from udooc_cli.reference.symbol_table import read_symbol_table

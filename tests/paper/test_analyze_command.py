@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from udooc_cli.alphabet.groups import ranking_size, seed_groups
+from udooc_cli.encoder.groups import ranking_size, seed_groups
 
 
 def analyze(udz, *arguments, **options):

@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.paper import printed, recomputed
 from benchmarks.paper.document import document
-from udooc_cli.analysis.sources import disjoint_groups, fold_letters
 from udooc_cli.code import Code, exact_classes, overlap_vector_count
+from udooc_cli.paper.sources import disjoint_groups, fold_letters
 
 TOLERANCES = {"uniform": 0.01, "English": 0.005, "Alice": 0.007}
 CORRECTED_LENGTHS = {

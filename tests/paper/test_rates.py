@@ -6,10 +6,10 @@ from math import log2
 import pytest
 from bitarray.util import huffman_code
 
-from udooc_cli.analysis import lempel_ziv
-from udooc_cli.analysis.excerpt import EXCERPT_BYTES, read_excerpt
-from udooc_cli.analysis.sources import fold_letters
 from udooc_cli.code import Code, Source
+from udooc_cli.paper import lempel_ziv
+from udooc_cli.paper.excerpt import EXCERPT_BYTES, read_excerpt
+from udooc_cli.paper.sources import fold_letters
 
 
 def random_counts(rng):

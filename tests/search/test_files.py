@@ -18,7 +18,7 @@ from search.greps import udz_grep
 from support import packers
 from support.texts import BOOK, ROOT, noise, prose
 from udooc_cli.api.searching import intake_of
-from udooc_cli.searching.lines import matching_lines
+from udooc_cli.query.lines import matching_lines
 
 UDZ = Path(sys.executable).with_name("udz")
 TEXT = prose(600_000)
@@ -273,8 +273,8 @@ def test_a_plain_string_loads_no_engine_and_no_typer(udz):
     environment = {**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}
     done = udz("grep", "-n", "river", input=PACKERS["udz"](BOOK), env=environment)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.decode().splitlines()}
-    assert done.returncode == 0 and "udooc_cli.searching.skipping" in loaded
-    assert not loaded & {"typer", "rich", "hyperscan", "udooc_cli.searching.matching.backtracking"}
+    assert done.returncode == 0 and "udooc_cli.query.skipping" in loaded
+    assert not loaded & {"typer", "rich", "hyperscan", "udooc_cli.query.matching.backtracking"}
 
 
 def test_memory_does_not_grow_with_the_text(tmp_path):

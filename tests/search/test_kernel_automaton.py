@@ -8,11 +8,11 @@ import pytest
 
 from search import random_cases
 from udooc_cli.kernels import _native
-from udooc_cli.searching.matching import automaton, runs
-from udooc_cli.searching.matching.automaton import Automaton
-from udooc_cli.searching.matching.backtracking import Backtracker
-from udooc_cli.searching.patterns.alphabet import Alphabet
-from udooc_cli.searching.patterns.pattern import Pattern
+from udooc_cli.query.matching import automaton, runs
+from udooc_cli.query.matching.automaton import Automaton
+from udooc_cli.query.matching.backtracking import Backtracker
+from udooc_cli.query.patterns.alphabet import Alphabet
+from udooc_cli.query.patterns.pattern import Pattern
 
 READ, CHECK, ACCEPT = 0, 3 << 24, 4 << 24 | 0xFFFF
 

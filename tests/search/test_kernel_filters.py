@@ -11,14 +11,14 @@ from search.records import made_records
 from support.plain_searching import filter_pieces
 from support.texts import noise, prose
 from udooc_cli.api.searching import intake_of
-from udooc_cli.block.frames import FieldContents
+from udooc_cli.archive.blocks import Blocks
 from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.container.source import ViewSource
-from udooc_cli.searching import skipping
-from udooc_cli.searching.lines import matching_lines
-from udooc_cli.searching.patterns.places import of_text, pack
-from udooc_cli.searching.skipping import ENDS_WITH_NEWLINE, MAY_HOLD_NEEDLE
-from udooc_cli.stream.blocks import Blocks
+from udooc_cli.kinds.frames import FieldContents
+from udooc_cli.query import skipping
+from udooc_cli.query.lines import matching_lines
+from udooc_cli.query.patterns.places import of_text, pack
+from udooc_cli.query.skipping import ENDS_WITH_NEWLINE, MAY_HOLD_NEEDLE
 
 PROSE = prose(120_000)
 compressed = cache(udooc_cli.compress)

@@ -8,8 +8,8 @@ import pytest
 
 from support import plain_searching as plain
 from udooc_cli.kernels import _native
-from udooc_cli.searching.matching import runs
-from udooc_cli.searching.patterns.places import NON_ASCII, of_text, pack
+from udooc_cli.query.matching import runs
+from udooc_cli.query.patterns.places import NON_ASCII, of_text, pack
 
 
 @pytest.fixture(params=["portable", "avx2"], autouse=True)

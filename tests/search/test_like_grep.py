@@ -10,9 +10,9 @@ import udooc_cli
 from search import random_cases
 from search.greps import LOCALES, assert_like_grep, outcome, real_grep, udz_grep
 from support.texts import LOG, SCRIPTS, prose
-from udooc_cli.searching.patterns import tree
-from udooc_cli.searching.patterns.alphabet import Alphabet
-from udooc_cli.searching.patterns.pattern import Pattern
+from udooc_cli.query.patterns import tree
+from udooc_cli.query.patterns.alphabet import Alphabet
+from udooc_cli.query.patterns.pattern import Pattern
 
 pytestmark = pytest.mark.usefixtures("gnu_grep")
 CASES = int(os.environ.get("UDZ_GREP_CASES", 150))

@@ -8,10 +8,10 @@ import pytest
 
 import udooc_cli
 from support.texts import LOG, ROOT, noise, prose
-from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.seeking.lines import LineIndex
-from udooc_cli.stream.seeking.ranges import RangeReader
-from udooc_cli.stream.sources import FileSource
+from udooc_cli.archive.seeking.lines import LineIndex
+from udooc_cli.archive.seeking.ranges import RangeReader
+from udooc_cli.archive.sources import FileSource
+from udooc_cli.threads.pool import Pool
 
 VERSION_1 = (ROOT / "tests/golden/intact/many-blocks.udz").read_bytes()
 TEXTS = {

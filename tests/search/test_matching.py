@@ -6,12 +6,12 @@ import re
 import pytest
 
 from search import random_cases
-from udooc_cli.searching.matching import runs
-from udooc_cli.searching.matching.backtracking import Backtracker
-from udooc_cli.searching.matching.matcher import Matcher
-from udooc_cli.searching.patterns.alphabet import Alphabet
-from udooc_cli.searching.patterns.pattern import Pattern
-from udooc_cli.searching.patterns.tree import PatternError
+from udooc_cli.query.matching import runs
+from udooc_cli.query.matching.backtracking import Backtracker
+from udooc_cli.query.matching.matcher import Matcher
+from udooc_cli.query.patterns.alphabet import Alphabet
+from udooc_cli.query.patterns.pattern import Pattern
+from udooc_cli.query.patterns.tree import PatternError
 
 
 def extended(text, *, utf8=False, ignore_case=False, **edges):

@@ -19,9 +19,9 @@ from search import planted
 from search.greps import LOCALES, outcome, real_grep, udz_grep
 from search.records import FORMS, made_records
 from support.texts import SCRIPTS, prose
+from udooc_cli.archive.blocks import Blocks
 from udooc_cli.container.headers import FIELDS, PHRASES
 from udooc_cli.container.source import ViewSource
-from udooc_cli.stream.blocks import Blocks
 
 pytestmark = pytest.mark.usefixtures("gnu_grep")
 CASES = int(os.environ.get("UDZ_PLANTED_CASES", 2000))

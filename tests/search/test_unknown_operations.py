@@ -12,11 +12,11 @@ import pytest
 import udooc_cli
 from search.records import made_records
 from support.texts import ROOT
+from udooc_cli.archive.blocks import Blocks
 from udooc_cli.container.source import ViewSource
 from udooc_cli.kernels import _native
-from udooc_cli.searching.patterns.places import of_text, pack
-from udooc_cli.searching.skipping import BY_RANKS, BY_TABLE, MAY_HOLD_NEEDLE
-from udooc_cli.stream.blocks import Blocks
+from udooc_cli.query.patterns.places import of_text, pack
+from udooc_cli.query.skipping import BY_RANKS, BY_TABLE, MAY_HOLD_NEEDLE
 
 PLANT = """
 #include "fields/decode/table.h"

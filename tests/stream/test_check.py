@@ -11,10 +11,10 @@ import udooc_cli
 from support import records
 from support.damage import blocks_of
 from support.texts import prose
-from udooc_cli.block import encode
-from udooc_cli.block.settings import Settings
 from udooc_cli.container.headers import FIELDS, GROUPS, PHRASES, STORED
 from udooc_cli.container.packer import Draft
+from udooc_cli.encoder import blocks as encode
+from udooc_cli.encoder.settings import Settings
 
 BLOCKS = {
     PHRASES: (prose(300_000), {}),
@@ -84,7 +84,7 @@ def test_in_these_tests_a_failed_check_is_an_error(monkeypatch):
 
 def test_the_command_names_the_file_and_keeps_its_text(tmp_path):
     script = """
-from udooc_cli.block import encode
+from udooc_cli.encoder import blocks as encode
 from udooc_cli.cli.main import udz
 honest = encode._unchecked_drafts
 encode._unchecked_drafts = lambda data, settings: honest(memoryview(data[::-1].tobytes()), settings)

@@ -14,10 +14,10 @@ from support.crafting import stream_of
 from support.field_crafting import Op, field_block, field_table
 from support.texts import prose
 from udooc_cli import reference
-from udooc_cli.block.encode import encode_blocks
-from udooc_cli.block.frames import FieldContents
-from udooc_cli.block.settings import Settings
 from udooc_cli.container.headers import FIELDS, PHRASES
+from udooc_cli.encoder.blocks import encode_blocks
+from udooc_cli.encoder.settings import Settings
+from udooc_cli.kinds.frames import FieldContents
 from udooc_cli.reference.operations import Kind
 
 COUNT = 3000

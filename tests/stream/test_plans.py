@@ -11,8 +11,8 @@ import udooc_cli
 from benchmarks import pinned_sizes, steadiness
 from support import records
 from support.texts import ROOT, noise, prose
-from udooc_cli.alphabet import tuning
-from udooc_cli.alphabet.plan import AS_FIELDS, AS_TABLE, AS_WORDS, make_plan
+from udooc_cli.encoder import tuning
+from udooc_cli.encoder.plan import AS_FIELDS, AS_TABLE, AS_WORDS, make_plan
 
 NOT_TEXT = ("fireworks.jpeg", "kennedy.xls", "ptt5", "random.txt")
 

@@ -7,7 +7,6 @@ from os.path import commonprefix
 
 from bitarray import bitarray
 
-from udooc_cli.block.stored import stored_draft, unmask
 from udooc_cli.code import Code
 from udooc_cli.container.headers import (
     END,
@@ -21,6 +20,7 @@ from udooc_cli.container.headers import (
 from udooc_cli.container.packer import Draft, Packer
 from udooc_cli.container.protection import SEAL_SIZE, seal
 from udooc_cli.kernels import _native
+from udooc_cli.kinds.stored import stored_draft, unmask
 from udooc_cli.reference.elements import ESCAPE
 from udooc_cli.reference.tables import CHANNELS
 

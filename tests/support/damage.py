@@ -4,12 +4,12 @@ import io
 import warnings
 
 import udooc_cli
+from udooc_cli.archive.recovery.recover import SHIFTED, Recovery
+from udooc_cli.archive.sources import FileSource
 from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser
 from udooc_cli.container.source import ViewSource
 from udooc_cli.container.stripes import find_stripes
-from udooc_cli.stream.recovery.recover import SHIFTED, Recovery
-from udooc_cli.stream.sources import FileSource
 
 
 def flipped(file, *bits):

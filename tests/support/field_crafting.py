@@ -6,10 +6,10 @@ from enum import Enum
 from os.path import commonprefix
 
 from support.crafting import count, in_flat_codes, number, packed, payload_of
-from udooc_cli.block.frames import FRAME
 from udooc_cli.code import Code
 from udooc_cli.container.headers import FIELDS, Header
 from udooc_cli.container.packer import Draft
+from udooc_cli.kinds.frames import FRAME
 from udooc_cli.reference.operations import Kind
 from udooc_cli.reference.symbol_table import CHANNELS
 

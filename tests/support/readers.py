@@ -2,12 +2,12 @@
 
 import io
 
+from udooc_cli.archive.reader import Reader
+from udooc_cli.archive.seeking.ranges import RangeReader
+from udooc_cli.archive.sources import PipeSource, Starved
 from udooc_cli.container.source import ViewSource
 from udooc_cli.errors import UdzError
-from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.reader import Reader
-from udooc_cli.stream.seeking.ranges import RangeReader
-from udooc_cli.stream.sources import PipeSource, Starved
+from udooc_cli.threads.pool import Pool
 
 
 def _collect(make_reader):

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta, timezone
 
 import pytest
 
-from udooc_cli.searching.times.bounds import TimeRange, moment_of
+from udooc_cli.query.times.bounds import TimeRange, moment_of
 
 MIDNIGHT = 1709596800  # 2024-03-05T00:00Z
 AFTERNOON = MIDNIGHT + 14 * 3600 + 30 * 60

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from udooc_cli.kernels import _native
-from udooc_cli.searching.times.stamps import (
+from udooc_cli.query.times.stamps import (
     AT_KEY,
     HAS_ZONE,
     IN_CELL,

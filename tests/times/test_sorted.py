@@ -13,8 +13,8 @@ from api.server import serving
 from times.logs import UTC, Entry, entries, lines_between, text_of, utc
 from times.test_selecting import found, local_log
 from udooc_cli import TruncatedError, compress
-from udooc_cli.searching.times import excerpts
-from udooc_cli.searching.times.stamps import SLACK
+from udooc_cli.query.times import excerpts
+from udooc_cli.query.times.stamps import SLACK
 
 pytestmark = pytest.mark.filterwarnings("error")
 MINUTE = timedelta(minutes=1)

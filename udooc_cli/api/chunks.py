@@ -10,14 +10,14 @@ from typing import IO
 
 from udooc_cli.api.common import prefixing_errors, warn, warn_of_repair
 from udooc_cli.api.remote import is_stream, remote_source
+from udooc_cli.archive.beginning import read_beginning
+from udooc_cli.archive.reader import Reader
+from udooc_cli.archive.seeking.catalog import Catalog
+from udooc_cli.archive.seeking.lines import LineIndex
+from udooc_cli.archive.seeking.ranges import RangeReader
+from udooc_cli.archive.sources import DescriptorSource, FileSource, PipeSource, Starved
 from udooc_cli.errors import DamageError
-from udooc_cli.stream.beginning import read_beginning
-from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.reader import Reader
-from udooc_cli.stream.seeking.catalog import Catalog
-from udooc_cli.stream.seeking.lines import LineIndex
-from udooc_cli.stream.seeking.ranges import RangeReader
-from udooc_cli.stream.sources import DescriptorSource, FileSource, PipeSource, Starved
+from udooc_cli.threads.pool import Pool
 
 # A first read of up to this much decodes no more, and reads nothing ahead.
 _BEGINNING_SIZE = 1 << 17

@@ -11,8 +11,8 @@ from udooc_cli.api.chunks import Chunks
 from udooc_cli.api.common import flat_bytes
 from udooc_cli.api.cursor import Cursor
 from udooc_cli.api.output import Output, TimedOutput, check_flush_after
-from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
-from udooc_cli.stream.pool import Pool
+from udooc_cli.encoder.settings import DEFAULT_LEVEL, Settings
+from udooc_cli.threads.pool import Pool
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, StrOrBytesPath, SupportsRead, SupportsWrite

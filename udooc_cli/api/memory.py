@@ -7,12 +7,12 @@ import sys
 from typing import TYPE_CHECKING
 
 from udooc_cli.api.common import CallLock, flat_bytes, warn_of_repair
-from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
-from udooc_cli.stream.outlet import Outlet
-from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.reader import Reader, decode_all
-from udooc_cli.stream.sources import PipeSource, Starved
-from udooc_cli.stream.writer import Writer
+from udooc_cli.archive.reader import Reader, decode_all
+from udooc_cli.archive.sources import PipeSource, Starved
+from udooc_cli.encoder.outlet import Outlet
+from udooc_cli.encoder.settings import DEFAULT_LEVEL, Settings
+from udooc_cli.encoder.writer import Writer
+from udooc_cli.threads.pool import Pool
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer

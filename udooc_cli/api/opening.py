@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, TypedDict, overload
 
 from udooc_cli.api.file import UdzFile
 from udooc_cli.api.text import TextBuffer, as_text
-from udooc_cli.block.settings import DEFAULT_LEVEL
+from udooc_cli.encoder.settings import DEFAULT_LEVEL
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

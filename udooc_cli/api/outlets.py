@@ -7,9 +7,9 @@ import threading
 from contextvars import copy_context
 from typing import IO, TYPE_CHECKING
 
-from udooc_cli.stream.crew import came_from_handler
-from udooc_cli.stream.outlet import Outlet
-from udooc_cli.stream.pool import Pool
+from udooc_cli.encoder.outlet import Outlet
+from udooc_cli.threads.crew import came_from_handler
+from udooc_cli.threads.pool import Pool
 
 if TYPE_CHECKING:
     from collections.abc import Callable

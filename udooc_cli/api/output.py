@@ -11,14 +11,14 @@ from typing import IO, TYPE_CHECKING
 
 from udooc_cli.api.common import CallLock
 from udooc_cli.api.outlets import outlet_for
-from udooc_cli.stream.crew import start_thread
-from udooc_cli.stream.writer import Writer
+from udooc_cli.encoder.writer import Writer
+from udooc_cli.threads.crew import start_thread
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from udooc_cli.block.settings import Settings
-    from udooc_cli.stream.pool import Pool
+    from udooc_cli.encoder.settings import Settings
+    from udooc_cli.threads.pool import Pool
 
 # The rest of `flush_after` is left for coding the block.
 _SHARE_WAITED = 0.9

@@ -7,8 +7,8 @@ import sys
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from udooc_cli.stream.seeking.catalog import Catalog
-    from udooc_cli.stream.seeking.ranges import RangeReader
+    from udooc_cli.archive.seeking.catalog import Catalog
+    from udooc_cli.archive.seeking.ranges import RangeReader
 
 # A line's end is first sought in this much, and then in as much again as has been searched.
 _STEP = 1 << 10

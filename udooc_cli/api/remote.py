@@ -6,7 +6,7 @@ import io
 from collections import deque
 from typing import TYPE_CHECKING, Any
 
-from udooc_cli.stream.sources import FileSource
+from udooc_cli.archive.sources import FileSource
 
 if TYPE_CHECKING:
     from collections.abc import Callable

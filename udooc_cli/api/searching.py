@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
     from _typeshed import StrOrBytesPath, SupportsRead
 
-    from udooc_cli.formats.intake import Intake
-    from udooc_cli.searching.lines import Line
-    from udooc_cli.searching.times.bounds import TimeRange
+    from udooc_cli.foreign.intake import Intake
+    from udooc_cli.query.lines import Line
+    from udooc_cli.query.times.bounds import TimeRange
 
 
 def search(
@@ -39,7 +39,7 @@ def search(
     Only the lines from the time `since` up to, but not including, `until` are searched. If the
     file is `presorted` by time, give or take five minutes, they are found by bisection.
     """
-    from udooc_cli.searching.lines import matching_lines
+    from udooc_cli.query.lines import matching_lines
 
     is_path = isinstance(file, str | bytes | os.PathLike)
     if isinstance(file, io.TextIOBase) or not (is_path or hasattr(file, "read")):
@@ -71,7 +71,7 @@ def _time_range(
 ) -> TimeRange | None:
     if since is None and until is None:
         return None
-    from udooc_cli.searching.times.bounds import TimeRange, moment_of
+    from udooc_cli.query.times.bounds import TimeRange, moment_of
 
     start, stop = (None if end is None else moment_of(end) for end in (since, until))
     return TimeRange(start, stop, is_sorted=presorted)
@@ -80,8 +80,8 @@ def _time_range(
 def intake_of(file: Any, *, may_jump: bool = False) -> Intake:
     """If the reader `may_jump` about, a remote file is asked for no more than is read."""
     from udooc_cli.api.remote import is_stream, remote_source
-    from udooc_cli.formats.intake import Intake
-    from udooc_cli.stream.sources import FileSource
+    from udooc_cli.archive.sources import FileSource
+    from udooc_cli.foreign.intake import Intake
 
     source: FileSource | None
     if may_jump and (remote := remote_source(file)):

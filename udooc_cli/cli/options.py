@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import os
 
-from udooc_cli.block.settings import DEFAULT_LEVEL, Settings
 from udooc_cli.cli.files.names import SUFFIX
 from udooc_cli.cli.files.outputs import STDOUT
 from udooc_cli.cli.messages import UsageError, say
-from udooc_cli.stream.pool import MAX_THREADS, Pool
+from udooc_cli.encoder.settings import DEFAULT_LEVEL, Settings
+from udooc_cli.threads.pool import MAX_THREADS, Pool
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from udooc_cli.cli.parts.part import Bytes, Lines
-    from udooc_cli.searching.times.bounds import TimeRange
+    from udooc_cli.query.times.bounds import TimeRange
 
 COMPRESS, CONVERT, DECOMPRESS, TEST, LIST = "compress", "convert", "decompress", "test", "list"
 _LONGEST_FLUSH_SECONDS = 1e6
@@ -127,7 +127,7 @@ def time_range(since: str | None, until: str | None, is_sorted: bool) -> TimeRan
         if is_sorted:
             raise UsageError("--sorted needs --since or --until")
         return None
-    from udooc_cli.searching.times.bounds import TimeRange, moment_of
+    from udooc_cli.query.times.bounds import TimeRange, moment_of
 
     ends = []
     for flag, text in (("--since", since), ("--until", until)):

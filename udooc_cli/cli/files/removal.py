@@ -11,7 +11,7 @@ import time
 
 from udooc_cli.cli.files.syncing import begin_sync
 from udooc_cli.cli.messages import succeeds
-from udooc_cli.stream.pool import Pool
+from udooc_cli.threads.pool import Pool
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -8,10 +8,10 @@ import sys
 from udooc_cli.cli.files.inputs import STDIN, Input
 from udooc_cli.cli.messages import UsageError, blaming
 from udooc_cli.cli.options import default_threads, time_range
-from udooc_cli.searching.patterns.alphabet import Alphabet
-from udooc_cli.searching.patterns.pattern import SYNTAXES, Pattern
-from udooc_cli.searching.query import Query
-from udooc_cli.stream.pool import Pool
+from udooc_cli.query.patterns.alphabet import Alphabet
+from udooc_cli.query.patterns.pattern import SYNTAXES, Pattern
+from udooc_cli.query.query import Query
+from udooc_cli.threads.pool import Pool
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

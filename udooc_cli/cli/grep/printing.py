@@ -12,8 +12,8 @@ from collections import deque
 
 from udooc_cli.cli.grep.colors import Colors
 from udooc_cli.kernels import _native
-from udooc_cli.searching.matching import runs
-from udooc_cli.searching.query import SWAP_NUL_AND_NEWLINE, Hits
+from udooc_cli.query.matching import runs
+from udooc_cli.query.query import SWAP_NUL_AND_NEWLINE, Hits
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from udooc_cli.cli.grep.printing import FilePrinter, Printer
 from udooc_cli.cli.grep.walking import Walker
 from udooc_cli.cli.jobs.transfer import intake_of
 from udooc_cli.cli.messages import Failure, reason, say
-from udooc_cli.searching.files import FileSearch
-from udooc_cli.searching.reading.reader import Reading
+from udooc_cli.query.files import FileSearch
+from udooc_cli.query.reading.reader import Reading
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ class _Run:
         query, times = self._options.query, self._options.times
         if times is None:
             return FileSearch(intake_of(file), query, reading)
-        from udooc_cli.searching.times.search import RangeSearch
+        from udooc_cli.query.times.search import RangeSearch
 
         return RangeSearch(intake_of(file), query, reading, times)
 

@@ -5,6 +5,7 @@ It takes off one layer of compression, so the output decodes to exactly what the
 
 from __future__ import annotations
 
+from udooc_cli.archive.reader import Reader
 from udooc_cli.cli.files import names
 from udooc_cli.cli.files.inputs import Input
 from udooc_cli.cli.files.outputs import FileOutput, Output, identities, identity, open_output
@@ -16,10 +17,9 @@ from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.sizes import format_size
 from udooc_cli.container.foreign import CONVERTIBLE
 from udooc_cli.errors import UdzError
-from udooc_cli.formats.detection import PLAIN, SUFFIXES, UDZ, format_of, suffix_of
-from udooc_cli.formats.reader import Decoded
+from udooc_cli.foreign.detection import PLAIN, SUFFIXES, UDZ, format_of, suffix_of
+from udooc_cli.foreign.reader import Decoded
 from udooc_cli.kernels import _native
-from udooc_cli.stream.reader import Reader
 
 
 class Converting(Coding):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 
+from udooc_cli.archive.seeking.ranges import RangeReader
 from udooc_cli.cli.files.inputs import Input
 from udooc_cli.cli.files.names import without_suffix
 from udooc_cli.cli.jobs import transfer
@@ -14,7 +15,6 @@ from udooc_cli.cli.parts.following import Follower, Shrunk
 from udooc_cli.cli.parts.part import NO_END, Bytes, Lines, between
 from udooc_cli.cli.parts.slicing import take
 from udooc_cli.errors import TruncatedError, check_output_limit
-from udooc_cli.stream.seeking.ranges import RangeReader
 
 
 def extract(source: Input, options: Options, progress: transfer.Progress) -> Iterator[bytes]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 
+from udooc_cli.archive.blocks import block_parser
+from udooc_cli.archive.seeking.catalog import Catalog
 from udooc_cli.cli.files import names
 from udooc_cli.cli.files.inputs import STDIN, Input
 from udooc_cli.cli.files.outputs import STDOUT, open_output
@@ -13,8 +15,6 @@ from udooc_cli.cli.messages import printable
 from udooc_cli.cli.options import Options
 from udooc_cli.container.records import TrailingJunk
 from udooc_cli.errors import TruncatedError, UdzError
-from udooc_cli.stream.blocks import block_parser
-from udooc_cli.stream.seeking.catalog import Catalog
 
 
 class Listing(Task):

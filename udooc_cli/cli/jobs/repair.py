@@ -6,6 +6,10 @@ import os
 from contextlib import ExitStack
 from functools import partial
 
+from udooc_cli.archive.recovery.damaged_file import SMALLEST_STREAM
+from udooc_cli.archive.repair.gaps import Change, ClosedStream, DroppedJunk
+from udooc_cli.archive.repair.repair import is_intact, repair
+from udooc_cli.archive.sources import FileSource
 from udooc_cli.cli.files.inputs import STDIN, Input, display_name
 from udooc_cli.cli.files.outputs import FileOutput, Output, identity, open_output
 from udooc_cli.cli.files.writers import has_writer
@@ -15,10 +19,6 @@ from udooc_cli.cli.options import TEST, Options
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.reports.recover import commit_like, seekable
 from udooc_cli.errors import DamageError
-from udooc_cli.stream.recovery.damaged_file import SMALLEST_STREAM
-from udooc_cli.stream.repair.gaps import Change, ClosedStream, DroppedJunk
-from udooc_cli.stream.repair.repair import is_intact, repair
-from udooc_cli.stream.sources import FileSource
 
 
 def run_repair(

@@ -14,14 +14,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
+    from udooc_cli.archive.reader import Reader
+    from udooc_cli.archive.sources import FileSource, PipeSource
     from udooc_cli.cli.files.inputs import Input
     from udooc_cli.cli.options import Options
     from udooc_cli.cli.signals import DeferredSignals
-    from udooc_cli.formats.intake import Intake
-    from udooc_cli.searching.times.bounds import TimeRange
-    from udooc_cli.stream.reader import Reader
-    from udooc_cli.stream.sources import FileSource, PipeSource
-    from udooc_cli.stream.writer import Writer
+    from udooc_cli.encoder.writer import Writer
+    from udooc_cli.foreign.intake import Intake
+    from udooc_cli.query.times.bounds import TimeRange
 
     Write = Callable[[bytes], object]
     # Told how many bytes of the input have been dealt with.
@@ -46,7 +46,7 @@ def compress(
 
     `read`, if given, supplies the source's decoded text in place of its bytes.
     """
-    from udooc_cli.stream.writer import Writer
+    from udooc_cli.encoder.writer import Writer
 
     _native.return_buffers_from(_LARGE_BUFFER_SIZE)
 
@@ -117,7 +117,7 @@ class _Flusher:
 
 def pipe_source(source: Input, patience: float | None = None) -> PipeSource:
     """With no `patience`, it waits for its bytes and never raises Starved."""
-    from udooc_cli.stream.sources import PipeSource
+    from udooc_cli.archive.sources import PipeSource
 
     def read(size: int) -> bytes | memoryview | None:
         while (data := source.borrow(size, patience)) is None and patience is None:
@@ -130,14 +130,14 @@ def pipe_source(source: Input, patience: float | None = None) -> PipeSource:
 
 
 def file_source(source: Input) -> FileSource:
-    from udooc_cli.stream.sources import FileSource
+    from udooc_cli.archive.sources import FileSource
 
     return FileSource(io.FileIO(source.fd, closefd=False))
 
 
 def intake_of(source: Input) -> Intake:
     """For the reader of any format."""
-    from udooc_cli.formats.intake import Intake
+    from udooc_cli.foreign.intake import Intake
 
     if not source.is_regular:
         return Intake(source.read, None, source.path)
@@ -145,8 +145,8 @@ def intake_of(source: Input) -> Intake:
 
 
 def lines_in_range(source: Input, options: Options, wanted: TimeRange) -> Iterator[bytes]:
-    from udooc_cli.searching.reading.reader import Reading
-    from udooc_cli.searching.times.excerpts import text_between
+    from udooc_cli.query.reading.reader import Reading
+    from udooc_cli.query.times.excerpts import text_between
 
     def warn(message: str) -> None:
         options.warn(f"{source.name}: warning: {message}")
@@ -171,7 +171,7 @@ def decoded(
     on_repair: OnRepair,
     wanted: range | None = None,
 ) -> Iterator[bytes]:
-    from udooc_cli.stream.reader import EVERYTHING, Reader
+    from udooc_cli.archive.reader import EVERYTHING, Reader
 
     reader = Reader(
         compressed_source(source),
@@ -187,7 +187,7 @@ def decoded(
 
 
 def data_of(reader: Reader, source: Input) -> Iterator[bytes]:
-    from udooc_cli.stream.sources import Starved
+    from udooc_cli.archive.sources import Starved
 
     while True:
         try:

@@ -5,21 +5,21 @@ from __future__ import annotations
 import errno
 import os
 
+from udooc_cli.archive.reader import Reader
 from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.jobs.batch import Task
 from udooc_cli.cli.messages import Failure, reason, say
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.container.parser import RECOVER_HINT
 from udooc_cli.errors import DamageError, TruncatedError, UdzError
-from udooc_cli.stream.reader import Reader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from udooc_cli.archive.repair.gaps import ClosedStream
     from udooc_cli.cli.files.inputs import Input
     from udooc_cli.cli.options import Options
-    from udooc_cli.stream.repair.gaps import ClosedStream
 
 _REPAIRABLE = "fully repairable by `udz repair`"
 _RECOVERABLE = "fully repairable by `udz recover`"
@@ -85,9 +85,9 @@ def _read_through(
 
 
 def _verdict_by_trial(source: Input, options: Options) -> str:
-    from udooc_cli.stream.recovery.recover import Recovery
-    from udooc_cli.stream.repair.gaps import ClosedStream
-    from udooc_cli.stream.repair.repair import repair
+    from udooc_cli.archive.recovery.recover import Recovery
+    from udooc_cli.archive.repair.gaps import ClosedStream
+    from udooc_cli.archive.repair.repair import repair
 
     file = transfer.file_source(source)
     try:

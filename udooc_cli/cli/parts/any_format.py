@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from udooc_cli.cli.files.inputs import Input
 from udooc_cli.cli.jobs.transfer import intake_of
 from udooc_cli.cli.options import Options
-from udooc_cli.formats.detection import PLAIN, UDZ, format_of
-from udooc_cli.formats.reader import holds_plain_text, text_of
+from udooc_cli.foreign.detection import PLAIN, UDZ, format_of
+from udooc_cli.foreign.reader import holds_plain_text, text_of
 
 
 def recognise(source: Input, options: Options) -> tuple[bool, Iterator[bytes] | None]:

@@ -7,14 +7,14 @@ import os
 import select
 from collections.abc import Iterator
 
+from udooc_cli.archive.blocks import Verification, block_parser
+from udooc_cli.archive.reader import decode_on
+from udooc_cli.archive.sources import FileSource
 from udooc_cli.cli import signals
 from udooc_cli.cli.files.inputs import PIPE_SIZE, Input
 from udooc_cli.cli.options import Options
 from udooc_cli.container.headers import END, MAGIC
 from udooc_cli.errors import TruncatedError
-from udooc_cli.stream.blocks import Verification, block_parser
-from udooc_cli.stream.reader import decode_on
-from udooc_cli.stream.sources import FileSource
 
 _POLL_MILLISECONDS = 100
 

@@ -6,13 +6,13 @@ import codecs
 import os
 from collections.abc import Iterator
 
+from udooc_cli.archive.sources import PipeSource
 from udooc_cli.cli.files.inputs import PIPE_SIZE, Input
 from udooc_cli.cli.parts.part import Bytes, Lines, between
 from udooc_cli.container.headers import MAGIC
 from udooc_cli.container.parser import Parser
 from udooc_cli.container.records import MissingStart
 from udooc_cli.errors import FormatError, UdzError
-from udooc_cli.stream.sources import PipeSource
 
 _TELLING_SIZE = 512
 

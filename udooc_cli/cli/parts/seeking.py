@@ -6,6 +6,9 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator
 
+from udooc_cli.archive.blocks import Block, Blocks, LostBlock
+from udooc_cli.archive.reader import Reader, decode_on
+from udooc_cli.archive.seeking.ranges import RangeReader
 from udooc_cli.cli.files.inputs import Input
 from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.options import Options
@@ -13,16 +16,13 @@ from udooc_cli.cli.parts.part import NO_END, Bytes, Lines, between
 from udooc_cli.cli.parts.slicing import take
 from udooc_cli.container.records import TrailingJunk
 from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
-from udooc_cli.stream.blocks import Block, Blocks, LostBlock
-from udooc_cli.stream.pool import Pool
-from udooc_cli.stream.reader import Reader, decode_on
-from udooc_cli.stream.seeking.ranges import RangeReader
+from udooc_cli.threads.pool import Pool
 
 
 def locate(reader: RangeReader, part: Bytes | Lines) -> range:
     if isinstance(part, Bytes):
         return part.within(reader.catalog.data_size(allow_junk=True)[0] if part.from_end else 0)
-    from udooc_cli.stream.seeking.lines import LineIndex
+    from udooc_cli.archive.seeking.lines import LineIndex
 
     lines = LineIndex(reader)
 
@@ -70,7 +70,7 @@ def _depends_on_end(reader: RangeReader, part: Bytes | Lines, wanted: range) -> 
         return part.from_end
     if part.from_end or part.stops_from_end:
         return True
-    from udooc_cli.stream.seeking.lines import LineIndex
+    from udooc_cli.archive.seeking.lines import LineIndex
 
     is_at_end = wanted.stop == reader.catalog.start_of(reader.catalog.block_count())
     return is_at_end and LineIndex(reader).newline_count() < part.stop

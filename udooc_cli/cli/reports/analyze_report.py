@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from udooc_cli.analysis import lempel_ziv
-from udooc_cli.analysis.excerpt import read_excerpt
-from udooc_cli.analysis.rate_table import RateRow, best_row, rate_rows
-from udooc_cli.analysis.sources import fold_letters
 from udooc_cli.cli.files.inputs import display_name
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.reports.reading import read_input
 from udooc_cli.code import Code
+from udooc_cli.paper import lempel_ziv
+from udooc_cli.paper.excerpt import read_excerpt
+from udooc_cli.paper.rate_table import RateRow, best_row, rate_rows
+from udooc_cli.paper.sources import fold_letters
 
 Report = dict[str, Any]
 

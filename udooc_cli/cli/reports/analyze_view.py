@@ -6,10 +6,10 @@ from itertools import groupby
 
 from rich.table import Table
 
-from udooc_cli.analysis.excerpt import SLICES
 from udooc_cli.cli import display
 from udooc_cli.cli.messages import printable
 from udooc_cli.cli.reports.analyze_report import Report
+from udooc_cli.paper.excerpt import SLICES
 
 _HEADINGS = ("t", "UW", "rate", "+ranking", "bound 1", "bound 2", "bound 3")
 

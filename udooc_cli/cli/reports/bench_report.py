@@ -5,12 +5,6 @@ from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field
 from functools import partial
 
-from udooc_cli.analysis.bench.codecs import Codec, default_names, expand_name, make_codec
-from udooc_cli.analysis.bench.damage import Survival, trials
-from udooc_cli.analysis.bench.heap import level_the_heap
-from udooc_cli.analysis.bench.plot import plot
-from udooc_cli.analysis.bench.speed import RoundTripError, SpeedRow, measure
-from udooc_cli.analysis.excerpt import Excerpt, read_excerpt
 from udooc_cli.cli import display
 from udooc_cli.cli.files.inputs import display_name
 from udooc_cli.cli.files.outputs import STDOUT, identities, open_output
@@ -18,7 +12,13 @@ from udooc_cli.cli.messages import EXIT_FAILED, Failure, UsageError, printable, 
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.reports import bench_view
 from udooc_cli.cli.reports.reading import read_input
-from udooc_cli.stream.pool import Pool, thread_count
+from udooc_cli.paper.bench.codecs import Codec, default_names, expand_name, make_codec
+from udooc_cli.paper.bench.damage import Survival, trials
+from udooc_cli.paper.bench.heap import level_the_heap
+from udooc_cli.paper.bench.plot import plot
+from udooc_cli.paper.bench.speed import RoundTripError, SpeedRow, measure
+from udooc_cli.paper.excerpt import Excerpt, read_excerpt
+from udooc_cli.threads.pool import Pool, thread_count
 
 BUILT_IN = "pydoc_data.topics"
 # Three slices of a default block each, so that a sample compresses as the whole file would.

@@ -2,11 +2,11 @@
 
 from rich.table import Table
 
-from udooc_cli.analysis.bench.damage import ERROR_RATE, SECTOR_BYTES, TRIALS, Survival
-from udooc_cli.analysis.bench.speed import SpeedRow
-from udooc_cli.analysis.excerpt import Excerpt
 from udooc_cli.cli import display
 from udooc_cli.cli.messages import printable
+from udooc_cli.paper.bench.damage import ERROR_RATE, SECTOR_BYTES, TRIALS, Survival
+from udooc_cli.paper.bench.speed import SpeedRow
+from udooc_cli.paper.excerpt import Excerpt
 
 _DAMAGE_NOTE = (
     f"Lines intact: the median of {TRIALS} trials, and in brackets the worst. udz uses "

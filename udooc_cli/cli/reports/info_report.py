@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from udooc_cli.block.contents import Contents
-from udooc_cli.block.decode import open_contents
+from udooc_cli.archive.blocks import Verification
 from udooc_cli.cli.files.inputs import Input
 from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.messages import say
 from udooc_cli.container.headers import END, GROUPS, KIND_NAMES, SPAN_SIZE
 from udooc_cli.container.parser import Parser, Record
 from udooc_cli.errors import DamageError, FormatError, TruncatedError
-from udooc_cli.stream.blocks import Verification
+from udooc_cli.kinds.contents import Contents
+from udooc_cli.kinds.decode import open_contents
 
 Report = dict[str, Any]
 

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from typing import Any, BinaryIO
 
-from udooc_cli.alphabet import plan as plans
-from udooc_cli.alphabet import policies
-from udooc_cli.analysis.excerpt import Excerpt
-from udooc_cli.block.encode import planned_drafts
-from udooc_cli.block.settings import Settings
 from udooc_cli.cli import display
 from udooc_cli.cli.files.inputs import display_name
 from udooc_cli.cli.messages import printable
 from udooc_cli.cli.reports.reading import read_input
 from udooc_cli.container.headers import FIELDS, STORED
 from udooc_cli.container.packer import Draft
+from udooc_cli.encoder import plan as plans
+from udooc_cli.encoder import policies
+from udooc_cli.encoder.blocks import planned_drafts
+from udooc_cli.encoder.settings import Settings
+from udooc_cli.paper.excerpt import Excerpt
 
 Report = dict[str, Any]
 

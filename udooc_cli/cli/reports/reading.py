@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable
 from typing import BinaryIO
 
-from udooc_cli.analysis.excerpt import Excerpt
 from udooc_cli.cli.files.inputs import STDIN, display_name
 from udooc_cli.cli.messages import UsageError, blaming
+from udooc_cli.paper.excerpt import Excerpt
 
 
 def read_input(path: str, read: Callable[[BinaryIO], Excerpt]) -> Excerpt:

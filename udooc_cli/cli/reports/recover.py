@@ -7,6 +7,8 @@ import tempfile
 from contextlib import ExitStack
 from dataclasses import asdict
 
+from udooc_cli.archive.recovery.recover import MISSING, Damage, Recovery
+from udooc_cli.archive.sources import FileSource
 from udooc_cli.cli.files.inputs import STDIN, Input, display_name
 from udooc_cli.cli.files.outputs import STDOUT, Output, identity, open_output
 from udooc_cli.cli.jobs.transfer import file_source
@@ -14,8 +16,6 @@ from udooc_cli.cli.messages import EXIT_INEXACT, Failure, UsageError, blaming, s
 from udooc_cli.cli.options import optional_size
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.errors import OutputLimitError
-from udooc_cli.stream.recovery.recover import MISSING, Damage, Recovery
-from udooc_cli.stream.sources import FileSource
 
 _RANGES_SHOWN = 10
 _STEP = 1 << 20

@@ -1,4 +1,4 @@
-"""Learning symbols and packing blocks. A `tuning` has the attributes of alphabet/tuning.py."""
+"""Learning symbols and packing blocks. A `tuning` has the attributes of encoder/tuning.py."""
 
 from typing import NewType
 

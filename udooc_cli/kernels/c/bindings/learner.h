@@ -15,7 +15,7 @@ typedef struct {
 /* Takes over `learner`, which may be NULL if `status` is not DONE. */
 PyObject *wrap_learner(Learner *learner, Status status);
 int to_learner(PyObject *object, void *learner);
-/* Reads a Tuning from the attributes of an object, such as the module alphabet/tuning.py. */
+/* Reads a Tuning from the attributes of an object, such as the module encoder/tuning.py. */
 int to_tuning(PyObject *object, void *tuning);
 
 ALWAYS_INLINE PyObject *bytes_of(const void *data, size_t bytes) {

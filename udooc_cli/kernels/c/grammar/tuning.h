@@ -1,4 +1,4 @@
-/* The numbers that steer the encoder's loops. They come from alphabet/tuning.py, which gives each
+/* The numbers that steer the encoder's loops. They come from encoder/tuning.py, which gives each
  * its value and says what it trades. */
 #ifndef UDZ_GRAMMAR_TUNING_H
 #define UDZ_GRAMMAR_TUNING_H

@@ -3,7 +3,7 @@
  * An item is a field's value and the fixed text after it, and it stands in a place: a column of a
  * table, or the spot after some words in a log's message. The values of one place resemble each
  * other, so a busy place becomes a state with a ranking of its own. The steps are these, and
- * alphabet/fields.py makes the choices between them:
+ * encoder/fields.py makes the choices between them:
  *
  *   tokenize.c   finds the items and their places, under the syntax that the plan names
  *   estimate.c   says what such items would cost, so that plans can be compared on a sample

@@ -18,7 +18,7 @@ typedef enum {
 } Source;
 
 /* A policy is 0 for plain text, or else 1, plus twice a source, plus 1 if it steps as well as
- * recalls. alphabet/policies.py chooses one for each state. */
+ * recalls. encoder/policies.py chooses one for each state. */
 #define PLAIN_POLICY 0u
 #define POLICY_COUNT (1 + 2 * SOURCE_COUNT)
 

@@ -1,1 +1,0 @@
-"""Which symbols a block gets: fixed groups, learned phrases, or fields."""

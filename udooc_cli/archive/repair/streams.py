@@ -1,0 +1,181 @@
+"""Writing one stream again from its records, with its parity made anew."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+
+from udooc_cli.archive.recovery.damaged_file import DamagedFile
+from udooc_cli.archive.recovery.mended import likely_shape, share_of
+from udooc_cli.archive.recovery.plan import Stream
+from udooc_cli.archive.recovery.survey import Sighting
+from udooc_cli.archive.repair.gaps import Change, ClosedStream, as_junk, beyond_repair, is_leftover
+from udooc_cli.archive.repair.records import original_block, original_end, verified_beginning
+from udooc_cli.container.headers import HEADER_SIZE, MARKER, STREAM_HEADERS
+from udooc_cli.container.packer import Packer
+from udooc_cli.container.parity import (
+    LEAST_ROWS,
+    MAX_STRIPE_SIZE,
+    STRIPE_REACH,
+    parity_record,
+    parity_shape,
+)
+from udooc_cli.encoder.settings import Settings
+from udooc_cli.encoder.writer import Writer
+from udooc_cli.threads.pool import Pool
+
+
+class Rebuild:
+    """After `pieces`, `stop` is where the stream ended, and `changes` says what was not exact."""
+
+    def __init__(self, damaged: DamagedFile, stream: Stream, limit: int) -> None:
+        """The next stream starts at `limit`, or the file ends there."""
+        self._damaged, self._medium, self._stream, self._limit = (
+            damaged,
+            damaged.medium,
+            stream,
+            limit,
+        )
+        self._version = stream.first.header.version
+        self._parity = deque(damaged.parity_in(stream.first.room.start, limit))
+        self._rows = self._parity[0].header.rows if self._parity else None
+        # With no share a packer holds no records, and serves only to make the index.
+        self._packer = Packer(0 if stream.end else self._closing_share(), self._version)
+        self._stripe: list[bytes] = []
+        self._stripe_size, self._is_first_stripe = 0, True
+        self.stop = stream.first.room.start
+        self.changes: list[Change] = []
+        self._kept_text = b""  # of a half-written block
+
+    def pieces(self) -> Iterator[bytes]:
+        stream = self._stream
+        if self._damaged.could_be_two(stream) or stream.last.room.start >= self._limit:
+            raise beyond_repair(f"the stream at byte {stream.first.room.start}")
+        records, unsent = stream.records(), self._in_stripe(STREAM_HEADERS[self._version])
+        for block, after in zip(stream.in_order(), [*records[1:], None], strict=False):
+            if (record := self._block(block)) is None:
+                break
+            yield unsent + record
+            unsent = b""
+            yield self._inner_parity(after)
+        if stream.end:
+            yield unsent + self._end_record(stream.end)
+            yield self._last_parity(stream.end)
+        else:
+            yield from self._closing()
+
+    def _block(self, block: Sighting) -> bytes | None:
+        """None for one that a crash left half written."""
+        header, start = block.header, block.room.start
+        if header.offset != self._packer.data_size:
+            raise beyond_repair(f"the data before the block at byte {start}")
+        if original := original_block(self._medium, block):
+            self._packer = self._packer.after_block(header, *original)
+            self.stop = min(block.room.stop, self._limit)
+            return self._in_stripe(original[0])
+        overruns = block.by_tail is None and start + header.record_size >= self._limit
+        if self._stream.end or not overruns or self._medium.holes_in(start, self._limit):
+            raise beyond_repair(f"the block at byte {start}")
+        self._kept_text = verified_beginning(self._damaged, block)
+        kept = len(self._kept_text)
+        self.changes.append(ClosedStream(start, self._limit - start, header.data_size - kept, kept))
+        return None
+
+    def _inner_parity(self, after: Sighting | None) -> bytes:
+        shape = self._stated_shape()
+        if after and not shape and self._version > 1:
+            shape = self._shape_that_fills(after.room.start)
+        if not shape:
+            return b""
+        record = self._parity_record(shape)
+        self._packer = self._packer.after_parity(len(record))
+        self.stop = min(self.stop + len(record), self._limit)
+        return record
+
+    def _end_record(self, end: Sighting) -> bytes:
+        index = self._packer.finish()[HEADER_SIZE:][: end.header.table_size]
+        if (record := original_end(self._medium, end, index)) is None:
+            raise beyond_repair(f"the end record at byte {end.room.start}")
+        self.stop = min(self._stream.last.room.stop, self._limit)
+        return self._in_stripe(record)
+
+    def _last_parity(self, end: Sighting) -> bytes:
+        if not end.header.parameter:
+            return b""
+        if shape := self._stated_shape() or self._shape_that_fills(self._limit):
+            self.stop = self._damaged.end_of(self._stream, self._limit)
+            return self._parity_record(shape)
+        self._close_over_leftovers()
+        share = share_of(self._rows or LEAST_ROWS)
+        return self._parity_record(
+            parity_shape(self._stripe_size, share, first=self._is_first_stripe)
+        )
+
+    def _closing(self) -> Iterator[bytes]:
+        if not self.changes and not self._has_room_for_just_its_end():
+            last = self._stream.last
+            # Zeros that start inside a record are a dead sector, which may hide more blocks.
+            if last.by_tail is None and self.stop < self._limit:
+                raise beyond_repair(f"the end of the stream at byte {self.stop}")
+            self._close_over_leftovers()
+        self.stop = self._limit
+        if self._packer.data_size or not self._kept_text:
+            yield self._packer.finish()
+        if self._kept_text:
+            # A stream of its own, since the old one may be of a version that is no longer written.
+            records: list[bytes] = []
+            writer = Writer(records.append, Settings(parity=self._closing_share()), Pool(1))
+            writer.write(self._kept_text)
+            writer.finish()
+            yield from records
+
+    def _close_over_leftovers(self) -> None:
+        gap = range(self.stop, self._limit)
+        if is_leftover(self._medium, gap, MARKER):
+            self.changes.append(ClosedStream(gap.start, len(gap)))
+        else:
+            junk = as_junk(self._medium, gap, after_end=False)
+            self.changes += [ClosedStream(gap.start, 0), junk]
+        self.stop = gap.stop
+
+    def _has_room_for_just_its_end(self) -> bool:
+        room = self._limit - self._stream.last.room.stop
+        return not self._rows and room == self._damaged.end_size(self._stream)
+
+    def _closing_share(self) -> float | None:
+        """As its earlier stripes have it. With none, the default, unless one was overdue."""
+        if self._rows:
+            return share_of(self._rows)
+        start = self._stream.first.room.start - len(STREAM_HEADERS[self._version])
+        overdue = self._stream.last.room.start - start >= STRIPE_REACH
+        return 0 if overdue or self._has_room_for_just_its_end() else None
+
+    def _stated_shape(self) -> tuple[int, int] | None:
+        if not self._parity or self._parity[0].header.stripe_size != self._stripe_size:
+            return None
+        header = self._parity.popleft().header
+        return header.rows, header.lanes
+
+    def _shape_that_fills(self, stop: int) -> tuple[int, int] | None:
+        """For a parity record that has lost both its headers."""
+        size = stop - self.stop
+        return likely_shape(self._stripe_size, size, first=self._is_first_stripe, rows=self._rows)
+
+    def _in_stripe(self, record: bytes) -> bytes:
+        self._stripe_size += len(record)
+        self._stripe.append(record)
+        if self._stripe_size > MAX_STRIPE_SIZE or not self._may_have_parity:
+            self._stripe.clear()
+        return record
+
+    @property
+    def _may_have_parity(self) -> bool:
+        end = self._stream.end
+        return bool(end.header.parameter) if end else self._version > 1
+
+    def _parity_record(self, shape: tuple[int, int] | None) -> bytes:
+        stripe, self._stripe = b"".join(self._stripe), []
+        if shape is None or len(stripe) != self._stripe_size:
+            raise beyond_repair(f"the parity record at byte {self.stop}")
+        self._stripe_size, self._is_first_stripe = 0, False
+        return parity_record(stripe, *shape)

@@ -1,0 +1,1 @@
+"""Worker threads, and how many of them the machine has room for."""
