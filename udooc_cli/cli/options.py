@@ -45,6 +45,7 @@ class Options:
         uw: str | None = None,
         block_size: str | None = None,
         flush_after: float | None = None,
+        to_format: str | None = None,
         max_output: str | None = None,
         offset: str | None = None,
         length: str | None = None,
@@ -75,7 +76,7 @@ class Options:
         self.quiet, self.verbose = quiet, verbose and not quiet
         self.interactive = interactive and not quiet
         self.suffix, self.sync, self.sparse = suffix, sync, sparse
-        self.flush_after = flush_after
+        self.flush_after, self.to_format = flush_after, to_format
         self.max_output = optional_size(max_output, "--max-output")
         self.part = _part(offset, length, lines)
         self.times = time_range(since, until, is_sorted)

@@ -10,8 +10,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from udooc_cli.cli.flags.model import Chosen, Command, Flag
 
-# These came in a later release than others that start alike, which keep their abbreviations.
-_LATER_FLAGS = ("--since", "--sorted", "--until")
+# The long flags that each release added, newest first. Older ones keep their abbreviations.
+_LATER_FLAGS = (
+    ("--format-version", "--header", "--merge", "--time-field", "--time-format", "--to"),
+    ("--since", "--sorted", "--until"),
+)
 
 
 class HelpWanted(Exception):
@@ -89,8 +92,11 @@ class _Line:
             raise HelpWanted
         if self._command.abbreviates and spelling.startswith("--"):
             meant = {flag: name for name, flag in known.items() if name.startswith(spelling)}
-            older = {flag: name for flag, name in meant.items() if name not in _LATER_FLAGS}
-            meant = older if len(older) == 1 else meant
+            older = meant
+            for later in _LATER_FLAGS:
+                older = {flag: name for flag, name in older.items() if name not in later}
+                if len(older) == 1:
+                    return next(iter(older))
             if len(meant) == 1:
                 return next(iter(meant))
             if meant:

@@ -6,7 +6,7 @@ A command declared elsewhere takes a flag from here with `shared`, and declares 
 from __future__ import annotations
 
 from udooc_cli.cli.flags.model import Flag
-from udooc_cli.cli.flags.values import number, percentage, whole_number
+from udooc_cli.cli.flags.values import number, one_of, percentage, whole_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -92,6 +92,15 @@ _TABLE = {
             convert=number,
         ),
     ),
+    "convert": (
+        Flag(
+            "--to",
+            "to_format",
+            "Write gzip, zstd or xz, not udz.",
+            value="FORMAT",
+            convert=one_of({name: name for name in ("gzip", "zstd", "xz")}),
+        ),
+    ),
     "decompress filter": (
         Flag("--max-output", "max_output", "Fail if an output would pass SIZE.", value="SIZE"),
         Flag("--no-sparse", "sparse", "Write runs of zeros out, not as holes.", sets=False),
@@ -147,6 +156,7 @@ def command_with(name: str) -> str | None:
         if name.startswith("--") and any(name in flag.names for flag in flags):
             # convert has the flags of compress, and the filter those of several commands.
             commands = [user for user in users.split() if user not in ("convert", FILTER)]
+            commands = commands or [user for user in users.split() if user != FILTER]
             return commands[0] if len(commands) == 1 else None
     return None
 

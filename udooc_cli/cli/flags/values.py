@@ -1,5 +1,11 @@
 """Turning the text of a flag's value into what it means. See `Flag` for how they refuse."""
 
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 
 def whole_number(text: str) -> int:
     try:
@@ -17,3 +23,12 @@ def number(text: str) -> float:
 
 def percentage(text: str) -> float:
     return number(text.removesuffix("%"))
+
+
+def one_of(meanings: dict[str, str]) -> Callable[[str], str]:
+    def convert(text: str) -> str:
+        if text.lower() not in meanings:
+            raise ValueError(f"is not one of {', '.join(dict.fromkeys(meanings.values()))}")
+        return meanings[text.lower()]
+
+    return convert

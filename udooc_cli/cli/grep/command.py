@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from udooc_cli.cli.flags.model import Command, Flag
 from udooc_cli.cli.flags.table import shared
-from udooc_cli.cli.flags.values import whole_number
+from udooc_cli.cli.flags.values import one_of, whole_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,15 +25,6 @@ def _lines(text: str) -> int:
     if (count := whole_number(text)) < 0:
         raise ValueError("is not a number of lines")
     return min(count, _MOST_LINES)
-
-
-def _one_of(meanings: dict[str, str]) -> Callable[[str], str]:
-    def convert(text: str) -> str:
-        if text.lower() not in meanings:
-            raise ValueError(f"is not one of {', '.join(dict.fromkeys(meanings.values()))}")
-        return meanings[text.lower()]
-
-    return convert
 
 
 def _tagged(tag: object) -> Callable[[str], tuple[object, str]]:
@@ -77,7 +68,7 @@ _OUTPUT = (
         "Colour matches: always, never or auto.",
         value="WHEN",
         bare="auto",
-        convert=_one_of(_WHEN),
+        convert=one_of(_WHEN),
     ),
     # Lines are always written as soon as they are found, and never converted.
     Flag("--line-buffered -U --binary", "ignored"),
@@ -97,7 +88,7 @@ _FILES = (
         "binary_files",
         "binary (the default), text (-a) or without-match (-I).",
         value="TYPE",
-        convert=_one_of({name: name for name in ("binary", "text", "without-match")}),
+        convert=one_of({name: name for name in ("binary", "text", "without-match")}),
     ),
     Flag("-r --recursive", "recursive", "Search folders, passing over links in them."),
     Flag("-R --dereference-recursive", "follows_links", "Search folders, and follow links."),
