@@ -43,6 +43,16 @@ def packed(tmp_path):
 
 
 @pytest.fixture
+def write(tmp_path):
+    def write_files(files):
+        for name, content in files.items():
+            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).write_bytes(content)
+
+    return write_files
+
+
+@pytest.fixture
 def terminal():
     with closing(Terminal()) as opened:
         yield opened

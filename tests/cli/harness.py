@@ -40,6 +40,10 @@ def listing(folder):
     return {str(path.relative_to(folder)) for path in folder.rglob("*") if not path.is_dir()}
 
 
+def contents(folder):
+    return {name: (folder / name).read_bytes() for name in listing(folder)}
+
+
 def unpacked(path):
     return udooc_cli.decompress(path.read_bytes())
 

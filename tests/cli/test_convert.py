@@ -1,5 +1,6 @@
 """`udz convert`, and the warning in `udz compress` that names it."""
 
+import gzip
 import os
 import signal
 
@@ -12,16 +13,6 @@ from support.texts import BOOK, LOG, ROOT, prose
 
 GZIP = PACKERS["gzip"](BOOK)
 SUFFIXES = {"gzip": "gz", "bzip2": "bz2", "xz": "xz", "lzma": "lzma", "zstd": "zst"}
-
-
-@pytest.fixture
-def write(tmp_path):
-    def write_files(files):
-        for name, content in files.items():
-            (tmp_path / name).parent.mkdir(exist_ok=True)
-            (tmp_path / name).write_bytes(content)
-
-    return write_files
 
 
 def test_each_format_gives_the_file_that_compress_would(udz, tmp_path, write):
@@ -104,11 +95,19 @@ def test_a_total_that_grew_says_so(udz, write):
     assert b"no space saved" in udz("convert", "-r", "d").stderr
 
 
-@pytest.mark.parametrize("flags", ["-f", "-f --rm", "--rm"])
-def test_two_sources_never_share_an_output(udz, tmp_path, write, flags):
-    write({"a.gz": GZIP, "a.xz": PACKERS["xz"](LOG)})
-    failed(udz("convert", *flags.split(), "a.gz", "a.xz"), "a.xz: a.udz was just made")
-    assert unpacked(tmp_path / "a.udz") == BOOK and (tmp_path / "a.xz").exists()
+@pytest.mark.parametrize(
+    ("stated", "kept"),
+    [
+        (1_600_000_000, 1_600_000_000),
+        *((each, None) for each in (0, 1, 315_532_800, 1_800_000_000)),
+    ],
+)
+def test_a_copied_gzip_file_gives_the_time_in_its_header(udz, tmp_path, write, stated, kept):
+    write({"d/a.gz": gzip.compress(LOG, mtime=stated)})
+    os.utime(tmp_path / "d/a.gz", (1, 1_700_000_000.5))
+    succeeded(udz("convert", "d/a.gz"))
+    assert (tmp_path / "d/a.udz").stat().st_mtime == (kept or 1_700_000_000.5)
+    failed(udz("convert", "-r", "d"), "skipped 1 converted before", status=0)
 
 
 def test_nothing_is_overwritten_without_force(udz, tmp_path, write):

@@ -45,6 +45,9 @@ _BYTE_ORDER_MARKS = {
     "UTF-16": (b"\xff\xfe", b"\xfe\xff"),
 }
 _FIRST_READ = 1 << 12
+_GZIP_TIME = slice(4, 8)
+# 1981. Unset clocks and reproducible builds write times at the start of 1970 or of 1980.
+_EARLIEST_TRUE_TIME = 347_155_200
 # Compressed data is all but sure to have one of these control characters in so many bytes.
 _NOT_IN_TEXT = range(7)
 _TAR_MAGIC, _TAR_MAGIC_PLACE = b"ustar", 257
@@ -85,6 +88,17 @@ def suffix_of(path: str) -> str | None:
     """In lower case, if it is one of SUFFIXES."""
     suffix = "." + path.rpartition(".")[2].lower()
     return suffix if suffix in SUFFIXES and "." in path else None
+
+
+def original_time(start: bytes, file_time: float) -> float:
+    """When the text was last written, for a file that begins with `start` and has this time.
+
+    A copy loses a file's time, but gzip's header still holds it, to the second.
+    """
+    if format_starting(start) != "gzip" or len(start) < _GZIP_TIME.stop:
+        return file_time
+    stated = int.from_bytes(start[_GZIP_TIME], "little")
+    return stated if _EARLIEST_TRUE_TIME <= stated < int(file_time) else file_time
 
 
 def wide_encoding(start: bytes) -> str | None:

@@ -167,6 +167,17 @@ def edit_in_place(path):
     _after_each_read(edit)
 
 
+def appear_on_sync(path):
+    """Another program makes a file while an output waits for the disk."""
+
+    def fsync(call, fd):
+        with open(path, "wb") as file:
+            file.write(b"new")
+        return call(fd)
+
+    _wrap("fsync", fsync)
+
+
 def rotate(path):
     """The file is moved away, and a new one takes its name."""
 

@@ -48,7 +48,7 @@ def _mode_from_default_acl(folder: str) -> int | None:
     return 0o666 & _with_rights(rights[_OWNER] << 6, group, rights[_OTHERS])
 
 
-def copy_attributes(fd: int, like: os.stat_result, source_fd: int | None) -> None:
+def copy_attributes(fd: int, like: os.stat_result, source_fd: int | None, mtime_ns: int) -> None:
     """`fd` is a file that only its owner can use. With no `source_fd`, only `like` is known."""
     mode = stat.S_IMODE(like.st_mode)
     same_group = attempt(os.fchown, fd, -1, like.st_gid)
@@ -59,7 +59,7 @@ def copy_attributes(fd: int, like: os.stat_result, source_fd: int | None) -> Non
         # The old group's members now count as everyone, and anyone may be in the new group.
         both = mode >> 3 & mode & 7
         mode = _with_rights(mode, both, both) & ~stat.S_ISGID
-    attempt(os.utime, fd, ns=(like.st_atime_ns, like.st_mtime_ns))
+    attempt(os.utime, fd, ns=(like.st_atime_ns, mtime_ns))
     if not attempt(os.fchown, fd, like.st_uid, -1):
         mode &= ~stat.S_ISUID
     attempt(os.fchmod, fd, mode)

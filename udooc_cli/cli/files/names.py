@@ -63,9 +63,52 @@ def decompressed_name(source: Input, suffix: str) -> str:
     raise Failure(f"{source.name}: does not end in {suffix}; name the output with -o, or use -c")
 
 
-def is_done(source: Input, output: str) -> bool:
+def is_done(source: Input, output: str, other_time_ns: int | None = None) -> bool:
     """An output takes its input's time, so one that has it still stands for this input."""
-    return os.path.isfile(output) and os.stat(output).st_mtime_ns == source.status.st_mtime_ns
+    times = source.status.st_mtime_ns, other_time_ns
+    return os.path.isfile(output) and os.stat(output).st_mtime_ns in times
+
+
+class Rivals:
+    """The sources of a run that want one name for their outputs, as a.gz and a.xz do.
+
+    They are found before any work is done, so that which of them comes first makes no difference.
+    """
+
+    def __init__(
+        self,
+        paths: list[str],
+        name_for: Callable[[str], str | None],
+        wants: Callable[[str], bool] | None,
+    ) -> None:
+        """`wants` chooses among the files in folders, if the run goes through folders."""
+        self._folders: dict[str, str] = {}
+        claims: dict[str, dict[str, str]] = {}
+        for path in paths:
+            sources = [path]
+            if wants and os.path.isdir(path):
+                sources = [entry.path for entry in walk(path, lambda _: None) if wants(entry.path)]
+            for source in sources:
+                if (name := name_for(source)) and name != source:
+                    claims.setdefault(self._place(name), {})[self._place(source)] = source
+        self._claims = {name: sources for name, sources in claims.items() if len(sources) > 1}
+
+    def refuse(self, source: Input, name: str) -> None:
+        for place, other in self._claims.get(self._place(name), {}).items():
+            if place != self._place(source.path) and _is_regular(other):
+                cause = f"{other} would also become {name}, so both were skipped"
+                raise Failure(f"{source.name}: {cause}; -o names another output")
+
+    def _place(self, path: str) -> str:
+        """The same for every spelling of one entry of a folder."""
+        folder, name = os.path.split(path)
+        if folder not in self._folders:
+            self._folders[folder] = os.path.realpath(folder)
+        return os.path.join(self._folders[folder], name)
+
+
+def _is_regular(path: str) -> bool:
+    return os.path.isfile(path) and not os.path.islink(path)
 
 
 def walk(folder: str, on_error: Callable[[OSError], object]) -> Iterator[os.DirEntry[str]]:

@@ -111,6 +111,9 @@ class FileOutput(Output):
     def __init__(self, path: str, *, force: bool, sync: bool, despite_writer: bool = False) -> None:
         """`force` allows replacing a file; `despite_writer`, even one that is open for writing."""
         self._force, self._syncs, self._despite_writer = force, sync, despite_writer
+        self._is_target_as_checked: Callable[[], bool] = lambda: True
+        # If set, the output gets this time and not its source's.
+        self.mtime_ns: int | None = None
         if force:
             self._check_for_writer(path)  # before the work, as well as after it
         self.folder = os.path.dirname(path) or os.curdir
@@ -136,7 +139,18 @@ class FileOutput(Output):
         if like is None:
             apply_new_mode(self.fd, self.folder, self.name)
         else:
-            copy_attributes(self.fd, like, source_fd)
+            copy_attributes(self.fd, like, source_fd, self.mtime_ns or like.st_mtime_ns)
+
+    def replace_only_without_loss(self, source_name: str) -> None:
+        """For an output that is written in full. A symbolic link holds no data, so it may go."""
+        if not self._force:
+            return
+        checked = _contents_mark(self.name)
+        self._is_target_as_checked = lambda: _contents_mark(self.name) == checked
+        if checked:
+            from udooc_cli.cli.files.overwriting import refuse_loss
+
+            refuse_loss(source_name, self.name, self.temporary)
 
     def sync(self) -> None:
         from udooc_cli.cli.files.syncing import sync_file
@@ -152,6 +166,8 @@ class FileOutput(Output):
         self._close()
         if self._force:
             had_writer = self._check_for_writer(self.name)
+            if not self._is_target_as_checked():
+                raise Failure(f"{self.name}: changed during the run, so it was not replaced")
             os.replace(self.temporary, self.name)
             if had_writer:
                 say(f"{self.name}: warning: a program has the old file open; what it adds is lost")
@@ -229,6 +245,13 @@ def open_output(
         return FileOutput(path, force=force, sync=sync, despite_writer=despite_writer)
     except OSError as error:
         raise Failure(f"{name}: {reason(error)}") from None
+
+
+def _contents_mark(path: str) -> tuple[int, ...] | None:
+    """It changes whenever the file's contents do. None if there is no file, or only a link."""
+    if os.path.islink(path) or not (status := _status_if_present(path)):
+        return None
+    return *identity(status), status.st_size, status.st_mtime_ns
 
 
 def _output_name(path: str) -> str:

@@ -41,6 +41,7 @@ class Removals:
 
     def add(self, source: Input, output: FileOutput) -> None:
         """Takes over `output`, which is written and has its attributes."""
+        output.replace_only_without_loss(source.name)
         if not self.waiting:
             self._deadline = time.monotonic() + _MOST_SECONDS
         self.waiting.append((source, output))

@@ -17,7 +17,7 @@ from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.sizes import format_size
 from udooc_cli.container.foreign import CONVERTIBLE
 from udooc_cli.errors import UdzError
-from udooc_cli.foreign.detection import PLAIN, SUFFIXES, UDZ, format_of, suffix_of
+from udooc_cli.foreign.detection import PLAIN, SUFFIXES, UDZ, format_of, original_time, suffix_of
 from udooc_cli.foreign.reader import Decoded
 from udooc_cli.kernels import _native
 
@@ -26,6 +26,9 @@ class Converting(Coding):
     def __init__(self, paths: list[str], options: Options) -> None:
         super().__init__(paths, options)
         self._totals = _Totals()
+        self._rivals = names.Rivals(
+            paths, self._name_for, self.wants if options.recursive else None
+        )
 
     def wants(self, path: str) -> bool:
         """By its name: many a program keeps gzip data under a suffix of its own, and needs it."""
@@ -42,6 +45,7 @@ class Converting(Coding):
     def _accepts(self, source: Input, walking: bool) -> bool:
         self._intake = transfer.intake_of(source)
         self._format = name = format_of(self._intake)
+        self._older_time_ns = _older_time_ns(source, self._intake.ahead)
         if name in CONVERTIBLE or (name == UDZ and not walking):
             return True
         what = "is not compressed" if name == PLAIN else f"is in the {name} format"
@@ -53,15 +57,21 @@ class Converting(Coding):
         raise Failure(f"{source.name}: {what}; {cause}")
 
     def _derived_name(self, source: Input) -> str:
-        path, new = source.path, self.options.suffix
+        if (name := self._name_for(source.path)) == source.path:
+            return name
+        self._rivals.refuse(source, name)
+        return self._unless_just_made(source, name)
+
+    def _name_for(self, path: str) -> str:
+        new = self.options.suffix
         if path.lower().endswith(new.lower()) and names.without_suffix(path, new):
             return path
         if (old := suffix_of(path)) and (stem := names.without_suffix(path, old)):
             path = stem + SUFFIXES[old][1]
-        return self._unless_just_made(source, path + new)
+        return path + new
 
     def _is_done(self, source: Input, target: str) -> bool:
-        self._totals.earlier += (is_done := super()._is_done(source, target))
+        self._totals.earlier += (is_done := names.is_done(source, target, self._older_time_ns))
         return is_done
 
     def _open_output(self, source: Input, target: str, derives: bool) -> Output:
@@ -90,8 +100,10 @@ class Converting(Coding):
         source.bytes_read = source.size or source.bytes_read
 
     def _deliver(self, source: Input, output: Output) -> None:
-        if isinstance(output, FileOutput) and (self._is_in_place or self.options.remove):
-            self._read_back(source, output)
+        if isinstance(output, FileOutput):
+            output.mtime_ns = self._older_time_ns
+            if self._is_in_place or self.options.remove:
+                self._read_back(source, output)
         if self._is_in_place:
             self._replace(source, output)
             return
@@ -126,6 +138,7 @@ class Converting(Coding):
             self.options.warn(f"{source.name}: warning: its other hard links keep the old file")
         else:
             self._inputs.discard(identity(source.status))
+        self._inputs |= identities([output.name])
         self._totals.freed += 1
         self._report(source, output)
 
@@ -136,6 +149,12 @@ class Converting(Coding):
     def _report(self, source: Input, output: Output, remark: str = "") -> None:
         self._totals.add(source.bytes_read, output.bytes_written)
         super()._report(source, output, remark)
+
+
+def _older_time_ns(source: Input, start: bytes) -> int | None:
+    """The time of the source's text, if that is not the time of the file."""
+    time = original_time(start, source.status.st_mtime)
+    return None if time == source.status.st_mtime else int(time) * 10**9
 
 
 class _Fingerprint:
