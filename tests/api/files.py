@@ -8,7 +8,6 @@ import threading
 
 import udooc_cli
 from support.texts import noise, prose
-from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser
 from udooc_cli.container.source import ViewSource
 
@@ -21,7 +20,7 @@ UNGUARDED = udooc_cli.compress(TEXT, block_size=BLOCK, parity=0)
 
 def blocks(packed):
     records = iter(Parser(ViewSource(memoryview(packed)), print).next_record, None)
-    return [record for record in records if record.header.kind != END]
+    return [record for record in records if not record.header.is_end]
 
 
 def end_of(block):

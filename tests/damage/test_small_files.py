@@ -18,7 +18,7 @@ from support.damage import (
 from support.readers import from_file
 from support.texts import ROOT, noise
 from udooc_cli import reference
-from udooc_cli.container.headers import FIELDS, GROUPS, PHRASES, STORED, STREAM_HEADER
+from udooc_cli.container.headers import FIELDS, GROUPS, PHRASES, STORED, STREAM_HEADER_SIZE
 from udooc_cli.container.parity import PARITY_KIND
 
 INTACT = ROOT / "tests" / "golden" / "intact"
@@ -108,7 +108,7 @@ def test_every_truncation_is_an_error(case):
     for size in range(len(file)):
         with pytest.raises(udooc_cli.TruncatedError):
             udooc_cli.decompress(file[:size])
-        if size >= len(STREAM_HEADER):
+        if size >= STREAM_HEADER_SIZE:
             output, _ = recover_honestly(file[:size], data)
             untouched = max((stop for end, stop in whole.items() if end <= size), default=0)
             assert output[:untouched] == data[:untouched]

@@ -6,7 +6,6 @@ import warnings
 import udooc_cli
 from udooc_cli.archive.recovery.recover import SHIFTED, Recovery
 from udooc_cli.archive.sources import FileSource
-from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser
 from udooc_cli.container.source import ViewSource
 from udooc_cli.container.stripes import find_stripes
@@ -37,7 +36,7 @@ def stripes_of(file):
 
 def blocks_of(file):
     records = iter(Parser(ViewSource(memoryview(file)), print).next_record, None)
-    return [record for record in records if record.header.kind != END]
+    return [record for record in records if not record.header.is_end]
 
 
 def payload_start(block):

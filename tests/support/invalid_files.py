@@ -11,8 +11,8 @@ from support.crafting import (
     table_bits,
     write_codewords,
 )
-from udooc_cli.container.headers import HEADER_SIZE, STREAM_HEADER
-from udooc_cli.container.index import ENTRIES
+from udooc_cli.container.headers import HEADER_SIZE, STREAM_HEADER_SIZE
+from udooc_cli.container.versions import VERSIONS
 
 # With UW 01, tier 2 is rank 0, and tier 1 is ranks 1 and 2.
 LITERALS = {b"a": 2, b"b": 1}
@@ -25,7 +25,7 @@ _COUNTS = "".join(map(count, (2, 0, 2, 1, 2)))
 
 def _header(offset, value, size=1):
     changes = {offset: value.to_bytes(size, "little")}
-    return resealed(VALID, len(STREAM_HEADER), HEADER_SIZE, changes)
+    return resealed(VALID, STREAM_HEADER_SIZE, HEADER_SIZE, changes)
 
 
 def _table(bits):
@@ -37,7 +37,7 @@ def _payload(payload, **options):
 
 
 def _index(*entries):
-    index = b"".join(ENTRIES[2].pack(*entry, 0) for entry in entries)
+    index = b"".join(VERSIONS[2].index_entry.pack(*entry, 0) for entry in entries)
     return stream_of(coded_block(TABLE, PAYLOAD, DATA), index=index)
 
 
@@ -56,8 +56,8 @@ _SPAN = "does not decode to its stated length"
 _INDEX = "index in the end record"
 
 INVALID = {
-    "version": (resealed(VALID, 0, len(STREAM_HEADER), {4: b"\xff"}), "version 255 is unknown"),
-    "stream-flag": (resealed(VALID, 0, len(STREAM_HEADER), {5: b"\x80"}), "flags 0x80 are unknown"),
+    "version": (resealed(VALID, 0, STREAM_HEADER_SIZE, {4: b"\xff"}), "version 255 is unknown"),
+    "stream-flag": (resealed(VALID, 0, STREAM_HEADER_SIZE, {5: b"\x80"}), "flags 0x80 are unknown"),
     "kind": (_header(4, 255), "kind 255 is unknown"),
     "record-flag": (_header(5, 128), "flags 0x80 are unknown"),
     "parameter": (_header(6, 9), _SIZES),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 
-from udooc_cli.container.headers import END, SPAN_SIZE
+from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.container.parser import Parser
 from udooc_cli.errors import DamageError, UdzError
 from udooc_cli.kinds.decode import check_block, open_contents
@@ -24,7 +24,7 @@ def read_beginning(source: Source, size: int) -> bytes:
     try:
         parser = Parser(source, _give_up)
         for record in iter(parser.next_record, None):
-            if record.header.kind == END:
+            if record.header.is_end:
                 continue
             if record.header.data_size > 2 * size:
                 return _first_pieces(source, record, size)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import errno
 
-from udooc_cli.container.headers import END, HEADER_SIZE
+from udooc_cli.container.headers import HEADER_SIZE
 from udooc_cli.container.parser import Parser, Record, Source
 from udooc_cli.errors import DamageError
 from udooc_cli.kinds.decode import Block, check_block, guess_block
@@ -101,7 +101,7 @@ class Blocks:
             record = self.parser.next_record()
             if record is None:
                 return None
-            if record.header.kind != END:
+            if not record.header.is_end:
                 self._next = Verification(record, self.parser.source)
         try:
             block = self._next.result(self._on_repair)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from udooc_cli.archive.blocks import Verification, block_parser, read_failure
 from udooc_cli.archive.sources import Starved
-from udooc_cli.container.headers import END
 from udooc_cli.container.parser import Parser, Record, Source
 from udooc_cli.container.source import ViewSource
 from udooc_cli.errors import DamageError, OutputLimitError, UdzError, check_output_limit
@@ -120,7 +119,7 @@ class Reader:
     def _take_record(self) -> None:
         if self._next is None and (found := self.parser.next_record()):
             self._next = Verification(found, self.parser.source)
-        if self._next is None or self._next.record.header.kind == END:
+        if self._next is None or self._next.record.header.is_end:
             self._ended = self._next is None or self._one_stream or not self._wanted
         else:
             self._take_block(self._next)
@@ -173,7 +172,7 @@ def _all_blocks(parser: Parser, max_output: int | None) -> list[Record]:
     try:
         for record in iter(parser.next_record, None):
             check_output_limit(record.stop, max_output)
-            if record.header.kind != END:
+            if not record.header.is_end:
                 records.append(record)
     except DamageError:
         # Bytes added to the block before, or lost from it, are the better explanation.

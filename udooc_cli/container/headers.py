@@ -4,56 +4,52 @@ from __future__ import annotations
 
 import struct
 
-from udooc_cli.container.protection import (
-    FIELD_PARITY_ROWS,
-    PARITY_ROWS,
-    SEAL_SIZE,
-    parity_lanes,
-    seal,
-    unseal,
-)
+from udooc_cli.container.protection import SEAL_SIZE, parity_lanes, seal, unseal
+from udooc_cli.container.versions import END as END
+from udooc_cli.container.versions import FIELDS as FIELDS
+from udooc_cli.container.versions import GROUPS as GROUPS
+from udooc_cli.container.versions import KIND_NAMES as KIND_NAMES
+from udooc_cli.container.versions import LAST_VERSIONS, VERSIONS
+from udooc_cli.container.versions import MAGIC as MAGIC
+from udooc_cli.container.versions import MAX_BLOCK_SIZE as MAX_BLOCK_SIZE
+from udooc_cli.container.versions import MAX_EXPANSION as MAX_EXPANSION
+from udooc_cli.container.versions import MAX_GROUP as MAX_GROUP
+from udooc_cli.container.versions import PHRASES as PHRASES
+from udooc_cli.container.versions import STORED as STORED
 from udooc_cli.errors import FormatError
 
-MAGIC = b"\x89UDZ"
-VERSION = 2
-STREAM_HEADERS = {version: seal(MAGIC + bytes([version, 0])) for version in (1, VERSION)}
-STREAM_HEADER = STREAM_HEADERS[VERSION]
+STREAM_HEADERS = {number: version.stream_header for number, version in VERSIONS.items()}
+STREAM_HEADER_SIZE = len(MAGIC) + 2 + SEAL_SIZE
+_BY_FLAGS = {version.flags: version for version in VERSIONS.values()}
 
 # It reads the same backwards, so one search finds both ends of a record. It is never valid UTF-8.
 MARKER = b"\xc1\xf8\xf8\xc1"
 _FIELDS = struct.Struct("<4sBBBBHQIIIIII")
 HEADER_SIZE = _FIELDS.size + SEAL_SIZE
 
-STORED, GROUPS, PHRASES, END, FIELDS = range(5)
-KIND_NAMES = ("stored", "groups", "phrases", "end", "fields")
-_LAST_KIND = {1: END, 2: FIELDS}
-
 SPAN_SIZE = 4096
 # A span's last symbol ends within this many bytes of the next span.
 SPAN_REACH = 36
-MAX_BLOCK_SIZE = 64 << 20
 MAX_INDEX_ENTRIES = 1 << 20
-INDEX_ENTRY_SIZES = {1: 8, 2: 12}
-MAX_SYMBOL_SIZE = 255
-MAX_GROUP = 8
-# No block decodes to more than so many times its size.
-MAX_EXPANSION = 1020
-_MAX_GROWTH = 4096
 # A bound on any record: its sections, with span list and parity.
 MAX_RECORD_SIZE = MAX_BLOCK_SIZE + MAX_BLOCK_SIZE // 16
 
 
 def is_stream_header(raw: bytes) -> bool:
-    """True also for one that parity mends. Raises for one that this version cannot read."""
-    fields = unseal(raw) if len(raw) == len(STREAM_HEADER) else None
+    return stream_version(raw) is not None
+
+
+def stream_version(raw: bytes) -> int | None:
+    """None unless `raw` is a stream header, or mends to one. Raises for one that is unknown."""
+    fields = unseal(raw) if len(raw) == STREAM_HEADER_SIZE else None
     if fields is None or not fields.startswith(MAGIC):
-        return False
+        return None
     version, flags = fields[len(MAGIC) :]
     if version not in STREAM_HEADERS:
         raise FormatError(f"format version {version} is unknown; a newer udz may read it")
     if flags:
         raise FormatError(f"stream flags {flags:#04x} are unknown; a newer udz may read them")
-    return True
+    return version
 
 
 class Header:
@@ -72,22 +68,20 @@ class Header:
         data_crc: int = 0,
         metadata_crc: int = 0,
         *,
-        version: int = VERSION,
+        version: int | None = None,
     ) -> None:
-        self.version = version
+        """With no `version`, it has the last that knows its kind, until a packer takes it."""
+        self.version = LAST_VERSIONS[kind] if version is None else version
+        self.layout = layout = VERSIONS[self.version].kinds[kind]
         self.kind, self.parameter, self.uw = kind, parameter, uw
         self.offset, self.data_size = offset, data_size
         self.table_size, self.payload_size = table_size, payload_size
         self.tag, self.data_crc, self.metadata_crc = tag, data_crc, metadata_crc
         self.span_count = -(-payload_size // SPAN_SIZE)
-        # A field block lists its frames in its table; the others list their spans after it.
-        self.has_extents = kind in (GROUPS, PHRASES)
-        self.has_line_counts = version > 1 and kind != FIELDS
-        span_lists = 1 + self.has_extents + self.has_line_counts
+        span_lists = 1 + layout.has_extents + layout.has_line_counts
         self.metadata_size = table_size + 4 * self.span_count * span_lists
-        self.rows = FIELD_PARITY_ROWS if kind == FIELDS else PARITY_ROWS
-        # Only spans are worth saving a table for, after more damage than a parity record mends.
-        guarded_size = payload_size if version == 1 or self.has_extents else None
+        self.rows = layout.rows
+        guarded_size = payload_size if layout.is_sector_proof else None
         self.lanes = parity_lanes(self.metadata_size, guarded_size, self.rows)
         # These count from the end of the opening header.
         self.parity_start = self.metadata_size + payload_size
@@ -95,12 +89,12 @@ class Header:
         self.record_size = self.tail_start + 2 * HEADER_SIZE
 
     @property
-    def in_columns(self) -> bool:
-        """Whether the table is laid out in columns, and not in rows."""
-        return self.kind == PHRASES and self.parameter == 1
+    def is_end(self) -> bool:
+        return self.kind == END
 
     def pack(self) -> bytes:
-        code = (self.kind, self.version - 1, self.parameter, len(self.uw), int(self.uw or "0", 2))
+        flags = VERSIONS[self.version].flags
+        code = (self.kind, flags, self.parameter, len(self.uw), int(self.uw or "0", 2))
         sizes = (self.offset, self.data_size, self.table_size, self.payload_size)
         return seal(_FIELDS.pack(MARKER, *code, *sizes, self.tag, self.data_crc, self.metadata_crc))
 
@@ -119,39 +113,27 @@ def parse_header(raw: bytes, *, repair: bool = True) -> Header | None:
     if fields is None or not fields.startswith(MARKER):
         return None
     _, kind, flags, parameter, uw_bits, uw, *rest = _FIELDS.unpack(fields)
-    if (version := flags + 1) > VERSION:
+    if (version := _BY_FLAGS.get(flags)) is None:
         raise FormatError(f"record flags {flags:#04x} are unknown; a newer udz may read them")
-    if kind > _LAST_KIND[version]:
+    if kind not in version.kinds:
         raise FormatError(f"record kind {kind} is unknown; a newer udz may read it")
-    if uw >> uw_bits or uw_bits not in ([0] if kind in (STORED, END) else range(2, 17)):
+    if uw >> uw_bits or uw_bits not in version.kinds[kind].uw_lengths:
         raise FormatError("a header has an invalid unique word")
-    header = Header(kind, parameter, f"{uw:0{uw_bits}b}" if uw_bits else "", *rest, version=version)
+    word = f"{uw:0{uw_bits}b}" if uw_bits else ""
+    header = Header(kind, parameter, word, *rest, version=version.number)
     if not _has_valid_sizes(header):
         raise FormatError("a header states sizes that the format does not allow")
     return header
 
 
 def _has_valid_sizes(header: Header) -> bool:
-    data, table, payload = header.data_size, header.table_size, header.payload_size
-    if header.offset + data >= 1 << 63:
-        return False
-    if header.kind == END:
-        entries, rest = divmod(table, INDEX_ENTRY_SIZES[header.version])
-        # From version 2 on, a parameter of 1 says that a parity record follows.
-        known = header.parameter < header.version
-        return known and data == payload == rest == 0 and entries <= MAX_INDEX_ENTRIES
-    if not 1 <= data <= MAX_BLOCK_SIZE:
-        return False
-    if header.kind == STORED:
-        return table == 0 and payload == data
-    parameters = {GROUPS: range(1, MAX_GROUP + 1), PHRASES: range(header.version)}
+    layout, data, table = header.layout, header.data_size, header.table_size
+    if header.is_end:
+        entries, rest = divmod(table, VERSIONS[header.version].index_entry.size)
+        if rest or entries > MAX_INDEX_ENTRIES:
+            return False
     return (
-        header.parameter in parameters.get(header.kind, [0])
-        and table > 0
-        and table + payload <= data + _MAX_GROWTH
-        and (
-            data <= MAX_EXPANSION * (table + payload)
-            if header.kind == FIELDS
-            else data <= 8 * payload // len(header.uw) * MAX_SYMBOL_SIZE
-        )
+        header.offset + data < 1 << 63
+        and header.parameter in layout.parameters
+        and layout.allows_sizes(data, table, header.payload_size, len(header.uw))
     )

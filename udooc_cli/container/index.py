@@ -5,11 +5,11 @@ from __future__ import annotations
 import struct
 
 from udooc_cli.container.headers import MAX_INDEX_ENTRIES, Header
+from udooc_cli.container.versions import VERSIONS
 from udooc_cli.kernels import _native
 
-# By version: a record's size and its data's, and from version 2 on the newlines in that data.
-ENTRIES = {1: struct.Struct("<II"), 2: struct.Struct("<III")}
-ENTRY = ENTRIES[1]
+# What every version's index says of a record: its size, and its data's.
+ENTRY = struct.Struct("<II")
 
 
 class Ledger:
@@ -41,5 +41,5 @@ class Ledger:
 
     def agrees_with(self, index: memoryview, version: int) -> bool:
         listed, sizes = index.cast("I"), memoryview(self._sizes or b"").cast("I")
-        step = ENTRIES[version].size // 4
+        step = VERSIONS[version].index_entry.size // 4
         return not index or all(listed[i::step] == sizes[i::2] for i in (0, 1))

@@ -6,10 +6,10 @@ block's place. The `Packer` takes the drafts in order and adds the rest.
 
 from __future__ import annotations
 
-from udooc_cli.container.headers import END, MAX_INDEX_ENTRIES, STREAM_HEADERS, VERSION, Header
-from udooc_cli.container.index import ENTRIES
+from udooc_cli.container.headers import END, MAX_INDEX_ENTRIES, Header
 from udooc_cli.container.parity import STRIPE_REACH, parity_record, parity_shape
 from udooc_cli.container.protection import protect
+from udooc_cli.container.versions import NEWEST_VERSION, VERSIONS
 from udooc_cli.kernels import _native
 
 _STRIPE_SIZE = 2 << 20
@@ -19,7 +19,7 @@ _LEAST_OPENING_RECORD = 1 << 19
 
 
 class Draft:
-    """A record that lacks only its place in a stream: the header's offset and tag."""
+    """A record that lacks only its place in a stream: the header's version, offset and tag."""
 
     def __init__(
         self, header: Header, table: bytes, span_lists: bytes, payload: bytes, line_count: int = 0
@@ -45,11 +45,12 @@ class Packer:
     them is its own. So using a packer again spoils those that were made from it, but not itself.
     """
 
-    def __init__(self, share: float | None = None, version: int = VERSION) -> None:
+    def __init__(self, share: float | None = None, version: int = NEWEST_VERSION) -> None:
         """`share` is the parity in percent; None for the default."""
-        self._share, self._version = share if version > 1 else 0, version
+        self._version = VERSIONS[version]
+        self._share = share if self._version.has_parity else 0
         self.data_size = self._tag = self._digest = 0
-        self._unsent = STREAM_HEADERS[version]
+        self._unsent = self._version.stream_header
         self._stripe, self._stripe_count, self._stripe_size = [self._unsent], 1, len(self._unsent)
         self._is_first_stripe = True
         self._index, self._entry_count = bytearray(), 0
@@ -57,6 +58,10 @@ class Packer:
     def add(self, draft: Draft) -> tuple[Packer, bytes]:
         """The stream with one more block, and the bytes to write for it."""
         header, after, parity = draft.header, self, b""
+        if self._version.kinds.get(header.kind) is not header.layout:
+            number = self._version.number
+            raise ValueError(f"format version {number} cannot hold this {header.layout.name} block")
+        header.version = self._version.number
         reach = _STRIPE_SIZE if header.record_size >= _LEAST_OPENING_RECORD else STRIPE_REACH
         if self._stripe_size >= reach and (parity := self._parity_with(b"")):
             after = self.after_parity(len(parity))
@@ -66,7 +71,8 @@ class Packer:
     def finish(self) -> bytes:
         """The rest of the stream."""
         index = b"" if self._entry_count > MAX_INDEX_ENTRIES else self._index[: self._index_size]
-        header = Header(END, table_size=len(index), data_crc=self._digest, version=self._version)
+        version = self._version.number
+        header = Header(END, table_size=len(index), data_crc=self._digest, version=version)
         header.parameter = int(self._shape(header.record_size) is not None)
         record = Draft(header, bytes(index), b"", b"").pack(self.data_size, self._tag)
         return self._unsent + record + self._parity_with(record)
@@ -95,12 +101,12 @@ class Packer:
 
     @property
     def _index_size(self) -> int:
-        return self._entry_count * ENTRIES[self._version].size
+        return self._entry_count * self._version.index_entry.size
 
     def _listing(self, *fields: int) -> Packer:
         after = self._with(_unsent=b"", _entry_count=self._entry_count + 1)
         if self._entry_count < MAX_INDEX_ENTRIES:
-            entry = ENTRIES[self._version]
+            entry = self._version.index_entry
             self._index[self._index_size :] = entry.pack(*fields[: entry.size // 4])
         return after
 

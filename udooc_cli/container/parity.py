@@ -11,10 +11,11 @@ import struct
 
 from udooc_cli.container.headers import MARKER, MAX_RECORD_SIZE, Header, parse_header
 from udooc_cli.container.protection import SEAL_SIZE, seal, unseal
+from udooc_cli.container.versions import PARITY
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
 
-PARITY_KIND = 5
+PARITY_KIND = PARITY
 _PARITY_MARKER = MARKER + bytes([PARITY_KIND])
 _FIELDS = struct.Struct("<5sBIII")
 PARITY_HEADER_SIZE = _FIELDS.size + SEAL_SIZE

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from udooc_cli.container.headers import END, HEADER_SIZE, STREAM_HEADER, Header
+from udooc_cli.container.headers import HEADER_SIZE, STREAM_HEADER_SIZE, Header
 from udooc_cli.container.index import Ledger
 from udooc_cli.container.parity import PARITY_HEADER_SIZE, STRIPE_REACH, ParityHeader, parity_record
 from udooc_cli.container.protection import metadata_crc
 from udooc_cli.container.records import RECOVER_HINT, Record, Truncation, truncated_at
 from udooc_cli.container.source import Source
+from udooc_cli.container.versions import VERSIONS
 from udooc_cli.container.walking.coverage import Coverage
 from udooc_cli.container.walking.framing import Stop, header_at
 from udooc_cli.container.walking.opening import Opening
@@ -30,8 +31,9 @@ class _Stream:
     def __init__(self, position: int, version: int | None) -> None:
         self.position, self.version = position, version
         self.ledger = Ledger()
+        has_parity = version is None or VERSIONS[version].has_parity
         # None once it is clear that no parity follows.
-        self.stripe_start: int | None = None if version == 1 else position
+        self.stripe_start: int | None = position if has_parity else None
         self.end: Record | None = None  # held back until the parity after it is passed
         # Where it was last seen to stop short, and how much text was kept from the block there.
         self.stop_position = self.kept_size = 0
@@ -96,7 +98,7 @@ class Parser:
             self._note_truncation(self._opening.position, self._opening.position, found)
         elif found:
             self._stream, self.position = _Stream(*found), found[0]
-            self._pass(len(STREAM_HEADER))
+            self._pass(STREAM_HEADER_SIZE)
         return found is not None
 
     def _step(self, stream: _Stream) -> Record | None:
@@ -110,7 +112,7 @@ class Parser:
         if isinstance(found, ParityHeader):
             return self._pass_parity(stream, found)
         record = self._place(stream, found)
-        if found.kind == END:
+        if found.is_end:
             return self._pass_end(stream, record)
         stream.version, stream.stripe_start = found.version, record.stripe_start
         stream.ledger.add(found)
@@ -131,7 +133,7 @@ class Parser:
 
     def _partial_block(self, stream: _Stream, stop: Stop) -> Record | None:
         header = stop.header
-        if not (self._keep_partial and header and header.kind != END):
+        if not (self._keep_partial and header and not header.is_end):
             return None
         if stream.end or not stream.ledger.is_next(header):
             return None
@@ -161,8 +163,8 @@ class Parser:
             self._leave_stream(stop.position)
 
     def _place(self, stream: _Stream, header: Header) -> Record:
-        start = stream.stripe_start if header.version > 1 else None
-        if start is not None and header.kind != END and self.position - start >= STRIPE_REACH:
+        start = stream.stripe_start if VERSIONS[header.version].has_parity else None
+        if start is not None and not header.is_end and self.position - start >= STRIPE_REACH:
             start = None
         record = Record(header, self.position, self._stream_start + header.offset, start)
         if stream.end or not stream.ledger.is_next(header):

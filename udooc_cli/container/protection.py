@@ -8,8 +8,6 @@ _SEAL_ROWS = 4
 SEAL_SIZE = 4 + _SEAL_ROWS
 
 PARITY_ROWS = 8
-# Bit errors spoil all frames of a field block long before they spoil its table.
-FIELD_PARITY_ROWS = 4
 # Records this large spread their metadata over enough lanes to outlive a dead sector.
 _SECTOR_PROOF_SIZE = 500_000
 _SECTOR = 4096
@@ -48,10 +46,10 @@ def metadata_crc(metadata: bytes | memoryview, parity: bytes | memoryview) -> in
     return _native.crc32c(parity, _native.crc32c(metadata))
 
 
-def mend_metadata(metadata: memoryview, parity: memoryview, crc: int) -> memoryview | None:
+def mend_metadata(
+    metadata: memoryview, parity: memoryview, crc: int, rows: int = PARITY_ROWS
+) -> memoryview | None:
     """For when `metadata_crc` has failed. None if the metadata is beyond repair."""
-    has_all_rows = len(parity) >= PARITY_ROWS * parity_lanes(len(metadata), None)
-    rows = PARITY_ROWS if has_all_rows else FIELD_PARITY_ROWS
     lanes = len(parity) // rows
     if protect(metadata, lanes, rows)[1] == crc:
         return metadata

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from udooc_cli.container.headers import END, HEADER_SIZE, Header
+from udooc_cli.container.headers import HEADER_SIZE, Header
 from udooc_cli.errors import FormatError, TruncatedError
 
 TYPE_CHECKING = False
@@ -48,7 +48,7 @@ class Record:
         return section
 
     def __str__(self) -> str:
-        return f"the {'end record' if self.header.kind == END else 'block'} at byte {self.position}"
+        return f"the {'end record' if self.header.is_end else 'block'} at byte {self.position}"
 
 
 class Truncation:

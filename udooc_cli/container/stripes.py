@@ -6,9 +6,10 @@ other records, and `mending.lost_headers` works out what its headers said.
 
 from __future__ import annotations
 
-from udooc_cli.container.headers import END, STREAM_HEADER
+from udooc_cli.container.headers import STREAM_HEADER_SIZE
 from udooc_cli.container.parity import MAX_STRIPE_SIZE, STRIPE_REACH, ParityHeader
 from udooc_cli.container.scanning import Scan
+from udooc_cli.container.versions import VERSIONS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def find_stripes(source: Source) -> Iterator[Stripe]:
                 yield Stripe(found.header, found.position)
             start, last = found.stop, found.position
         elif found.header.offset == 0:
-            start = found.position - len(STREAM_HEADER)
+            start = found.position - STREAM_HEADER_SIZE
     if stripe := _stripe_ending_in(source, start, covered, None):
         yield stripe
 
@@ -70,10 +71,13 @@ class StripeSearch:
             header, self.has_met_header = found.header, True
             if isinstance(header, ParityHeader):
                 return Stripe(header, found.position)
-            if header.kind == END:
+            if header.is_end:
                 if not header.parameter:
                     return None
-            elif header.version == 1 or found.position >= self.position + STRIPE_REACH:
+            elif (
+                not VERSIONS[header.version].has_parity
+                or found.position >= self.position + STRIPE_REACH
+            ):
                 return None
             self._covered, self._stop = found.stop, self.position + 2 * MAX_STRIPE_SIZE
             self._scan.skip()

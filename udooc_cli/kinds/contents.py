@@ -1,18 +1,53 @@
-"""What a block's metadata says: its table, and the pieces that each decode by themselves."""
+"""What every kind of block can do, and the three ways in which a block is divided.
+
+A block is a row of pieces, each of which decodes by itself. The pieces of `Contents` each have a
+CRC of their text, those of `SpanContents` are the spans of the payload, and `WholeContents` is one
+piece. Every method raises FormatError for a block that breaks its kind's rules.
+"""
 
 from __future__ import annotations
 
 import struct
-from itertools import accumulate
+from bisect import bisect_left
+from itertools import accumulate, groupby
 
-from udooc_cli.container.headers import SPAN_SIZE, Header
+from udooc_cli.container.headers import SPAN_REACH, SPAN_SIZE, Header
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
-from udooc_cli.kinds.table import FieldTable, Table
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+# What a filter says of a piece.
+MAY_HOLD_NEEDLE, ENDS_WITH_NEWLINE = 1, 2
+# Its steps: ruling out a whole block by its table, and following the ranks of each piece.
+BY_TABLE, BY_RANKS = 1, 2
+
+
+class Salvage:
+    """A block's data at its true size. Outside these ranges, which are in order, it is right."""
+
+    def __init__(
+        self, data: bytes, unsure: Sequence[range] = (), lost: Sequence[range] = ()
+    ) -> None:
+        self.data, self.unsure, self.lost = data, unsure, lost
+
+    def verified(self) -> list[range]:
+        """The parts of `data` that are right, in order."""
+        doubtful = [*self.unsure, *self.lost]
+        starts = [0, *(extent.stop for extent in doubtful)]
+        stops = [*(extent.start for extent in doubtful), len(self.data)]
+        return [part for part in map(range, starts, stops) if part]
+
+    def beginning(self) -> bytes:
+        """The data up to the first byte that may be wrong."""
+        doubtful = self.unsure or self.lost
+        return self.data[: doubtful[0].start] if doubtful else self.data
 
 
 class Contents:
-    """A block as a row of pieces: its spans, or the frames of a field block.
+    """What a block's verified metadata says. The constructor checks what is quick to check.
 
     `starts` says where each piece's output starts in the block, and where the last one's ends.
     """
@@ -25,25 +60,97 @@ class Contents:
         self._span_lists = memoryview(bytes(metadata[header.table_size :]))
         self._crcs = bytes(self._span_list(0))
 
+    # What a kind must say.
+
+    def lines_before(self) -> list[int] | None:
+        """The newlines before each piece, then in the whole block. None if it does not say."""
+        raise NotImplementedError
+
+    def spans_under(self, pieces: range) -> range:
+        """The spans of the payload that decoding `pieces` reads."""
+        raise NotImplementedError
+
+    def decode_into(self, payload: memoryview, pieces: range, out: bytes, offset: int) -> int:
+        """`payload` starts with the first of `spans_under(pieces)`. Returns the output's CRC-32."""
+        raise NotImplementedError
+
+    # What a kind may say.
+
+    def unpack(self) -> None:
+        """Check the table and make it ready, so that several threads can then decode at once."""
+
+    def describe(self, symbol_count: int) -> dict[str, object]:
+        """Its own entries in the report of `udz info`, which shows so many symbols."""
+        return {}
+
+    def verdicts(self, payload: memoryview, needles: bytes, steps: int) -> bytes | None:
+        """For a search, a byte for each piece; None if the kind has no filter.
+
+        Each piece in which a needle ends MAY_HOLD_NEEDLE. So does the first, if a needle that began
+        in the block before could end in this one, unless the kind gives `edge_lines`.
+        """
+        return None
+
+    def edge_lines(self) -> tuple[bytes, bytes] | None:
+        """The text through the first newline, and that after the last, if the table holds them."""
+        return None
+
+    def beginning(self, payload: memoryview, size: int) -> bytes:
+        """At least the first `size` bytes, or the whole block."""
+        return self.decode(payload, self.pieces[: bisect_left(self.starts, size)])
+
+    def accepts_guess(self, window: memoryview, span: int) -> bool:
+        """Whether a span that was changed to fit its CRC makes sense. `window` starts with it."""
+        return True
+
+    @classmethod
+    def metadata_from(cls, header: Header, payload: memoryview) -> bytes | None:
+        """In place of metadata that is lost, if the payload alone implies it."""
+        return None
+
+    def salvage(self, payload: memoryview, bad: set[int], others: Sequence[memoryview]) -> Salvage:
+        """`payload` is the best guess, `bad` its spans in doubt, and `others` its other readings.
+
+        A piece that decodes has passed its own CRC, so it is whole even under a bad span.
+        """
+        texts, lost = [], []
+        for piece in self.pieces:
+            tries = (
+                self.try_decoding(each, range(piece, piece + 1)) for each in (payload, *others)
+            )
+            extent = range(self.starts[piece], self.starts[piece + 1])
+            text = next(filter(None, tries), None)
+            texts.append(text or bytes(len(extent)))
+            lost += [] if text else [extent]
+        return Salvage(b"".join(texts), lost=lost)
+
+    # What follows from those.
+
     @property
     def pieces(self) -> range:
         return range(len(self.starts) - 1)
 
-    @property
-    def table(self) -> Table | FieldTable | None:
-        """None in a stored block. FormatError if it is invalid."""
-        return None
+    def size_of(self, pieces: range) -> int:
+        return self.starts[pieces.stop] - self.starts[pieces.start]
 
-    def lines_before(self) -> list[int] | None:
-        """The newlines before each piece, then in the whole block. None in version 1."""
-        if not self.header.has_line_counts:
+    def entry(self, payload: memoryview, pieces: range) -> memoryview:
+        """The whole `payload` from where `pieces` are decoded."""
+        return payload[self.spans_under(pieces).start * SPAN_SIZE :]
+
+    def decode(self, payload: memoryview, pieces: range) -> bytes:
+        """`payload` is as for `decode_into`. If these are all its pieces, their CRC is checked."""
+        out = _native.blank(self.size_of(pieces))
+        crc = self.decode_into(payload, pieces, out, 0)
+        if pieces == self.pieces and crc != self.header.data_crc:
+            raise FormatError("its data does not match its checksum")
+        return out
+
+    def try_decoding(self, payload: memoryview, pieces: range) -> bytes | None:
+        """From the whole `payload`, which may be damaged."""
+        try:
+            return self.decode(self.entry(payload, pieces), pieces)
+        except FormatError:
             return None
-        counts = self._span_list(1 + self.header.has_extents)
-        return list(accumulate(struct.unpack(f"<{len(counts) // 4}I", counts), initial=0))
-
-    def spans_under(self, pieces: range) -> range:
-        """The spans of the payload that decoding `pieces` reads."""
-        return pieces
 
     def crc(self, span: int) -> int:
         return int.from_bytes(self._crcs[4 * span : 4 * span + 4], "little")
@@ -56,58 +163,75 @@ class Contents:
         crcs = struct.unpack(f"<{len(found) // 4}I", found)
         return [span for span, crc in enumerate(crcs, first) if crc != self.crc(span)]
 
-    def decode_into(self, payload: memoryview, pieces: range, out: bytes, offset: int) -> int:
-        """`payload` starts with the first of `spans_under(pieces)`. Returns the output's CRC-32."""
-        raise NotImplementedError
-
-    def decode(self, payload: memoryview, pieces: range) -> bytes:
-        out = _native.blank(self.size_of(pieces))
-        self.decode_into(payload, pieces, out, 0)
-        return out
-
-    def size_of(self, pieces: range) -> int:
-        return self.starts[pieces.stop] - self.starts[pieces.start]
+    def output_of(self, spans: range) -> range:
+        """The part of the block's output that comes from these spans."""
+        under = {piece: self.spans_under(range(piece, piece + 1)) for piece in self.pieces}
+        hit = [p for p, own in under.items() if own.start < spans.stop and spans.start < own.stop]
+        return range(self.starts[hit[0] if hit else 0], self.starts[hit[-1] + 1 if hit else -1])
 
     def _span_list(self, number: int) -> memoryview:
         size = 4 * self.header.span_count
         return self._span_lists[number * size : (number + 1) * size]
 
 
-class StoredContents(Contents):
-    def __init__(self, header: Header, metadata: memoryview) -> None:
-        super().__init__(header, metadata)
-        self.starts = [*range(0, header.data_size, SPAN_SIZE), header.data_size]
+class WholeContents(Contents):
+    """One piece, which is decoded whole or lost whole. Its kind sets `newlines` from its table."""
 
-    def decode_into(self, payload: memoryview, pieces: range, out: bytes, offset: int) -> int:
-        masked = payload[: self.size_of(pieces)]
-        return _native.unmask_into(masked, self.header.parameter, out, offset)
-
-
-class CodedContents(Contents):
-    """A block of groups or phrases."""
+    newlines: int
 
     def __init__(self, header: Header, metadata: memoryview) -> None:
         super().__init__(header, metadata)
-        self.extents = self._span_list(1)
-        extents = struct.unpack(f"<{header.span_count}I", self.extents)
-        self.starts = list(accumulate([extent & 0xFFFFFF for extent in extents], initial=0))
-        if self.starts[-1] != header.data_size:
-            raise FormatError("the spans' lengths do not add up to their block's")
-        self._table: Table | None = None
+        self.starts = [0, header.data_size]
 
-    @property
-    def table(self) -> Table:
-        if self._table is None:
-            self._table = Table(self.packed_table, self.header)
-        return self._table
+    def may_hold(self, needles: bytes) -> bool:
+        """False only if the table shows that no needle lies between the `edge_lines`.
 
-    def phase(self, span: int) -> int:
-        return self.extents[4 * span + 3]
+        A search then takes those two from `edge_lines`, and decodes nothing.
+        """
+        return True
+
+    def lines_before(self) -> list[int]:
+        return [0, self.newlines]
 
     def spans_under(self, pieces: range) -> range:
-        # A span's last symbol ends in the next.
-        return range(pieces.start, min(pieces.stop + 1, self.header.span_count))
+        return range(self.header.span_count)
 
-    def decode_into(self, payload: memoryview, pieces: range, out: bytes, offset: int) -> int:
-        extents = self.extents[4 * pieces.start : 4 * pieces.stop]
-        return self.table.decode_into(payload, extents, out, offset, self.size_of(pieces))
+    def verdicts(self, payload: memoryview, needles: bytes, steps: int) -> bytes:
+        is_ruled_out = steps & BY_TABLE and not self.may_hold(needles) and self.edge_lines()
+        return bytes([0 if is_ruled_out else MAY_HOLD_NEEDLE])
+
+
+class SpanContents(Contents):
+    """Each span is a piece. Even a damaged one gives text, though nothing can vouch for that."""
+
+    def salvage_span(self, window: memoryview, span: int) -> tuple[bytes, int]:
+        """The span's output at its stated length, and how much of it needs no later span."""
+        raise NotImplementedError
+
+    def lines_before(self) -> list[int] | None:
+        layout = self.header.layout
+        if not layout.has_line_counts:
+            return None
+        counts = self._span_list(1 + layout.has_extents)
+        return list(accumulate(struct.unpack(f"<{len(counts) // 4}I", counts), initial=0))
+
+    def output_of(self, spans: range) -> range:
+        return range(self.starts[spans.start], self.starts[spans.stop])
+
+    def salvage(self, payload: memoryview, bad: set[int], others: Sequence[memoryview]) -> Salvage:
+        shaky = {s for s in self.pieces if not bad.isdisjoint(self.spans_under(range(s, s + 1)))}
+        texts, unsure = [], []
+        for is_shaky, run in groupby(self.pieces, shaky.__contains__):
+            spans = list(run)
+            if not is_shaky and (
+                text := self.try_decoding(payload, range(spans[0], spans[-1] + 1))
+            ):
+                texts.append(text)
+                continue
+            for span in spans:
+                window = payload[span * SPAN_SIZE : (span + 1) * SPAN_SIZE + SPAN_REACH]
+                text, sure = self.salvage_span(window, span)
+                texts.append(text)
+                sure = min(sure, len(text)) if is_shaky and span not in bad else 0
+                unsure.append(range(self.starts[span] + sure, self.starts[span + 1]))
+        return Salvage(b"".join(texts), [extent for extent in unsure if extent])

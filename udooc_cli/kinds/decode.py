@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from udooc_cli.container.headers import FIELDS, SPAN_SIZE, STORED, Header
 from udooc_cli.container.protection import mend_metadata, metadata_crc
 from udooc_cli.container.records import RECOVER_HINT, Record
 from udooc_cli.errors import DamageError, FormatError
 from udooc_cli.kernels import _native
-from udooc_cli.kinds.contents import CodedContents, Contents, StoredContents
-from udooc_cli.kinds.frames import FieldContents
+from udooc_cli.kinds.contents import Contents
+from udooc_cli.kinds.registry import read_contents as read_contents
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ class Block:
     def decode_into(self, out: bytes, offset: int, pool: Workers | None = None) -> None:
         """Fill the block's part of a blank, and check it against the block's CRC-32."""
         try:
-            if pool and pool.threads > 1:
+            if pool and pool.threads > 1 and len(self.contents.pieces) > 1:
                 crc = self._decode_shared(out, offset, pool)
             else:
                 crc = self.contents.decode_into(self.payload, self.contents.pieces, out, offset)
@@ -57,21 +56,15 @@ class Block:
         runs = [pieces[first : first + step] for first in pieces[::step]]
 
         def decoder(run: range) -> Callable[[], int]:
-            entry = self.payload[contents.spans_under(run).start * SPAN_SIZE :]
+            entry = contents.entry(self.payload, run)
             start = offset + contents.starts[run.start]
             return lambda: contents.decode_into(entry, run, out, start)
 
-        _ = contents.table  # once, and not on each thread
+        contents.unpack()  # once, and not on each thread
         crc = 0
         for run, run_crc in zip(runs, pool.share([*map(decoder, runs)]), strict=True):
             crc = _native.join_crc32(crc, run_crc, contents.size_of(run))
         return crc
-
-
-def read_contents(header: Header, metadata: memoryview) -> Contents:
-    """`metadata` is verified. The table is unpacked only when something needs it."""
-    kind = {FIELDS: FieldContents, STORED: StoredContents}.get(header.kind, CodedContents)
-    return kind(header, metadata)
 
 
 def check_block(record: Record, body: memoryview) -> Block | None:
@@ -112,7 +105,7 @@ def open_contents(
     """Verified, and mended if its own parity can."""
     header = record.header
     if metadata_crc(metadata, parity) != header.metadata_crc:
-        mended = mend_metadata(metadata, parity, header.metadata_crc)
+        mended = mend_metadata(metadata, parity, header.metadata_crc, header.rows)
         if mended is None:
             raise _lost(record, range(header.data_size))
         on_repair(f"the table, span list or parity of {record}")
@@ -145,14 +138,14 @@ def _with_advice(error: DamageError, body: memoryview) -> DamageError:
 def _guessed_payload(
     record: Record, contents: Contents, payload: memoryview, bad_spans: list[int]
 ) -> memoryview:
-    from udooc_cli.kinds.span_repair import mend_span, output_of
+    from udooc_cli.kinds.salvage import mend_span
 
     mended = bytearray(payload)
     try:
         # Backwards, because a span's last symbol ends in the next.
         for span in reversed(bad_spans):
             if not mend_span(contents, mended, span):
-                raise _lost(record, output_of(contents, range(bad_spans[0], span + 1)))
+                raise _lost(record, contents.output_of(range(bad_spans[0], span + 1)))
         Block(record, contents, memoryview(mended)).decode()
     except FormatError:
         raise _lost(record, range(record.header.data_size)) from None

@@ -1,4 +1,4 @@
-"""The contents of a field block: its list of frames, and the table that decodes them."""
+"""Field blocks: a list of frames, and a table of the operations that decode them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from udooc_cli.container.headers import SPAN_SIZE, Header
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
 from udooc_cli.kinds.contents import Contents
-from udooc_cli.kinds.table import FieldTable
 
 # A frame's first bit, size, newlines, CRC-32 and state. The last frame's end follows the entries.
 FRAME = struct.Struct("<IIIIH")
@@ -18,6 +17,23 @@ MAX_FRAME_SIZE = 1 << 20
 # Each frame empties every register, so a block may not have more than one for so many bytes.
 _BYTES_PER_FRAME = 256
 _UWS = ("001", "0001", "00001", "000001")
+
+# For each kind of operation in docs/format.md: how its value is shown, and the sign that stands for
+# each place of a shape. A step's amount is `?` where a hole gives it.
+_SHAPE = "{{{target}:{string}}}"
+_NOTATIONS = {
+    0: ("", ""),
+    1: ("{{{target}={string}}}", ""),
+    2: ("{{{source}}}", ""),
+    3: ("{{{source}+{amount}}}", ""),
+    4: ("{{{source}-{amount}}}", ""),
+    5: ("{{{source}+?}}", ""),
+    6: ("{{{source}-?}}", ""),
+    7: (_SHAPE, "#"),
+    8: (_SHAPE, "x"),
+    9: (_SHAPE, "X"),
+    10: (_SHAPE, "*"),
+}
 
 
 def split_table(header: Header, table: bytes) -> tuple[bytes, bytes]:
@@ -55,6 +71,20 @@ class FieldContents(Contents):
             self._table = FieldTable(self.packed_table, self.header)
         return self._table
 
+    def unpack(self) -> None:
+        _ = self.table
+
+    def describe(self, symbol_count: int) -> dict[str, object]:
+        return {"symbols": len(self.table), "top_symbols": self.table.most_frequent(symbol_count)}
+
+    def verdicts(self, payload: memoryview, needles: bytes, steps: int) -> bytes | None:
+        try:
+            return _native.filter_frames(
+                self.table.native, payload, self.frame_list, needles, steps
+            )
+        except ValueError as error:
+            raise FormatError(str(error)) from None
+
     def lines_before(self) -> list[int]:
         return list(accumulate(self._lines, initial=0))
 
@@ -71,3 +101,34 @@ class FieldContents(Contents):
             )
         except ValueError as error:
             raise FormatError(str(error)) from None
+
+
+class FieldTable:
+    def __init__(self, packed: bytes, header: Header) -> None:
+        try:
+            self.native = _native.read_field_table(packed, len(header.uw), header.data_size)
+        except ValueError as error:
+            raise FormatError(str(error)) from None
+
+    def __len__(self) -> int:
+        return sum(_native.state_sizes(self.native))
+
+    def most_frequent(self, count: int) -> list[bytes]:
+        """The first symbol of each of the largest states, then their second, written out."""
+        sizes = _native.state_sizes(self.native)
+        states = sorted(range(len(sizes)), key=lambda state: -sizes[state])[:count]
+        places = [(state, rank) for rank in range(count) for state in states if rank < sizes[state]]
+        return [_written_out(_native.operations(self.native, *place)) for place in places[:count]]
+
+
+def _written_out(operations: list[tuple[int, int, int, int, bytes, bytes]]) -> bytes:
+    """Fixed text as it is, and each value in braces."""
+    text = b""
+    for kind, source, target, amount, string, tail in operations:
+        form, place = _NOTATIONS[kind]
+        shown = string.decode("latin-1").replace("\0", place or "\0")
+        value = form.format(
+            source=f"r{source - 1}", target=f"r{target - 1}", amount=amount, string=shown
+        )
+        text += value.encode("latin-1") + tail
+    return text

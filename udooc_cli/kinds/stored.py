@@ -3,19 +3,49 @@
 from __future__ import annotations
 
 from udooc_cli.container.headers import MARKER, SPAN_SIZE, STORED, Header
-from udooc_cli.container.packer import Draft
 from udooc_cli.kernels import _native
+from udooc_cli.kinds.contents import SpanContents
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from udooc_cli.container.packer import Draft
+
+
+class StoredContents(SpanContents):
+    def __init__(self, header: Header, metadata: memoryview) -> None:
+        super().__init__(header, metadata)
+        self.starts = [*range(0, header.data_size, SPAN_SIZE), header.data_size]
+
+    def spans_under(self, pieces: range) -> range:
+        return pieces
+
+    def decode_into(self, payload: memoryview, pieces: range, out: bytes, offset: int) -> int:
+        masked = payload[: self.size_of(pieces)]
+        return _native.unmask_into(masked, self.header.parameter, out, offset)
+
+    def salvage_span(self, window: memoryview, span: int) -> tuple[bytes, int]:
+        return unmask(window[:SPAN_SIZE], self.header.parameter), 0
+
+    @classmethod
+    def metadata_from(cls, header: Header, payload: memoryview) -> bytes:
+        line_counts, _ = _line_counts(header, unmask(payload, header.parameter))
+        return _native.span_crcs(payload) + line_counts * header.layout.has_line_counts
 
 
 def stored_draft(data: memoryview, *, masked: bool = True) -> Draft:
     """Masks the data if need be, so that a .udz inside a .udz shows no marker to recovery."""
+    from udooc_cli.container.packer import Draft
+
     payload, size = bytes(data), len(data)
     absent = (mask for mask in range(256) if unmask(memoryview(MARKER), mask) not in payload)
     mask = next(absent, 0) if masked else 0
     header = Header(STORED, mask, data_size=size, payload_size=size, data_crc=_native.crc32(data))
-    extents = SPAN_SIZE.to_bytes(4, "little") * header.span_count
-    line_counts, lines = _native.line_counts(data, extents)
+    line_counts, lines = _line_counts(header, data)
     return Draft(header, b"", line_counts, unmask(data, mask) if mask else payload, lines)
+
+
+def _line_counts(header: Header, data: bytes | memoryview) -> tuple[bytes, int]:
+    return _native.line_counts(data, SPAN_SIZE.to_bytes(4, "little") * header.span_count)
 
 
 def unmask(payload: memoryview, mask: int) -> bytes:

@@ -1,6 +1,6 @@
-"""Choosing the pieces of a block that are worth decoding. A piece is a span or a frame.
+"""Choosing the pieces of a block that are worth decoding.
 
-A filter in C says which pieces may hold a needle, without making their text. A match needs its
+Each kind's filter says which pieces may hold a needle, without making their text. A match needs its
 whole line, so the neighbours that share a line with such a piece are decoded too.
 """
 
@@ -8,18 +8,13 @@ from __future__ import annotations
 
 import os
 
-from udooc_cli.errors import FormatError
-from udooc_cli.kernels import _native
-from udooc_cli.kinds.contents import CodedContents, Contents
-from udooc_cli.kinds.frames import FieldContents
-
-# What a filter says of a piece.
-MAY_HOLD_NEEDLE, ENDS_WITH_NEWLINE = 1, 2
-# Its steps: ruling out a whole block by its table, and following the ranks of each piece.
-BY_TABLE, BY_RANKS = 1, 2
-
-# The steps taken for each kind of block. UDZ_SKIP, such as "0,3", replaces them for measuring.
-PHRASE_STEPS = FIELD_STEPS = BY_TABLE | BY_RANKS
+from udooc_cli.kinds.contents import (
+    BY_RANKS,
+    BY_TABLE,
+    ENDS_WITH_NEWLINE,
+    MAY_HOLD_NEEDLE,
+    Contents,
+)
 
 # A filter that leaves more of a block than this costs more than it saves.
 _WORTHWHILE_SHARE = 0.5
@@ -28,32 +23,15 @@ _CANDIDATES = bytes(verdict & MAY_HOLD_NEEDLE for verdict in range(256))
 
 
 def verdicts(contents: Contents, payload: memoryview, needles: bytes) -> bytes | None:
-    """A byte for each piece; None if no filter applies.
+    """What the block's filter says of each piece; None if no filter applies.
 
-    Each piece in which a needle ends MAY_HOLD_NEEDLE. So does the first, if a needle that began in
-    the block before could end in this one.
+    For measuring, UDZ_SKIP, such as "0,3", gives its steps: for spans, and for other pieces.
     """
-    phrase_steps, field_steps = _steps()
-    try:
-        if isinstance(contents, CodedContents) and phrase_steps:
-            extents = contents.extents
-            return _native.filter_spans(
-                contents.table.native, payload, extents, needles, phrase_steps
-            )
-        if isinstance(contents, FieldContents) and field_steps:
-            frames = contents.frame_list
-            return _native.filter_frames(
-                contents.table.native, payload, frames, needles, field_steps
-            )
-    except ValueError as error:
-        raise FormatError(str(error)) from None
-    return None
-
-
-def _steps() -> tuple[int, int]:
-    phrases, _, fields = os.environ.get("UDZ_SKIP", "").partition(",")
-    is_set = phrases.isdecimal() and fields.isdecimal()
-    return (int(phrases), int(fields)) if is_set else (PHRASE_STEPS, FIELD_STEPS)
+    spans, _, others = os.environ.get("UDZ_SKIP", "").partition(",")
+    steps = BY_TABLE | BY_RANKS
+    if spans.isdecimal() and others.isdecimal():
+        steps = int(spans if contents.header.layout.pieces_are_spans else others)
+    return contents.verdicts(payload, needles, steps) if steps else None
 
 
 def whole_lines(judged: bytes, lines_before: list[int]) -> list[range]:

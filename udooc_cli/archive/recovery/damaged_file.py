@@ -10,12 +10,12 @@ from udooc_cli.archive.recovery.mended import Mending, ParitySighting, likely_sh
 from udooc_cli.archive.recovery.plan import Stream, sort_into_streams
 from udooc_cli.archive.recovery.survey import has_stream_header, survey
 from udooc_cli.container.foreign import START_SIZE, foreign_format, mangled_start
-from udooc_cli.container.headers import END, STREAM_HEADER, Header
-from udooc_cli.container.index import ENTRIES
+from udooc_cli.container.headers import END, STREAM_HEADER_SIZE, Header
 from udooc_cli.container.source import Source
+from udooc_cli.container.versions import VERSIONS
 from udooc_cli.errors import FormatError
 
-SMALLEST_STREAM = len(STREAM_HEADER) + Header(END).record_size
+SMALLEST_STREAM = STREAM_HEADER_SIZE + Header(END).record_size
 # A parity record this near to an end record is its own: no other stream fits between them.
 _SLIDE = SMALLEST_STREAM
 
@@ -53,7 +53,7 @@ class DamagedFile:
         if after and after.first.header.offset and 0 not in after.blocks:
             # Its first blocks were here. Nothing says that they were alone.
             return before is not None
-        stop = after.first.room.start - len(STREAM_HEADER) if after else self.medium.size()
+        stop = after.first.room.start - STREAM_HEADER_SIZE if after else self.medium.size()
         start = self.end_of(before, stop) if before else 0
         if before and before.end is None:
             return not after or stop - start != self.end_size(before)
@@ -65,7 +65,7 @@ class DamagedFile:
     def is_cleanly_bounded(self, before: Stream | None, after: Stream) -> bool:
         """Whether both streams are whole where they meet, so what lies between is likely junk."""
         ended = before is None or (before.last is before.end and before.last.by_tail is not None)
-        return ended and has_stream_header(self.medium, after.first.room.start - len(STREAM_HEADER))
+        return ended and has_stream_header(self.medium, after.first.room.start - STREAM_HEADER_SIZE)
 
     def end_of(self, stream: Stream, limit: int) -> int:
         """Past its last record, and the parity after that. It is `limit` at most."""
@@ -75,14 +75,14 @@ class DamagedFile:
         if found := self.parity_in(stop - _SLIDE, stop + _SLIDE):
             return min(found[0].room.stop, limit)
         earlier = self.parity_in(stream.first.room.start, stop)
-        start = earlier[-1].room.stop if earlier else stream.first.room.start - len(STREAM_HEADER)
+        start = earlier[-1].room.stop if earlier else stream.first.room.start - STREAM_HEADER_SIZE
         return limit if likely_shape(stop - start, limit - stop, first=not earlier) else stop
 
     def end_size(self, stream: Stream) -> int:
         """Of the end record that would follow the records that were found."""
         version = stream.first.header.version
         parity = self.parity_in(stream.first.room.start, stream.last.room.stop)
-        index_size = ENTRIES[version].size * (len(stream.blocks) + len(parity))
+        index_size = VERSIONS[version].index_entry.size * (len(stream.blocks) + len(parity))
         return Header(END, table_size=index_size, version=version).record_size
 
 

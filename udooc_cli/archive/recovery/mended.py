@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from udooc_cli.archive.recovery.medium import Edited, Medium
 from udooc_cli.archive.recovery.survey import has_stream_header
-from udooc_cli.container.headers import HEADER_SIZE, MAGIC, STREAM_HEADER, parse_header
+from udooc_cli.container.headers import HEADER_SIZE, MAGIC, STREAM_HEADER_SIZE, parse_header
 from udooc_cli.container.mending import improve_stripe, mend_stripe
 from udooc_cli.container.parity import (
     LEAST_ROWS,
@@ -84,7 +84,7 @@ class Mending:
 
     def _inserted(self, stripe: Stripe, raw: bytes, mended: bytes) -> int:
         """How far bytes inserted near its start have pushed the rest of a stripe along."""
-        skip = len(STREAM_HEADER) * mended.startswith(MAGIC)
+        skip = STREAM_HEADER_SIZE * mended.startswith(MAGIC)
         opening, gap = mended[: skip + HEADER_SIZE], stripe.start - self._expected_start
         first = parse_header(opening[skip:])
         if not (first and 0 < gap < first.record_size) or raw.startswith(opening):

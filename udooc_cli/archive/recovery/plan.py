@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from udooc_cli.archive.recovery.medium import Medium
 from udooc_cli.archive.recovery.survey import Sighting, has_stream_header
-from udooc_cli.container.headers import END, STREAM_HEADER
+from udooc_cli.container.headers import STREAM_HEADER_SIZE
 from udooc_cli.kernels import _native
 
 
@@ -55,7 +55,7 @@ def sort_into_streams(source: Medium, sightings: Iterable[Sighting]) -> list[Str
             stream = latest_by_tag[header.tag] = Stream(header.tag, sighting, sighting)
             streams.append(stream)
         stream.last = sighting
-        if header.kind == END:
+        if header.is_end:
             stream.end = sighting
         elif (known := stream.blocks.setdefault(header.offset, sighting)).by_tail is None:
             known.by_tail = sighting.by_tail
@@ -68,9 +68,9 @@ def sort_into_streams(source: Medium, sightings: Iterable[Sighting]) -> list[Str
 def _opens_stream(source: Medium, stream: Stream, sighting: Sighting) -> bool:
     """Streams that begin alike share a tag: a new one shows by its header or a repeated offset."""
     header, start = sighting.header, sighting.room.start
-    if has_stream_header(source, start - len(STREAM_HEADER)):
+    if has_stream_header(source, start - STREAM_HEADER_SIZE):
         return True
-    known = stream.end if header.kind == END else stream.blocks.get(header.offset)
+    known = stream.end if header.is_end else stream.blocks.get(header.offset)
     if known is None:
         return stream.end is not None and header.offset >= stream.end.header.offset
     if not header.same_as(known.header):

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from udooc_cli.archive.recovery.damaged_file import DamagedFile
 from udooc_cli.archive.recovery.plan import Stream
-from udooc_cli.archive.recovery.salvage import Salvage, salvage_block
+from udooc_cli.archive.recovery.salvage import salvage_block
 from udooc_cli.container.source import Source
 from udooc_cli.errors import check_output_limit
+from udooc_cli.kinds.contents import Salvage
 
 LOST = "lost"  # filled with zeros
 UNSURE = "unsure"  # decoded, and likely to be mostly right

@@ -11,12 +11,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from udooc_cli.archive.recovery.recover import Recovery
-from udooc_cli.archive.recovery.salvage import salvage_body
 from udooc_cli.container.headers import HEADER_SIZE
 from udooc_cli.container.parser import Parser
 from udooc_cli.container.records import Record
 from udooc_cli.container.source import Source, SourceFrom
 from udooc_cli.errors import TruncatedError, UdzError
+from udooc_cli.kinds.salvage import salvage_body
 from udooc_cli.kinds.stored import stored_draft
 
 # Verified text, and its offset in the output. No text says that some may be missing before there.

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from udooc_cli.archive.recovery.medium import Medium
 from udooc_cli.container.headers import (
     HEADER_SIZE,
-    STREAM_HEADER,
+    STREAM_HEADER_SIZE,
     Header,
     is_stream_header,
     parse_header,
@@ -35,7 +35,7 @@ def survey(source: Medium) -> Iterator[Sighting]:
     size, position = source.size(), 0
     while position < size:
         if has_stream_header(source, position):
-            position += len(STREAM_HEADER)
+            position += STREAM_HEADER_SIZE
         sighting = _sight_at(source, position, size) or _sight_after(source, position, size)
         if sighting is None:
             return
@@ -44,7 +44,7 @@ def survey(source: Medium) -> Iterator[Sighting]:
 
 
 def has_stream_header(source: Medium, position: int) -> bool:
-    return position >= 0 and is_stream_header(bytes(source.read_at(position, len(STREAM_HEADER))))
+    return position >= 0 and is_stream_header(bytes(source.read_at(position, STREAM_HEADER_SIZE)))
 
 
 def _head_at(source: Medium, position: int) -> Header | None:

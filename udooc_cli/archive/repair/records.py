@@ -5,28 +5,18 @@ from __future__ import annotations
 from udooc_cli.archive.recovery.damaged_file import DamagedFile
 from udooc_cli.archive.recovery.medium import Medium
 from udooc_cli.archive.recovery.salvage import read_remains, salvage_block
-from udooc_cli.archive.recovery.spans import mended_payload
 from udooc_cli.archive.recovery.survey import Sighting
 from udooc_cli.archive.repair.gaps import beyond_repair
-from udooc_cli.container.headers import SPAN_SIZE, STORED, Header
+from udooc_cli.container.headers import Header
 from udooc_cli.container.protection import protect
-from udooc_cli.kernels import _native
-from udooc_cli.kinds.decode import read_contents
-from udooc_cli.kinds.stored import unmask
 
 
 def original_block(medium: Medium, sighting: Sighting) -> tuple[bytes, int] | None:
-    """The record and its number of newlines. None unless all its stored checksums then hold."""
-    header, (metadata, payloads) = sighting.header, read_remains(medium, sighting)
-    if metadata is None and header.kind == STORED:
-        metadata = memoryview(_stored_metadata(header, payloads[-1]))
-    if metadata is None or protect(metadata, header.lanes, header.rows)[1] != header.metadata_crc:
+    """The record and its number of newlines. None unless its checksums prove it."""
+    if (original := read_remains(medium, sighting).original()) is None:
         return None
-    contents = read_contents(header, metadata)
-    payload, was_bad = mended_payload(contents, payloads)
-    if was_bad and contents.bad_spans(payload):
-        return None
-    return _record(header, metadata, payload), (contents.lines_before() or [0])[-1]
+    metadata, contents, payload = original
+    return _record(sighting.header, metadata, payload), (contents.lines_before() or [0])[-1]
 
 
 def verified_beginning(damaged: DamagedFile, sighting: Sighting) -> bytes:
@@ -43,12 +33,6 @@ def original_end(medium: Medium, sighting: Sighting, index: bytes) -> bytes | No
     if stored is None and protect(index, header.lanes, header.rows)[1] != header.metadata_crc:
         return None
     return _record(header, index if stored is None else stored, b"")
-
-
-def _stored_metadata(header: Header, payload: memoryview) -> bytes:
-    extents = SPAN_SIZE.to_bytes(4, "little") * header.span_count
-    line_counts, _ = _native.line_counts(unmask(payload, header.parameter), extents)
-    return _native.span_crcs(payload) + (line_counts if header.has_line_counts else b"")
 
 
 def _record(header: Header, metadata: bytes | memoryview, payload: bytes | memoryview) -> bytes:

@@ -10,9 +10,10 @@ from udooc_cli.archive.recovery.medium import UNREADABLE
 from udooc_cli.archive.repair.gaps import Change, ClosedStream, as_junk, beyond_repair, is_leftover
 from udooc_cli.archive.repair.streams import Rebuild
 from udooc_cli.archive.sources import FileSource, PipeSource
-from udooc_cli.container.headers import MAGIC, STREAM_HEADER
+from udooc_cli.container.headers import MAGIC, STREAM_HEADER_SIZE, stream_version
 from udooc_cli.container.packer import Packer
 from udooc_cli.container.source import Source
+from udooc_cli.container.versions import NEWEST_VERSION
 from udooc_cli.errors import DamageError, UdzError
 from udooc_cli.threads.pool import Pool
 
@@ -55,7 +56,7 @@ def repair(source: FileSource, write: Callable[[bytes], object], pool: Pool) -> 
 
 def _pieces(damaged: DamagedFile, changes: list[Change]) -> Iterator[bytes]:
     medium, streams = damaged.medium, damaged.streams
-    starts = [max(stream.first.room.start - len(STREAM_HEADER), 0) for stream in streams]
+    starts = [max(stream.first.room.start - STREAM_HEADER_SIZE, 0) for stream in streams]
     limits = [*starts, medium.size()]
     if limits[0]:
         # What stands before the first stream is never junk: the file may be an archive, say.
@@ -64,7 +65,9 @@ def _pieces(damaged: DamagedFile, changes: list[Change]) -> Iterator[bytes]:
             raise beyond_repair(f"what stood before byte {limits[0]}")
         changes.append(ClosedStream(0, limits[0]))
     if not streams:
-        yield Packer().finish()
+        yield Packer(
+            version=stream_version(medium.bytes_at(0, STREAM_HEADER_SIZE)) or NEWEST_VERSION
+        ).finish()
     for stream, limit in zip(streams, limits[1:], strict=True):
         rebuild = Rebuild(damaged, stream, limit)
         yield from rebuild.pieces()

@@ -20,6 +20,7 @@ from udooc_cli.container.parity import (
     parity_record,
     parity_shape,
 )
+from udooc_cli.container.versions import VERSIONS
 from udooc_cli.encoder.settings import Settings
 from udooc_cli.encoder.writer import Writer
 from udooc_cli.threads.pool import Pool
@@ -83,7 +84,7 @@ class Rebuild:
 
     def _inner_parity(self, after: Sighting | None) -> bytes:
         shape = self._stated_shape()
-        if after and not shape and self._version > 1:
+        if after and not shape and VERSIONS[self._version].has_parity:
             shape = self._shape_that_fills(after.room.start)
         if not shape:
             return b""
@@ -171,7 +172,7 @@ class Rebuild:
     @property
     def _may_have_parity(self) -> bool:
         end = self._stream.end
-        return bool(end.header.parameter) if end else self._version > 1
+        return bool(end.header.parameter) if end else VERSIONS[self._version].has_parity
 
     def _parity_record(self, shape: tuple[int, int] | None) -> bytes:
         stripe, self._stripe = b"".join(self._stripe), []

@@ -17,10 +17,11 @@ from udooc_cli.archive.seeking.listing import (
     UNREAD,
     Listing,
 )
-from udooc_cli.container.headers import END, HEADER_SIZE, Header, parse_header
+from udooc_cli.container.headers import HEADER_SIZE, Header, parse_header
 from udooc_cli.container.parser import RECOVER_HINT, Parser, Record
 from udooc_cli.container.protection import protect
 from udooc_cli.container.records import TrailingJunk
+from udooc_cli.container.versions import VERSIONS
 from udooc_cli.container.walking.tape import Tape
 from udooc_cli.errors import DamageError, TruncatedError, UdzError
 from udooc_cli.kinds.decode import open_contents
@@ -205,7 +206,7 @@ class Catalog:
                 raise
             listing.failure = error
         listing.reaches_end = record is None
-        if record and record.header.kind != END:
+        if record and not record.header.is_end:
             self._add(record)
         return record is not None
 
@@ -221,7 +222,7 @@ class Catalog:
             record.end_position - record.position,
             PARTIAL if record.is_partial else header.tag,
         )
-        lines = UNREAD if header.version > 1 else UNCOUNTED
+        lines = UNREAD if VERSIONS[header.version].counts_lines else UNCOUNTED
         listing.add(
             header.data_size, (record.position, size, header.offset, tag, stripe_start, lines)
         )

@@ -6,14 +6,14 @@ from udooc_cli.archive.seeking.listing import NO_STRIPE, UNCOUNTED, Listing
 from udooc_cli.container.headers import (
     END,
     HEADER_SIZE,
-    STREAM_HEADER,
+    STREAM_HEADER_SIZE,
     Header,
     is_stream_header,
     parse_header,
 )
-from udooc_cli.container.index import ENTRIES
 from udooc_cli.container.parity import PARITY_HEADER_SIZE, parse_parity_header
 from udooc_cli.container.protection import metadata_crc
+from udooc_cli.container.versions import VERSIONS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,13 +46,13 @@ class _Backward:
 class _Stream:
     def __init__(self, end: Header, end_position: int, index: memoryview) -> None:
         self._end = end
-        self._entries = list(ENTRIES[end.version].iter_unpack(index))
+        self._entries = list(VERSIONS[end.version].index_entry.iter_unpack(index))
         record_sizes, data_sizes, *_ = zip(*self._entries or [(0, 0)], strict=True)
-        self.position = end_position - sum(record_sizes) - len(STREAM_HEADER)
+        self.position = end_position - sum(record_sizes) - STREAM_HEADER_SIZE
         self.is_whole = self.position >= 0 and sum(data_sizes) == end.offset
 
     def list_in(self, listing: Listing) -> None:
-        position, offset, tag = self.position + len(STREAM_HEADER), 0, self._end.tag
+        position, offset, tag = self.position + STREAM_HEADER_SIZE, 0, self._end.tag
         stripe_start = self.position if self._end.parameter else NO_STRIPE
         for record_size, data_size, *counted in self._entries:
             if data_size:
@@ -70,7 +70,7 @@ def read_indexes(source: Source) -> Listing | None:
         stream = _stream_ending_at(reader, reader.skip_padding(end))
         if stream is None or not stream.is_whole:
             return None
-        end, size = stream.position, len(STREAM_HEADER)
+        end, size = stream.position, STREAM_HEADER_SIZE
         # Sizes that lead exactly to the file's start are proof enough to save a request.
         if (end or not source.is_remote) and not is_stream_header(reader.before(end + size, size)):
             return None

@@ -13,7 +13,7 @@ from udooc_cli.archive.sources import FileSource
 from udooc_cli.cli import signals
 from udooc_cli.cli.files.inputs import PIPE_SIZE, Input
 from udooc_cli.cli.options import Options
-from udooc_cli.container.headers import END, MAGIC
+from udooc_cli.container.headers import MAGIC
 from udooc_cli.errors import TruncatedError
 
 _POLL_MILLISECONDS = 100
@@ -66,7 +66,7 @@ class Follower:
                 truncations_told += 1
             if record is None:
                 view.end = self._wait_to_pass(view.end)
-            elif record.header.kind != END and record.stop > start:
+            elif not record.header.is_end and record.stop > start:
                 block = Verification(record, parser.source).result(on_repair)
                 yield decode_on(self._options.pool, block)[max(start - record.start, 0) :]
                 # A block that was half written comes again once there is more of it.

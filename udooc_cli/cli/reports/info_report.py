@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from udooc_cli.archive.blocks import Verification
 from udooc_cli.cli.files.inputs import Input
 from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.messages import say
-from udooc_cli.container.headers import END, GROUPS, KIND_NAMES, SPAN_SIZE
+from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.container.parser import Parser, Record
 from udooc_cli.errors import DamageError, FormatError, TruncatedError
 from udooc_cli.kinds.contents import Contents
@@ -48,7 +48,7 @@ class _Survey:
         for record in iter(self._parser.next_record, None):
             self.versions.add(record.header.version)
             self._size = record.stop
-            if record.header.kind == END:
+            if record.header.is_end:
                 self._finished_streams += 1
             else:
                 self._add_block(record)
@@ -107,19 +107,20 @@ class _Survey:
 
 
 def _describe_block(record: Record, contents: Contents) -> Report:
-    header, table = record.header, contents.table
-    top = table.most_frequent(_TOP_SYMBOLS) if table else []
+    header, own = record.header, contents.describe(_TOP_SYMBOLS)
+    top = cast("list[bytes]", own.pop("top_symbols", []))
     return {
         "position": record.position,
         "offset": record.start,
         "original_size": header.data_size,
         "compressed_size": header.record_size,
-        "alphabet": KIND_NAMES[header.kind],
-        "group": header.parameter if header.kind == GROUPS else None,
+        "alphabet": header.layout.name,
+        "group": None,
         "uw": header.uw or None,
-        "symbols": len(table or ()),
+        "symbols": 0,
         "table_bytes": header.table_size,
         "payload_bytes": header.payload_size,
         "protection_bytes": header.record_size - header.table_size - header.payload_size,
         "top_symbols": [symbol.decode(errors="backslashreplace") for symbol in top],
+        **own,
     }

@@ -11,10 +11,10 @@ import struct
 from collections.abc import Iterable, Iterator
 
 from udooc_cli.container.headers import (
-    FIELDS,
     HEADER_SIZE,
     SPAN_SIZE,
-    STREAM_HEADER,
+    STREAM_HEADER_SIZE,
+    STREAM_HEADERS,
     Header,
     parse_header,
 )
@@ -48,7 +48,7 @@ class DamageMap:
         self, word: bytearray, stripe_size: int, erased: Iterable[range], *, is_trial: bool = True
     ) -> None:
         """A wrong guess at a span's bits passes its CRC. So guesses are made only in a trial, which
-        the stripe's CRC will judge, and in field blocks, whose frames have CRCs of their own."""
+        the stripe's CRC will judge, and in blocks whose pieces have CRCs of their own."""
         self._is_trial = is_trial
         self.word, self._view = word, memoryview(word)[:stripe_size]
         self.levels = bytearray([SUSPECT]) * stripe_size
@@ -98,7 +98,7 @@ class DamageMap:
         return bool(chosen) and self.recheck()
 
     def _may_guess_in(self, record: _UnverifiedRecord) -> bool:
-        return record.has_metadata and (self._is_trial or record.header.kind == FIELDS)
+        return record.has_metadata and (self._is_trial or not record.header.layout.pieces_are_spans)
 
     def _restore(self, start: int, proven: bytes | memoryview) -> None:
         self.word[start : start + len(proven)] = proven
@@ -113,8 +113,8 @@ class DamageMap:
         start = gap.start
         while start < gap.stop and (found := self._first_record(range(start, gap.stop))):
             header, position = found
-            if (start, position) == (0, len(STREAM_HEADER)):
-                self._restore(0, STREAM_HEADER)
+            if (start, position) == (0, STREAM_HEADER_SIZE):
+                self._restore(0, STREAM_HEADERS[header.version])
             elif position > start:
                 yield range(start, position)
             start, head = position + header.record_size, header.pack()
@@ -140,7 +140,7 @@ class DamageMap:
     def _check_metadata(self, record: _UnverifiedRecord) -> bool:
         header = record.header
         metadata, _, parity = header.sections(self._view[record.start :])
-        mended = mend_metadata(metadata, parity, header.metadata_crc)
+        mended = mend_metadata(metadata, parity, header.metadata_crc, header.rows)
         if mended is not None:
             self._restore(record.start, bytes(mended))
             true_parity = protect(mended, header.lanes, header.rows)[0]

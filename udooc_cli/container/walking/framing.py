@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from udooc_cli.container.headers import HEADER_SIZE, MARKER, MAX_RECORD_SIZE, STORED, Header
+from udooc_cli.container.headers import HEADER_SIZE, MARKER, MAX_RECORD_SIZE, Header
 from udooc_cli.container.parity import STRIPE_REACH, ParityHeader, parse_any_header
 from udooc_cli.container.walking.restarts import count_zeros, find_stream
 from udooc_cli.errors import DamageError
@@ -48,8 +48,8 @@ def _closing(tape: Tape, end: int, size: int) -> bytes:
 def _stop_within(tape: Tape, position: int, header: Header | ParityHeader | None) -> Stop | None:
     end = position + (header.record_size if header else HEADER_SIZE)
     # Stored data may hold a stream header, but its mask leaves no marker after one.
-    is_stored = isinstance(header, Header) and header.kind == STORED
-    resume = find_stream(tape, position, end, MARKER * is_stored)
+    is_masked = isinstance(header, Header) and header.layout.is_masked
+    resume = find_stream(tape, position, end, MARKER * is_masked)
     if resume is not None:
         return Stop(resume)
     return None if tape.read_at(end - 1, 1) else Stop(tape.taken or tape.size() or 0, is_last=True)

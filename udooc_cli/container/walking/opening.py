@@ -7,7 +7,7 @@ from udooc_cli.container.headers import (
     MAGIC,
     MARKER,
     MAX_RECORD_SIZE,
-    STREAM_HEADER,
+    STREAM_HEADER_SIZE,
     STREAM_HEADERS,
     is_stream_header,
 )
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
     from udooc_cli.container.walking.tape import Tape
 
-_SIZE = len(STREAM_HEADER)
+_SIZE = STREAM_HEADER_SIZE
 _VERSIONS = {header: version for version, header in STREAM_HEADERS.items()}
 # Its seal mends this many bytes of a stream header, which may have been taken for padding.
 _MENDABLE_BYTES = 2

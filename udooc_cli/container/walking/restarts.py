@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from udooc_cli.container.headers import MAGIC, STREAM_HEADER, STREAM_HEADERS
+from udooc_cli.container.headers import MAGIC, STREAM_HEADER_SIZE, STREAM_HEADERS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ def find_stream(source: Source, start: int, stop: int, followed_by: bytes = b"")
     It reads past `stop` only to finish a match, since on a live pipe no more may come.
     """
     needles = [header + followed_by for header in STREAM_HEADERS.values()]
-    size = len(STREAM_HEADER) + len(followed_by)
+    size = STREAM_HEADER_SIZE + len(followed_by)
     for position in range(start, stop, _STEP):
         window = bytes(source.read_at(position, min(_STEP, stop - position)))
         if not window:

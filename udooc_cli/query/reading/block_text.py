@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 
-from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.container.records import RECOVER_HINT
 from udooc_cli.errors import DamageError, FormatError
 from udooc_cli.kernels import _native
@@ -32,12 +31,21 @@ class BlockText:
             plan = self._skipper.plan(self._contents, self._block.payload)
         except FormatError as error:
             raise invalid(record, error) from None
+        if not plan and (edges := self._contents.edge_lines()):
+            self._feed_edges(*edges, stretch)
+            return
         if [run for run, _ in plan] != [self._contents.pieces]:
             yield from self._feed_some(plan, stretch)
             return
         yield from self._feed_run(self._contents.pieces, stretch)
         if self._crc != record.header.data_crc:
             raise DamageError(f"{record} is damaged; {RECOVER_HINT}")
+
+    def _feed_edges(self, first: bytes, last: bytes, stretch: Stretch) -> None:
+        lines_before = self._contents.lines_before() or []
+        stretch.feed(first, 0, len(first))
+        stretch.jump(self._contents.starts[-1] - len(last), lines_before[-1], starts_line=True)
+        stretch.feed(last, 0, len(last))
 
     def _feed_some(self, plan: list[tuple[range, bool]], stretch: Stretch) -> Iterator[None]:
         starts, lines_before = self._contents.starts, self._contents.lines_before() or []
@@ -73,8 +81,8 @@ class BlockText:
         return text
 
     def _decode_into(self, pieces: range, out: bytes) -> int:
-        entry = self._contents.spans_under(pieces).start * SPAN_SIZE
+        entry = self._contents.entry(self._block.payload, pieces)
         try:
-            return self._contents.decode_into(self._block.payload[entry:], pieces, out, 0)
+            return self._contents.decode_into(entry, pieces, out, 0)
         except FormatError as error:
             raise invalid(self._block.record, error) from None
