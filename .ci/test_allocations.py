@@ -23,7 +23,7 @@ from pathlib import Path
 import pytest
 
 import udooc_cli
-from support import records
+from support import field_files, records
 from support.texts import noise, prose
 from udooc_cli.cli.main import _dispatch
 from udooc_cli.cli.messages import Failure
@@ -125,6 +125,14 @@ def test_small_texts(name, level):
 def test_large_texts(name, level):
     """These make lists grow, blocks split and tables go into columns."""
     round_trip(text_of(name), level=level)
+
+
+@pytest.mark.parametrize("name", ["log", "ids-json", "level-9", "wide", "long-frame"])
+def test_field_blocks(name):
+    packed, text = field_files.packed(name), field_files.text(name)
+    assert fail_each_allocation(lambda: udooc_cli.decompress(packed, threads=1)) == text
+    found = fail_each_allocation(lambda: [*udooc_cli.search(io.BytesIO(packed), b"99", threads=1)])
+    assert len(found) == sum(b"99" in line for line in io.BytesIO(text))
 
 
 @pytest.mark.parametrize("options", [{"group": 1}, {"group": 3, "uw": "0110"}, {"parity": 10}])

@@ -4,19 +4,19 @@ import random
 import runpy
 import struct
 import sys
+from importlib import import_module
 from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 
 from udooc_cli import compress
-from udooc_cli.encoder import tuning
 from udooc_cli.encoder.phrases import learn_phrases
-from udooc_cli.encoder.plan import AS_FIELDS, AS_TABLE
-from udooc_cli.encoder.policies import Prices
 from udooc_cli.kernels import _native
 
 ROOT = Path(__file__).resolve().parent.parent
-ENCODE, NAMED_UW, IN_COLUMNS, BY_COMMAS = 240, 2, 1, 8
+sys.path.insert(0, str(ROOT / "tests"))
+field_files = import_module("support.field_files")
+ENCODE, NAMED_UW, IN_COLUMNS = 240, 2, 1
 # The first byte of an input, whose bits container.py names.
 CONTAINER_SWITCHES = (0, 1, 3, 12, 16, 48)
 # And the bits that patterns.py reads there.
@@ -36,21 +36,15 @@ def kernel_inputs():
 
 
 def field_inputs():
-    records = SimpleNamespace(**runpy.run_path(ROOT / "tests" / "support" / "records.py"))
-    texts = [records.log(40), records.table(60), records.json_lines(20)]
-    texts += [records.awkward_records(random.Random(seed))[:3000] for seed in range(60)]
-    for text in filter(None, texts):
-        for reading in (AS_FIELDS, AS_TABLE | BY_COMMAS):
-            yield bytes([ENCODE | 7, reading, 30, 0b10000011, 2, 18, 34, 0, 8, 2, 6, 1]) + text
-        fields = _native.tokenize(text, 0, tuning, (AS_FIELDS, ord("\n"), 0, False), 1 << 20)
-        _native.make_states(fields, text)
-        grammar = _native.spell(fields, Prices(_native.policy_prices(fields, 64)).policies, 1 << 16)
-        _native.merge(grammar, 2)
-        uw_bits, frame_list, table, payload = _native.encode_fields(grammar, 4)
-        state, end_bit = struct.unpack_from("<HI", frame_list, 16)
-        padding = 8 * len(payload) - uw_bits - end_bit
-        head = struct.pack("<BBHHHB3x", 0, uw_bits - 3, len(table), len(text), state, padding)
-        yield head + table + payload
+    """The first frame of each frozen block that fits the fuzzer's longest input."""
+    for name in field_files.NAMES:
+        for uw, frame_list, table, payload in field_files.sections(name):
+            size, state, end_bit = struct.unpack_from("<4xI8xHI", frame_list)
+            payload = payload[: (end_bit + len(uw) + 7) // 8]
+            padding = 8 * len(payload) - len(uw) - end_bit
+            if size < 1 << 16 and len(table) + len(payload) < 11_000:
+                head = struct.pack("<BBHHH", len(uw) - 3, padding, len(table), size, state)
+                yield head + table + payload
 
 
 def container_inputs():

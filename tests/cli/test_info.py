@@ -8,6 +8,7 @@ import pytest
 
 import udooc_cli
 from cli.harness import PACKED_BOOK, failed, succeeded
+from support import field_files
 from support.texts import BOOK, noise, prose
 
 # Markup, an emoji code, terminal controls, a bidi override, wide letters and broken UTF-8.
@@ -130,13 +131,13 @@ def test_a_dead_sector_does_not_hide_the_description(udz, at):
     assert json.loads(result.stdout)["files"] == [described(udz, stored)]
 
 
-@pytest.mark.parametrize("end", [b"", b"no newline"])
-def test_field_blocks_are_named_counted_and_cut_into_lines(udz, tmp_path, end):
-    lines = [b"%d host%d sent %d bytes\n" % (1700000000 + 3 * n, n % 5, n % 9) for n in range(9000)]
-    (tmp_path / "log.udz").write_bytes(stored := udooc_cli.compress(b"".join(lines) + end))
+@pytest.mark.parametrize("name", ["log", "tabs"], ids=["a last newline", "none"])
+def test_field_blocks_are_named_counted_and_cut_into_lines(udz, tmp_path, name):
+    lines = field_files.text(name).splitlines(keepends=True)
+    (tmp_path / "log.udz").write_bytes(stored := field_files.packed(name))
     report = described(udz, stored)
     assert [block["alphabet"] for block in report["blocks"]] == ["fields"]
-    assert report["lines"] == 9000 + bool(end)
+    assert report["lines"] == len(lines)
     row = succeeded(udz("info", "log.udz")).decode().splitlines()[-1]
     assert row.startswith("fields") and row.isprintable() and len(row) <= 80
-    assert succeeded(udz("cat", "--lines", "8000:8001", "log.udz")) == b"".join(lines[7999:8001])
+    assert succeeded(udz("cat", "--lines", "800:801", "log.udz")) == b"".join(lines[799:801])

@@ -13,7 +13,7 @@ from collections import Counter
 import pytest
 
 import udooc_cli
-from support import records
+from support import field_files, records
 from support.damage import blocks_of, flipped, stripes_of
 from support.texts import BOOK, LOG, ROOT, SCRIPTS, noise, prose
 from udooc_cli import reference
@@ -44,8 +44,13 @@ def assert_read(data, kinds, *level, **options):
 
 @pytest.mark.parametrize("level", [1, 6, 9])
 @pytest.mark.parametrize("make", [records.log, records.table, records.json_lines])
-def test_fresh_field_blocks(make, level):
-    assert_read(make(1500), {"fields"}, level)
+def test_fresh_records(make, level):
+    assert_read(make(1500), set(), level)
+
+
+@pytest.mark.parametrize("name", ["log", "log-blocks", "ids-table", "utf-16", "after-prose"])
+def test_frozen_field_blocks(name):
+    assert reference.decode(field_files.packed(name)) == field_files.text(name)
 
 
 @pytest.mark.parametrize("level", [1, 6, 9])
@@ -60,8 +65,8 @@ FRESH = {
     "groups": (lambda: BOOK, {"group": 2}, {"groups"}),
     "a UW that overlaps itself": (lambda: BOOK, {"uw": "0101"}, {"phrases"}),
     "a table in columns": (many_words, {"parity": 0}, {"columns"}),
-    "many frames": (lambda: records.with_stack_traces(records.log(5000)), {}, {"fields"}),
-    "many blocks": (lambda: BOOK + noise(4000), {"block_size": 2000}, {"fields", "stored"}),
+    "stack traces": (lambda: records.with_stack_traces(records.log(5000)), {}, set()),
+    "many blocks": (lambda: BOOK + noise(4000), {"block_size": 2000}, {"stored"}),
     "much parity": (lambda: BOOK, {"parity": 25}, {"parity"}),
 }
 

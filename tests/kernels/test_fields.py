@@ -1,56 +1,18 @@
 """The C of field blocks against the reference decoder, on sound, crafted and damaged input."""
 
 import random
-from functools import cache
-from types import SimpleNamespace
 
 import pytest
 
-from support import records
+from support import field_files
 from support.causes import assert_alike, outcome
 from support.damage import flipped
 from support.field_crafting import UW, Op, field_sections, field_table
-from udooc_cli.encoder import tuning
-from udooc_cli.encoder.plan import AS_FIELDS, AS_TABLE, AS_VALUES, AS_WORDS, make_plan
-from udooc_cli.encoder.policies import Prices
 from udooc_cli.kernels import _native
 from udooc_cli.kinds.frames import FRAME
 from udooc_cli.reference.frames import decode_frames, read_frames
 from udooc_cli.reference.operations import Kind
 from udooc_cli.reference.symbol_table import read_symbol_table
-
-
-def tokenized(data, chance):
-    reading = make_plan(memoryview(data)).field_readings[0]
-    if chance:
-        syntax = chance.choice([AS_VALUES, AS_FIELDS, AS_FIELDS, AS_WORDS, AS_TABLE, AS_TABLE])
-        other = syntax, chance.choice(b"\n\n\r"), chance.choice(b"\t,;|"), chance.random() < 0.5
-        reading = chance.choice([reading, other])
-    numbers = SimpleNamespace(**vars(tuning))
-    numbers.STATE_USES = chance.choice([0, 3, 31]) if chance else 3
-    fields = _native.tokenize(data, 1, numbers, reading, 1 << 24)
-    if chance and chance.random() < 0.5:
-        places = len(_native.rare_values(fields)) // 4
-        _native.divide(fields, bytes(chance.choices([AS_VALUES, AS_FIELDS, AS_WORDS], k=places)))
-    _native.make_states(fields, data)
-    return fields
-
-
-def encode(data, chance=None, frame_size=4096):
-    """With `chance`, the text is read in any way and each state gets any policy, however bad."""
-    fields = tokenized(data, chance)
-    prices = Prices(_native.policy_prices(fields, 64))
-    policies = prices.policies
-    if chance and chance.random() < 0.3:
-        _native.join_dull(fields, prices.joinings(of_dull=True))
-    if chance:
-        policies = bytes(chance.choice([policy, 2, chance.randrange(13)]) for policy in policies)
-    grammar = _native.spell(fields, policies, frame_size)
-    for _ in range(4):
-        _native.merge(grammar, 2)
-    _native.prune(grammar, "001", False)
-    uw_bits, *sections = _native.encode_fields(grammar, 4)
-    return "1".zfill(uw_bits), *sections
 
 
 def size_of(frame_list):
@@ -86,42 +48,23 @@ def plain_symbols(table, uw, size):
     ]
 
 
-@cache
 def mixed():
-    data = records.with_stack_traces(records.log(60)) + records.json_lines(40)
-    return data, encode(data)
+    return field_files.text("small-frames-mixed"), field_files.sections("small-frames-mixed")[0]
 
 
-@pytest.mark.parametrize("make", [records.log, records.table, records.json_lines])
-def test_the_reference_reads_the_same(cpu, make):
-    data = make(300)
-    sections = uw, frame_list, table, _ = encode(data)
+@pytest.mark.parametrize("name", ["small-frames-log", "small-frames-table", "small-frames-json"])
+def test_the_reference_reads_the_same(cpu, name):
+    data, (sections,) = field_files.text(name), field_files.sections(name)
+    uw, frame_list, table, _ = sections
     assert len(frame_list) > 3 * FRAME.size
     assert native(*sections) == plain(*sections) == data
     assert native_symbols(table, uw, len(data)) == plain_symbols(table, uw, len(data))
 
 
-def test_a_frame_longer_than_a_span(cpu):
-    data = b"".join(b"id %032x\n" % random.Random(n).getrandbits(128) for n in range(900))
-    sections = encode(data, frame_size=1 << 18)
-    assert len(sections[1]) == FRAME.size + 4 and len(sections[3]) > 3 * 4096
-    assert native(*sections) == data
-
-
-def test_every_byte_comes_back_under_any_policy():
-    kinds = set()
-    for seed in range(400):
-        chance = random.Random(seed)
-        data = records.awkward_records(chance)
-        try:
-            sections = uw, _, table, _ = encode(data, chance)
-        except OverflowError:
-            continue
-        assert native(*sections) == data, seed
-        assert seed % 25 or plain(*sections) == data, seed
-        symbols = native_symbols(table, uw, len(data))
-        kinds |= {operation[0] for state in symbols for symbol in state for operation in symbol}
-    assert kinds == set(range(Kind.NEW_TAIL))
+def test_every_frozen_block_decodes_on_every_processor(cpu):
+    for name in field_files.NAMES:
+        text = b"".join(native(*sections) for sections in field_files.sections(name))
+        assert text == field_files.text(name)[60_000 if name == "after-prose" else 0 :], name
 
 
 def test_damaged_tables_get_the_same_verdict():

@@ -1,4 +1,4 @@
-"""Seeded records, whose text a field block makes by recalls, steps and holes."""
+"""Seeded records, with values that repeat, values that count, and random ids."""
 
 import random
 import string

@@ -8,13 +8,13 @@ import pytest
 
 import udooc_cli
 from search.records import made_records
+from support import field_files
 from support.plain_searching import filter_pieces
 from support.texts import noise, prose
 from udooc_cli.api.searching import intake_of
 from udooc_cli.archive.blocks import Blocks
 from udooc_cli.container.headers import SPAN_SIZE
 from udooc_cli.container.source import ViewSource
-from udooc_cli.kinds.frames import FieldContents
 from udooc_cli.query import skipping
 from udooc_cli.query.lines import matching_lines
 from udooc_cli.query.patterns.places import of_text, pack
@@ -23,13 +23,11 @@ from udooc_cli.query.skipping import ENDS_WITH_NEWLINE, MAY_HOLD_NEEDLE
 PROSE = prose(120_000)
 compressed = cache(udooc_cli.compress)
 RECORDS = {form: made_records(form) for form in ("log", "table", "json")}
-RECORDS["one line of json"] = RECORDS["json"].replace(b"\n", b",")
 SAMPLES = {
     "phrases": (PROSE, {}),
     "groups": (PROSE[:40_000], {"group": 2}),
     "single bytes under an odd UW": (PROSE[:30_000], {"group": 1, "uw": "0110"}),
     "long lines": (PROSE.replace(b"\n", b" ", 1200), {"level": 1}),
-    **{name: (text, {}) for name, text in RECORDS.items()},
 }
 
 
@@ -42,8 +40,12 @@ def steps(request, monkeypatch):
 @cache
 def block_of(name):
     text, options = SAMPLES[name]
-    packed = memoryview(udooc_cli.compress(text, **options))
-    blocks = iter(Blocks(ViewSource(packed), pytest.fail).next_block, None)
+    return largest_block(udooc_cli.compress(text, **options))
+
+
+def largest_block(packed):
+    """With the text of each of its pieces."""
+    blocks = iter(Blocks(ViewSource(memoryview(packed)), pytest.fail).next_block, None)
     block = max(blocks, key=lambda block: block.record.header.data_size)
     contents = block.contents
     ranges = (range(piece, piece + 1) for piece in contents.pieces)
@@ -73,10 +75,12 @@ def loosened(chance, string):
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_filter_names_every_piece_in_which_a_needle_ends(name, steps):
-    (block, pieces), chance = block_of(name), random.Random(name + str(steps))
+    check_verdicts(*block_of(name), random.Random(name + str(steps)))
+
+
+def check_verdicts(block, pieces, chance):
     text = b"".join(pieces)
     assert len(pieces) > 2
-    assert isinstance(block.contents, FieldContents) == (name in RECORDS)
     for _ in range(6):
         strings = [
             excerpt(chance, text, block.contents.starts) for _ in range(chance.choice([1, 1, 5]))
@@ -86,19 +90,6 @@ def test_a_filter_names_every_piece_in_which_a_needle_ends(name, steps):
         for ours, true in zip(found, filter_pieces(pieces, needles), strict=True):
             assert ours & MAY_HOLD_NEEDLE >= true & MAY_HOLD_NEEDLE, strings
             assert ours & ENDS_WITH_NEWLINE <= true & ENDS_WITH_NEWLINE
-
-
-@pytest.mark.parametrize("name", RECORDS)
-def test_no_string_that_recalls_steps_or_holes_made_is_missed(name, steps):
-    """In a short block most strings occur once, so no other occurrence hides a miss."""
-    text, chance = RECORDS[name][:12_000], random.Random(steps)
-    block = Blocks(ViewSource(memoryview(compressed(text))), pytest.fail).next_block()
-    assert isinstance(block.contents, FieldContents) and len(block.contents.pieces) == 1
-    for _ in range(1000):
-        string = excerpt(chance, text, [0, len(text)])
-        needles = pack([of_text(string) if chance.random() < 0.8 else loosened(chance, string)])
-        found = skipping.verdicts(block.contents, block.payload, needles)
-        assert found[0] & MAY_HOLD_NEEDLE or string not in text, string
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -141,8 +132,18 @@ def test_the_pieces_chosen_hold_whole_lines():
 def test_whole_searches_across_pieces_and_blocks(block_size, monkeypatch):
     monkeypatch.setattr(skipping, "_LONGEST_REST", 0)
     text = b"".join((RECORDS["log"], RECORDS["json"], PROSE, noise(9000), SAMPLES["long lines"][0]))
-    packed, chance = udooc_cli.compress(text, 1, block_size=block_size), random.Random(0)
-    lines = io.BytesIO(text).readlines()
+    packed = udooc_cli.compress(text, 1, block_size=block_size)
+    check_searches(packed, text, block_size, monkeypatch)
+
+
+@pytest.mark.parametrize("name", ["log-blocks", "ids-log", "ids-table", "ids-json", "after-prose"])
+def test_whole_searches_in_field_blocks(name, monkeypatch):
+    monkeypatch.setattr(skipping, "_LONGEST_REST", 0)
+    check_searches(field_files.packed(name), field_files.text(name), 100_000, monkeypatch)
+
+
+def check_searches(packed, text, block_size, monkeypatch):
+    lines, chance = io.BytesIO(text).readlines(), random.Random(0)
     for _ in range(30):
         monkeypatch.setenv("UDZ_SKIP", chance.choice(["1,1", "2,2", "3,3"]))
         string = excerpt(chance, text, range(0, len(text), min(block_size, 1 << 17)), shortest=6)
@@ -155,7 +156,7 @@ def test_whole_searches_across_pieces_and_blocks(block_size, monkeypatch):
 
 @pytest.mark.parametrize("name", ["log", "table", "phrases"])
 def test_a_match_is_found_wherever_a_block_ends_in_its_line(name, steps):
-    lines = io.BytesIO(SAMPLES[name][0][:16_000]).readlines()
+    lines = io.BytesIO({**RECORDS, "phrases": PROSE}[name][:16_000]).readlines()
     middle = len(lines) // 2
     line, before, after = lines[middle], b"".join(lines[:middle]), b"".join(lines[middle + 1 :])
     line = line[:9] + b"-Rarest7-" + line[9:]
@@ -165,9 +166,12 @@ def test_a_match_is_found_wherever_a_block_ends_in_its_line(name, steps):
         assert list(found) == [(middle + 1, len(before), line)]
 
 
-@pytest.mark.parametrize("name", ["phrases", "json"])
-def test_a_payload_that_makes_no_sense_is_judged_or_refused(name):
-    (block, pieces), chance, refusals = block_of(name), random.Random(0), 0
+def test_a_payload_that_makes_no_sense_is_judged_or_refused():
+    check_nonsense(*block_of("phrases"))
+
+
+def check_nonsense(block, pieces):
+    chance, refusals = random.Random(0), 0
     for _ in range(150):
         payload = bytearray(block.payload)
         place = chance.randrange(len(payload))

@@ -20,7 +20,7 @@ from search.greps import LOCALES, outcome, real_grep, udz_grep
 from search.records import FORMS, made_records
 from support.texts import SCRIPTS, prose
 from udooc_cli.archive.blocks import Blocks
-from udooc_cli.container.headers import FIELDS, PHRASES
+from udooc_cli.container.headers import KIND_NAMES
 from udooc_cli.container.source import ViewSource
 
 pytestmark = pytest.mark.usefixtures("gnu_grep")
@@ -29,21 +29,22 @@ FIRST_SEED = int(os.environ.get("UDZ_PLANTED_SEED", 0))
 CASES_IN_BATCH, MATCHES_IN_CASE = 10, 6
 # Matches take their offsets in turn from two cycles. One in five comes from the longer.
 NEAR_OFFSETS, FAR_OFFSETS = 200, min(CASES * 9 // 10, 5000)
-# Each way is a kind of block, or None for plain text, and a value for UDZ_SKIP.
+PHRASES, RECORDS = ("phrases",), ("fields", "columns")
+# Each way is the kinds of block, or None for plain text, and a value for UDZ_SKIP.
 WAYS = {
     "plain text": (None, ""),
     "phrases": (PHRASES, "0,0"),
     "phrases with skipping": (PHRASES, "3,3"),
-    "fields": (FIELDS, "0,0"),
-    "fields with skipping": (FIELDS, "3,3"),
+    "records": (RECORDS, "0,0"),
+    "records with skipping": (RECORDS, "3,3"),
 }
 
 
 @cache
 def fillers(kind):
-    """Texts without newlines. For a field block they must be records, or it will not be chosen."""
+    """Texts without newlines. Only records make udz choose its kind of block for them."""
     texts = [made_records(form) for form in FORMS]
-    if kind != FIELDS:
+    if kind != RECORDS:
         texts += [prose(50_000), SCRIPTS * (20_000 // len(SCRIPTS) + 1), b"q" * 20_000]
     return [text.replace(b"\n", b" ") for text in texts]
 
@@ -67,8 +68,8 @@ class Batch:
                 self.lines.append((self._line(match, case, offset), case, offset))
                 offset = min(offset, chance.randrange(NEAR_OFFSETS))
                 self.lines.append((self._line(near_miss, case, offset), None, 0))
-        if kind == FIELDS:
-            # Now and then there are enough for a block of several frames.
+        if kind == RECORDS:
+            # Now and then there are enough for a large block.
             size = 400_000 if chance.random() < 0.04 else 30_000
             form = list(FORMS)[fillers(kind).index(self.filler)]
             records = made_records(form)[:size].split(b"\n")
@@ -84,10 +85,10 @@ class Batch:
         return head + middle.encode() + tail
 
     def stored_as(self, kind):
-        """Naming a UW rules out fields. Small blocks make lines and matches cross their ends."""
+        """Naming a UW asks for phrases. Small blocks make lines and matches cross their ends."""
         if kind is None:
             return self.text
-        size = self.chance.choice([None, 20_000] if kind == FIELDS else [None, 1000, 9000])
+        size = self.chance.choice([None, 20_000] if kind == RECORDS else [None, 1000, 9000])
         uw = "0001" if kind == PHRASES else None
         return udooc_cli.compress(self.text, 1, uw=uw, block_size=size, parity=0, threads=1)
 
@@ -101,7 +102,7 @@ def offsets_in_turn():
 def bytes_in_blocks_of(kind, packed):
     blocks = iter(Blocks(ViewSource(memoryview(packed)), pytest.fail).next_block, None)
     headers = [block.record.header for block in blocks]
-    return sum(header.data_size for header in headers if header.kind == kind)
+    return sum(header.data_size for header in headers if KIND_NAMES[header.kind] in kind)
 
 
 def check_case(batch, case, plain, stored, locale, tally):

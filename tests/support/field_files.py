@@ -9,7 +9,10 @@ import json
 from functools import cache
 
 import udooc_cli
+from support.damage import blocks_of, payload_start
 from support.texts import ROOT
+from udooc_cli.container.headers import FIELDS
+from udooc_cli.kinds.frames import split_table
 
 FOLDER = ROOT / "tests" / "golden" / "fields"
 MANIFEST = json.loads((FOLDER / "manifest.json").read_text())
@@ -26,3 +29,14 @@ def text(name):
     data = udooc_cli.decompress(packed(name))
     assert hashlib.sha256(data).hexdigest() == MANIFEST[name]["sha256"], name
     return data
+
+
+def sections(name):
+    """Of each field block: its UW, frame list, table of symbols and payload."""
+    file, found = packed(name), []
+    for block in blocks_of(file):
+        if (header := block.header).kind == FIELDS:
+            table = file[block.body_position :][: header.table_size]
+            payload = file[payload_start(block) :][: header.payload_size]
+            found.append((header.uw, *split_table(header, table), payload))
+    return found
