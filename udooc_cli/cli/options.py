@@ -14,6 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from udooc_cli.cli.flags.model import Chosen
     from udooc_cli.cli.parts.part import Bytes, Lines
     from udooc_cli.query.times.bounds import TimeRange
 
@@ -56,6 +57,8 @@ class Options:
         since: str | None = None,
         until: str | None = None,
         is_sorted: bool = False,
+        time_format: str | None = None,
+        time_field: str | None = None,
     ) -> None:
         """`interactive` asks for progress and a summary where stderr is a terminal."""
         if stdout and output is not None:
@@ -79,7 +82,10 @@ class Options:
         self.flush_after, self.to_format = flush_after, to_format
         self.max_output = optional_size(max_output, "--max-output")
         self.part = _part(offset, length, lines)
-        self.times = time_range(since, until, is_sorted)
+        self.times = time_range_of(
+            {"since": since, "until": until, "is_sorted": is_sorted}
+            | {"time_format": time_format, "time_field": time_field}
+        )
         if self.times and (self.part or follow):
             others = "--lines, --offset, --length or --follow"
             raise UsageError(f"--since and --until cannot be used with {others}; use a pipe")
@@ -123,7 +129,10 @@ def _part(offset: str | None, length: str | None, lines: str | None) -> Bytes | 
     return parse_lines(lines)
 
 
-def time_range(since: str | None, until: str | None, is_sorted: bool) -> TimeRange | None:
+def time_range_of(chosen: Chosen) -> TimeRange | None:
+    """From what the flags of `table.TIME_FLAGS` stored. None if there is no range."""
+    since, until, is_sorted = chosen.get("since"), chosen.get("until"), chosen.get("is_sorted")
+    told = {key: chosen.get(key) for key in ("time_format", "time_field")}
     if since is None and until is None:
         if is_sorted:
             raise UsageError("--sorted needs --since or --until")
@@ -137,7 +146,7 @@ def time_range(since: str | None, until: str | None, is_sorted: bool) -> TimeRan
         except ValueError as error:
             raise UsageError(f"{flag}: {error}") from None
     try:
-        return TimeRange(ends[0], ends[1], is_sorted=is_sorted)
+        return TimeRange(ends[0], ends[1], is_sorted=bool(is_sorted), **told)
     except ValueError as error:
         raise UsageError(str(error)) from None
 

@@ -28,6 +28,7 @@ QUICK_COMMANDS = {
 TYPER_COMMANDS = ("bench", "analyze", "code")
 COMMANDS = (*QUICK_COMMANDS, *TYPER_COMMANDS)
 FILTER = "filter"
+TIME_FLAGS = ("--since", "--until", "--sorted", "--time-format", "--time-field")
 
 # Under each list of commands, the flags that they take.
 _TABLE = {
@@ -119,6 +120,13 @@ _TABLE = {
         Flag("--since", "since", "Only the lines of a log from TIME on.", value="TIME"),
         Flag("--until", "until", "Only the lines before TIME.", value="TIME"),
         Flag("--sorted", "is_sorted", "Bisect: times are in order, give or take five minutes."),
+        Flag(
+            "--time-format",
+            "time_format",
+            "How times are written, as in '%d/%m/%y %H:%M:%S'.",
+            value="STRPTIME",
+        ),
+        Flag("--time-field", "time_field", "The column or key that has the time.", value="NAME"),
     ),
     "decompress cat filter": (
         Flag("--pass-through", "pass_through", "Copy input that is not udz unchanged."),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from udooc_cli.cli.flags.model import Command, Flag
-from udooc_cli.cli.flags.table import shared
+from udooc_cli.cli.flags.table import TIME_FLAGS, shared
 from udooc_cli.cli.flags.values import one_of, whole_number
 
 TYPE_CHECKING = False
@@ -101,7 +101,7 @@ _FILES = (
     ),
     Flag("--exclude-dir", "folder_globs", "Pass over such folders.", value="GLOB", repeats=True),
 )
-_SHARED = ("--since", "--until", "--sorted", "--threads")
+_SHARED = (*TIME_FLAGS, "--threads")
 
 
 def _run(operands: list[str], chosen: Chosen) -> int:

@@ -7,7 +7,7 @@ import sys
 
 from udooc_cli.cli.files.inputs import STDIN, Input
 from udooc_cli.cli.messages import UsageError, blaming
-from udooc_cli.cli.options import default_threads, time_range
+from udooc_cli.cli.options import default_threads, time_range_of
 from udooc_cli.query.patterns.alphabet import Alphabet
 from udooc_cli.query.patterns.pattern import SYNTAXES, Pattern
 from udooc_cli.query.query import Query
@@ -46,7 +46,7 @@ class GrepOptions:
         self.separator: str | None = chosen.get("separator", "--") if has_context else None
         self.color = _wants_color(chosen.get("color", "never"))
         self.pool = Pool(chosen.get("threads", default_threads()), keep_caller_free=True)
-        self.times = time_range(chosen.get("since"), chosen.get("until"), "is_sorted" in chosen)
+        self.times = time_range_of(chosen)
         context: int = chosen.get("context", 0)
         self.query = Query(
             self._pattern(chosen),

@@ -45,8 +45,16 @@ _EXAMPLES = "2024-03-05, '2024-03-05 14:30', 2024-03-05T14:30:00+01:00 or '2h ag
 class TimeRange:
     """From `since` up to but not including `until`."""
 
-    def __init__(self, since: Moment | None, until: Moment | None, *, is_sorted: bool) -> None:
-        self.is_sorted = is_sorted
+    def __init__(
+        self,
+        since: Moment | None,
+        until: Moment | None,
+        *,
+        is_sorted: bool,
+        time_format: str | None = None,
+        time_field: str | None = None,
+    ) -> None:
+        self.is_sorted, self.time_format, self.time_field = is_sorted, time_format, time_field
         since, until = since or _EARLIEST, until or _LATEST
         if since[2] == until[2] and since > until:
             raise ValueError("the range of time ends before it starts")

@@ -20,6 +20,7 @@ from udooc_cli.query.times.probes import Disorder, Extent
 from udooc_cli.query.times.selecting import Selector
 from udooc_cli.query.times.stamps import SLACK, Piece, TimesError
 from udooc_cli.query.times.survey import Survey, first_times
+from udooc_cli.query.times.tables import table_of
 from udooc_cli.threads.pool import Pool
 
 TYPE_CHECKING = False
@@ -74,10 +75,20 @@ def excerpts(
         log.close()
 
 
-def text_between(intake: Intake, reading: Reading, wanted: TimeRange) -> Iterator[bytes]:
-    """The lines themselves. Damage is raised after all of them that it spares."""
-    gaps = []
-    for piece in excerpts(Log(intake, reading), wanted, reading.warn, numbered=False):
+def text_between(
+    intake: Intake, reading: Reading, wanted: TimeRange, *, header: bool = False
+) -> Iterator[bytes]:
+    """The entries themselves, after a table's `header` if that is wanted, whatever the range.
+
+    Damage is raised after all of them that it spares.
+    """
+    gaps, log, skipped = [], Log(intake, reading), 0
+    if header and (table := table_of(log.preview())).header:
+        skipped = table.header_size
+        yield table.header
+    for piece in excerpts(log, wanted, reading.warn, numbered=False):
+        if isinstance(piece, Piece):
+            piece.keep_only_from(skipped)
         if isinstance(piece, Gap):
             gaps.append(piece)
         elif piece and piece.kept:

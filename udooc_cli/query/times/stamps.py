@@ -21,6 +21,7 @@ else:
 
 # An offset, seconds by the clock as written, nanoseconds, the zone in minutes, and traits.
 STAMP = struct.Struct("QqIhH")
+_RUN = struct.Struct("QQ")
 YEAR_FIRST, NAMED_MONTH, YEARLESS, YEAR_LAST, UNIX_TIME, DATE_ONLY = (1 << n for n in range(6))
 HAS_ZONE, HAS_NO_ZONE, DAY_FIRST, MONTH_FIRST, EITHER_FIRST = (1 << n for n in range(6, 11))
 NOTATIONS = HAS_ZONE - 1
@@ -73,6 +74,12 @@ class Piece:
             self._data, self._start, self._stop, format.places, format.order == DAY_FIRST
         )
         self.strays, self.longest_row, *self.row_starts = strays
+
+    def keep_only_from(self, offset: int) -> None:
+        """`offset` is in the whole log, and starts a line."""
+        if (start := offset - self.offset) > 0:
+            runs = [run for run in _RUN.iter_unpack(self.kept) if run[1] > start]
+            self.kept = b"".join(_RUN.pack(max(first, start), stop) for first, stop in runs)
 
     @property
     def count(self) -> int:
