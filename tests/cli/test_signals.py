@@ -39,6 +39,15 @@ def test_a_signal_removes_the_temporary_file(start, tmp_path, command, data, num
     assert listing(tmp_path) == set()
 
 
+@pytest.mark.parametrize("command", ["udz compress", "unudz", "udz grep a", "udz --help"])
+@pytest.mark.parametrize("modules", ["1", "2", "4", "9"])
+def test_ctrl_c_during_start_up_is_silent(start, hook, command, modules):
+    hook("interrupt_at_import", modules)
+    process = start(*command.split())
+    assert process.communicate(timeout=DEADLINE) == (b"", b"")
+    assert process.returncode == -signal.SIGINT
+
+
 def test_under_nohup_a_hangup_changes_nothing(start, tmp_path):
     process = start("nohup", "udz", "-o", "out")
     temporary_file(tmp_path)

@@ -1,14 +1,16 @@
-"""The entry points: they choose a front, and turn every failure into a line and a status."""
+"""The entry points: they choose a front, and turn every failure into a line and a status.
 
-from __future__ import annotations
+Nothing else of udz is imported at the top, since until `_run` begins Ctrl-C prints a traceback.
+"""
 
 import os
 import sys
 
-from udooc_cli.cli import signals
-from udooc_cli.cli.flags import table
-from udooc_cli.cli.flags.parse import HelpWanted, parse
-from udooc_cli.cli.messages import EXIT_FAILED, Failure, reason, say
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import signal
+else:
+    import _signal as signal
 
 _COMPLETION_FLAGS = ("--install-completion", "--show-completion")
 
@@ -22,6 +24,12 @@ def unudz() -> int:
 
 
 def _run(arguments: list[str]) -> int:
+    # There is nothing to clean up yet, so Ctrl-C may simply kill.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    from udooc_cli.cli import signals
+    from udooc_cli.cli.messages import EXIT_FAILED, Failure, reason, say
+
     signals.install_handlers()
     _occupy_closed_descriptors()
     try:
@@ -55,6 +63,9 @@ def _occupy_closed_descriptors() -> None:
 
 
 def _dispatch(arguments: list[str]) -> int:
+    from udooc_cli.cli.flags import table
+    from udooc_cli.cli.flags.parse import HelpWanted, parse
+
     first = arguments[0] if arguments else ""
     completes = first.startswith(_COMPLETION_FLAGS) or "_UDZ_COMPLETE" in os.environ
     if completes or first in table.TYPER_COMMANDS:
@@ -71,6 +82,7 @@ def _dispatch(arguments: list[str]) -> int:
 def _run_filter(arguments: list[str]) -> int:
     from udooc_cli.cli.commands.filter import COMMAND, refuse_mistyped_command
     from udooc_cli.cli.files.names import find_compressed
+    from udooc_cli.cli.flags.parse import HelpWanted, parse
 
     if not arguments and os.isatty(0):
         raise HelpWanted

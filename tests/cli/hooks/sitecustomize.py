@@ -5,6 +5,7 @@ import fcntl
 import importlib
 import os
 import resource
+import signal
 import stat
 import sys
 import time
@@ -126,6 +127,20 @@ def count_writes():
 
 def stall_in(module, function):
     setattr(importlib.import_module(module), function, lambda *_: time.sleep(600))
+
+
+def interrupt_at_import(number):
+    """Ctrl-C as udz looks for a module: the one so many after its entry point."""
+    found = []
+
+    class Finder:
+        def find_spec(self, name, *_):
+            if found or name == "udooc_cli.cli.main":
+                found.append(name)
+            if len(found) == 1 + int(number):
+                os.kill(os.getpid(), signal.SIGINT)
+
+    sys.meta_path.insert(0, Finder())
 
 
 def short_transfers():
