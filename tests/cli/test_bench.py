@@ -20,7 +20,7 @@ DEFAULT_CODECS = [
     *("huffman-g1", "huffman-g2", "huffman-g3", "gzip-1", "gzip-6", "gzip-9"),
     *(("libdeflate-6",) if find_spec("deflate") else ()),
     *("bzip2-9", "xz-9"),
-    *(("zstd-3", "zstd-19") if find_spec("zstandard") else ()),
+    *("zstd-3", "zstd-19"),
 ]
 SAMPLE_LIMIT = 12 << 20
 

@@ -60,6 +60,7 @@ def test_pipes(udz):
         (GZIP[:-8] + bytes(8), "damaged"),
         (GZIP + b"junk", "follows"),
         (PACKERS["udz"](BOOK)[:-1], "truncated"),
+        (GZIP[:3] + b"\4" + GZIP[4:10] + b"\6\0BC\2\0\0\1" + GZIP[10:], "BGZF"),
         (b"", "empty"),
         (BOOK, "is not compressed"),
         (PACKERS["zip"](BOOK), "zip format"),

@@ -6,12 +6,14 @@ import lzma
 import os
 import random
 import shutil
+import struct
 import subprocess
 import sys
 import tarfile
 import tracemalloc
 import zipfile
 import zlib
+from itertools import product
 
 import pytest
 
@@ -23,6 +25,7 @@ from udooc_cli.foreign import streams
 from udooc_cli.foreign.detection import format_of
 from udooc_cli.foreign.intake import Intake
 from udooc_cli.foreign.reader import MOST_LAYERS, text_of
+from udooc_cli.kernels.zstd import zstd as library
 from udooc_cli.threads.pool import Pool
 
 TEXT = prose(700_000)
@@ -84,6 +87,8 @@ def test_a_byte_at_a_time(name):
         "pigz -i",
         "xz -T2 --block-size=100k -0",
         "xz --format=lzma --lzma1=preset=0,lc=1,pb=0,dict=3MiB",
+        "xz --format=lzma --lzma1=preset=0,lc=0,lp=0,pb=0",
+        "bgzip",
         "zstd --long=31",
         "zstd --no-check",
         "pzstd -p2",
@@ -94,8 +99,6 @@ def test_a_byte_at_a_time(name):
 def test_what_the_real_tools_write(command):
     if not shutil.which(command.split()[0]):
         pytest.skip(f"{command.split()[0]} is not installed")
-    if "zstd" in command:
-        pytest.importorskip("zstandard")
     data = subprocess.run(command.split(), input=TEXT, capture_output=True, check=True).stdout
     assert read(as_file(data)) == (TEXT, None)
 
@@ -110,13 +113,60 @@ def test_zstd_with_any_skippable_frame(first):
     assert isinstance(read(as_file(data[:-1]))[1], TruncatedError)
 
 
-def test_zstd_says_what_it_lacks(monkeypatch):
-    zstandard = pytest.importorskip("zstandard")
-    dictionary = zstandard.train_dictionary(2000, TEXT.splitlines()[:2000])
-    data = zstandard.ZstdCompressor(dict_data=dictionary).compress(BOOK)
-    assert "dictionary" in str(read(as_file(data))[1])
-    monkeypatch.setitem(sys.modules, "udooc_cli.foreign.zstd", None)
-    assert "pip install zstandard" in str(read(as_file(data))[1])
+def test_zstd_says_what_it_lacks():
+    dictionary = library.train_dict(TEXT.splitlines()[:2000], 2000)
+    assert "dictionary" in str(read(as_file(library.compress(BOOK, zstd_dict=dictionary)))[1])
+
+
+def bgzf_block(text):
+    packer = zlib.compressobj(wbits=-15)
+    body = packer.compress(text) + packer.flush() + struct.pack("<II", zlib.crc32(text), len(text))
+    return b"\x1f\x8b\x08\4\0\0\0\0\0\xff\6\0BC\2\0" + struct.pack("<H", len(body) + 17) + body
+
+
+@both_ways
+def test_bgzf_must_end_with_its_empty_block(opened):
+    blocks, end = bgzf_block(BOOK) * 2, bgzf_block(b"")
+    assert read(opened(blocks + end + blocks + end + bytes(9))) == (BOOK * 4, None)
+    for data in (blocks, end + blocks, blocks + bytes(28), PACKERS["gzip"](b"") + blocks):
+        text, error = read(opened(data))
+        assert text == BOOK * 2 and isinstance(error, TruncatedError)
+
+
+def test_pzstd_must_have_the_frame_that_it_announces():
+    announcement = b"\x50\x2a\x4d\x18" + struct.pack("<II", 4, len(frame := zstd(BOOK)))
+    assert read(as_file((announcement + frame) * 2)) == (BOOK * 2, None)
+    text, error = read(as_file(announcement + frame + announcement))
+    assert text == BOOK and isinstance(error, TruncatedError)
+
+
+@pytest.mark.parametrize("is_sized", [False, True])
+def test_lzma_with_any_settings(is_sized):
+    for lc, lp, pb in product(range(5), range(5), range(5)):
+        if lc + lp <= 4:
+            settings = {"id": lzma.FILTER_LZMA1, "preset": 0, "lc": lc, "lp": lp, "pb": pb}
+            data = lzma.compress(BOOK, lzma.FORMAT_ALONE, filters=[settings])
+            data = data[:5] + struct.pack("<Q", len(BOOK)) + data[13:] if is_sized else data
+            assert format_of(as_file(data)) == "lzma", settings
+            assert is_sized or read(as_pipe(data, 9)) == (BOOK, None)
+
+
+@pytest.mark.parametrize("text", [b"", b"a", SHORT, TEXT[:70_000], noise(900)], ids=len)
+def test_zlib_data_of_any_level_and_window_is_known(text):
+    for level, bits in product(range(10), range(9, 16)):
+        packer = zlib.compressobj(level, wbits=bits)
+        data = packer.compress(text) + packer.flush()
+        assert format_of(as_file(data)) == format_of(as_pipe(data, 3)) == "zlib", (level, bits)
+
+
+def test_other_data_with_the_header_of_zlib_or_lzma_is_plain():
+    lines = TEXT[:30_000].splitlines(keepends=True)
+    for start, line in product((b"x^", b"HK", b"XG", b"8O", b"(S", b"hC"), lines):
+        assert format_of(as_file(start + line)) == "plain", start + line
+    for seed in range(300):
+        table = struct.pack("<BIQ", seed % 9, 1 << 16, 900) + bytes(1 + seed % 2 * 200)
+        for start in (b"x\1", table):
+            assert format_of(as_file(start + noise(500, seed))) == "plain", (start, seed)
 
 
 @pytest.mark.parametrize("name", sorted(PACKERS.keys() - {"udz"}))
@@ -268,6 +318,7 @@ def test_memory_is_bounded_however_much_the_data_expands(name):
         (b"Rar!\x1a\7\1\0", "RAR"),
         (b"\x1f\x9d\x90", "compress (.Z)"),
         (zlib.compress(BOOK), "zlib"),
+        *((zlib.compress(BOOK, level), "zlib") for level in (0, 1, 3, 9)),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -300,7 +351,9 @@ def test_plain_data_is_read_whatever_its_name():
         assert read(as_file(data, "a.udz")) == (data, None)
 
 
-@pytest.mark.parametrize("start", [b"]", b"]\0\0\n", b"PK", b"x", b"P*M", b"BZh91A", b"\xff"])
+@pytest.mark.parametrize(
+    "start", [b"]", b"]\0\0\n", b"PK", b"x", b"P*M", b"BZh91A", b"x^2\n", b"HK", b"8O ", b"\xff"]
+)
 def test_what_only_starts_like_a_signature_is_plain(start):
     for data in (start, start + BOOK):
         assert read(as_pipe(data, 1)) == (data, None)

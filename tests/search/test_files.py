@@ -125,6 +125,32 @@ def test_a_tar_with_compressed_files_never_passes_as_searched(grep, wrap):
     assert (status, count) == (2, b"400000\n") and "log.1.udz and 1 more" in message
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs GNU tar")
+@pytest.mark.parametrize(
+    "script",
+    [
+        "tar --format=v7 -c text $last",
+        "tar -V label -c text $last",
+        "tar --format=gnu -S -c sparse $last",
+        "tar --format=pax -S -c sparse $last",
+        "tar -cf inner text $last && tar -c text inner",
+        "tar -c text && tar -c $last",
+    ],
+)
+def test_no_dialect_of_tar_hides_a_compressed_file(grep, tmp_path, script):
+    (tmp_path / "text").write_bytes(BOOK)
+    (tmp_path / "log.gz").write_bytes(gzip.compress(BOOK))
+    with (tmp_path / "sparse").open("wb") as file:
+        for piece in range(30):
+            file.seek(piece << 16)
+            file.write(b"piece\n")
+    for last, status in (("text", 1), ("log.gz", 2)):
+        archive = subprocess.check_output(f"last={last}; {script}", shell=True, cwd=tmp_path)
+        for data in (archive, udooc_cli.compress(archive, 1), gzip.compress(archive, 1)):
+            found, _, message = grep(data, "no-such-word")
+            assert (found, "holds log.gz;" in message) == (status, status == 2)
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [

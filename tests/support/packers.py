@@ -6,13 +6,12 @@ import io
 import lzma
 import zipfile
 
-import pytest
-
 import udooc_cli
+from udooc_cli.kernels.zstd import zstd as library
 
 
 def zstd(text):
-    return pytest.importorskip("zstandard").ZstdCompressor(1, write_checksum=True).compress(text)
+    return library.compress(text, options={library.CompressionParameter.checksum_flag: True})
 
 
 class _Unseekable(io.BytesIO):

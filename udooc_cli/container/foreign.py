@@ -45,6 +45,7 @@ _SIGNATURES = {
     "Avro": (b"Obj\1",),
 }
 _USUAL_LZMA_SETTINGS = 0x5D
+_LZMA_SETTINGS = 9 * 5 * 5
 
 
 def foreign_format(start: bytes) -> str | None:
@@ -75,9 +76,15 @@ def _fits_lzma(start: bytes) -> bool:
     if settings == _USUAL_LZMA_SETTINGS:
         has_settings = is_unsized or not any(start[10:13])
     else:
-        has_settings = is_unsized and 0 < settings < 9 * 5 * 5
+        has_settings = is_unsized and (0 < settings < _LZMA_SETTINGS or has_lzma_settings(header))
     has_dictionary = not dictionary[0] and any(dictionary)
     return has_settings and has_dictionary and not header[13]
+
+
+def has_lzma_settings(header: bytes) -> bool:
+    """With a dictionary as encoders state it: 4 KiB or more, and 2 or 3 times a power of two."""
+    size = int.from_bytes(header[1:5], "little")
+    return header[0] < _LZMA_SETTINGS and size >= 4096 and size // (size & -size) in (1, 3)
 
 
 _RECOVER = "try `udz recover`"

@@ -10,6 +10,7 @@ from udooc_cli.container.parser import Parser
 from udooc_cli.container.records import MissingStart
 from udooc_cli.container.source import ViewSource
 from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
+from udooc_cli.foreign.trials import format_by_trial, wants_more
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,7 +51,8 @@ _GZIP_TIME = slice(4, 8)
 _EARLIEST_TRUE_TIME = 347_155_200
 # Compressed data is all but sure to have one of these control characters in so many bytes.
 _NOT_IN_TEXT = range(7)
-_TAR_MAGIC, _TAR_MAGIC_PLACE = b"ustar", 257
+TAR_RECORD_SIZE = 512
+_TAR_MAGIC, _TAR_MAGIC_PLACE, _TAR_SUM = b"ustar", 257, slice(148, 156)
 # A udz file whose first sector is dead still has a header or a parity record within this much.
 _DEAD_START_REACH = 8 << 20
 _DEAD_START_SECONDS = 1.0
@@ -73,7 +75,7 @@ def format_of(intake: Intake) -> str:
 
 def format_by_signature(intake: Intake) -> str:
     """It waits for no more of a pipe than it needs."""
-    while _is_open(intake.ahead) and intake.look_further(_FIRST_READ):
+    while (_is_open(intake.ahead) or wants_more(intake.ahead)) and intake.look_further(_FIRST_READ):
         pass
     return format_starting(intake.ahead)
 
@@ -81,7 +83,7 @@ def format_by_signature(intake: Intake) -> str:
 def format_starting(start: bytes) -> str:
     if len(start) > 1 and MAGIC.startswith(start[: len(MAGIC)]):
         return UDZ
-    return foreign_format(start) or PLAIN
+    return foreign_format(start) or format_by_trial(start) or PLAIN
 
 
 def suffix_of(path: str) -> str | None:
@@ -109,20 +111,30 @@ def wide_encoding(start: bytes) -> str | None:
 
 
 def is_tar(start: bytes) -> bool:
-    return start.startswith(_TAR_MAGIC, _TAR_MAGIC_PLACE)
+    """The oldest headers and those of labels have no magic, but each has the sum of its bytes."""
+    if start.startswith(_TAR_MAGIC, _TAR_MAGIC_PLACE):
+        return True
+    header, stated = start[:TAR_RECORD_SIZE], start[_TAR_SUM].strip(b" \0")
+    if len(header) < TAR_RECORD_SIZE or header[-1] or not stated or stated.strip(b"01234567"):
+        return False
+    # The sum's own place counts as spaces. Some old programs summed the bytes as signed.
+    total = sum(header) - sum(header[_TAR_SUM]) + 8 * ord(" ")
+    return int(stated, 8) in (total, total - 256 * sum(byte >> 7 for byte in header))
 
 
 def starts_plainly(block: Block) -> bool:
     """Whether the first block of a udz file shows that it holds text with no mark or wrapping."""
     contents = block.contents
-    reach = max(SIGNATURE_SIZE, _TAR_MAGIC_PLACE + len(_TAR_MAGIC))
+    reach = TAR_RECORD_SIZE
     count = sum(start < reach for start in contents.starts[:-1])
     try:
         start = contents.decode(block.payload, contents.pieces[:count])[:reach]
     except FormatError:
         return True  # whoever decodes the block reports this, with its place
     is_marked = wide_encoding(start) or is_tar(start)
-    return not (_is_open(start) or is_marked) and format_starting(start) == PLAIN
+    # A block too short to show a whole header of tar shows the zeros that pad its name.
+    is_open = _is_open(start) or wants_more(start) or (len(start) < reach and 0 in start)
+    return not (is_open or is_marked) and format_starting(start) == PLAIN
 
 
 def _is_open(start: bytes) -> bool:

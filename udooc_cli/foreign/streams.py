@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from zlib import _Decompress
 
     class Decompressor(Protocol):
-        """As in bz2 and lzma. It holds on to the input that it has not yet used."""
+        """As in bz2, lzma and zstd. It holds on to the input that it has not yet used."""
 
         @property
         def eof(self) -> bool: ...
@@ -36,20 +36,43 @@ PIECE_SIZE = 1 << 20
 _MOST_KEPT = 8 << 20
 # Beyond that each call gives only this much text, which is then the most that a fault can cost.
 _CAUTIOUS_SIZE = 8 << 10
+# A BGZF block is a gzip stream with an extra field that holds its size less one. See the SAM
+# specification, section 4.1.
+_GZIP_HAS_EXTRA, _BGZF_FIELD, _BGZF_END_SIZE = 4, b"BC\2\0", b"\x1b\0"
+# pzstd puts the size of each frame before it, in a skippable frame that starts like this.
+_PZSTD_ANNOUNCEMENT = b"\x50\x2a\x4d\x18\4\0\0\0"
+# No whole stream of these formats is shorter.
+_TELLING_SIZES = {"gzip": 18, "zstd": 8}
 
 
 def all_streams(intake: Intake, name: str) -> Iterator[bytes | None]:
     """The text of any number of streams, with zeros between and after them."""
-    library = library_for(name)
+    library, first = library_for(name), b""
     while True:
+        yield from intake.fill(_TELLING_SIZES.get(name, 0))
+        last = intake.ahead[: _TELLING_SIZES.get(name, 0)]
+        first = first or last
         yield from one_stream(intake, name, library)
         end = intake.position
         if not (yield from skip_zeros(intake)):
+            _require_true_end(name, first, last)
             return
         yield from intake.fill(SIGNATURE_SIZE)
         if (following := foreign_format(intake.ahead)) != name:
             what = f"{following} data" if following else "something else"
             raise TrailingJunk(f"{what} follows the {name} data, which ends at byte {end}")
+
+
+def _require_true_end(name: str, first: bytes, last: bytes) -> None:
+    """Some writers make many streams, in such a way that a cut between two of them shows.
+
+    `first` and `last` are how the first stream and the last one start.
+    """
+    is_bgzf = name == "gzip" and last[3] & _GZIP_HAS_EXTRA and last[12:16] == _BGZF_FIELD
+    if is_bgzf and last[16:] != _BGZF_END_SIZE:
+        raise TruncatedError("truncated: it lacks the empty block that ends a BGZF (bgzip) file")
+    if first == last == _PZSTD_ANNOUNCEMENT:
+        raise truncated(name)
 
 
 def skip_zeros(intake: Intake) -> Generator[None, None, bool]:
@@ -82,11 +105,11 @@ def one_stream(intake: Intake, name: str, library: Library) -> Iterator[bytes | 
             for text in _gathered(_decoded(decompressor, data, most)):
                 delivered += len(text)
                 yield text
-        except errors:
+        except errors as error:
             if intake.can_rewind:
                 again = _decoded_again(intake, restart(), sound_end, data, errors)
                 yield from _gathered(_without_first(delivered, again))
-            raise damaged(name) from None
+            raise _explained(name, str(error).lower()) from None
     intake.unread(decompressor.unused_data)
     intake.unmark()
 
@@ -97,6 +120,17 @@ def truncated(name: str) -> TruncatedError:
 
 def damaged(name: str) -> DamageError:
     return DamageError(f"the {name} data is damaged")
+
+
+def _explained(name: str, message: str) -> Exception:
+    """zstd has one class of error for every cause."""
+    if "zstandard" in message and "allocation" in message:
+        return MemoryError()
+    if "zstandard" in message and "dictionary" in message:
+        return FormatError("the zstd data needs the dictionary that it was made with")
+    if "too much memory" in message:
+        return FormatError("the zstd data is damaged, or needs too large a window")
+    return damaged(name)
 
 
 def _decoded(decompressor: Decompressor, data: bytes, most: int) -> Iterator[bytes]:
@@ -164,12 +198,14 @@ def library_for(name: str) -> Library:
             container = lzma.FORMAT_XZ if name == "xz" else lzma.FORMAT_ALONE
             return lambda: lzma.LZMADecompressor(container), (lzma.LZMAError,)
         if name == "zstd":
-            from udooc_cli.foreign.zstd import FrameDecompressor
+            from udooc_cli.kernels.zstd import zstd
 
-            return FrameDecompressor, ()
+            # By default it refuses what `zstd --long=31` makes.
+            window = zstd.DecompressionParameter.window_log_max
+            options: dict[int, int] = {window: window.bounds()[1]}
+            return lambda: zstd.ZstdDecompressor(options=options), (zstd.ZstdError,)
     except ImportError:
-        lack = "`pip install zstandard`" if name == "zstd" else "a Python that was built with it"
-        raise FormatError(f"reading {name} data needs {lack}") from None
+        raise FormatError(f"reading {name} data needs a Python that was built with it") from None
     raise FormatError(f"it is in the {name} format, which udz does not read")
 
 

@@ -16,6 +16,7 @@ from udooc_cli.api.memory import compress, decompress
 from udooc_cli.archive.recovery.recover import Recovery
 from udooc_cli.archive.sources import FileSource
 from udooc_cli.errors import UdzError
+from udooc_cli.kernels.zstd import zstd
 from udooc_cli.paper.bench import huffman
 
 _GZIP_WBITS = 31
@@ -80,13 +81,14 @@ def _xz(name: str, level: int) -> Codec:
 
 
 def _zstd(name: str, level: int) -> Codec:
-    import zstandard
-
     # With a checksum, as the zstd command writes by default.
-    packer = zstandard.ZstdCompressor(level, write_checksum=True)
-    unpacker = zstandard.ZstdDecompressor()
-    salvage = partial(_until_error, unpacker.decompressobj, zstandard.ZstdError)
-    return Codec(name, packer.compress, unpacker.decompress, salvage)
+    parameter = zstd.CompressionParameter
+    packer = zstd.ZstdCompressor(
+        options={parameter.compression_level: level, parameter.checksum_flag: True}
+    )
+    pack = partial(packer.compress, mode=packer.FLUSH_FRAME)
+    salvage = partial(_until_error, zstd.ZstdDecompressor, zstd.ZstdError)
+    return Codec(name, pack, zstd.decompress, salvage)
 
 
 def _until_error(start: Callable[[], Any], error: type[Exception], packed: bytes) -> bytes:
@@ -113,7 +115,7 @@ _FAMILIES = {
 }
 _DAMAGE_DEFAULTS = ("udz-6", "gzip-6", "bzip2-9", "xz-6", "zstd-3")
 # The package that each optional family needs, and the extra that installs it.
-_OPTIONAL = {"zstd": ("zstandard", "zstd"), "libdeflate": ("deflate", "bench")}
+_OPTIONAL = {"libdeflate": ("deflate", "bench")}
 
 
 def _why_unavailable(name: str) -> str | None:
