@@ -6,7 +6,7 @@ import udooc_cli
 from support.crafting import stored_block, stream_of
 from support.damage import stripes_of
 from support.texts import noise
-from udooc_cli.container import index, packer
+from udooc_cli.container import packer, parser
 from udooc_cli.container.packer import Packer
 from udooc_cli.container.parser import Parser
 from udooc_cli.container.source import ViewSource
@@ -70,7 +70,7 @@ def test_a_step_that_was_interrupted_can_be_repeated():
 def test_a_stream_with_too_many_records_has_no_index(monkeypatch):
     (listed,) = streams([1] * 4, None)
     monkeypatch.setattr(packer, "MAX_INDEX_ENTRIES", 3)
-    monkeypatch.setattr(index, "MAX_INDEX_ENTRIES", 3)
+    monkeypatch.setattr(parser, "MAX_INDEX_ENTRIES", 3)
     (file,) = streams([1] * 4, None)
     assert len(listed) - len(file) == 4 * 12 + 8
     assert udooc_cli.decompress(file) == bytes(4)

@@ -9,7 +9,7 @@ from functools import cache
 
 import udooc_cli
 from support.texts import noise, prose
-from udooc_cli.archive.repair.repair import repair
+from udooc_cli.archive.checking import repair
 from udooc_cli.archive.sources import FileSource
 from udooc_cli.errors import UdzError
 from udooc_cli.threads.pool import Pool

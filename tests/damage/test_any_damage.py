@@ -11,10 +11,10 @@ import udooc_cli
 from damage.harm import KINDS, TRANSFERS, repaired, sample
 from support.damage import blocks_of, overwritten, payload_start, recover, recover_honestly
 from support.texts import noise
-from udooc_cli.archive.recovery.recover import LOST, Recovery
 from udooc_cli.archive.sources import FileSource
 from udooc_cli.container.headers import FIELDS, SPAN_SIZE
 from udooc_cli.container.parity import MAX_STRIPE_SIZE, ParityHeader
+from udooc_cli.damage.recover import LOST, Recovery
 from udooc_cli.kinds.decode import read_contents
 from udooc_cli.paper.bench.damage import flip_at_a_rate
 

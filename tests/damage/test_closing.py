@@ -8,10 +8,10 @@ import udooc_cli
 from damage.harm import crashed, repaired, sample, several_stripes
 from support.damage import blocks_of, flipped, overwritten, recover
 from support.texts import LOG, ROOT, noise, prose
-from udooc_cli.archive.repair.gaps import ClosedStream
 from udooc_cli.archive.sources import FileSource
 from udooc_cli.container.headers import HEADER_SIZE
 from udooc_cli.container.stripes import find_stripes
+from udooc_cli.damage.gaps import ClosedStream
 
 NEXT_RUN = udooc_cli.compress(b"the next run\n")
 FILES = {

@@ -10,11 +10,11 @@ import udooc_cli
 from damage.harm import KINDS, FailingDisk, repaired, sample, several_stripes
 from support.damage import blocks_of, flipped, overwritten, payload_start, recover
 from support.texts import ROOT, noise, prose, read_golden
-from udooc_cli.archive.recovery.recover import MISSING, Recovery
-from udooc_cli.archive.repair.gaps import DroppedJunk
-from udooc_cli.archive.repair.repair import is_intact
+from udooc_cli.archive.checking import is_intact
 from udooc_cli.archive.sources import FileSource
 from udooc_cli.container.stripes import find_stripes
+from udooc_cli.damage.gaps import DroppedJunk
+from udooc_cli.damage.recover import MISSING, Recovery
 from udooc_cli.paper.bench.damage import flip_at_a_rate
 from udooc_cli.threads.pool import Pool
 

@@ -10,9 +10,9 @@ import udooc_cli
 from damage.harm import KINDS, TRANSFERS, repaired, sample, several_stripes
 from support.damage import decode, recover, recover_honestly
 from support.texts import BOOK, ROOT, noise, prose
-from udooc_cli.archive.recovery.line_ends import restored_record
 from udooc_cli.container.headers import GROUPS, Header
 from udooc_cli.container.protection import protect
+from udooc_cli.damage.line_ends import restored_record
 
 each_transfer = pytest.mark.parametrize("transfer", TRANSFERS.values(), ids=TRANSFERS)
 FILE = sample("phrases")[1]

@@ -4,11 +4,11 @@ import io
 import warnings
 
 import udooc_cli
-from udooc_cli.archive.recovery.recover import SHIFTED, Recovery
 from udooc_cli.archive.sources import FileSource
 from udooc_cli.container.parser import Parser
 from udooc_cli.container.source import ViewSource
 from udooc_cli.container.stripes import find_stripes
+from udooc_cli.damage.recover import SHIFTED, Recovery
 
 
 def flipped(file, *bits):

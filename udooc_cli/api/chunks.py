@@ -10,7 +10,6 @@ from typing import IO
 
 from udooc_cli.api.common import prefixing_errors, warn, warn_of_repair
 from udooc_cli.api.remote import is_stream, remote_source
-from udooc_cli.archive.beginning import read_beginning
 from udooc_cli.archive.reader import Reader
 from udooc_cli.archive.seeking.catalog import Catalog
 from udooc_cli.archive.seeking.lines import LineIndex
@@ -55,10 +54,10 @@ class Chunks:
         with prefixing_errors(self._prefix):
             if self._reader is None:
                 return self._read_around(position, size)
-            source = self._sure_source if not position and size <= _BEGINNING_SIZE else None
-            if source and (data := read_beginning(source, _BEGINNING_SIZE)):
+            is_beginning = bool(self._sure_source) and not position and size <= _BEGINNING_SIZE
+            if is_beginning and (data := self._reader.first_pieces(_BEGINNING_SIZE)):
                 return 0, data
-            return self._read_on(self._reader, position)
+            return self._read_on(self._reader, position, read_ahead=not is_beginning)
 
     def jump(self, position: int) -> int:
         """As in gzip and lzma, a seek past the end stops there."""
@@ -86,12 +85,12 @@ class Chunks:
         self._lines = self._lines or LineIndex(self._range_reader())
         return self._lines
 
-    def _read_on(self, reader: Reader, position: int) -> tuple[int, bytes]:
-        self._expect(sys.maxsize)
+    def _read_on(self, reader: Reader, position: int, *, read_ahead: bool) -> tuple[int, bytes]:
+        self._expect(sys.maxsize * read_ahead)
         try:
             while (stop := self._latest[0] + len(self._latest[1])) <= position:
                 self._latest = stop, b""
-                self._latest = stop, reader.next_data()
+                self._latest = stop, reader.next_data(read_ahead=read_ahead)
                 if not self._latest[1]:
                     break
         except Starved:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from udooc_cli.archive.blocks import Verification, block_parser, read_failure
-from udooc_cli.archive.sources import Starved
-from udooc_cli.container.parser import Parser, Record, Source
-from udooc_cli.container.source import ViewSource
+from udooc_cli.archive.blocks import Blocks, Verification, read_failure, read_pieces
+from udooc_cli.archive.sources import Starved, patiently
+from udooc_cli.container.records import Record
+from udooc_cli.container.source import Source, ViewSource
 from udooc_cli.errors import DamageError, OutputLimitError, UdzError, check_output_limit
 from udooc_cli.kernels import _native
-from udooc_cli.kinds.decode import QUICK_SIZE, Block
+from udooc_cli.kinds.decode import QUICK_SIZE, Block, open_contents
+from udooc_cli.kinds.registry import kind_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,12 +42,10 @@ class Reader:
         """
         self._source, self._salvage = source, salvage
         self._pool, self._on_repair, self._read_ahead = pool, on_repair, read_ahead
-        self._max_output, self._one_stream, self._wanted = max_output, one_stream, wanted
-        self.parser = block_parser(
-            source, on_repair, check_parity=check_parity, stop_at_truncation=one_stream
-        )
+        self._max_output, self._wanted = max_output, wanted
+        one_stream = one_stream or not wanted
+        self.blocks = Blocks(source, on_repair, check_parity=check_parity, one_stream=one_stream)
         self._jobs: list[tuple[Record, bytes, Job[None]]] = []
-        self._next: Verification | None = None  # parsed, its body still to be verified
         self._error: UdzError | None = None  # raised once the good data before it is delivered
         self._ended = False
         self._offset = 0  # in the output, after the last block that was taken
@@ -57,17 +56,40 @@ class Reader:
     @property
     def parsed_position(self) -> int:
         """How much of the input has been taken: what was parsed, and the `surplus`."""
-        return self.parser.source.taken or self.parser.position
+        return self.blocks.tape.taken or self.blocks.position
 
     @property
     def surplus(self) -> bytes:
         """What a search for parity took from a pipe beyond the records that were parsed."""
-        position = self.parser.position
-        return bytes(self.parser.source.read_at(position, self.parsed_position - position))
+        position = self.blocks.position
+        return bytes(self.blocks.tape.read_at(position, self.parsed_position - position))
 
-    def next_data(self) -> bytes:
+    def first_pieces(self, size: int) -> bytes:
+        """At least the file's first `size` bytes, for a caller that may want no more.
+
+        Nothing is consumed. Empty if it would save little, or if anything is amiss, which
+        `next_data` then repairs or reports. The source must be able to seek.
+        """
+        try:
+            record = None if self._offset or self._ended else self.blocks.peek()
+            if not record or record.stop <= 2 * size or kind_of(record.header).is_one_piece:
+                return b""
+            header, tape = record.header, self.blocks.tape
+            metadata = record.read_section(tape, 0, header.metadata_size)
+            parity = record.read_section(tape, header.parity_start, header.tail_start)
+            contents = open_contents(record, metadata, parity, _give_up)
+            return read_pieces(tape, record, contents, contents.pieces_before(size)) or b""
+        except UdzError:
+            return b""
+
+    def chunks(self, wait: Callable[[], object]) -> Iterator[bytes]:
+        """All the data. `wait` is called whenever the source has nothing yet."""
+        while data := patiently(self.next_data, wait):
+            yield data
+
+    def next_data(self, *, read_ahead: bool = True) -> bytes:
         """The next block's data; empty at the end. After Starved, the call can be repeated."""
-        self._fill_window()
+        self._fill_window(self._pool.window if read_ahead and self._read_ahead else 1)
         if not self._jobs:
             if salvaged := next(self._salvaged, b""):
                 return salvaged
@@ -81,11 +103,10 @@ class Reader:
         self.delivered_position = record.end_position
         return out[max(self._wanted.start - record.start, 0) : self._wanted.stop - record.start]
 
-    def _fill_window(self) -> None:
-        window = self._pool.window if self._read_ahead else 1
+    def _fill_window(self, window: int) -> None:
         try:
             while len(self._jobs) < window and not self._ended:
-                self._take_record()
+                self._take_block()
         except UdzError as error:
             self._fail(error)
         except OSError as error:
@@ -99,16 +120,14 @@ class Reader:
 
     def _fail(self, error: UdzError) -> None:
         # A file whose start is not udz has no beginning to deliver, and may be large.
-        has_begun = self.parser.position and not isinstance(error, OutputLimitError)
+        has_begun = self.blocks.position and not isinstance(error, OutputLimitError)
         if self._salvage and has_begun and self._offset < self._wanted.stop:
             self._salvaged = self._salvaged_after(error)
         self._error, self._ended = error, True
 
     def _salvaged_after(self, error: UdzError) -> Iterator[bytes]:
-        from udooc_cli.archive.recovery.resuming import verified_after
-
-        offset, block = self._offset, self._next.record if self._next else None
-        for start, text in verified_after(self._source, self.parser, offset, error, block):
+        offset = self._offset
+        for start, text in self.blocks.verified_after(offset, error):
             if start > offset or not text or start >= self._wanted.stop:
                 return
             offset += len(text)
@@ -116,25 +135,22 @@ class Reader:
             if wanted := text[max(self._wanted.start - start, 0) : self._wanted.stop - start]:
                 yield wanted
 
-    def _take_record(self) -> None:
-        if self._next is None and (found := self.parser.next_record()):
-            self._next = Verification(found, self.parser.source)
-        if self._next is None or self._next.record.header.is_end:
-            self._ended = self._next is None or self._one_stream or not self._wanted
-        else:
-            self._take_block(self._next)
-        self._next = None
-
-    def _take_block(self, verification: Verification) -> None:
-        record = verification.record
+    def _take_block(self) -> None:
+        if (record := self.blocks.peek()) is None:
+            self._ended = True
+            return
         check_output_limit(record.stop, self._max_output)
         if self._wanted and record.stop > self._wanted.start:
-            block = verification.result(self._on_repair)
-            out = _native.blank(record.header.data_size)
+            block, out = self.blocks.verify(), _native.blank(record.header.data_size)
             self._jobs.append((record, out, submit_block(block, out, 0, self._pool)))
+        self.blocks.skip()
         self._offset, self._ended = record.stop, record.stop >= self._wanted.stop
-        if self._ended and self.parser.truncations:
-            raise self.parser.truncations[0].error()
+        if self._ended and self.blocks.truncations:
+            raise self.blocks.truncations[0].error()
+
+
+def _give_up(place: str) -> None:
+    raise DamageError(place)
 
 
 def submit_block(
@@ -155,28 +171,27 @@ def decode_all(
     data: memoryview, pool: Pool, on_repair: Callable[[str], None], max_output: int | None
 ) -> bytes:
     """Every block goes straight to its place in the result, so nothing is copied."""
-    parser = Parser(ViewSource(data), on_repair)
-    records = _all_blocks(parser, max_output)
+    blocks = Blocks(ViewSource(data), on_repair)
+    records = _all_records(blocks, max_output)
     out = _native.blank(records[-1].stop if records else 0)
     jobs: list[Job[None]] = []
     for record in records:
-        block = Verification(record, parser.source).result(on_repair)
+        block = Verification(record, blocks.tape).result(on_repair)
         jobs.append(submit_block(block, out, record.start, pool, alone=len(records) == 1))
         while jobs and (len(jobs) >= pool.window or record is records[-1]):
             jobs.pop(0).result()
     return out
 
 
-def _all_blocks(parser: Parser, max_output: int | None) -> list[Record]:
+def _all_records(blocks: Blocks, max_output: int | None) -> list[Record]:
     records: list[Record] = []
     try:
-        for record in iter(parser.next_record, None):
+        for record in blocks.records():
             check_output_limit(record.stop, max_output)
-            if not record.header.is_end:
-                records.append(record)
+            records.append(record)
     except DamageError:
         # Bytes added to the block before, or lost from it, are the better explanation.
         for last in records[-1:]:
-            Verification(last, parser.source).result(lambda _: None)
+            Verification(last, blocks.tape).result(lambda _: None)
         raise
     return records

@@ -9,13 +9,24 @@ from udooc_cli.container.source import Source
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import IO
+    from typing import IO, TypeVar
+
+    T = TypeVar("T")
 
 _MOST_PER_READ = 8 << 20
 
 
 class Starved(Exception):
     """The bytes asked for have not arrived yet. Ask again later."""
+
+
+def patiently(read: Callable[[], T], wait: Callable[[], object]) -> T:
+    """Repeats `read`, after a `wait`, for as long as it starves."""
+    while True:
+        try:
+            return read()
+        except Starved:
+            wait()
 
 
 class FileSource(Source):

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from udooc_cli.container.headers import HEADER_SIZE, STREAM_HEADER_SIZE, Header
-from udooc_cli.container.index import Ledger
-from udooc_cli.container.parity import PARITY_HEADER_SIZE, STRIPE_REACH, ParityHeader, parity_record
+import struct
+
+from udooc_cli.container.framing import Stop, header_at
+from udooc_cli.container.headers import HEADER_SIZE, MAX_INDEX_ENTRIES, STREAM_HEADER_SIZE, Header
+from udooc_cli.container.opening import Opening
+from udooc_cli.container.parity import (
+    PARITY_HEADER_SIZE,
+    STRIPE_REACH,
+    Coverage,
+    ParityHeader,
+    parity_record,
+)
 from udooc_cli.container.protection import metadata_crc
-from udooc_cli.container.records import RECOVER_HINT, Record, Truncation, truncated_at
+from udooc_cli.container.records import RECOVER_HINT, Record, Truncation
 from udooc_cli.container.source import Source
+from udooc_cli.container.tape import Tape
 from udooc_cli.container.versions import VERSIONS
-from udooc_cli.container.walking.coverage import Coverage
-from udooc_cli.container.walking.framing import Stop, header_at
-from udooc_cli.container.walking.opening import Opening
-from udooc_cli.container.walking.tape import Tape
 from udooc_cli.errors import DamageError, FormatError
+from udooc_cli.kernels import _native
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,10 +29,45 @@ if TYPE_CHECKING:
     # Given a half-written block and what there is of its body, makes a record of what is sound.
     KeepPartial = Callable[[Record, memoryview], Record | None]
 
-__all__ = ["RECOVER_HINT", "Parser", "Record", "Source", "Truncation", "truncated_at"]
+
+# What every version's index says of a record: its size, and its data's.
+_ENTRY = struct.Struct("<II")
 
 
-class _Stream:
+class Ledger:
+    """What a stream's records so far say that its end record must hold, but for line counts."""
+
+    def __init__(self) -> None:
+        self.data_size = 0
+        self.tag = 0
+        self.digest = 0
+        # None once there are more records than an index may list.
+        self._sizes: bytearray | None = bytearray()
+
+    def add(self, block: Header) -> None:
+        if not self.data_size:
+            self.tag = block.data_crc
+        self.data_size += block.data_size
+        self.digest = _native.join_crc32(self.digest, block.data_crc, block.data_size)
+        self.add_entry(block.record_size, block.data_size)
+
+    def add_entry(self, record_size: int, data_size: int) -> None:
+        if self._sizes is not None and len(self._sizes) < MAX_INDEX_ENTRIES * _ENTRY.size:
+            self._sizes += _ENTRY.pack(record_size, data_size)
+        else:
+            self._sizes = None
+
+    def is_next(self, header: Header) -> bool:
+        tag = self.tag if self.data_size else header.data_crc
+        return (header.offset, header.tag) == (self.data_size, tag)
+
+    def agrees_with(self, index: memoryview, version: int) -> bool:
+        listed, sizes = index.cast("I"), memoryview(self._sizes or b"").cast("I")
+        step = VERSIONS[version].index_entry.size // 4
+        return not index or all(listed[i::step] == sizes[i::2] for i in (0, 1))
+
+
+class _Progress:
     """What is known of the stream that is being read."""
 
     def __init__(self, position: int, version: int | None) -> None:
@@ -63,7 +105,7 @@ class Parser:
         self.truncations: list[Truncation] = []
         self._on_repair = on_repair
         self._check_parity, self._stop_at_truncation = check_parity, stop_at_truncation
-        self._stream: _Stream | None = None  # None between streams
+        self._stream: _Progress | None = None  # None between streams
         self._opening = Opening(self.source, 0)
         self._stream_start = 0  # in the output
 
@@ -97,11 +139,11 @@ class Parser:
         if isinstance(found, Stop):
             self._note_truncation(self._opening.position, self._opening.position, found)
         elif found:
-            self._stream, self.position = _Stream(*found), found[0]
+            self._stream, self.position = _Progress(*found), found[0]
             self._pass(STREAM_HEADER_SIZE)
         return found is not None
 
-    def _step(self, stream: _Stream) -> Record | None:
+    def _step(self, stream: _Progress) -> Record | None:
         """One record further. None if that gives nothing to return."""
         self.source.release(self.position if stream.stripe_start is None else stream.stripe_start)
         found = stream.unreported_stop or header_at(
@@ -120,7 +162,7 @@ class Parser:
         self._pass(found.record_size)
         return record
 
-    def _pass_stop(self, stream: _Stream, stop: Stop) -> Record | None:
+    def _pass_stop(self, stream: _Progress, stop: Stop) -> Record | None:
         """First the record that is kept from a half-written block, and next time the truncation."""
         if stop.position != stream.stop_position and (kept := self._partial_block(stream, stop)):
             stream.stop_position, stream.kept_size = stop.position, kept.header.data_size
@@ -131,7 +173,7 @@ class Parser:
         self._note_truncation(stream.position, whole, stop)
         return None
 
-    def _partial_block(self, stream: _Stream, stop: Stop) -> Record | None:
+    def _partial_block(self, stream: _Progress, stop: Stop) -> Record | None:
         header = stop.header
         if not (self._keep_partial and header and not header.is_end):
             return None
@@ -162,7 +204,7 @@ class Parser:
         if not stop.is_last:
             self._leave_stream(stop.position)
 
-    def _place(self, stream: _Stream, header: Header) -> Record:
+    def _place(self, stream: _Progress, header: Header) -> Record:
         start = stream.stripe_start if VERSIONS[header.version].has_parity else None
         if start is not None and not header.is_end and self.position - start >= STRIPE_REACH:
             start = None
@@ -173,7 +215,7 @@ class Parser:
             raise FormatError(f"{record} is not of its stream's format version")
         return record
 
-    def _pass_end(self, stream: _Stream, record: Record) -> Record | None:
+    def _pass_end(self, stream: _Progress, record: Record) -> Record | None:
         if not _is_intact_end(record, record.read_body(self.source), stream.ledger):
             self._on_repair(str(record))
         self._pass(record.header.record_size)
@@ -183,7 +225,7 @@ class Parser:
         self._leave_stream(self.position)
         return record
 
-    def _pass_parity(self, stream: _Stream, header: ParityHeader) -> Record | None:
+    def _pass_parity(self, stream: _Progress, header: ParityHeader) -> Record | None:
         name = f"the parity record at byte {self.position}"
         if self.position - header.stripe_size != stream.stripe_start:
             raise _out_of_place(name)

@@ -32,6 +32,7 @@ class Record:
         """`stripe_start` is None for a record that no parity can cover."""
         self.header, self.position, self.start = header, position, start
         self.stripe_start = stripe_start
+        self.written = header  # the one in the file, which differs if this is partial
         self.body_position = position + HEADER_SIZE
         self.end_position = position + header.record_size
         self.stop = start + header.data_size

@@ -53,6 +53,7 @@ class Contents:
     """
 
     starts: list[int]
+    is_one_piece = False  # in every block of the kind
 
     def __init__(self, header: Header, metadata: memoryview) -> None:
         self.header = header
@@ -97,7 +98,7 @@ class Contents:
 
     def beginning(self, payload: memoryview, size: int) -> bytes:
         """At least the first `size` bytes, or the whole block."""
-        return self.decode(payload, self.pieces[: bisect_left(self.starts, size)])
+        return self.decode(payload, self.pieces_before(size))
 
     def accepts_guess(self, window: memoryview, span: int) -> bool:
         """Whether a span that was changed to fit its CRC makes sense. `window` starts with it."""
@@ -129,6 +130,9 @@ class Contents:
     @property
     def pieces(self) -> range:
         return range(len(self.starts) - 1)
+
+    def pieces_before(self, offset: int) -> range:
+        return self.pieces[: bisect_left(self.starts, offset)]
 
     def size_of(self, pieces: range) -> int:
         return self.starts[pieces.stop] - self.starts[pieces.start]
@@ -178,6 +182,7 @@ class WholeContents(Contents):
     """One piece, which is decoded whole or lost whole. Its kind sets `newlines` from its table."""
 
     newlines: int
+    is_one_piece = True
 
     def __init__(self, header: Header, metadata: memoryview) -> None:
         super().__init__(header, metadata)

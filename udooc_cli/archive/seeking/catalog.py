@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 
-from udooc_cli.archive.blocks import Verification, block_parser, keep_partial
+from udooc_cli.archive.blocks import Blocks, Verification, partial_block
 from udooc_cli.archive.seeking.indexes import read_indexes
 from udooc_cli.archive.seeking.listing import (
     LINES,
@@ -18,11 +18,10 @@ from udooc_cli.archive.seeking.listing import (
     Listing,
 )
 from udooc_cli.container.headers import HEADER_SIZE, Header, parse_header
-from udooc_cli.container.parser import RECOVER_HINT, Parser, Record
 from udooc_cli.container.protection import protect
-from udooc_cli.container.records import TrailingJunk
+from udooc_cli.container.records import RECOVER_HINT, Record, TrailingJunk
+from udooc_cli.container.tape import Tape
 from udooc_cli.container.versions import VERSIONS
-from udooc_cli.container.walking.tape import Tape
 from udooc_cli.errors import DamageError, TruncatedError, UdzError
 from udooc_cli.kinds.decode import open_contents
 
@@ -46,7 +45,7 @@ class Catalog:
     ) -> None:
         """`listing` is from another catalog of the file. An offset outside it renumbers blocks."""
         self.source, self._on_repair = Tape(source), on_repair
-        self._walker: Parser | None = None
+        self._walker: Blocks | None = None
         self._partial: Record | None = None  # the last that was needed, since each is decoded anew
         self._lines_before = [0]
         self._listing = self._list_file() if listing is None else listing
@@ -140,7 +139,7 @@ class Catalog:
             header = parse_header(bytes(raw[:HEADER_SIZE]))
             if header is None:
                 raise _not_there(position)
-            record = keep_partial(Record(header, position, start), raw[HEADER_SIZE:])
+            record = partial_block(Record(header, position, start), raw[HEADER_SIZE:])
         if record is None or record.stop != stop:
             raise _not_there(position)
         self._partial = record
@@ -182,7 +181,7 @@ class Catalog:
     def _list_file(self) -> Listing:
         self._lines_before = [0]
         if (listing := read_indexes(self.source)) is None:
-            listing, self._walker = Listing(), block_parser(self.source, self._on_repair)
+            listing, self._walker = Listing(), Blocks(self.source, self._on_repair)
             listing.truncations = self._walker.truncations
         return listing
 
@@ -193,11 +192,11 @@ class Catalog:
         while self._walker and offset >= self._listing.starts[-1] and self._walk(self._walker):
             pass
 
-    def _walk(self, walker: Parser) -> bool:
-        """One record further, if there is one. A fault waits until something past it is wanted."""
+    def _walk(self, walker: Blocks) -> bool:
+        """One block further, if there is one. A fault waits until something past it is wanted."""
         listing, record = self._listing, None
         try:
-            record = None if listing.failure else walker.next_record()
+            record = None if listing.failure else walker.peek()
         except TruncatedError:
             if not walker.truncations:
                 raise
@@ -206,8 +205,9 @@ class Catalog:
                 raise
             listing.failure = error
         listing.reaches_end = record is None
-        if record and not record.header.is_end:
+        if record:
             self._add(record)
+            walker.skip()
         return record is not None
 
     def _add(self, record: Record) -> None:

@@ -43,7 +43,7 @@ class _Backward:
         return end
 
 
-class _Stream:
+class _Index:
     def __init__(self, end: Header, end_position: int, index: memoryview) -> None:
         self._end = end
         self._entries = list(VERSIONS[end.version].index_entry.iter_unpack(index))
@@ -82,7 +82,7 @@ def read_indexes(source: Source) -> Listing | None:
     return listing if streams else None
 
 
-def _stream_ending_at(reader: _Backward, end: int) -> _Stream | None:
+def _stream_ending_at(reader: _Backward, end: int) -> _Index | None:
     # Unrepaired: a repair would also make up a last byte that truncation took away.
     parity = parse_parity_header(reader.before(end, PARITY_HEADER_SIZE)[::-1], repair=False)
     end -= parity.record_size if parity else 0
@@ -95,4 +95,4 @@ def _stream_ending_at(reader: _Backward, end: int) -> _Stream | None:
     index, _, index_parity = header.sections(body)
     if metadata_crc(index, index_parity) != header.metadata_crc:
         return None
-    return _Stream(header, end - header.record_size, index)
+    return _Index(header, end - header.record_size, index)

@@ -5,16 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 
-from udooc_cli.archive.seeking.ranges import RangeReader
+from udooc_cli.archive.extracts import Extracts
+from udooc_cli.archive.parts import Bytes, Lines, take
 from udooc_cli.cli.files.inputs import Input
 from udooc_cli.cli.files.names import without_suffix
 from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.options import Options
-from udooc_cli.cli.parts import plain, seeking
+from udooc_cli.cli.parts import plain
 from udooc_cli.cli.parts.following import Follower, Shrunk
-from udooc_cli.cli.parts.part import NO_END, Bytes, Lines, between
-from udooc_cli.cli.parts.slicing import take
-from udooc_cli.errors import TruncatedError, check_output_limit
+from udooc_cli.errors import check_output_limit
 
 
 def extract(source: Input, options: Options, progress: transfer.Progress) -> Iterator[bytes]:
@@ -26,9 +25,8 @@ def extract(source: Input, options: Options, progress: transfer.Progress) -> Ite
         return _copied(source, options, progress)
     if part is None:
         return transfer.decoded(source, options, progress, on_repair)
-    return (seeking.part_of_file if source.is_regular else seeking.part_in_order)(
-        source, part, options
-    )
+    stored, wait = transfer.compressed_source(source), transfer.waiter(source)
+    return Extracts(stored, options.pool, on_repair, wait, options.max_output).read(part)
 
 
 def follow(source: Input, output_fd: int, options: Options) -> Iterator[bytes]:
@@ -52,9 +50,7 @@ def _recognise(source: Input, options: Options) -> tuple[bool, Iterator[bytes] |
     With no such text, the input is left unread.
     """
     if options.any_format:
-        from udooc_cli.cli.parts.any_format import recognise
-
-        return recognise(source, options)
+        return plain.recognise_any(source, options)
     named_as_udz = without_suffix(source.path, options.suffix) is not None
     return options.pass_through and plain.is_plain(source, named_as_udz=named_as_udz), None
 
@@ -82,16 +78,4 @@ def _followed(
         part = plain.seek_to(source, part)
         needs_end = isinstance(part, Lines) and (part.from_end or part.stops_from_end)
         return take(plain.plain_chunks(source) if needs_end else follower.plain(), part)
-    if isinstance(part, Lines) and not (part.from_end or part.stops_from_end):
-        return take(follower.decoded(0), part)
-    try:
-        wanted = seeking.locate(
-            RangeReader(transfer.file_source(source), options.pool, _ignore), part
-        )
-    except TruncatedError:
-        wanted = range(NO_END)  # it has no whole block yet
-    return take(follower.decoded(wanted.start), between(0, wanted.stop - wanted.start))
-
-
-def _ignore(_place: str) -> None:
-    """The follower meets the same repairs, and reports them."""
+    return follower.decoded(part)

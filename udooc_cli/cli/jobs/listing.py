@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import os
 
-from udooc_cli.archive.blocks import block_parser
-from udooc_cli.archive.seeking.catalog import Catalog
+from udooc_cli.archive.extracts import text_size
 from udooc_cli.cli.files import names
-from udooc_cli.cli.files.inputs import STDIN, Input
+from udooc_cli.cli.files.inputs import STDIN
 from udooc_cli.cli.files.outputs import STDOUT, open_output
 from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.jobs.batch import Task
 from udooc_cli.cli.messages import printable
 from udooc_cli.cli.options import Options
-from udooc_cli.container.records import TrailingJunk
-from udooc_cli.errors import TruncatedError, UdzError
 
 
 class Listing(Task):
@@ -26,8 +23,9 @@ class Listing(Task):
     def do(self, path: str, *, walking: bool) -> None:
         """A file that is truncated or ends in junk gets its line, and then its error."""
         with self.open_compressed(path) as source:
-            measure = self._by_index if source.is_regular else self._by_reading
-            compressed, original, error = measure(source)
+            stored = (transfer.file_source if source.is_regular else transfer.pipe_source)(source)
+            original, error = text_size(stored, self.options.repair_warner(source.name))
+            compressed = stored.size() or source.bytes_read
         if error and not original:
             raise error
         if not self._files and not self.options.quiet:
@@ -51,23 +49,3 @@ class Listing(Task):
 
     def _print_row(self, compressed: str, original: str, ratio: str, name: str) -> None:
         self._output.write(os.fsencode(f"{compressed:>19} {original:>19} {ratio:>6} {name}\n"))
-
-    def _by_index(self, source: Input) -> tuple[int, int, UdzError | None]:
-        file = transfer.file_source(source)
-        catalog = Catalog(file, self.options.repair_warner(source.name))
-        original = catalog.data_size(allow_junk=True)[0]
-        try:
-            catalog.report_truncations(original + 1)
-        except (TruncatedError, TrailingJunk) as error:
-            return file.size(), original, error
-        return file.size(), original, None
-
-    def _by_reading(self, source: Input) -> tuple[int, int, UdzError | None]:
-        parser = block_parser(transfer.pipe_source(source), self.options.repair_warner(source.name))
-        original = 0
-        try:
-            for record in iter(parser.next_record, None):
-                original = record.stop
-        except (TruncatedError, TrailingJunk) as error:
-            return source.bytes_read, original, error
-        return source.bytes_read, original, None

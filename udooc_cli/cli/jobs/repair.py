@@ -6,9 +6,7 @@ import os
 from contextlib import ExitStack
 from functools import partial
 
-from udooc_cli.archive.recovery.damaged_file import SMALLEST_STREAM
-from udooc_cli.archive.repair.gaps import Change, ClosedStream, DroppedJunk
-from udooc_cli.archive.repair.repair import is_intact, repair
+from udooc_cli.archive.checking import is_intact, repair
 from udooc_cli.archive.sources import FileSource
 from udooc_cli.cli.files.inputs import STDIN, Input, display_name
 from udooc_cli.cli.files.outputs import FileOutput, Output, identity, open_output
@@ -18,6 +16,7 @@ from udooc_cli.cli.messages import EXIT_FAILED, Failure, UsageError, say, succee
 from udooc_cli.cli.options import TEST, Options
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.reports.recover import commit_like, seekable
+from udooc_cli.damage.gaps import Change, DroppedJunk, leaves_no_data
 from udooc_cli.errors import DamageError
 
 
@@ -116,13 +115,9 @@ def _refuse_rash_changes(name: str, changes: list[Change], size_left: int) -> No
     for change in changes:
         if isinstance(change, DroppedJunk):
             raise Failure(f"{name}: has {_junk(change)}, so nothing was changed; -f drops it")
-    if size_left <= SMALLEST_STREAM and any(_has_lost_data(change) for change in changes):
+    if leaves_no_data(changes, size_left):
         cause = "it is truncated inside its first block, so closing it would leave no data"
         raise Failure(f"{name}: {cause}; try `udz recover`")
-
-
-def _has_lost_data(change: Change) -> bool:
-    return isinstance(change, ClosedStream) and change.dropped_data > 0
 
 
 def _junk(junk: DroppedJunk) -> str:

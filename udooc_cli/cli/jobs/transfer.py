@@ -169,16 +169,14 @@ def decoded(
     options: Options,
     progress: Progress,
     on_repair: OnRepair,
-    wanted: range | None = None,
 ) -> Iterator[bytes]:
-    from udooc_cli.archive.reader import EVERYTHING, Reader
+    from udooc_cli.archive.reader import Reader
 
     reader = Reader(
         compressed_source(source),
         options.pool,
         on_repair,
         max_output=options.max_output,
-        wanted=EVERYTHING if wanted is None else wanted,
         salvage=True,
     )
     for data in data_of(reader, source):
@@ -187,14 +185,9 @@ def decoded(
 
 
 def data_of(reader: Reader, source: Input) -> Iterator[bytes]:
-    from udooc_cli.archive.sources import Starved
+    return reader.chunks(waiter(source))
 
-    while True:
-        try:
-            data = reader.next_data()
-        except Starved:
-            is_ready(source.fd, None)
-            continue
-        if not data:
-            return
-        yield data
+
+def waiter(source: Input) -> Callable[[], object]:
+    """For when `compressed_source` has nothing yet."""
+    return lambda: is_ready(source.fd, None)

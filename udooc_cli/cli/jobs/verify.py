@@ -10,20 +10,22 @@ from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.jobs.batch import Task
 from udooc_cli.cli.messages import Failure, reason, say
 from udooc_cli.cli.progress import ProgressBar
-from udooc_cli.container.parser import RECOVER_HINT
+from udooc_cli.container.records import RECOVER_HINT
 from udooc_cli.errors import DamageError, TruncatedError, UdzError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from udooc_cli.archive.repair.gaps import ClosedStream
     from udooc_cli.cli.files.inputs import Input
     from udooc_cli.cli.options import Options
+    from udooc_cli.container.source import Source
+    from udooc_cli.damage.gaps import ClosedStream
 
 _REPAIRABLE = "fully repairable by `udz repair`"
 _RECOVERABLE = "fully repairable by `udz recover`"
 _HOPELESS = "not fully repairable; try `udz recover`"
+_LOST = "not fully repairable, and none of its text can be recovered"
 
 
 class Testing(Task):
@@ -85,24 +87,41 @@ def _read_through(
 
 
 def _verdict_by_trial(source: Input, options: Options) -> str:
-    from udooc_cli.archive.recovery.recover import Recovery
-    from udooc_cli.archive.repair.gaps import ClosedStream
-    from udooc_cli.archive.repair.repair import repair
+    from udooc_cli.archive.checking import repair
+    from udooc_cli.damage.gaps import ClosedStream, leaves_no_data
 
-    file = transfer.file_source(source)
+    file, sizes = transfer.file_source(source), list[int]()
     try:
-        changes = repair(file, len, options.pool)
+        changes = repair(file, lambda data: sizes.append(len(data)), options.pool)
     except UdzError:
-        try:
-            return _HOPELESS if Recovery(file).run(len) else _RECOVERABLE
-        except UdzError:
-            return _HOPELESS
+        return _verdict_of_recovery(file)
+    if leaves_no_data(changes, sum(sizes)):
+        return _verdict_of_recovery(file)
     closed = [change for change in changes if isinstance(change, ClosedStream)]
     if len(closed) < len(changes):
         return f"{_HOPELESS}, or `udz repair -f`, which drops the junk in it"
     if any(stream.dropped_data for stream in closed):
         return f"{_HOPELESS}, or `udz repair`, which closes it, {cost_of_closing(closed)}"
     return f"`udz repair` closes it, {cost_of_closing(closed)}" if closed else _REPAIRABLE
+
+
+def _verdict_of_recovery(file: Source) -> str:
+    from udooc_cli.damage.recover import Recovery
+
+    has_text = False
+
+    def note(data: bytes) -> None:
+        nonlocal has_text
+        has_text = has_text or data.count(0) < len(data)
+
+    try:
+        recovery = Recovery(file)
+        damage = recovery.run(note)
+    except UdzError:
+        return _HOPELESS
+    if not damage:
+        return _RECOVERABLE
+    return _HOPELESS if has_text or recovery.size > sum(each.length for each in damage) else _LOST
 
 
 def cost_of_closing(streams: list[ClosedStream]) -> str:

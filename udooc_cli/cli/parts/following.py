@@ -7,14 +7,13 @@ import os
 import select
 from collections.abc import Iterator
 
-from udooc_cli.archive.blocks import Verification, block_parser
-from udooc_cli.archive.reader import decode_on
+from udooc_cli.archive.extracts import Extracts
+from udooc_cli.archive.parts import Bytes, Lines
 from udooc_cli.archive.sources import FileSource
 from udooc_cli.cli import signals
 from udooc_cli.cli.files.inputs import PIPE_SIZE, Input
 from udooc_cli.cli.options import Options
 from udooc_cli.container.headers import MAGIC
-from udooc_cli.errors import TruncatedError
 
 _POLL_MILLISECONDS = 100
 
@@ -46,31 +45,15 @@ class Follower:
                 yield chunk
             self._wait_to_pass(os.lseek(self._source.fd, 0, os.SEEK_CUR))
 
-    def decoded(self, start: int) -> Iterator[bytes]:
-        """From offset `start` of the data. Blocks before it are not read."""
+    def decoded(self, part: Bytes | Lines) -> Iterator[bytes]:
+        name, options = self._source.name, self._options
         view = _Snapshot(self._source.fd, self._origin)
-        on_repair = self._options.repair_warner(self._source.name)
-        parser, truncations_told = block_parser(view, on_repair), 0
-        while True:
-            try:
-                record = parser.next_record()
-            except TruncatedError:
-                record = None
-            # A truncation at the very end is only a stream that is still being written.
-            for truncation in [
-                truncation
-                for truncation in parser.truncations[truncations_told:]
-                if not truncation.is_last
-            ]:
-                self._options.warn(f"{self._source.name}: warning: {truncation.error()}")
-                truncations_told += 1
-            if record is None:
-                view.end = self._wait_to_pass(view.end)
-            elif not record.header.is_end and record.stop > start:
-                block = Verification(record, parser.source).result(on_repair)
-                yield decode_on(self._options.pool, block)[max(start - record.start, 0) :]
-                # A block that was half written comes again once there is more of it.
-                start = record.stop
+
+        def wait() -> None:
+            view.end = self._wait_to_pass(view.end)
+
+        extracts = Extracts(view, options.pool, options.repair_warner(name), wait)
+        return extracts.follow(part, lambda error: options.warn(f"{name}: warning: {error}"))
 
     def _wait_to_pass(self, size: int) -> int:
         """Returns the new size."""

@@ -1,39 +1,10 @@
-"""Which part of a file is wanted."""
+"""The flags' way of saying which part of a file is wanted."""
 
 from __future__ import annotations
 
+from udooc_cli.archive.parts import Bytes as Bytes
+from udooc_cli.archive.parts import Lines as Lines
 from udooc_cli.cli.messages import UsageError
-
-# Beyond any file's end.
-NO_END = 1 << 63
-
-
-class Bytes:
-    """A negative `offset` counts from the end."""
-
-    def __init__(self, offset: int = 0, length: int | None = None) -> None:
-        self.offset, self.length = offset, length
-        self.from_end = offset < 0
-        self.is_open_ended = length is None
-
-    def within(self, size: int = 0) -> range:
-        """`size` matters only to a part that counts from the end."""
-        start = max(self.offset + size * self.from_end, 0)
-        return range(start, NO_END if self.length is None else start + self.length)
-
-
-class Lines:
-    """Counted as in a slice: from 0 or back from the end, and `stop` is left out."""
-
-    def __init__(self, start: int, stop: int | None) -> None:
-        self.start, self.stop = start, stop
-        self.from_end = start < 0
-        self.stops_from_end = stop is not None and stop < 0
-        self.is_open_ended = stop is None
-
-
-def between(start: int, stop: int | None) -> Bytes:
-    return Bytes(start, None if stop is None else max(stop - start, 0))
 
 
 def parse_lines(text: str) -> Lines:

@@ -1,4 +1,4 @@
-"""--pass-through: telling other data from a udz file, and reading it as it is."""
+"""--pass-through and --any: telling other data from a udz file, and reading it as it is."""
 
 from __future__ import annotations
 
@@ -6,15 +6,32 @@ import codecs
 import os
 from collections.abc import Iterator
 
+from udooc_cli.archive.blocks import has_first_record
+from udooc_cli.archive.parts import Bytes, Lines, between
 from udooc_cli.archive.sources import PipeSource
 from udooc_cli.cli.files.inputs import PIPE_SIZE, Input
-from udooc_cli.cli.parts.part import Bytes, Lines, between
+from udooc_cli.cli.jobs.transfer import intake_of
+from udooc_cli.cli.options import Options
 from udooc_cli.container.headers import MAGIC
-from udooc_cli.container.parser import Parser
 from udooc_cli.container.records import MissingStart
 from udooc_cli.errors import FormatError, UdzError
 
 _TELLING_SIZE = 512
+
+
+def recognise_any(source: Input, options: Options) -> tuple[bool, Iterator[bytes] | None]:
+    """Whether the input is plain. And its text, unless it was left unread, to seek or follow."""
+    from udooc_cli.foreign.detection import PLAIN, UDZ, format_of
+    from udooc_cli.foreign.reader import holds_plain_text, text_of
+
+    intake, read_before = intake_of(source), source.bytes_read
+    name = format_of(intake)
+    if (name == PLAIN and source.is_regular) or (name == UDZ and holds_plain_text(intake)):
+        source.unread(intake.ahead)
+        source.bytes_read = read_before
+        return name == PLAIN, None
+    on_repair = options.repair_warner(source.name)
+    return False, filter(None, text_of(intake, name, options.pool, on_repair, lambda _wide: None))
 
 
 def is_plain(source: Input, *, named_as_udz: bool) -> bool:
@@ -41,7 +58,7 @@ def is_plain(source: Input, *, named_as_udz: bool) -> bool:
     probe = PipeSource(take)
     probe.at_rest = source.is_regular
     try:
-        Parser(probe, lambda _: None).next_record()
+        has_first_record(probe)
     except UdzError as error:
         return isinstance(error, FormatError) and not isinstance(error, MissingStart)
     finally:

@@ -7,7 +7,6 @@ import tempfile
 from contextlib import ExitStack
 from dataclasses import asdict
 
-from udooc_cli.archive.recovery.recover import MISSING, Damage, Recovery
 from udooc_cli.archive.sources import FileSource
 from udooc_cli.cli.files.inputs import STDIN, Input, display_name
 from udooc_cli.cli.files.outputs import STDOUT, Output, identity, open_output
@@ -15,6 +14,7 @@ from udooc_cli.cli.jobs.transfer import file_source
 from udooc_cli.cli.messages import EXIT_INEXACT, Failure, UsageError, blaming, say
 from udooc_cli.cli.options import optional_size
 from udooc_cli.cli.progress import ProgressBar
+from udooc_cli.damage.recover import MISSING, Damage, Recovery
 from udooc_cli.errors import OutputLimitError
 
 _RANGES_SHOWN = 10

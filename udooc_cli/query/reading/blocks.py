@@ -1,19 +1,25 @@
-"""The text of a udz file, block by block, and what can be proved of it past damage."""
+"""The blocks of a udz file as work, in which as little is decoded as a search needs."""
 
 from __future__ import annotations
 
-from udooc_cli.archive.blocks import Block, Blocks, LostBlock, read_failure
-from udooc_cli.archive.sources import PipeSource, Starved
-from udooc_cli.errors import TruncatedError, UdzError
+from bisect import bisect_left, bisect_right
+
+from udooc_cli.archive.sources import PipeSource
+from udooc_cli.archive.steps import steps_of
+from udooc_cli.container.records import RECOVER_HINT
+from udooc_cli.errors import DamageError, FormatError
 from udooc_cli.foreign.detection import FIRST_BLOCK_REACH, starts_plainly
-from udooc_cli.foreign.intake import Intake
-from udooc_cli.query.reading.block_text import BlockText
-from udooc_cli.query.reading.steps import Gap, Step, Work
-from udooc_cli.query.skipping import Skipper
+from udooc_cli.kernels import _native
+from udooc_cli.kinds.decode import Block, invalid
+from udooc_cli.query.reading.steps import WINDOW_SIZE, Step, Work
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Callable, Generator, Iterator
+
+    from udooc_cli.foreign.intake import Intake
+    from udooc_cli.query.skipping import Skipper
+    from udooc_cli.query.stretch import Stretch
 
 
 def block_steps(
@@ -22,42 +28,87 @@ def block_steps(
     """False, with the file left unread, if what it holds is for the reader of any format."""
     intake.mark(FIRST_BLOCK_REACH)
     is_first = True
-    source = intake.source or PipeSource(intake.read)
-    blocks = Blocks(source, on_repair)
-    truncations, passed, offset = blocks.parser.truncations, 0, 0
-    while (found := _next_block(blocks)) is not None:
-        if isinstance(found, Starved):
-            yield None
-            continue
-        if is_first and isinstance(found, Block) and not starts_plainly(found):
-            intake.rewind()
-            return False
-        is_first = False
-        intake.unmark()
-        for truncation in truncations[passed:]:
-            if not truncation.is_last:
-                passed += 1
-                yield Gap(truncation.error(), None, starts_line=True)
-        if isinstance(found, Block):
-            offset = found.record.stop
-            yield Work(found.record.header.data_size, BlockText(found, skipper).feed, found.decode)
-            continue
-        if isinstance(found, TruncatedError) and passed == len(truncations) > 0:
-            break
-        from udooc_cli.query.reading.salvage import salvaged_steps
-
-        yield from salvaged_steps(source, blocks.parser, offset, found)
-        # A file has now been read to its end. A pipe can go on only after a lost block.
-        if intake.source or not isinstance(found, LostBlock):
-            break
-        offset = found.record.stop
+    for step in steps_of(intake.source or PipeSource(intake.read), on_repair):
+        if is_first and step is not None:
+            if isinstance(step, Block) and not starts_plainly(step):
+                intake.rewind()
+                return False
+            is_first = False
+            intake.unmark()
+        if isinstance(step, Block):
+            work = Work(step.record.header.data_size, BlockText(step, skipper).feed, step.decode)
+            work.block = step
+            yield work
+        else:
+            yield Work.of_text(step) if isinstance(step, bytes) else step
     return True
 
 
-def _next_block(blocks: Blocks) -> Block | Starved | UdzError | None:
-    try:
-        return blocks.next_block()
-    except (Starved, UdzError) as error:
-        return error
-    except OSError as error:
-        return read_failure(error)
+class BlockText:
+    """Every stored byte has passed its CRC. If all of them are decoded, so must the text."""
+
+    def __init__(self, block: Block, skipper: Skipper) -> None:
+        self._block, self._contents, self._skipper = block, block.contents, skipper
+        self._buffer, self._crc = b"", 0
+
+    def feed(self, stretch: Stretch) -> Iterator[None]:
+        record = self._block.record
+        try:
+            plan = self._skipper.plan(self._contents, self._block.payload)
+        except FormatError as error:
+            raise invalid(record, error) from None
+        if not plan and (edges := self._contents.edge_lines()):
+            self._feed_edges(*edges, stretch)
+            return
+        if [run for run, _ in plan] != [self._contents.pieces]:
+            yield from self._feed_some(plan, stretch)
+            return
+        yield from self._feed_run(self._contents.pieces, stretch)
+        if self._crc != record.header.data_crc:
+            raise DamageError(f"{record} is damaged; {RECOVER_HINT}")
+
+    def _feed_edges(self, first: bytes, last: bytes, stretch: Stretch) -> None:
+        lines_before = self._contents.lines_before() or []
+        stretch.feed(first, 0, len(first))
+        stretch.jump(self._contents.starts[-1] - len(last), lines_before[-1], starts_line=True)
+        stretch.feed(last, 0, len(last))
+
+    def _feed_some(self, plan: list[tuple[range, bool]], stretch: Stretch) -> Iterator[None]:
+        starts, lines_before = self._contents.starts, self._contents.lines_before() or []
+        if not plan or plan[0][0].start:
+            first = range(bisect_right(lines_before, 0))
+            stretch.head = lambda: self._decode(first).partition(b"\n")[0] + b"\n"
+        for run, starts_line in plan:
+            if run.start:
+                stretch.jump(starts[run.start], lines_before[run.start], starts_line=starts_line)
+            yield from self._feed_run(run, stretch)
+        if not plan or plan[-1][0].stop < len(self._contents.pieces):
+            last = self._contents.pieces[bisect_left(lines_before, lines_before[-1]) - 1 :]
+            stretch.end_unread(
+                starts[-1], lines_before[-1], lambda: self._decode(last).rpartition(b"\n")[2]
+            )
+
+    def _feed_run(self, run: range, stretch: Stretch) -> Iterator[None]:
+        starts, start = self._contents.starts, run.start
+        while start < run.stop:
+            fitting = bisect_right(starts, starts[start] + WINDOW_SIZE, start, run.stop + 1) - 1
+            stop = max(fitting, start + 1)
+            size = starts[stop] - starts[start]
+            if size > len(self._buffer):
+                self._buffer = _native.blank(max(size, min(WINDOW_SIZE, starts[-1])))
+            crc = self._decode_into(range(start, stop), self._buffer)
+            self._crc = _native.join_crc32(self._crc, crc, size)
+            stretch.feed(self._buffer, 0, size)
+            start = stop
+            yield
+
+    def _decode(self, pieces: range) -> bytes:
+        self._decode_into(pieces, text := _native.blank(self._contents.size_of(pieces)))
+        return text
+
+    def _decode_into(self, pieces: range, out: bytes) -> int:
+        entry = self._contents.entry(self._block.payload, pieces)
+        try:
+            return self._contents.decode_into(entry, pieces, out, 0)
+        except FormatError as error:
+            raise invalid(self._block.record, error) from None

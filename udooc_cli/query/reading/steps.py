@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from udooc_cli.archive.steps import Gap as Gap
 from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
 from udooc_cli.kinds.decode import QUICK_SIZE
 
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
     from typing import Protocol, TypeVar
 
+    from udooc_cli.kinds.decode import Block
     from udooc_cli.query.stretch import Stretch
     from udooc_cli.threads.pool import Job, Pool
 
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     T = TypeVar("T", bound=Task)
     R = TypeVar("R")
 
-# Text is searched in pieces of about this size, so that it stays in the cache from pass to pass.
+# Text is searched in windows of about this size, so that it stays in the cache from pass to pass.
 WINDOW_SIZE = 1 << 18
 _MOST_GAPS_NAMED = 5
 
@@ -30,6 +32,9 @@ class Work:
 
     To search it, the worker runs `feed`, which pauses wherever it may be abandoned.
     """
+
+    # Verified and not yet decoded, if the text is a block of a udz file.
+    block: Block | None = None
 
     def __init__(
         self, size: int, feed: Callable[[Stretch], Iterator[None]], decode: Callable[[], bytes]
@@ -44,31 +49,6 @@ class Work:
                 yield
 
         return cls(len(data), feed, lambda: data)
-
-
-class Gap:
-    """Text that `error` keeps from being searched. `size` is None if it is not known."""
-
-    def __init__(
-        self,
-        error: UdzError,
-        size: int | None,
-        lines_before: int | None = None,
-        *,
-        starts_line: bool = False,
-    ) -> None:
-        """`lines_before` counts the file's newlines up to the gap's end, if that is known.
-
-        What follows the gap `starts_line` if it is a new stream.
-        """
-        self.starts_line = starts_line
-        self.error, self.size, self.lines_before = error, size, lines_before
-        self.start = 0  # in the whole text; whoever has added up the steps before fills it in
-
-    def __str__(self) -> str:
-        if self.size is None:
-            return f"what is unread after output byte {self.start}"
-        return f"the lines at output bytes {self.start} to {self.start + self.size}"
 
 
 # None means that the input has nothing just now.

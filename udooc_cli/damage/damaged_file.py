@@ -4,16 +4,23 @@ from __future__ import annotations
 
 from bisect import bisect_left
 
-from udooc_cli.archive.recovery.line_ends import with_line_ends_restored
-from udooc_cli.archive.recovery.medium import Disk
-from udooc_cli.archive.recovery.mended import Mending, ParitySighting, likely_shape
-from udooc_cli.archive.recovery.plan import Stream, sort_into_streams
-from udooc_cli.archive.recovery.survey import has_stream_header, survey
 from udooc_cli.container.foreign import START_SIZE, foreign_format, mangled_start
-from udooc_cli.container.headers import END, STREAM_HEADER_SIZE, Header
+from udooc_cli.container.headers import END, HEADER_SIZE, STREAM_HEADER_SIZE, Header
 from udooc_cli.container.source import Source
 from udooc_cli.container.versions import VERSIONS
+from udooc_cli.damage.line_ends import with_line_ends_restored
+from udooc_cli.damage.medium import Disk, Medium
+from udooc_cli.damage.mended import Mending, ParitySighting, likely_shape
+from udooc_cli.damage.survey import (
+    FoundStream,
+    Sighting,
+    has_stream_header,
+    sort_into_streams,
+    survey,
+)
 from udooc_cli.errors import FormatError
+from udooc_cli.kinds.contents import Salvage
+from udooc_cli.kinds.salvage import Remains
 
 SMALLEST_STREAM = STREAM_HEADER_SIZE + Header(END).record_size
 # A parity record this near to an end record is its own: no other stream fits between them.
@@ -39,7 +46,7 @@ class DamagedFile:
         )
         return self._parity[first:last]
 
-    def could_be_two(self, stream: Stream) -> bool:
+    def could_be_two(self, stream: FoundStream) -> bool:
         """Whether the junk inside it has room for its own end and the start of a twin."""
         if 0 not in stream.blocks:
             return False
@@ -48,7 +55,7 @@ class DamagedFile:
         junk = stop - start - known - sum(len(p.room) for p in self.parity_in(start, stop))
         return junk >= stream.blocks[0].header.record_size + SMALLEST_STREAM
 
-    def could_hide_data(self, before: Stream | None, after: Stream | None) -> bool:
+    def could_hide_data(self, before: FoundStream | None, after: FoundStream | None) -> bool:
         """Whether the stretch between two streams, or at an end of the file, may have held more."""
         if after and after.first.header.offset and 0 not in after.blocks:
             # Its first blocks were here. Nothing says that they were alone.
@@ -57,17 +64,33 @@ class DamagedFile:
         start = self.end_of(before, stop) if before else 0
         if before and before.end is None:
             return not after or stop - start != self.end_size(before)
+        if before and self.stops_short(before, stop):
+            return True
         has_start = not after or has_stream_header(self.medium, stop)
         if before and has_start and self.medium.is_zeros(start, stop):
             return False
         return stop - start > (SMALLEST_STREAM if after else 0)
 
-    def is_cleanly_bounded(self, before: Stream | None, after: Stream) -> bool:
+    def stops_short(self, stream: FoundStream, limit: int) -> bool:
+        """Whether it was truncated at `limit`, inside its end record or the parity after that.
+
+        It has lost no text of its own then, but more streams may have followed.
+        """
+        if (end := stream.end) is None:
+            return False
+        if not end.header.parameter:
+            return end.by_tail is None and end.room.start + end.header.record_size > limit
+        stop = stream.last.room.stop
+        if found := self.parity_in(stop - _SLIDE, stop + _SLIDE):
+            return found[0].room.stop > limit
+        return self.end_of(stream, limit) == stop
+
+    def is_cleanly_bounded(self, before: FoundStream | None, after: FoundStream) -> bool:
         """Whether both streams are whole where they meet, so what lies between is likely junk."""
         ended = before is None or (before.last is before.end and before.last.by_tail is not None)
         return ended and has_stream_header(self.medium, after.first.room.start - STREAM_HEADER_SIZE)
 
-    def end_of(self, stream: Stream, limit: int) -> int:
+    def end_of(self, stream: FoundStream, limit: int) -> int:
         """Past its last record, and the parity after that. It is `limit` at most."""
         stop = stream.last.room.stop
         if not (stream.end and stream.end.header.parameter):
@@ -78,7 +101,7 @@ class DamagedFile:
         start = earlier[-1].room.stop if earlier else stream.first.room.start - STREAM_HEADER_SIZE
         return limit if likely_shape(stop - start, limit - stop, first=not earlier) else stop
 
-    def end_size(self, stream: Stream) -> int:
+    def end_size(self, stream: FoundStream) -> int:
         """Of the end record that would follow the records that were found."""
         version = stream.first.header.version
         parity = self.parity_in(stream.first.room.start, stream.last.room.stop)
@@ -93,3 +116,29 @@ def _no_records(start: bytes) -> FormatError:
     if cause and "recover" not in cause:
         return FormatError(f"nothing could be recovered: {cause}")
     return FormatError("not a udz file: no record found")
+
+
+def salvage_block(damaged: DamagedFile, sighting: Sighting) -> Salvage | None:
+    """None if nothing can be had."""
+    remains = read_remains(damaged.medium, sighting)
+    if sighting.header.layout.pieces_are_spans:
+        return remains.salvage()
+    # The parity's guess at a span's error may spoil a piece that the error itself had spared.
+    return remains.salvage(read_remains(damaged.without_guesses, sighting).payloads)
+
+
+def read_remains(source: Medium, sighting: Sighting) -> Remains:
+    starts = [start for start in (sighting.by_head, sighting.by_tail) if start is not None]
+    bodies = [_body(source, sighting, start) for start in dict.fromkeys(starts)]
+    return Remains(sighting.header, bodies)
+
+
+def _body(source: Medium, sighting: Sighting, start: int) -> memoryview:
+    """The record after its header, were it to start at `start`; zeros where the file has none."""
+    first, stop = start + HEADER_SIZE, start + HEADER_SIZE + sighting.header.tail_start
+    body = bytearray(stop - first)
+    low, high = max(first, sighting.room.start), min(stop, sighting.room.stop)
+    if low < high:
+        found = source.read_at(low, high - low)
+        body[low - first : low - first + len(found)] = found
+    return memoryview(body)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from udooc_cli.archive.recovery.medium import Edited, Medium
-from udooc_cli.archive.recovery.survey import has_stream_header
 from udooc_cli.container.headers import HEADER_SIZE, MAGIC, STREAM_HEADER_SIZE, parse_header
 from udooc_cli.container.mending import improve_stripe, mend_stripe
 from udooc_cli.container.parity import (
@@ -16,6 +14,8 @@ from udooc_cli.container.parity import (
     written_shapes,
 )
 from udooc_cli.container.stripes import Stripe, find_stripes
+from udooc_cli.damage.medium import Edited, Medium
+from udooc_cli.damage.survey import has_stream_header
 
 # Stripes overlap only where bytes were removed. Lying headers must not make the work quadratic.
 _MOST_PASSES, _SPARE_WORK = 3, 1 << 20

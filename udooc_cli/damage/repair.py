@@ -1,17 +1,24 @@
-"""Writing one stream again from its records, with its parity made anew."""
+"""Writing a damaged file again as the very bytes that it had, and closing what a crash left open.
+
+Each record is packed again from its verified parts, and the parity is computed afresh. That gives
+the original bytes, because the format leaves a writer no choice in them. The result replaces its
+owner's file, so a repair keeps all verified data or is refused.
+"""
 
 from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
 
-from udooc_cli.archive.recovery.damaged_file import DamagedFile
-from udooc_cli.archive.recovery.mended import likely_shape, share_of
-from udooc_cli.archive.recovery.plan import Stream
-from udooc_cli.archive.recovery.survey import Sighting
-from udooc_cli.archive.repair.gaps import Change, ClosedStream, as_junk, beyond_repair, is_leftover
-from udooc_cli.archive.repair.records import original_block, original_end, verified_beginning
-from udooc_cli.container.headers import HEADER_SIZE, MARKER, STREAM_HEADERS
+from udooc_cli.container.headers import (
+    HEADER_SIZE,
+    MAGIC,
+    MARKER,
+    STREAM_HEADER_SIZE,
+    STREAM_HEADERS,
+    Header,
+    stream_version,
+)
 from udooc_cli.container.packer import Packer
 from udooc_cli.container.parity import (
     LEAST_ROWS,
@@ -20,16 +27,50 @@ from udooc_cli.container.parity import (
     parity_record,
     parity_shape,
 )
-from udooc_cli.container.versions import VERSIONS
+from udooc_cli.container.protection import protect
+from udooc_cli.container.versions import NEWEST_VERSION, VERSIONS
+from udooc_cli.damage.damaged_file import DamagedFile, read_remains, salvage_block
+from udooc_cli.damage.gaps import Change, ClosedStream, as_junk, beyond_repair, is_leftover
+from udooc_cli.damage.medium import Medium
+from udooc_cli.damage.mended import likely_shape, share_of
+from udooc_cli.damage.survey import FoundStream, Sighting
 from udooc_cli.encoder.settings import Settings
 from udooc_cli.encoder.writer import Writer
 from udooc_cli.threads.pool import Pool
 
 
-class Rebuild:
-    """After `pieces`, `stop` is where the stream ended, and `changes` says what was not exact."""
+def repaired(damaged: DamagedFile, changes: list[Change]) -> Iterator[bytes]:
+    """The new file, in portions. What was not restored exactly is added to `changes`."""
+    medium, streams = damaged.medium, damaged.streams
+    starts = [max(stream.first.room.start - STREAM_HEADER_SIZE, 0) for stream in streams]
+    limits = [*starts, medium.size()]
+    if limits[0]:
+        # What stands before the first stream is never junk: the file may be an archive, say.
+        starts_as_udz = MAGIC.startswith(medium.bytes_at(0, 1))
+        if not (starts_as_udz and is_leftover(medium, range(limits[0]), MAGIC)):
+            raise beyond_repair(f"what stood before byte {limits[0]}")
+        changes.append(ClosedStream(0, limits[0]))
+    if not streams:
+        yield Packer(
+            version=stream_version(medium.bytes_at(0, STREAM_HEADER_SIZE)) or NEWEST_VERSION
+        ).finish()
+    for stream, limit in zip(streams, limits[1:], strict=True):
+        rebuild = _Rebuild(damaged, stream, limit)
+        yield from rebuild.portions()
+        changes += rebuild.changes
+        gap = range(rebuild.stop, limit)
+        if medium.is_zeros(gap.start, gap.stop):
+            yield from medium.chunks(gap.start, gap.stop)
+        elif is_leftover(medium, gap, MAGIC):  # a stream that stops inside its first header
+            changes.append(ClosedStream(gap.start, len(gap)))
+        else:
+            changes.append(as_junk(medium, gap, after_end=True))
 
-    def __init__(self, damaged: DamagedFile, stream: Stream, limit: int) -> None:
+
+class _Rebuild:
+    """After `portions`, `stop` is where the stream ended, and `changes` says what was not exact."""
+
+    def __init__(self, damaged: DamagedFile, stream: FoundStream, limit: int) -> None:
         """The next stream starts at `limit`, or the file ends there."""
         self._damaged, self._medium, self._stream, self._limit = (
             damaged,
@@ -48,7 +89,7 @@ class Rebuild:
         self.changes: list[Change] = []
         self._kept_text = b""  # of a half-written block
 
-    def pieces(self) -> Iterator[bytes]:
+    def portions(self) -> Iterator[bytes]:
         stream = self._stream
         if self._damaged.could_be_two(stream) or stream.last.room.start >= self._limit:
             raise beyond_repair(f"the stream at byte {stream.first.room.start}")
@@ -62,6 +103,8 @@ class Rebuild:
         if stream.end:
             yield unsent + self._end_record(stream.end)
             yield self._last_parity(stream.end)
+            if not self.changes and self._damaged.stops_short(stream, self._limit):
+                self.changes.append(ClosedStream(self._limit, 0))
         else:
             yield from self._closing()
 
@@ -70,14 +113,14 @@ class Rebuild:
         header, start = block.header, block.room.start
         if header.offset != self._packer.data_size:
             raise beyond_repair(f"the data before the block at byte {start}")
-        if original := original_block(self._medium, block):
+        if original := _original_block(self._medium, block):
             self._packer = self._packer.after_block(header, *original)
             self.stop = min(block.room.stop, self._limit)
             return self._in_stripe(original[0])
         overruns = block.by_tail is None and start + header.record_size >= self._limit
         if self._stream.end or not overruns or self._medium.holes_in(start, self._limit):
             raise beyond_repair(f"the block at byte {start}")
-        self._kept_text = verified_beginning(self._damaged, block)
+        self._kept_text = _verified_beginning(self._damaged, block)
         kept = len(self._kept_text)
         self.changes.append(ClosedStream(start, self._limit - start, header.data_size - kept, kept))
         return None
@@ -95,7 +138,7 @@ class Rebuild:
 
     def _end_record(self, end: Sighting) -> bytes:
         index = self._packer.finish()[HEADER_SIZE:][: end.header.table_size]
-        if (record := original_end(self._medium, end, index)) is None:
+        if (record := _original_end(self._medium, end, index)) is None:
             raise beyond_repair(f"the end record at byte {end.room.start}")
         self.stop = min(self._stream.last.room.stop, self._limit)
         return self._in_stripe(record)
@@ -180,3 +223,34 @@ class Rebuild:
             raise beyond_repair(f"the parity record at byte {self.stop}")
         self._stripe_size, self._is_first_stripe = 0, False
         return parity_record(stripe, *shape)
+
+
+def _original_block(medium: Medium, sighting: Sighting) -> tuple[bytes, int] | None:
+    """The record and its number of newlines. None unless its checksums prove it."""
+    if (original := read_remains(medium, sighting).original()) is None:
+        return None
+    metadata, contents, payload = original
+    return _record(sighting.header, metadata, payload), (contents.lines_before() or [0])[-1]
+
+
+def _verified_beginning(damaged: DamagedFile, sighting: Sighting) -> bytes:
+    """Of a half-written block. Raises if sound text follows a gap in it, which no file can hold."""
+    salvage = salvage_block(damaged, sighting)
+    if salvage and any(part.start for part in salvage.verified()):
+        raise beyond_repair(f"the block at byte {sighting.room.start}")
+    return salvage.beginning() if salvage else b""
+
+
+def _original_end(medium: Medium, sighting: Sighting, index: bytes) -> bytes | None:
+    """`index` is what the records before it call for, in case its own is beyond repair."""
+    header, stored = sighting.header, read_remains(medium, sighting).metadata
+    if stored is None and protect(index, header.lanes, header.rows)[1] != header.metadata_crc:
+        return None
+    return _record(header, index if stored is None else stored, b"")
+
+
+def _record(header: Header, metadata: bytes | memoryview, payload: bytes | memoryview) -> bytes:
+    head = header.pack()
+    return b"".join(
+        (head, metadata, payload, protect(metadata, header.lanes, header.rows)[0], head[::-1])
+    )

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from udooc_cli.container.headers import HEADER_SIZE, MARKER, MAX_RECORD_SIZE, Header
 from udooc_cli.container.parity import STRIPE_REACH, ParityHeader, parse_any_header
-from udooc_cli.container.walking.restarts import count_zeros, find_stream
+from udooc_cli.container.tape import count_zeros, find_stream
 from udooc_cli.errors import DamageError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from udooc_cli.container.walking.tape import Tape
+    from udooc_cli.container.tape import Tape
 
 _ADVICE_SIZE = 1 << 16
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from udooc_cli.archive.recovery.damaged_file import SMALLEST_STREAM
-from udooc_cli.archive.recovery.medium import Medium
 from udooc_cli.container.foreign import foreign_format
 from udooc_cli.container.headers import MAGIC, MARKER
+from udooc_cli.damage.damaged_file import SMALLEST_STREAM
+from udooc_cli.damage.medium import Medium
 from udooc_cli.errors import DamageError
 
 _SIGNATURE_SIZE = 8
@@ -32,6 +32,12 @@ class DroppedJunk(NamedTuple):
 
 
 Change = ClosedStream | DroppedJunk
+
+
+def leaves_no_data(changes: list[Change], size_left: int) -> bool:
+    """Whether a repair has closed a file inside its first block, and kept nothing of that."""
+    has_lost = any(isinstance(each, ClosedStream) and each.dropped_data for each in changes)
+    return has_lost and size_left <= SMALLEST_STREAM
 
 
 def beyond_repair(what: str) -> DamageError:

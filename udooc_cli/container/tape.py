@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from udooc_cli.container.headers import MAGIC, STREAM_HEADER_SIZE, STREAM_HEADERS
 from udooc_cli.container.parity import MAX_STRIPE_SIZE
 from udooc_cli.container.source import Source
-from udooc_cli.container.walking.restarts import find_stream
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 # Reads this short are copied together, or tiny blocks would cost more to list than to hold.
 _SHORT_PIECE = 1 << 12
+_STEP = 1 << 16
 
 
 class _Spool(Source):
@@ -140,3 +141,33 @@ class Tape(Source):
             size = len(raw) if resume is None else stripe.header.stripe_size
             self._mended_start, self._mended = stripe.start, memoryview(mended)[:size]
         return mended is not None
+
+
+def find_stream(source: Source, start: int, stop: int, followed_by: bytes = b"") -> int | None:
+    """The first intact stream header that starts from `start` to `stop`.
+
+    It reads past `stop` only to finish a match, since on a live pipe no more may come.
+    """
+    needles = [header + followed_by for header in STREAM_HEADERS.values()]
+    size = STREAM_HEADER_SIZE + len(followed_by)
+    for position in range(start, stop, _STEP):
+        window = bytes(source.read_at(position, min(_STEP, stop - position)))
+        if not window:
+            break
+        if any(needle[:part] == window[-part:] for needle in needles for part in range(1, size)):
+            window = bytes(source.read_at(position, len(window) + size - 1))
+        if places := [at for needle in needles if (at := window.find(needle)) >= 0]:
+            return position + min(places)
+    return None
+
+
+def count_zeros(source: Source, position: int, most: int) -> int:
+    """Of those in a row at `position`. It reads little more than them."""
+    zeros, step = 0, len(MAGIC)
+    while zeros < most:
+        ahead = bytes(source.read_some(position + zeros, 1, min(step, most - zeros)))
+        more = len(ahead) - len(ahead.lstrip(b"\0"))
+        zeros, step = zeros + more, min(2 * step, _STEP)
+        if more < len(ahead) or not ahead:
+            break
+    return zeros

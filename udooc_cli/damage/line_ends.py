@@ -11,11 +11,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import chain, combinations, islice
 
-from udooc_cli.archive.recovery.lost_returns import likely_metadata
-from udooc_cli.archive.recovery.medium import Edited, Medium
-from udooc_cli.archive.recovery.survey import Sighting, survey
 from udooc_cli.container.headers import SPAN_SIZE, Header
 from udooc_cli.container.protection import protect
+from udooc_cli.damage.lost_returns import likely_metadata
+from udooc_cli.damage.medium import Edited, Medium
+from udooc_cli.damage.survey import Sighting, survey
 from udooc_cli.kernels import _native
 
 _SAMPLE_SIZE = 1 << 20

@@ -1,16 +1,49 @@
-"""Taking a part of data that can only be read from front to back."""
+"""Which part of a text is wanted, and taking it from chunks that come from front to back.
+
+Only as much is held as a part that counts from the end may need.
+"""
 
 from __future__ import annotations
 
 from collections import deque
 
-from udooc_cli.cli.parts.part import Bytes, Lines
 from udooc_cli.container.records import TrailingJunk
 from udooc_cli.errors import TruncatedError, UdzError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
+
+# Beyond any file's end.
+NO_END = 1 << 63
+
+
+class Bytes:
+    """A negative `offset` counts from the end."""
+
+    def __init__(self, offset: int = 0, length: int | None = None) -> None:
+        self.offset, self.length = offset, length
+        self.from_end = offset < 0
+        self.is_open_ended = length is None
+
+    def within(self, size: int = 0) -> range:
+        """`size` matters only to a part that counts from the end."""
+        start = max(self.offset + size * self.from_end, 0)
+        return range(start, NO_END if self.length is None else start + self.length)
+
+
+class Lines:
+    """Counted as in a slice: from 0 or back from the end, and `stop` is left out."""
+
+    def __init__(self, start: int, stop: int | None) -> None:
+        self.start, self.stop = start, stop
+        self.from_end = start < 0
+        self.stops_from_end = stop is not None and stop < 0
+        self.is_open_ended = stop is None
+
+
+def between(start: int, stop: int | None) -> Bytes:
+    return Bytes(start, None if stop is None else max(stop - start, 0))
 
 
 def take(chunks: Iterable[bytes], part: Bytes | Lines) -> Iterator[bytes]:

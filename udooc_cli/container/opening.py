@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from udooc_cli.container.framing import Stop
 from udooc_cli.container.headers import (
     HEADER_SIZE,
     MAGIC,
@@ -13,15 +14,14 @@ from udooc_cli.container.headers import (
 )
 from udooc_cli.container.parity import STRIPE_REACH, parse_any_header
 from udooc_cli.container.records import RECOVER_HINT, MissingStart, TrailingJunk
-from udooc_cli.container.walking.framing import Stop
-from udooc_cli.container.walking.restarts import count_zeros, find_stream
+from udooc_cli.container.tape import count_zeros, find_stream
 from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from udooc_cli.container.walking.tape import Tape
+    from udooc_cli.container.tape import Tape
 
 _SIZE = STREAM_HEADER_SIZE
 _VERSIONS = {header: version for version, header in STREAM_HEADERS.items()}

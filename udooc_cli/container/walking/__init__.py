@@ -1,1 +1,0 @@
-"""The parts of the parser: its input, the starts of streams and the edges of records."""
