@@ -15,6 +15,7 @@ from udooc_cli.container.source import Source, SourceFrom
 from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
 from udooc_cli.kinds.decode import Block as Block
 from udooc_cli.kinds.decode import check_block, guess_block, invalid
+from udooc_cli.kinds.stored import stored_draft
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -192,8 +193,6 @@ class PartialBlock(Record):
     """
 
     def __init__(self, original: Record, written_size: int, text: bytes) -> None:
-        from udooc_cli.kinds.stored import stored_draft
-
         draft = stored_draft(memoryview(text))
         self._body = memoryview(draft.pack(original.header.offset, original.header.tag))
         super().__init__(draft.header, original.position, original.start)

@@ -1,31 +1,31 @@
-"""Which class reads which kind of block. A kind's module is loaded when a block needs it."""
+"""Which class reads which kind of block.
+
+All are imported at once, because a writer checks each block by decoding it, and may do so while
+Python exits, when nothing can be imported any more.
+"""
 
 from __future__ import annotations
 
+from udooc_cli.container.headers import Header
 from udooc_cli.container.versions import FIELDS, GROUPS, PHRASES, STORED
 from udooc_cli.errors import FormatError
+from udooc_cli.kinds.contents import Contents
+from udooc_cli.kinds.frames import FieldContents
+from udooc_cli.kinds.phrases import GroupContents, PhraseContents
+from udooc_cli.kinds.stored import StoredContents
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from udooc_cli.container.headers import Header
-    from udooc_cli.kinds.contents import Contents
-
-KINDS = {
-    STORED: ("stored", "StoredContents"),
-    GROUPS: ("phrases", "GroupContents"),
-    PHRASES: ("phrases", "PhraseContents"),
-    FIELDS: ("frames", "FieldContents"),
+KINDS: dict[int, type[Contents]] = {
+    STORED: StoredContents,
+    GROUPS: GroupContents,
+    PHRASES: PhraseContents,
+    FIELDS: FieldContents,
 }
-_loaded: dict[int, type[Contents]] = {}
 
 
 def kind_of(header: Header) -> type[Contents]:
-    if (kind := header.kind) not in _loaded:
-        if kind not in KINDS:
-            raise FormatError(f"block kind {kind} is unknown; a newer udz may read it")
-        module, name = KINDS[kind]
-        _loaded[kind] = getattr(__import__(f"udooc_cli.kinds.{module}", fromlist=[name]), name)
-    return _loaded[kind]
+    if header.kind not in KINDS:
+        raise FormatError(f"block kind {header.kind} is unknown; a newer udz may read it")
+    return KINDS[header.kind]
 
 
 def read_contents(header: Header, metadata: memoryview) -> Contents:

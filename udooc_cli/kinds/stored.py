@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from udooc_cli.container.headers import MARKER, SPAN_SIZE, STORED, Header
+from udooc_cli.container.packer import Draft
 from udooc_cli.kernels import _native
 from udooc_cli.kinds.contents import SpanContents
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from udooc_cli.container.packer import Draft
 
 
 class StoredContents(SpanContents):
@@ -34,8 +31,6 @@ class StoredContents(SpanContents):
 
 def stored_draft(data: memoryview, *, masked: bool = True) -> Draft:
     """Masks the data if need be, so that a .udz inside a .udz shows no marker to recovery."""
-    from udooc_cli.container.packer import Draft
-
     payload, size = bytes(data), len(data)
     absent = (mask for mask in range(256) if unmask(memoryview(MARKER), mask) not in payload)
     mask = next(absent, 0) if masked else 0
