@@ -146,5 +146,6 @@ def test_two_sources_never_end_in_one_output(udz, tmp_path, packed, flags):
     if (other := tmp_path / "packed.UDZ").exists():
         pytest.skip("this file system ignores case")
     other.write_bytes(PACKED_BOOK * 2)
-    failed(udz(*flags.split(), "--rm", "packed.udz", "packed.UDZ"), "just made from another")
-    assert listing(tmp_path) == {"packed", "packed.UDZ"}
+    result = udz(*flags.split(), "--rm", "packed.udz", "packed.UDZ")
+    assert result.returncode == 1 and result.stderr.count(b"would also become packed") == 2
+    assert listing(tmp_path) == {"packed.udz", "packed.UDZ"}

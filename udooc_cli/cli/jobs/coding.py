@@ -18,7 +18,7 @@ from udooc_cli.cli.files.outputs import (
 from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.jobs.batch import Task
 from udooc_cli.cli.messages import Failure, say
-from udooc_cli.cli.options import COMPRESS, Options
+from udooc_cli.cli.options import COMPRESS, DECOMPRESS, Options
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.signals import DeferredSignals
 from udooc_cli.errors import OutputLimitError, UdzError
@@ -38,6 +38,12 @@ class Coding(Task):
         self._removals = None
         # With --rm these are the only copies, so not even -f replaces them.
         self._made: set[tuple[int, int]] = set()
+        if options.action == DECOMPRESS and options.output is None:
+            self._rivals = names.Rivals(
+                paths,
+                lambda path: names.without_suffix(path, options.suffix),
+                self.wants if options.recursive else None,
+            )
         if options.remove:
             from udooc_cli.cli.files.removal import Removals
 
@@ -106,7 +112,9 @@ class Coding(Task):
         options = self.options
         if options.action == COMPRESS:
             return names.compressed_name(source, options.suffix, force=options.force)
-        return self._unless_just_made(source, names.decompressed_name(source, options.suffix))
+        name = names.decompressed_name(source, options.suffix)
+        self._rivals.refuse(source, name)
+        return self._unless_just_made(source, name)
 
     def _unless_just_made(self, source: Input, name: str) -> str:
         if self._removals and self._removals.involves(name):
