@@ -28,7 +28,7 @@ with atheris.instrument_imports(include=["udooc_cli"]):
     from udooc_cli.container.protection import SEAL_SIZE, protect, seal
     from udooc_cli.errors import UdzError
     from udooc_cli.kernels import _native
-    from udooc_cli.kinds import span_repair  # noqa: F401
+    from udooc_cli.kinds import frames, phrases, salvage, stored  # noqa: F401
     from udooc_cli.threads.pool import Pool
 
 MAX_OUTPUT = 1 << 20

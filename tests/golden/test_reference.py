@@ -32,7 +32,10 @@ def many_words():
 
 def kinds_in(file):
     headers = [block.header for block in blocks_of(file)]
-    kinds = {"columns" if h.in_columns else KIND_NAMES[h.kind] for h in headers}
+    kinds = {
+        "columns" if (h.layout.name, h.parameter) == ("phrases", 1) else KIND_NAMES[h.kind]
+        for h in headers
+    }
     return kinds | ({"parity"} if stripes_of(file) else set())
 
 
