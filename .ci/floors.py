@@ -6,7 +6,7 @@ from zipfile import ZipFile
 
 with ZipFile(sys.argv[1]) as wheel:
     (metadata,) = (wheel.read(name) for name in wheel.namelist() if name.endswith("/METADATA"))
-floors = re.findall(r"^Requires-Dist: ([\w-]+)(?:\[.*?\])? ?>=([\w.]+)", metadata.decode(), re.M)
+floors = re.findall(r"^Requires-Dist: ([\w.-]+)(?:\[.*?\])? ?>=([\w.]+)", metadata.decode(), re.M)
 if not floors:
     sys.exit("the wheel states no floors")
 print(*sorted({f"{name}=={version}" for name, version in floors}), sep="\n")

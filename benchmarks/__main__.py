@@ -12,12 +12,11 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import zstandard
-
 from benchmarks import debian, inputs, results
 from benchmarks.commands import compile_package
 from benchmarks.rivals import SHARED_SIZES
 from udooc_cli.kernels import _native
+from udooc_cli.kernels.zstd import zstd
 
 # Each part's function, and then the commands that it needs.
 PARTS = {
@@ -63,7 +62,7 @@ def describe_machine() -> str:
         "udz's instruction set": _native.limit_cpu(),
         "Python": platform.python_version(),
         "libraries": f"zlib {zlib.ZLIB_RUNTIME_VERSION}; libdeflate, through deflate "
-        f"{version('deflate')}; zstd {'.'.join(map(str, zstandard.ZSTD_VERSION))}",
+        f"{version('deflate')}; zstd {zstd.zstd_version}",
         "commands": ", ".join(
             f"{name} {_version(name)}" for name in commands if shutil.which(name)
         ),

@@ -79,7 +79,6 @@ def test_the_parts_that_need_no_other_program_run_and_fill_the_page(
     corpus, tmp_path, monkeypatch, capsys
 ):
     pytest.importorskip("deflate")
-    pytest.importorskip("zstandard")
     if not all((corpus.parent / name).is_dir() for name in ("records", "everyday")):
         pytest.skip("no records and everyday files beside the corpus")
     for tar in debian.TARS:
