@@ -15,7 +15,7 @@
 #define HEAD_BYTES 8u
 /* Encoding is slow and its input is trusted, so it gets few of the mutations. */
 #define ENCODE 240u
-#define IN_COLUMNS 1u
+#define IN_STRIPS 1u
 #define BLOCK_BYTES 100000u
 
 static UniqueWord uw_in(const uint8_t *head) {
@@ -54,7 +54,7 @@ static void decode(const uint8_t *head, const uint8_t *data, size_t bytes) {
     uint8_t *packed = copy_of(data, table_bytes);
     Table *table = malloc(sizeof *table);
     Status status =
-        table_read(table, packed, table_bytes, uw_in(head), BLOCK_BYTES, head[0] & IN_COLUMNS);
+        table_read(table, packed, table_bytes, uw_in(head), BLOCK_BYTES, head[0] & IN_STRIPS);
     for (size_t at = table_bytes; status == DONE && at <= bytes; at += SPAN_BYTES) {
         uint32_t digests[CPU_AVX512 + 1];
         for (CpuLevel level = CPU_PORTABLE; level <= CPU_AVX512; level++) {
@@ -94,13 +94,12 @@ static void require_round_trip(const Layout *layout, size_t payload_bytes, const
     size_t table_bytes, bytes = layout->grammar->data_bytes, spans = span_count(payload_bytes);
     uint8_t *packed = NULL, *payload = malloc(payload_bytes + WRITER_SLACK_BYTES);
     uint8_t *extents = malloc(spans * EXTENT_BYTES), *out = malloc(bytes);
-    bool in_columns = layout->words != NULL;
-    if ((in_columns ? columns_write : table_write)(layout, &packed, &table_bytes) == DONE) {
+    bool in_strips = layout->words != NULL;
+    if ((in_strips ? strips_write : table_write)(layout, &packed, &table_bytes) == DONE) {
         Table *table = malloc(sizeof *table);
         uint32_t crc;
         require(pack_payload(layout, payload, payload_bytes, extents) == DONE);
-        require(table_read(table, packed, table_bytes, layout->book->uw, bytes, in_columns) ==
-                DONE);
+        require(table_read(table, packed, table_bytes, layout->book->uw, bytes, in_strips) == DONE);
         require(decode_spans(table, payload, payload_bytes, extents, spans, out, bytes, &crc) ==
                 DONE);
         require(memcmp(out, data, bytes) == 0);
@@ -121,7 +120,7 @@ static void encode(const uint8_t *head, const uint8_t *data, size_t bytes) {
     learn(&grammar, head, data);
     if (rank_symbols(&ranking, &grammar, uw_in(head)) == DONE) {
         Layout layout;
-        require(layout_init(&layout, &grammar, &ranking, head[0] & IN_COLUMNS) == DONE);
+        require(layout_init(&layout, &grammar, &ranking, head[0] & IN_STRIPS) == DONE);
         require_round_trip(&layout, (size_t)(ranking.payload_bits + 7) / 8, data);
         layout_free(&layout);
     }

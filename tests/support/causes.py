@@ -29,7 +29,7 @@ UDZ_WORDS = {
     "part": "not yet defined",
     "symbol size": "not of the sizes allowed",
     "table end": "does not end with its last symbol",
-    "column": "does not fill its streams",
+    "strip": "does not fill its streams",
     # For an element that cannot be read, the C takes a value that fails some later check.
     "element": "table|not yet defined",
     "codeword": "not in the table",

@@ -147,12 +147,12 @@ def _coded_draft(data: memoryview, settings: Settings, seeds: Seeds | None = Non
             grammar = seed_groups(data, settings.group)
         else:
             grammar = learn_phrases(data, settings.level, settings.uw, seeds)
-        in_columns, (uw, table, extents, payload) = _encoded(grammar, settings, size)
+        in_strips, (uw, table, extents, payload) = _encoded(grammar, settings, size)
     except OverflowError:
         return None
     header = Header(
         GROUPS if settings.group else PHRASES,
-        settings.group or int(in_columns),
+        settings.group or int(in_strips),
         uw,
         data_size=size,
         table_size=len(table),
@@ -168,7 +168,7 @@ def _coded_draft(data: memoryview, settings: Settings, seeds: Seeds | None = Non
 def _encoded(
     grammar: _native.Grammar, settings: Settings, size: int
 ) -> tuple[bool, tuple[str, bytes, bytes, bytes]]:
-    if not settings.group and _native.alphabet_size(grammar) >= tuning.LEAST_COLUMN_SYMBOLS:
+    if not settings.group and _native.alphabet_size(grammar) >= tuning.LEAST_STRIP_SYMBOLS:
         try:
             return True, _native.encode(grammar, settings.uw, size, True)
         except OverflowError:

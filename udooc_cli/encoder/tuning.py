@@ -171,5 +171,5 @@ LEAST_SPLIT_GAIN = 0.02
 SEEDING_SAMPLE_SHARE = 1 / 96
 # Bytes up to which a block's table is so much of it that spelling its phrases anew pays.
 SMALL_BLOCK_BYTES = 1 << 20
-# Symbols from which a table is packed in columns, which unpack faster but cost more to describe.
-LEAST_COLUMN_SYMBOLS = 20_000
+# Symbols from which a table is packed in strips, which unpack faster but cost more to describe.
+LEAST_STRIP_SYMBOLS = 20_000

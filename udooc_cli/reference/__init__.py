@@ -11,7 +11,7 @@ Each rule is checked where its quantity is read, and each has a message of its o
     basics, checksums   conventions; CRC-32C, Reed-Solomon parity and seals
     streams, records    files, streams and the index; the layout of each kind of record
     codewords, spans    ranks and tiers; the payload of groups and phrases blocks
-    elements, tables    counts, prefix codes and numbers; tables in rows and in columns
+    elements, tables    counts, prefix codes and numbers; tables in rows and in strips
     frames, operations  field blocks, and the values that they write
     symbol_table        a field block's strings, states and symbols
 """

@@ -15,8 +15,8 @@ def decode_spans(record: Record) -> list[bytes]:
     h = record.header
     extents = [(extent & 0xFFFFFF, extent >> 24) for extent in record.extents]
     require(sum(n for n, _ in extents) == h.data_size, "extents: they do not add up to data_size")
-    in_columns = h.kind == PHRASES and h.parameter == 1
-    table = read_table(record.table, h.unique_word, h.data_size, in_columns)
+    in_strips = h.kind == PHRASES and h.parameter == 1
+    table = read_table(record.table, h.unique_word, h.data_size, in_strips)
     return [
         decode_span(table, record.payload[SPAN * s : SPAN * (s + 1) + REACH], length, phase)
         for s, (length, phase) in enumerate(extents)

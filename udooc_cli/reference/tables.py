@@ -1,4 +1,4 @@
-"""The table of a groups or phrases block, in rows or in columns."""
+"""The table of a groups or phrases block, in rows or in strips."""
 
 from .basics import Invalid, Reader, ceiling, require, width
 from .codewords import Ranking
@@ -8,11 +8,11 @@ CHANNELS = (
     *("SHARED", "STEP", "BYTE", "LITERAL_TIER", "FIRST", "SECOND", "SECOND_STEP"),
     *("PAIR_TIER", "MORE_PARTS", "PART", "LONG_TIER"),
 )
-COLUMNS = ("FORMS", "SHARED", "BYTES", "GAPS", "PARTS", "TIERS")
+STRIPS = ("FORMS", "SHARED", "BYTES", "GAPS", "PARTS", "TIERS")
 
 
-def read_table(table: bytes, uw: str, data_size: int, in_columns: bool = False) -> Ranking[bytes]:
-    return (Columns if in_columns else Rows)(table, uw, data_size).read()
+def read_table(table: bytes, uw: str, data_size: int, in_strips: bool = False) -> Ranking[bytes]:
+    return (Strips if in_strips else Rows)(table, uw, data_size).read()
 
 
 class Table(Elements):
@@ -94,7 +94,7 @@ class Rows(Table):
             self.define(self.joined(parts), tier)
 
 
-class Columns(Table):
+class Strips(Table):
     def read(self) -> Ranking[bytes]:
         words, word_bytes, gaps, parts = (self.count() for _ in range(4))
         most = min(self.literals + self.bytes_left, 32 * len(self.table))
@@ -102,13 +102,13 @@ class Columns(Table):
         require(word_bytes <= most, "counts: word_bytes is too large")
         require(parts <= min(most, 2**23), "counts: there are too many parts")
         require(gaps <= self.total - self.literals, "counts: there are more gaps than phrases")
-        self.read_prefix_codes(COLUMNS)
+        self.read_prefix_codes(STRIPS)
         lengths = (self.literals, words, word_bytes, gaps, parts, self.total - self.literals)
-        sizes = [[self.count() for _ in range(8)] for _ in COLUMNS]
-        rest = Reader(self.table[ceiling(self.position, 8) :], "column: it runs past the table")
+        sizes = [[self.count() for _ in range(8)] for _ in STRIPS]
+        rest = Reader(self.table[ceiling(self.position, 8) :], "strip: it runs past the table")
         forms, shared, endings, gap_values, part_values, tiers = (
-            self.read_column(column, n, [rest.take(size) for size in stream_sizes])
-            for column, n, stream_sizes in zip(COLUMNS, lengths, sizes, strict=True)
+            self.read_strip(strip, n, [rest.take(size) for size in stream_sizes])
+            for strip, n, stream_sizes in zip(STRIPS, lengths, sizes, strict=True)
         )
         self.define_literals(forms, shared, endings.split(bytes([self.fourth_count])))
         low_bits = Elements(rest.take(rest.left()))
@@ -118,16 +118,16 @@ class Columns(Table):
             self.define(self.joined(phrase), tier)
         return self.finish(low_bits)
 
-    def read_column(self, column: str, n: int, streams: list[bytes]) -> bytes:
+    def read_strip(self, strip: str, n: int, streams: list[bytes]) -> bytes:
         values = bytearray()
         for data in streams:
             stream, value = Elements(data), 0
             stream.codes = self.codes
             for _ in range(ceiling(n, 8)):
-                value = stream.value(column, value)
-                require(value < 256, "column: a value is over 255")
+                value = stream.value(strip, value)
+                require(value < 256, "strip: a value is over 255")
                 values.append(value)
-            require(stream.is_in_last_byte(), "column: bytes follow a stream's last value")
+            require(stream.is_in_last_byte(), "strip: bytes follow a stream's last value")
         return bytes(values[:n])
 
     def define_literals(self, forms: bytes, shared_values: bytes, endings: list[bytes]) -> None:
@@ -146,8 +146,8 @@ class Columns(Table):
             require(len(literal) <= 255, "literal: it has over 255 bytes")
             self.define(literal, f % 32)
 
-    def list_phrases(self, gap_column: bytes, parts: bytes, low_bits: Elements) -> list[list[int]]:
-        gaps = iter([low_bits.number_from(b) for b in gap_column])
+    def list_phrases(self, gap_strip: bytes, parts: bytes, low_bits: Elements) -> list[list[int]]:
+        gaps = iter([low_bits.number_from(b) for b in gap_strip])
         phrases: list[list[int]] = []
         first = second = 0
         for value in parts:

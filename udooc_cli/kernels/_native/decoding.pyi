@@ -7,7 +7,7 @@ from _typeshed import ReadableBuffer
 Table = NewType("Table", object)
 
 def read_table(
-    packed: ReadableBuffer, uw: str, data_bytes: int, in_columns: bool = False, /
+    packed: ReadableBuffer, uw: str, data_bytes: int, in_strips: bool = False, /
 ) -> Table: ...
 def symbol_count(table: Table, /) -> int:
     """How many symbols have a codeword."""

@@ -47,7 +47,7 @@ def piece_of(seeds: Grammar, data: ReadableBuffer, first: int, end: int, /) -> G
     """A grammar for `data`, which the seeds from place `first` to `end` spell."""
 
 def encode(
-    grammar: Grammar, uw: str | None, most_bytes: int, in_columns: bool = False, /
+    grammar: Grammar, uw: str | None, most_bytes: int, in_strips: bool = False, /
 ) -> tuple[str, bytes, bytes, bytes]:
     """The UW, table, extents and payload, if table and payload fit `most_bytes`."""
 

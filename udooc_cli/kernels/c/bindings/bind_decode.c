@@ -18,15 +18,15 @@ static int to_table(PyObject *object, void *table) {
 }
 
 static PyObject *unpack_table(const Buffer *packed, UniqueWord uw, Py_ssize_t data_bytes,
-                              bool in_columns) {
+                              bool in_strips) {
     if (uw.length == 0 || (size_t)data_bytes > MAX_BLOCK_BYTES)
         return raise_bad_argument("a table needs a unique word and the size of its block");
     Table *table = malloc(sizeof *table);
     if (!table)
         return PyErr_NoMemory();
     Status status;
-    WITHOUT_GIL(status = table_read(table, packed->data, packed->bytes, uw, (size_t)data_bytes,
-                                    in_columns));
+    WITHOUT_GIL(
+        status = table_read(table, packed->data, packed->bytes, uw, (size_t)data_bytes, in_strips));
     PyObject *capsule =
         status == DONE ? PyCapsule_New(table, TABLE_CAPSULE, free_capsule) : raise_status(status);
     if (!capsule)
@@ -38,11 +38,10 @@ static PyObject *read_table(PyObject *module, PyObject *args) {
     Buffer packed;
     UniqueWord uw;
     Py_ssize_t data_bytes;
-    int in_columns = 0;
-    if (!PyArg_ParseTuple(args, "O&O&n|p", to_buffer, &packed, to_uw, &uw, &data_bytes,
-                          &in_columns))
+    int in_strips = 0;
+    if (!PyArg_ParseTuple(args, "O&O&n|p", to_buffer, &packed, to_uw, &uw, &data_bytes, &in_strips))
         return NULL;
-    PyObject *capsule = unpack_table(&packed, uw, data_bytes, in_columns);
+    PyObject *capsule = unpack_table(&packed, uw, data_bytes, in_strips);
     Py_DECREF(packed.view);
     return capsule;
 }

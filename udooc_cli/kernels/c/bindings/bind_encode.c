@@ -241,7 +241,7 @@ static PyObject *piece_of(PyObject *module, PyObject *args) {
 }
 
 typedef struct {
-    bool in_columns;
+    bool in_strips;
     Ranking ranking;
     uint8_t *table, *payload, *extents;
     size_t table_bytes, payload_bytes;
@@ -254,10 +254,10 @@ static Status write_sections(const Grammar *grammar, UniqueWord uw, size_t most_
         return OVER_LIMIT;
     out->payload_bytes = (size_t)((out->ranking.payload_bits + 7) / 8);
     Layout layout;
-    Status status = layout_init(&layout, grammar, &out->ranking, out->in_columns);
+    Status status = layout_init(&layout, grammar, &out->ranking, out->in_strips);
     if (status == DONE)
-        status = (out->in_columns ? columns_write : table_write)(&layout, &out->table,
-                                                                 &out->table_bytes);
+        status =
+            (out->in_strips ? strips_write : table_write)(&layout, &out->table, &out->table_bytes);
     if (status == DONE && out->table_bytes > most_bytes - out->payload_bytes)
         status = OVER_LIMIT;
     if (status == DONE && pack) {
@@ -286,11 +286,11 @@ static PyObject *encode_or_measure(PyObject *args, bool pack) {
     Learner *learner;
     UniqueWord uw;
     Py_ssize_t most_bytes = PY_SSIZE_T_MAX;
-    int in_columns = 0;
+    int in_strips = 0;
     if (!PyArg_ParseTuple(args, "O&O&|np", to_text_learner, &learner, to_uw, &uw, &most_bytes,
-                          &in_columns))
+                          &in_strips))
         return NULL;
-    Sections sections = {.in_columns = in_columns};
+    Sections sections = {.in_strips = in_strips};
     Status status;
     WITHOUT_GIL(status = write_sections(&learner->grammar, uw, (size_t)MAX(most_bytes, 0), pack,
                                         &sections));

@@ -45,7 +45,7 @@ typedef enum {
     BAD_SYMBOL_SIZE,
     BAD_CODEWORD,
     BAD_SPAN_LENGTH,
-    BAD_COLUMN,
+    BAD_STRIP,
     BAD_STRING,
     BAD_OPERATION,
     BAD_FRAME,

@@ -51,29 +51,28 @@ typedef struct {
     uint32_t first, gap, second;
 } LastPhrase;
 
-/* A table in columns lists each of its channels by itself, as bytes, in this many bit streams. */
-#define COLUMN_STREAMS 8u
+/* A table in strips lists each of its channels by itself, as bytes, in this many bit streams. */
+#define STRIP_STREAMS 8u
 
 typedef enum {
-    COLUMN_FORMS,
-    COLUMN_SHARED,
-    COLUMN_BYTES,
-    COLUMN_GAPS,
-    COLUMN_PARTS,
-    COLUMN_TIERS,
-    COLUMN_COUNT
-} ColumnName;
+    STRIP_FORMS,
+    STRIP_SHARED,
+    STRIP_BYTES,
+    STRIP_GAPS,
+    STRIP_PARTS,
+    STRIP_TIERS,
+    STRIP_COUNT
+} StripName;
 
-_Static_assert(ROW_CHANNELS <= MOST_CHANNELS && COLUMN_COUNT <= MOST_CHANNELS,
-               "Too many channels.");
+_Static_assert(ROW_CHANNELS <= MOST_CHANNELS && STRIP_COUNT <= MOST_CHANNELS, "Too many channels.");
 
-/* A value of COLUMN_FORMS is a tier and these. */
+/* A value of STRIP_FORMS is a tier and these. */
 #define FORM_TIERS 32u
 #define FORM_SPACED 32u
 #define FORM_CAPITAL 64u
 #define FORM_SAME_WORD 128u
 
-/* A value of COLUMN_PARTS is a bucket and one of these. */
+/* A value of STRIP_PARTS is a bucket and one of these. */
 #define PART_BUCKETS 64u
 #define PART_AFTER_NEW_FIRST 0u
 #define PART_AFTER_SAME_FIRST 64u

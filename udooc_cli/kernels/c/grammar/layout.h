@@ -19,7 +19,7 @@ typedef struct {
     uint32_t run_lengths[MAX_SYMBOL_BYTES]; /* ended by a zero */
     uint8_t *tiers;                         /* by id */
     uint32_t *ranks;                        /* by id */
-    Word *words;                            /* for a table in columns: the literals, in order */
+    Word *words;                            /* for a table in strips: the literals, in order */
     uint8_t *word_texts;
 } Layout;
 

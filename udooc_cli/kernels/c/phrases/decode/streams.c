@@ -1,11 +1,11 @@
-/* Decodes one column of a table. A value's prefix code depends on the value before it, so in one
- * bit stream every look-up must wait for the last. A column is therefore stored as eight
+/* Decodes one strip of a table. A value's prefix code depends on the value before it, so in one
+ * bit stream every look-up must wait for the last. A strip is therefore stored as eight
  * streams, which are decoded in step so that the processor overlaps their waits. */
 #include "common/machine.h"
 #include "phrases/decode/unpacker.h"
 
 /* Codes of up to this many bits take one look-up, and longer ones a slow path. Each further bit
- * would double the table, which has to be filled for every column. */
+ * would double the table, which has to be filled for every strip. */
 #define QUICK_BITS 8u
 #define ROW_ENTRIES (1u << QUICK_BITS)
 /* So many short codes fit the bits of one refill. */
@@ -65,13 +65,13 @@ ALWAYS_INLINE unsigned take_slowly(QuickCodes *codes, BitReader *reader, unsigne
 ALWAYS_INLINE void decode_in_step(QuickCodes *codes, BitReader *readers, size_t *last,
                                   uint8_t *values, size_t each, unsigned steps) {
     assert(steps <= VALUES_PER_REFILL);
-    uint64_t bits[COLUMN_STREAMS];
-    for (unsigned s = 0; s < COLUMN_STREAMS; s++)
+    uint64_t bits[STRIP_STREAMS];
+    for (unsigned s = 0; s < STRIP_STREAMS; s++)
         bits[s] = marked_bits(&readers[s]);
     UNROLLED
     for (unsigned step = 0; step < steps; step++) {
         UNROLLED
-        for (unsigned s = 0; s < COLUMN_STREAMS; s++) {
+        for (unsigned s = 0; s < STRIP_STREAMS; s++) {
             size_t entry = codes->entries[last[s] * ROW_ENTRIES + bits[s] % ROW_ENTRIES];
             if (UNLIKELY(entry & SLOW)) {
                 advance(&readers[s], bits[s]);
@@ -82,14 +82,14 @@ ALWAYS_INLINE void decode_in_step(QuickCodes *codes, BitReader *readers, size_t 
             values[s * each + step] = (uint8_t)(last[s] = entry >> 8);
         }
     }
-    for (unsigned s = 0; s < COLUMN_STREAMS; s++)
+    for (unsigned s = 0; s < STRIP_STREAMS; s++)
         advance(&readers[s], bits[s]);
 }
 
 /* Each stream has `each` values, which follow those of the stream before. */
 ALWAYS_INLINE void decode_streams(QuickCodes *codes, BitReader *readers, size_t each,
                                   uint8_t *values) {
-    size_t last[COLUMN_STREAMS] = {0}, at = 0;
+    size_t last[STRIP_STREAMS] = {0}, at = 0;
     for (; at + VALUES_PER_REFILL <= each; at += VALUES_PER_REFILL)
         decode_in_step(codes, readers, last, values + at, each, VALUES_PER_REFILL);
     for (; at < each; at++)
@@ -101,11 +101,11 @@ TARGET_AVX2 static void decode_streams_avx2(QuickCodes *codes, BitReader *reader
     decode_streams(codes, readers, each, values);
 }
 
-Status decode_column(const PrefixDecoder *decoders, const BitReader *table, const uint32_t *sizes,
-                     uint64_t *start, Column column) {
-    BitReader readers[COLUMN_STREAMS];
-    uint64_t ends[COLUMN_STREAMS];
-    for (unsigned s = 0; s < COLUMN_STREAMS; s++) {
+Status decode_strip(const PrefixDecoder *decoders, const BitReader *table, const uint32_t *sizes,
+                    uint64_t *start, Strip strip) {
+    BitReader readers[STRIP_STREAMS];
+    uint64_t ends[STRIP_STREAMS];
+    for (unsigned s = 0; s < STRIP_STREAMS; s++) {
         readers[s] = (BitReader){table->data, table->bytes, 8 * *start, 0};
         ends[s] = *start += sizes[s];
     }
@@ -114,14 +114,14 @@ Status decode_column(const PrefixDecoder *decoders, const BitReader *table, cons
         return NO_MEMORY;
     codes->decoders = decoders, codes->failed = false;
     fill_rows(codes);
-    size_t each = (column.count + COLUMN_STREAMS - 1) / COLUMN_STREAMS;
+    size_t each = (strip.count + STRIP_STREAMS - 1) / STRIP_STREAMS;
     if (cpu_level >= CPU_AVX2)
-        decode_streams_avx2(codes, readers, each, column.values);
+        decode_streams_avx2(codes, readers, each, strip.values);
     else
-        decode_streams(codes, readers, each, column.values);
+        decode_streams(codes, readers, each, strip.values);
     bool failed = codes->failed;
     free(codes);
-    for (unsigned s = 0; s < COLUMN_STREAMS; s++)
+    for (unsigned s = 0; s < STRIP_STREAMS; s++)
         failed |= (readers[s].position + 7) / 8 != ends[s];
-    return failed ? BAD_COLUMN : DONE;
+    return failed ? BAD_STRIP : DONE;
 }

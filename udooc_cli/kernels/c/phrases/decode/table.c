@@ -33,7 +33,7 @@ static Status start_table(Unpacker *unpacker, BitReader *reader, UniqueWord uw, 
 }
 
 Status table_read(Table *table, const uint8_t *packed, size_t packed_bytes, UniqueWord uw,
-                  size_t data_bytes, bool in_columns) {
+                  size_t data_bytes, bool in_strips) {
     table->entries = NULL;
     table->long_bytes = NULL;
     Unpacker *unpacker = calloc(1, sizeof *unpacker);
@@ -43,7 +43,7 @@ Status table_read(Table *table, const uint8_t *packed, size_t packed_bytes, Uniq
     BitReader reader = {packed, packed_bytes, 0, 0};
     Status status = start_table(unpacker, &reader, uw, data_bytes);
     if (status == DONE)
-        status = (in_columns ? read_columns : read_rows)(unpacker, reader);
+        status = (in_strips ? read_strips : read_rows)(unpacker, reader);
     channel_codes_free(&unpacker->codes);
     free(unpacker);
     return status;

@@ -23,7 +23,7 @@ typedef struct {
 
 /* On any outcome the table is fit for table_free. */
 Status table_read(Table *table, const uint8_t *packed, size_t packed_bytes, UniqueWord uw,
-                  size_t data_bytes, bool in_columns);
+                  size_t data_bytes, bool in_strips);
 void table_free(Table *table);
 
 ALWAYS_INLINE const uint8_t *symbol_text(const Table *table, const Entry *entry) {

@@ -1,4 +1,4 @@
-/* What the readers of a table in rows and of one in columns share. Every number is untrusted. */
+/* What the readers of a table in rows and of one in strips share. Every number is untrusted. */
 #ifndef UDZ_PHRASES_DECODE_UNPACKER_H
 #define UDZ_PHRASES_DECODE_UNPACKER_H
 
@@ -8,7 +8,7 @@
 typedef struct {
     Table *table;
     uint32_t literal_count;
-    uint32_t longest_literal; /* in columns, this is the byte that ends a word */
+    uint32_t longest_literal; /* in strips, this is the byte that ends a word */
     uint32_t symbol_bytes_left, long_bytes_used;
     /* By tier. Tier 0 has no codewords; tier 1 has the longest. */
     uint32_t next_rank[NO_VALUE + 1], end_rank[NO_VALUE + 1];
@@ -19,7 +19,7 @@ typedef struct {
 
 /* Each starts after the five counts, and defines every symbol. */
 Status read_rows(Unpacker *unpacker, BitReader reader);
-Status read_columns(Unpacker *unpacker, BitReader reader);
+Status read_strips(Unpacker *unpacker, BitReader reader);
 
 /* Takes the lowest free rank of a tier. */
 ALWAYS_INLINE Status claim_entry(Unpacker *unpacker, unsigned tier, Entry **entry) {
@@ -53,16 +53,16 @@ ALWAYS_INLINE Status define(Unpacker *unpacker, const uint8_t *text, unsigned le
     return fill_entry(unpacker, entry, text, length);
 }
 
-/* `values` has room for COLUMN_STREAMS more. */
+/* `values` has room for STRIP_STREAMS more. */
 typedef struct {
     uint8_t *values;
     size_t count;
-} Column;
+} Strip;
 
-/* Decodes one column from its bit streams. `decoders` are by the value before, and `sizes` are the
- * streams' in bytes. `*start` is the byte of the table at which the column's first stream starts,
- * and then the next column's. */
-Status decode_column(const PrefixDecoder *decoders, const BitReader *table, const uint32_t *sizes,
-                     uint64_t *start, Column column);
+/* Decodes one strip from its bit streams. `decoders` are by the value before, and `sizes` are the
+ * streams' in bytes. `*start` is the byte of the table at which the strip's first stream starts,
+ * and then the next strip's. */
+Status decode_strip(const PrefixDecoder *decoders, const BitReader *table, const uint32_t *sizes,
+                    uint64_t *start, Strip strip);
 
 #endif

@@ -9,14 +9,14 @@
 #include "grammar/layout.h"
 
 /* On any outcome the layout is fit for layout_free. */
-Status layout_init(Layout *layout, const Grammar *grammar, const Ranking *ranking, bool in_columns);
+Status layout_init(Layout *layout, const Grammar *grammar, const Ranking *ranking, bool in_strips);
 
 /* Fills `words`, and returns their ids, which the caller frees. */
 uint32_t *sort_into_words(Layout *layout, const uint32_t *references);
 
-/* OVER_LIMIT if a reader would refuse the table, or columns cannot hold it. The caller frees it. */
+/* OVER_LIMIT if a reader would refuse the table, or strips cannot hold it. The caller frees it. */
 Status table_write(const Layout *layout, uint8_t **table, size_t *table_bytes);
-Status columns_write(const Layout *layout, uint8_t **table, size_t *table_bytes);
+Status strips_write(const Layout *layout, uint8_t **table, size_t *table_bytes);
 
 /* The sizes are those that Ranking.payload_bits implies; `payload` has WRITER_SLACK_BYTES more. */
 Status pack_payload(const Layout *layout, uint8_t *payload, size_t payload_bytes, uint8_t *extents);

@@ -12,13 +12,12 @@ static void assign_tiers(Layout *layout, const Ranking *ranking, uint32_t *next_
     }
 }
 
-Status layout_init(Layout *layout, const Grammar *grammar, const Ranking *ranking,
-                   bool in_columns) {
+Status layout_init(Layout *layout, const Grammar *grammar, const Ranking *ranking, bool in_strips) {
     TRY(layout_allocate(layout, grammar));
     layout->book = &ranking->book;
     uint32_t next_rank[MAX_CODEWORD_BITS + 2], *references = grammar_count_references(grammar);
     uint32_t *literals = !references ? NULL
-                         : in_columns
+                         : in_strips
                              ? sort_into_words(layout, references)
                              : grammar_sorted_literals(grammar, references, &layout->literal_count);
     Status status = NO_MEMORY;

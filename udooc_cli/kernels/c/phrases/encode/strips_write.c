@@ -1,4 +1,4 @@
-/* Packs a table in columns. phrases/decode/columns.c reads it. */
+/* Packs a table in strips. phrases/decode/strips.c reads it. */
 #include "common/channel_writer.h"
 #include "common/machine.h"
 #include "phrases/encode/encode.h"
@@ -6,7 +6,7 @@
 typedef struct {
     uint8_t *values; /* with room to fill up the last streams */
     size_t count;
-} Column;
+} Strip;
 
 typedef struct {
     const Word *words;
@@ -62,8 +62,8 @@ uint32_t *sort_into_words(Layout *layout, const uint32_t *references) {
     return ids;
 }
 
-ALWAYS_INLINE void put(Column *column, unsigned value) {
-    column->values[column->count++] = (uint8_t)value;
+ALWAYS_INLINE void put(Strip *strip, unsigned value) {
+    strip->values[strip->count++] = (uint8_t)value;
 }
 
 /* The lowest byte that no word has; 256 if there is none. */
@@ -74,19 +74,19 @@ static unsigned unused_byte(const Layout *layout, size_t word_bytes) {
     return (unsigned)((bool *)memchr(used, false, sizeof used) - used);
 }
 
-static void list_literals(const Layout *layout, uint8_t end_byte, Column *columns) {
+static void list_literals(const Layout *layout, uint8_t end_byte, Strip *strips) {
     Word last = {0, 0, 0, 0};
-    Column *bytes = &columns[COLUMN_BYTES];
+    Strip *bytes = &strips[STRIP_BYTES];
     for (const Word *word = layout->words; word < layout->words + layout->literal_count;
          last = *word++) {
         const uint8_t *text = layout->word_texts + word->text;
         unsigned shared =
             common_bytes(text, layout->word_texts + last.text, MIN(last.length, word->length));
         bool same = shared == word->length;
-        put(&columns[COLUMN_FORMS], layout->tiers[word->id] | word->form | same * FORM_SAME_WORD);
+        put(&strips[STRIP_FORMS], layout->tiers[word->id] | word->form | same * FORM_SAME_WORD);
         if (same)
             continue;
-        put(&columns[COLUMN_SHARED], shared);
+        put(&strips[STRIP_SHARED], shared);
         for (unsigned at = shared; at < word->length; at += TEXT_SLACK_BYTES)
             memcpy(bytes->values + bytes->count + at - shared, text + at, TEXT_SLACK_BYTES);
         bytes->count += word->length - shared;
@@ -94,45 +94,45 @@ static void list_literals(const Layout *layout, uint8_t end_byte, Column *column
     }
 }
 
-ALWAYS_INLINE void put_bucket(Column *column, unsigned kind, uint32_t number, BitWriter *low_bits) {
-    put(column, kind | bucket_of_number(number));
+ALWAYS_INLINE void put_bucket(Strip *strip, unsigned kind, uint32_t number, BitWriter *low_bits) {
+    put(strip, kind | bucket_of_number(number));
     put_bits(low_bits, number & low_mask(low_bits_of_number(number)), low_bits_of_number(number));
 }
 
-static void list_phrases(const Layout *layout, Column *columns, BitWriter *low_bits) {
+static void list_phrases(const Layout *layout, Strip *strips, BitWriter *low_bits) {
     const uint32_t *ranks = layout->ranks, *phrases = layout->defined + layout->literal_count;
     uint32_t count = layout->count - layout->literal_count;
     /* A phrase keeps the last one's first part only if its second is no lower. */
-    for (unsigned column = COLUMN_GAPS; column <= COLUMN_PARTS; column++)
+    for (unsigned strip = STRIP_GAPS; strip <= STRIP_PARTS; strip++)
         for (uint32_t i = 0, last_first = 0, last_second = 0; i < count; i++) {
             const uint32_t *parts = parts_of(layout->grammar, phrases[i]);
             uint32_t first = ranks[parts[0]], second = ranks[parts[1]];
             bool same = first == last_first && second >= last_second;
-            if (column == COLUMN_GAPS && !same)
-                put_bucket(&columns[column], 0,
+            if (strip == STRIP_GAPS && !same)
+                put_bucket(&strips[strip], 0,
                            first - last_first - 1 + (first > last_first ? 0 : layout->count),
                            low_bits);
-            if (column == COLUMN_PARTS) {
-                put_bucket(&columns[column], same ? PART_AFTER_SAME_FIRST : PART_AFTER_NEW_FIRST,
+            if (strip == STRIP_PARTS) {
+                put_bucket(&strips[strip], same ? PART_AFTER_SAME_FIRST : PART_AFTER_NEW_FIRST,
                            second - same * last_second, low_bits);
                 for (unsigned part = 2; part < layout->grammar->symbols[phrases[i]].part_count;
                      part++)
-                    put_bucket(&columns[column], PART_FURTHER, ranks[parts[part]], low_bits);
-                put(&columns[COLUMN_TIERS], layout->tiers[phrases[i]]);
+                    put_bucket(&strips[strip], PART_FURTHER, ranks[parts[part]], low_bits);
+                put(&strips[STRIP_TIERS], layout->tiers[phrases[i]]);
             }
             last_first = first, last_second = second;
         }
 }
 
-ALWAYS_INLINE size_t stream_values(Column column) {
-    return (column.count + COLUMN_STREAMS - 1) / COLUMN_STREAMS;
+ALWAYS_INLINE size_t stream_values(Strip strip) {
+    return (strip.count + STRIP_STREAMS - 1) / STRIP_STREAMS;
 }
 
-static void count_column(Packer *packer, unsigned name, Column column) {
-    size_t each = stream_values(column);
-    for (size_t at = column.count; at < each * COLUMN_STREAMS; at++)
-        column.values[at] = column.values[at - 1];
-    for (const uint8_t *values = column.values; values < column.values + each * COLUMN_STREAMS;
+static void count_strip(Packer *packer, unsigned name, Strip strip) {
+    size_t each = stream_values(strip);
+    for (size_t at = strip.count; at < each * STRIP_STREAMS; at++)
+        strip.values[at] = strip.values[at - 1];
+    for (const uint8_t *values = strip.values; values < strip.values + each * STRIP_STREAMS;
          values += each)
         for (size_t at = 0, last = 0; at < each; last = values[at++])
             put_channel(packer, name, (unsigned)last, values[at]);
@@ -148,15 +148,15 @@ static uint8_t *write_stream(const PrefixCode *const *codes, const uint8_t *valu
 }
 
 /* The streams are written past the room for their sizes, and then moved up to them. */
-#define MOST_SIZES_BYTES (COLUMN_COUNT * COLUMN_STREAMS * 8u + WRITER_SLACK_BYTES)
+#define MOST_SIZES_BYTES (STRIP_COUNT * STRIP_STREAMS * 8u + WRITER_SLACK_BYTES)
 
-static size_t write_streams(Packer *packer, const Column *columns, const uint8_t *low_bits,
+static size_t write_streams(Packer *packer, const Strip *strips, const uint8_t *low_bits,
                             size_t low_bytes, uint8_t *table) {
     uint8_t *first = packer->writer.next + MOST_SIZES_BYTES, *next = first;
-    for (unsigned name = 0; name < COLUMN_COUNT; name++)
-        for (size_t s = 0, each = stream_values(columns[name]); s < COLUMN_STREAMS; s++) {
+    for (unsigned name = 0; name < STRIP_COUNT; name++)
+        for (size_t s = 0, each = stream_values(strips[name]); s < STRIP_STREAMS; s++) {
             uint8_t *start = next;
-            next = write_stream(packer->codes[name], columns[name].values + s * each, each, start);
+            next = write_stream(packer->codes[name], strips[name].values + s * each, each, start);
             put_count(&packer->writer, (uint32_t)(next - start));
         }
     size_t bytes = packed_bytes(packer, table);
@@ -175,35 +175,35 @@ static Status pack(Packer *packer, const Layout *layout, Totals totals, uint8_t 
     unsigned end_byte = unused_byte(layout, totals.word_bytes);
     if (end_byte > 255)
         return OVER_LIMIT;
-    Column columns[COLUMN_COUNT];
-    for (unsigned name = 0; name < COLUMN_COUNT; name++) {
-        columns[name] = (Column){scratch, 0};
+    Strip strips[STRIP_COUNT];
+    for (unsigned name = 0; name < STRIP_COUNT; name++) {
+        strips[name] = (Strip){scratch, 0};
         scratch += layout->count + 32 +
-                   (name == COLUMN_BYTES   ? totals.word_bytes
-                    : name == COLUMN_PARTS ? totals.parts
-                                           : 0);
+                   (name == STRIP_BYTES   ? totals.word_bytes
+                    : name == STRIP_PARTS ? totals.parts
+                                          : 0);
     }
     BitWriter low_bits = {scratch, 0, 0};
-    list_literals(layout, (uint8_t)end_byte, columns);
-    list_phrases(layout, columns, &low_bits);
+    list_literals(layout, (uint8_t)end_byte, strips);
+    list_phrases(layout, strips, &low_bits);
     size_t low_bytes = (size_t)(low_bits.next - scratch) + (low_bits.pending_bits > 0);
     packer->most_bits = 8 * (low_bytes + 2 * MOST_SIZES_BYTES);
-    for (unsigned name = 0; name < COLUMN_COUNT; name++)
-        count_column(packer, name, columns[name]);
+    for (unsigned name = 0; name < STRIP_COUNT; name++)
+        count_strip(packer, name, strips[name]);
     uint32_t counts[9] = {layout->book->size, layout->count - layout->book->size,
                           layout->literal_count, end_byte, (uint32_t)totals.symbol_bytes};
-    for (unsigned name = COLUMN_SHARED; name <= COLUMN_PARTS; name++)
-        counts[5 + name - COLUMN_SHARED] = (uint32_t)columns[name].count;
-    TRY(packer_start(packer, counts, sizeof counts / sizeof *counts, COLUMN_COUNT, table));
-    *table_bytes = write_streams(packer, columns, scratch, low_bytes, *table);
-    bool fits = table_within_limits(layout->count, totals.symbol_bytes, *table_bytes,
-                                    layout->grammar->data_bytes) &&
-                MAX(columns[COLUMN_BYTES].count, columns[COLUMN_PARTS].count) <=
-                    32 * (uint64_t)*table_bytes;
+    for (unsigned name = STRIP_SHARED; name <= STRIP_PARTS; name++)
+        counts[5 + name - STRIP_SHARED] = (uint32_t)strips[name].count;
+    TRY(packer_start(packer, counts, sizeof counts / sizeof *counts, STRIP_COUNT, table));
+    *table_bytes = write_streams(packer, strips, scratch, low_bytes, *table);
+    bool fits =
+        table_within_limits(layout->count, totals.symbol_bytes, *table_bytes,
+                            layout->grammar->data_bytes) &&
+        MAX(strips[STRIP_BYTES].count, strips[STRIP_PARTS].count) <= 32 * (uint64_t)*table_bytes;
     return fits ? DONE : OVER_LIMIT;
 }
 
-Status columns_write(const Layout *layout, uint8_t **table, size_t *table_bytes) {
+Status strips_write(const Layout *layout, uint8_t **table, size_t *table_bytes) {
     Totals totals = {0, 0, 0};
     for (uint32_t i = 0; i < layout->count; i++) {
         totals.word_bytes += i < layout->literal_count ? layout->words[i].length : 0;
@@ -215,8 +215,8 @@ Status columns_write(const Layout *layout, uint8_t **table, size_t *table_bytes)
                              layout->grammar->data_bytes))
         return OVER_LIMIT;
     Packer *packer = packer_new();
-    /* The columns, then up to three bytes of low bits for each part. */
-    uint8_t *scratch = allocate(COLUMN_COUNT * ((size_t)layout->count + 32) + totals.word_bytes +
+    /* The strips, then up to three bytes of low bits for each part. */
+    uint8_t *scratch = allocate(STRIP_COUNT * ((size_t)layout->count + 32) + totals.word_bytes +
                                 4 * totals.parts + WRITER_SLACK_BYTES);
     Status status =
         packer && scratch ? pack(packer, layout, totals, scratch, table, table_bytes) : NO_MEMORY;

@@ -1,4 +1,4 @@
-"""Tables in columns: the C against the reference decoder, and against the same table in rows."""
+"""Tables in strips: the C against the reference decoder, and against the same table in rows."""
 
 import random
 from functools import cache
@@ -30,23 +30,23 @@ TEXTS = {
 
 
 @cache
-def sections(name, in_columns=True):
+def sections(name, in_strips=True):
     grammar = learn_phrases(memoryview(TEXTS[name]), 5, "001")
-    return _native.encode(grammar, "001", 1 << 30, in_columns)[1:]
+    return _native.encode(grammar, "001", 1 << 30, in_strips)[1:]
 
 
-def native_symbols(table, size, in_columns=True):
-    unpacked = _native.read_table(table, "001", size, in_columns)
+def native_symbols(table, size, in_strips=True):
+    unpacked = _native.read_table(table, "001", size, in_strips)
     return [_native.symbol(unpacked, rank) for rank in range(_native.symbol_count(unpacked))]
 
 
 def reference_symbols(table, size):
-    ranking = read_table(table, "001", size, in_columns=True)
+    ranking = read_table(table, "001", size, in_strips=True)
     return [ranking.symbols[rank] for rank in range(ranking.coded)]
 
 
 @pytest.mark.parametrize("name", TEXTS)
-def test_columns_hold_what_rows_do(cpu, name):
+def test_strips_hold_what_rows_do(cpu, name):
     (table, extents, payload), size = sections(name), len(TEXTS[name])
     symbols, out = native_symbols(table, size), _native.blank(size)
     assert symbols == reference_symbols(table, size)
@@ -57,7 +57,7 @@ def test_columns_hold_what_rows_do(cpu, name):
     assert out == TEXTS[name]
 
 
-def test_damaged_columns_are_refused_or_read_alike(cpu):
+def test_damaged_strips_are_refused_or_read_alike(cpu):
     data, chance, verdicts = BOOK[:900] * 2 + FORMS[:600], random.Random(5), set()
     table = _native.encode(learn_phrases(memoryview(data), 5, "001"), "001", 1 << 30, True)[1]
     for _ in range(200):
@@ -69,17 +69,17 @@ def test_damaged_columns_are_refused_or_read_alike(cpu):
     assert len(verdicts) >= 6
 
 
-def test_only_a_large_table_takes_columns():
+def test_only_a_large_table_takes_strips():
     chance = random.Random(1)
     words = [bytes(chance.choices(b"abcdefgh", k=9)) for _ in range(25_000)]
     text = b" ".join(chance.choices(words, k=150_000))
-    for data, in_columns in ((text, True), (BOOK, False)):
+    for data, in_strips in ((text, True), (BOOK, False)):
         (draft,) = encode_blocks(memoryview(data), Settings(1))
-        assert draft.header.in_columns == in_columns
+        assert draft.header.parameter == in_strips
         assert udooc_cli.decompress(udooc_cli.compress(data, 1)) == data
 
 
-def test_columns_need_a_byte_that_no_word_has():
+def test_strips_need_a_byte_that_no_word_has():
     grammar = _native.groups(b"".join(b"." + bytes([byte]) for byte in range(256)), 1, tuning, 2)
     with pytest.raises(OverflowError):
         _native.encode(grammar, "001", 1 << 30, True)

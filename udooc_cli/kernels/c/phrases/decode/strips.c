@@ -1,4 +1,4 @@
-/* Unpacks a table in columns, the layout for large tables. Each channel is stored by itself, so
+/* Unpacks a table in strips, the layout for large tables. Each channel is stored by itself, so
  * streams.c can decode it in bulk. With all the values at hand, the symbols are then put
  * together with hardly a branch: where two cases are about equally likely, both are computed,
  * and a mask of all ones or all zeros, written `0 - condition`, picks one.
@@ -9,8 +9,8 @@
 #include "phrases/decode/unpacker.h"
 
 /* Words are read 16 bytes at a time, starting up to 255 bytes before their new bytes. This much
- * room before and after each column keeps those reads inside the buffer. */
-#define COLUMN_MARGIN 288u
+ * room before and after each strip keeps those reads inside the buffer. */
+#define STRIP_MARGIN 288u
 /* Parts are scattered over the table, so their entries are fetched this many parts early. */
 #define PARTS_AHEAD 12u
 /* The `first` of a part that goes on with a phrase, and does not start one. */
@@ -29,15 +29,15 @@ static Status define_long_literal(Unpacker *unpacker, const uint8_t *word, unsig
 }
 
 /* The word's first 16 bytes stay in `low` and `high`; only a long one is written to `word`. */
-ALWAYS_INLINE Status define_literals(Unpacker *unpacker, const Column *columns,
+ALWAYS_INLINE Status define_literals(Unpacker *unpacker, const Strip *strips,
                                      const uint32_t *starts) {
-    const uint8_t *forms = columns[COLUMN_FORMS].values, *shares = columns[COLUMN_SHARED].values;
-    const uint8_t *bytes = columns[COLUMN_BYTES].values;
+    const uint8_t *forms = strips[STRIP_FORMS].values, *shares = strips[STRIP_SHARED].values;
+    const uint8_t *bytes = strips[STRIP_BYTES].values;
     static const uint8_t edge[32] = {255, 255, 255, 255, 255, 255, 255, 255,
                                      255, 255, 255, 255, 255, 255, 255, 255};
     uint8_t word[MAX_SYMBOL_BYTES + 16];
     uint64_t low = 0, high = 0, short_bytes = 0;
-    for (size_t i = 0, words = 0, length = 0, end = columns[COLUMN_FORMS].count; i < end; i++) {
+    for (size_t i = 0, words = 0, length = 0, end = strips[STRIP_FORMS].count; i < end; i++) {
         size_t form = forms[i], is_new = form < FORM_SAME_WORD, start = starts[words];
         size_t shared = is_new ? shares[words] : length,
                added = (starts[words + 1] - start - 1) & (0 - is_new);
@@ -74,13 +74,13 @@ ALWAYS_INLINE Status define_literals(Unpacker *unpacker, const Column *columns,
     return DONE;
 }
 
-/* starts[w] is where the new bytes of word w start. There are as many as COLUMN_SHARED says. */
-ALWAYS_INLINE Status find_words(const Column *columns, uint8_t end_byte, uint32_t *starts) {
-    const uint8_t *bytes = columns[COLUMN_BYTES].values, *forms = columns[COLUMN_FORMS].values;
-    size_t count = columns[COLUMN_BYTES].count, words = columns[COLUMN_SHARED].count;
+/* starts[w] is where the new bytes of word w start. There are as many as STRIP_SHARED says. */
+ALWAYS_INLINE Status find_words(const Strip *strips, uint8_t end_byte, uint32_t *starts) {
+    const uint8_t *bytes = strips[STRIP_BYTES].values, *forms = strips[STRIP_FORMS].values;
+    size_t count = strips[STRIP_BYTES].count, words = strips[STRIP_SHARED].count;
     size_t ends = count_bytes(bytes, count, end_byte);
     uint32_t new_words = 0;
-    for (size_t i = 0; i < columns[COLUMN_FORMS].count; i++)
+    for (size_t i = 0; i < strips[STRIP_FORMS].count; i++)
         new_words += forms[i] < FORM_SAME_WORD;
     if (ends != words || new_words != words || (count && bytes[count - 1] != end_byte))
         return BAD_LITERAL;
@@ -108,18 +108,18 @@ typedef struct {
     uint32_t first, rank;
 } Part;
 
-ALWAYS_INLINE Status list_parts(const Column *columns, BitReader *reader, uint32_t symbols,
+ALWAYS_INLINE Status list_parts(const Strip *strips, BitReader *reader, uint32_t symbols,
                                 uint32_t *firsts, Part *parts) {
-    size_t gaps = columns[COLUMN_GAPS].count, used = 0;
+    size_t gaps = strips[STRIP_GAPS].count, used = 0;
     firsts[0] = 0;
     for (size_t i = 0; i < gaps; i++) {
-        uint32_t first = firsts[i] + 1 + number_in_bucket(reader, columns[COLUMN_GAPS].values[i]);
+        uint32_t first = firsts[i] + 1 + number_in_bucket(reader, strips[STRIP_GAPS].values[i]);
         firsts[i + 1] = first - (first >= symbols ? symbols : 0);
         if (UNLIKELY(firsts[i + 1] >= symbols))
             return BAD_PART;
     }
-    for (uint32_t i = 0, second = 0; i < columns[COLUMN_PARTS].count; i++) {
-        uint32_t value = columns[COLUMN_PARTS].values[i], kind = value & ~(PART_BUCKETS - 1);
+    for (uint32_t i = 0, second = 0; i < strips[STRIP_PARTS].count; i++) {
+        uint32_t value = strips[STRIP_PARTS].values[i], kind = value & ~(PART_BUCKETS - 1);
         uint32_t further = 0 - (uint32_t)(kind == PART_FURTHER);
         uint32_t rank = number_in_bucket(reader, value % PART_BUCKETS) +
                         (second & (0 - (uint32_t)(kind == PART_AFTER_SAME_FIRST)));
@@ -153,11 +153,11 @@ ALWAYS_INLINE Status append_part(const Table *table, uint32_t rank, uint8_t *tex
 }
 
 /* `parts` is followed by PARTS_AHEAD more, of rank 0. */
-ALWAYS_INLINE Status define_phrases(Unpacker *unpacker, const Column *columns, const Part *parts) {
+ALWAYS_INLINE Status define_phrases(Unpacker *unpacker, const Strip *strips, const Part *parts) {
     const Table *table = unpacker->table;
-    const Part *end = parts + columns[COLUMN_PARTS].count;
+    const Part *end = parts + strips[STRIP_PARTS].count;
     size_t left = unpacker->symbol_bytes_left, used = unpacker->long_bytes_used;
-    for (size_t i = 0; i < columns[COLUMN_TIERS].count; i++) {
+    for (size_t i = 0; i < strips[STRIP_TIERS].count; i++) {
         size_t length = 0, room = MIN(left, MAX_SYMBOL_BYTES);
         uint8_t *text = table->long_bytes + used;
         if (UNLIKELY(parts == end || parts->first == NO_FIRST))
@@ -168,7 +168,7 @@ ALWAYS_INLINE Status define_phrases(Unpacker *unpacker, const Column *columns, c
             TRY(append_part(table, parts++->rank, text, &length, room));
         } while (parts->first == NO_FIRST);
         Entry *entry;
-        TRY(claim_entry(unpacker, columns[COLUMN_TIERS].values[i], &entry));
+        TRY(claim_entry(unpacker, strips[STRIP_TIERS].values[i], &entry));
         uint64_t is_long = 0 - (uint64_t)(length > INLINE_BYTES);
         store_le64((uint8_t *)entry, (load_le64(text) & ~is_long) | (used & is_long));
         store_le64((uint8_t *)entry + 8, load_le64(text + 8));
@@ -180,61 +180,61 @@ ALWAYS_INLINE Status define_phrases(Unpacker *unpacker, const Column *columns, c
 }
 
 /* `scratch` holds where the words start, and later the first parts and the others. */
-ALWAYS_INLINE Status unpack(Unpacker *unpacker, BitReader reader, const Column *columns,
+ALWAYS_INLINE Status unpack(Unpacker *unpacker, BitReader reader, const Strip *strips,
                             uint32_t *scratch) {
-    uint32_t sizes[COLUMN_COUNT * COLUMN_STREAMS];
-    for (unsigned i = 0; i < COLUMN_COUNT * COLUMN_STREAMS; i++)
+    uint32_t sizes[STRIP_COUNT * STRIP_STREAMS];
+    for (unsigned i = 0; i < STRIP_COUNT * STRIP_STREAMS; i++)
         sizes[i] = read_count(&reader);
     uint64_t start = (reader.position + 7) / 8;
-    for (unsigned i = 0; i < COLUMN_COUNT; i++)
-        TRY(decode_column(unpacker->codes.decoders[i], &reader, sizes + i * COLUMN_STREAMS, &start,
-                          columns[i]));
-    TRY(find_words(columns, (uint8_t)unpacker->longest_literal, scratch));
-    TRY(define_literals(unpacker, columns, scratch));
-    Part *parts = (Part *)(scratch + columns[COLUMN_GAPS].count + 1);
+    for (unsigned i = 0; i < STRIP_COUNT; i++)
+        TRY(decode_strip(unpacker->codes.decoders[i], &reader, sizes + i * STRIP_STREAMS, &start,
+                         strips[i]));
+    TRY(find_words(strips, (uint8_t)unpacker->longest_literal, scratch));
+    TRY(define_literals(unpacker, strips, scratch));
+    Part *parts = (Part *)(scratch + strips[STRIP_GAPS].count + 1);
     reader.position = 8 * start;
-    TRY(list_parts(columns, &reader, unpacker->table->symbol_count, scratch, parts));
-    memset(parts + columns[COLUMN_PARTS].count, 0, (PARTS_AHEAD + 1) * sizeof *parts);
-    TRY(define_phrases(unpacker, columns, parts));
+    TRY(list_parts(strips, &reader, unpacker->table->symbol_count, scratch, parts));
+    memset(parts + strips[STRIP_PARTS].count, 0, (PARTS_AHEAD + 1) * sizeof *parts);
+    TRY(define_phrases(unpacker, strips, parts));
     return (reader.position + 7) / 8 == reader.bytes ? DONE : BAD_TABLE_END;
 }
 
-TARGET_AVX2 static Status unpack_avx2(Unpacker *unpacker, BitReader reader, const Column *columns,
+TARGET_AVX2 static Status unpack_avx2(Unpacker *unpacker, BitReader reader, const Strip *strips,
                                       uint32_t *scratch) {
-    return unpack(unpacker, reader, columns, scratch);
+    return unpack(unpacker, reader, strips, scratch);
 }
 
-static Status count_values(const Unpacker *unpacker, BitReader *reader, Column *columns) {
+static Status count_values(const Unpacker *unpacker, BitReader *reader, Strip *strips) {
     size_t literals = unpacker->literal_count, phrases = unpacker->table->symbol_count - literals;
     size_t most_values = MIN(literals + unpacker->symbol_bytes_left, 32 * (uint64_t)reader->bytes);
-    columns[COLUMN_FORMS].count = literals;
-    columns[COLUMN_TIERS].count = phrases;
-    for (unsigned i = COLUMN_SHARED; i <= COLUMN_PARTS; i++)
-        columns[i].count = read_count(reader);
-    bool fits = columns[COLUMN_SHARED].count <= literals && columns[COLUMN_GAPS].count <= phrases &&
-                columns[COLUMN_BYTES].count <= most_values &&
-                columns[COLUMN_PARTS].count <= MIN(most_values, 2 * MAX_SYMBOLS);
+    strips[STRIP_FORMS].count = literals;
+    strips[STRIP_TIERS].count = phrases;
+    for (unsigned i = STRIP_SHARED; i <= STRIP_PARTS; i++)
+        strips[i].count = read_count(reader);
+    bool fits = strips[STRIP_SHARED].count <= literals && strips[STRIP_GAPS].count <= phrases &&
+                strips[STRIP_BYTES].count <= most_values &&
+                strips[STRIP_PARTS].count <= MIN(most_values, 2 * MAX_SYMBOLS);
     return fits ? DONE : BAD_TABLE_COUNTS;
 }
 
-Status read_columns(Unpacker *unpacker, BitReader reader) {
-    Column columns[COLUMN_COUNT];
-    TRY(count_values(unpacker, &reader, columns));
-    TRY(channel_codes_read(&unpacker->codes, &reader, COLUMN_COUNT));
-    size_t bytes = COLUMN_MARGIN;
+Status read_strips(Unpacker *unpacker, BitReader reader) {
+    Strip strips[STRIP_COUNT];
+    TRY(count_values(unpacker, &reader, strips));
+    TRY(channel_codes_read(&unpacker->codes, &reader, STRIP_COUNT));
+    size_t bytes = STRIP_MARGIN;
     size_t words =
-        MAX(columns[COLUMN_SHARED].count + 2,
-            columns[COLUMN_GAPS].count + 1 + 2 * (columns[COLUMN_PARTS].count + PARTS_AHEAD + 1));
-    for (unsigned i = 0; i < COLUMN_COUNT; i++)
-        bytes += columns[i].count + COLUMN_MARGIN;
+        MAX(strips[STRIP_SHARED].count + 2,
+            strips[STRIP_GAPS].count + 1 + 2 * (strips[STRIP_PARTS].count + PARTS_AHEAD + 1));
+    for (unsigned i = 0; i < STRIP_COUNT; i++)
+        bytes += strips[i].count + STRIP_MARGIN;
     uint32_t *scratch = malloc(words * sizeof *scratch + bytes);
     if (!scratch)
         return NO_MEMORY;
     uint8_t *next = (uint8_t *)(scratch + words);
-    for (unsigned i = 0; i < COLUMN_COUNT; next += columns[i++].count)
-        columns[i].values = next = (uint8_t *)memset(next, 0, COLUMN_MARGIN) + COLUMN_MARGIN;
-    Status status = cpu_level >= CPU_AVX2 ? unpack_avx2(unpacker, reader, columns, scratch)
-                                          : unpack(unpacker, reader, columns, scratch);
+    for (unsigned i = 0; i < STRIP_COUNT; next += strips[i++].count)
+        strips[i].values = next = (uint8_t *)memset(next, 0, STRIP_MARGIN) + STRIP_MARGIN;
+    Status status = cpu_level >= CPU_AVX2 ? unpack_avx2(unpacker, reader, strips, scratch)
+                                          : unpack(unpacker, reader, strips, scratch);
     free(scratch);
     return status;
 }
