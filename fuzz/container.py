@@ -15,8 +15,7 @@ import atheris
 with atheris.instrument_imports(include=["udooc_cli"]):
     from udooc_cli.api.file import UdzFile
     from udooc_cli.api.memory import Decompressor, decompress
-    from udooc_cli.archive.recovery.recover import Recovery
-    from udooc_cli.archive.repair.repair import is_intact, repair
+    from udooc_cli.archive.checking import is_intact, repair
     from udooc_cli.archive.sources import FileSource
     from udooc_cli.container.headers import END, HEADER_SIZE, MARKER, parse_header
     from udooc_cli.container.parity import (
@@ -26,6 +25,7 @@ with atheris.instrument_imports(include=["udooc_cli"]):
         parity_shape,
     )
     from udooc_cli.container.protection import SEAL_SIZE, protect, seal
+    from udooc_cli.damage.recover import Recovery
     from udooc_cli.errors import UdzError
     from udooc_cli.kernels import _native
     from udooc_cli.kinds import frames, phrases, salvage, stored  # noqa: F401

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from time import monotonic
 
+from udooc_cli.archive.blocks import has_first_record
 from udooc_cli.container.foreign import SIGNATURE_SIZE, foreign_format, may_begin_signature
 from udooc_cli.container.headers import MAGIC, MAX_RECORD_SIZE
-from udooc_cli.container.parser import Parser
 from udooc_cli.container.records import MissingStart
 from udooc_cli.container.source import ViewSource
 from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
@@ -162,7 +162,7 @@ def _has_dead_start(intake: Intake) -> bool:
             break
     source = intake.source or ViewSource(memoryview(intake.ahead))
     try:
-        return Parser(source, lambda _repair: None).next_record() is not None
+        return has_first_record(source)
     except UdzError as error:
         return isinstance(error, MissingStart | DamageError)
     finally:

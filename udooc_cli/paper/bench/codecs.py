@@ -13,8 +13,8 @@ from importlib.util import find_spec
 from typing import Any
 
 from udooc_cli.api.memory import compress, decompress
-from udooc_cli.archive.recovery.recover import Recovery
 from udooc_cli.archive.sources import FileSource
+from udooc_cli.damage.recover import Recovery
 from udooc_cli.errors import UdzError
 from udooc_cli.kernels.zstd import zstd
 from udooc_cli.paper.bench import huffman
