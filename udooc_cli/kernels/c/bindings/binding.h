@@ -39,7 +39,7 @@ PyObject *raise_bad_argument(const char *cause);
 
 extern PyMethodDef checksum_methods[], decode_methods[], encode_methods[], locale_methods[],
     search_methods[], automaton_methods[], filter_methods[], field_encode_methods[],
-    field_methods[], time_methods[];
+    field_methods[], time_methods[], cut_methods[];
 
 /* Where `bytes` go at `offset` of a blank; NULL, with an exception set, if they do not fit. */
 uint8_t *room_in(PyObject *out, Py_ssize_t offset, size_t bytes);

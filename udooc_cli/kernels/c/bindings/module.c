@@ -132,9 +132,10 @@ PyMODINIT_FUNC PyInit__native(void) {
         choose_cpu_level(CPU_AVX512);
     crc_init();
     PyObject *module = PyModule_Create(&definition);
-    PyMethodDef *lists[] = {
-        checksum_methods,  decode_methods, encode_methods,       locale_methods, search_methods,
-        automaton_methods, filter_methods, field_encode_methods, field_methods,  time_methods};
+    PyMethodDef *lists[] = {checksum_methods, decode_methods,       encode_methods,
+                            locale_methods,   search_methods,       automaton_methods,
+                            filter_methods,   field_encode_methods, field_methods,
+                            time_methods,     cut_methods};
     for (size_t i = 0; module && i < sizeof lists / sizeof *lists; i++)
         if (PyModule_AddFunctions(module, lists[i]) < 0)
             Py_CLEAR(module);
