@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from udooc_cli.container.records import Record
     from udooc_cli.container.source import Source
     from udooc_cli.kinds.contents import Contents
+    from udooc_cli.kinds.decode import Block
     from udooc_cli.threads.pool import Pool
 
 # Tables are kept for this many blocks, and this much of their data; a table is about a third of it.
@@ -68,6 +69,10 @@ class RangeReader:
         if contents.is_one_piece:
             self._keep(extent, data)
         return start, data
+
+    def block(self, number: int) -> Block:
+        """Verified, and not yet decoded."""
+        return Verification(self.catalog.record(number), self._source).result(self._on_repair)
 
     def _keep(self, extent: range, text: bytes) -> None:
         self._texts[extent] = text

@@ -36,12 +36,16 @@ def block_steps(
             is_first = False
             intake.unmark()
         if isinstance(step, Block):
-            work = Work(step.record.header.data_size, BlockText(step, skipper).feed, step.decode)
-            work.block = step
-            yield work
+            yield work_of(step, skipper)
         else:
             yield Work.of_text(step) if isinstance(step, bytes) else step
     return True
+
+
+def work_of(block: Block, skipper: Skipper) -> Work:
+    work = Work(block.record.header.data_size, BlockText(block, skipper).feed, block.decode)
+    work.block = block
+    return work
 
 
 class BlockText:
