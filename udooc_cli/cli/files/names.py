@@ -14,6 +14,13 @@ if TYPE_CHECKING:
     from udooc_cli.cli.files.inputs import Input
 
 SUFFIX = ".udz"
+# The formats that udz writes, each with the suffixes from which other programs would expect it.
+_PROMISES = {
+    "udz": (SUFFIX,),
+    "gzip": (".gz", ".tgz"),
+    "xz": (".xz", ".txz"),
+    "zstd": (".zst", ".zstd", ".tzst"),
+}
 _TEMPORARY_START, _TEMPORARY_END, _TEMPORARY_DIGITS = ".udz-", ".tmp", 16
 
 
@@ -61,6 +68,16 @@ def decompressed_name(source: Input, suffix: str) -> str:
     if name := foreign_format(os.pread(source.fd, 8, 0)):
         raise Failure(f"{source.name}: not a udz file: it is a {name} file")
     raise Failure(f"{source.name}: does not end in {suffix}; name the output with -o, or use -c")
+
+
+def misnaming(path: str, written: str) -> str | None:
+    """A warning, if the name promises another format than the one that is written under it."""
+    for name, suffixes in _PROMISES.items():
+        if name != written and path.lower().endswith(suffixes):
+            command = "udz convert" if name == "udz" else f"udz convert --to {name}"
+            cause = f"it is named as {name} data but holds {written} data"
+            return f"{path}: warning: {cause}; `{command}` writes {name}"
+    return None
 
 
 def is_done(source: Input, output: str, other_time_ns: int | None = None) -> bool:

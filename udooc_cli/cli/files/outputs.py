@@ -52,6 +52,14 @@ class Output:
         if self.fd >= 0:
             attempt(self._close)
 
+    @property
+    def path(self) -> str:
+        """Its name. Linux also tells that of a file which the shell has opened as stdout."""
+        try:
+            return os.readlink(f"/proc/self/fd/{self.fd}") if self.is_stdout else self.name
+        except OSError:
+            return self.name
+
     def allow_holes(self) -> None:
         self._sparse = can_have_holes(self.fd)
 

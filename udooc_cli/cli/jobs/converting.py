@@ -1,6 +1,7 @@
 """`udz convert`: compressing, with a compressed file's text for the input.
 
-It takes off one layer of compression, so the output decodes to exactly what the source did.
+It takes off one layer of compression, so the output decodes to exactly what the source did. The
+output is a udz file, unless --to names another format.
 """
 
 from __future__ import annotations
@@ -11,27 +12,35 @@ from udooc_cli.cli.files.inputs import Input
 from udooc_cli.cli.files.outputs import FileOutput, Output, identities, identity, open_output
 from udooc_cli.cli.jobs import transfer
 from udooc_cli.cli.jobs.coding import Coding
-from udooc_cli.cli.messages import Failure
+from udooc_cli.cli.messages import Failure, UsageError
 from udooc_cli.cli.options import Options
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.sizes import format_size
 from udooc_cli.container.foreign import CONVERTIBLE
+from udooc_cli.encoder.settings import Settings
 from udooc_cli.errors import UdzError
 from udooc_cli.foreign.detection import PLAIN, SUFFIXES, UDZ, format_of, original_time, suffix_of
+from udooc_cli.foreign.packing import WRITTEN_SUFFIXES, packed
 from udooc_cli.foreign.reader import Decoded
+from udooc_cli.foreign.streams import PIECE_SIZE, all_streams
 from udooc_cli.kernels import _native
 
 
 class Converting(Coding):
     def __init__(self, paths: list[str], options: Options) -> None:
         super().__init__(paths, options)
+        if options.to_format:
+            _refuse_flags_of_udz(options)
         self._totals = _Totals()
+        self._suffix = WRITTEN_SUFFIXES[options.to_format] if options.to_format else options.suffix
         self._rivals = names.Rivals(
             paths, self._name_for, self.wants if options.recursive else None
         )
 
     def wants(self, path: str) -> bool:
         """By its name: many a program keeps gzip data under a suffix of its own, and needs it."""
+        if self.options.to_format:
+            return names.without_suffix(path, self.options.suffix) is not None
         suffix = suffix_of(path)
         return suffix is not None and SUFFIXES[suffix][0] in CONVERTIBLE
 
@@ -46,13 +55,15 @@ class Converting(Coding):
         self._intake = transfer.intake_of(source)
         self._format = name = format_of(self._intake)
         self._older_time_ns = _older_time_ns(source, self._intake.ahead)
-        if name in CONVERTIBLE or (name == UDZ and not walking):
+        if name in CONVERTIBLE or (name == UDZ and (self.options.to_format or not walking)):
             return True
         what = "is not compressed" if name == PLAIN else f"is in the {name} format"
         if walking:
             self.options.warn(f"{source.name}: {what}, so it was skipped")
             return False
         advice = {PLAIN: "`udz compress` is for that", "zip": "`udz cat --any` reads a lone member"}
+        if self.options.to_format:
+            advice[PLAIN] = f"{self.options.to_format} itself is for that"
         cause = advice.get(name, f"convert takes {', '.join(CONVERTIBLE)} and udz")
         raise Failure(f"{source.name}: {what}; {cause}")
 
@@ -63,9 +74,11 @@ class Converting(Coding):
         return self._unless_just_made(source, name)
 
     def _name_for(self, path: str) -> str:
-        new = self.options.suffix
+        new = self._suffix
         if path.lower().endswith(new.lower()) and names.without_suffix(path, new):
             return path
+        if self.options.to_format and (stem := names.without_suffix(path, self.options.suffix)):
+            return stem + new
         if (old := suffix_of(path)) and (stem := names.without_suffix(path, old)):
             path = stem + SUFFIXES[old][1]
         return path + new
@@ -94,9 +107,16 @@ class Converting(Coding):
             text.add(data or b"")
             return data
 
-        transfer.compress(
-            source, output.write, options, lambda _coded: progress(intake.position), read=read
-        )
+        if options.to_format:
+            texts = filter(None, iter(lambda: read(PIECE_SIZE, None), b""))
+            time_ns = (self._older_time_ns or source.status.st_mtime_ns) * source.is_named_file
+            for data in packed(texts, options.to_format, options.settings.level, time_ns // 10**9):
+                output.write(data)
+                progress(intake.position)
+        else:
+            transfer.compress(
+                source, output.write, options, lambda _coded: progress(intake.position), read=read
+            )
         source.bytes_read = source.size or source.bytes_read
 
     def _deliver(self, source: Input, output: Output) -> None:
@@ -118,12 +138,19 @@ class Converting(Coding):
             Input(output.temporary) as written,
             ProgressBar(f"checking {output.name}", written.size, wanted=options.interactive) as bar,
         ):
-            stored = transfer.file_source(written)
-            reader = Reader(stored, options.pool, repairs.append, check_parity=True)
             try:
-                for data in transfer.data_of(reader, written):
-                    found.add(data)
-                    bar.update(reader.delivered_position)
+                if options.to_format:
+                    for text in all_streams(
+                        intake := transfer.intake_of(written), options.to_format
+                    ):
+                        found.add(text or b"")
+                        bar.update(intake.position)
+                else:
+                    stored = transfer.file_source(written)
+                    reader = Reader(stored, options.pool, repairs.append, check_parity=True)
+                    for data in transfer.data_of(reader, written):
+                        found.add(data)
+                        bar.update(reader.delivered_position)
             except UdzError as error:
                 repairs.append(str(error))
         if repairs or found.value != self._text.value:
@@ -149,6 +176,15 @@ class Converting(Coding):
     def _report(self, source: Input, output: Output, remark: str = "") -> None:
         self._totals.add(source.bytes_read, output.bytes_written)
         super()._report(source, output, remark)
+
+
+def _refuse_flags_of_udz(options: Options) -> None:
+    """Of the settings, only the level means anything to another format."""
+    usual = vars(Settings(options.settings.level))
+    given = [name for name, value in vars(options.settings).items() if value != usual[name]]
+    if given := given + ["flush_after"] * (options.flush_after is not None):
+        flag = "--" + given[0].replace("_", "-")
+        raise UsageError(f"{flag} is only for udz files, and cannot be used with --to")
 
 
 def _older_time_ns(source: Input, start: bytes) -> int | None:
