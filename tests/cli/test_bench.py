@@ -4,6 +4,7 @@ import gzip
 import json
 import os
 import platform
+import re
 import subprocess
 import sys
 from importlib.util import find_spec
@@ -13,14 +14,18 @@ import pytest
 
 import udooc_cli
 from cli.harness import failed, listing, succeeded
+from support.packers import PACKERS
 from support.texts import BOOK, noise
+from udooc_cli.paper.bench.codecs import share_in_kind
+from udooc_cli.paper.bench.speed import SpeedRow
+from udooc_cli.paper.bench.verdict import verdict
 
 DEFAULT_CODECS = [
-    *("udz-1", "udz-6", "udz-9", "udz-g1", "udz-g2", "udz-g3"),
+    *("udz-1", "udz-6", "udz-g1", "udz-g2", "udz-g3"),
     *("huffman-g1", "huffman-g2", "huffman-g3", "gzip-1", "gzip-6", "gzip-9"),
     *(("libdeflate-6",) if find_spec("deflate") else ()),
     *("bzip2-9", "xz-9"),
-    *("zstd-3", "zstd-19"),
+    *("zstd-3", "zstd-9"),
 ]
 SAMPLE_LIMIT = 12 << 20
 
@@ -40,7 +45,7 @@ def svg_texts(path):
 def test_the_default_rows_hold_real_sizes(udz, book):
     rows = {row["codec"]: row for row in report(udz, "book")["rows"]}
     assert list(rows) == DEFAULT_CODECS
-    assert rows["udz-9"]["size"] == len(udooc_cli.compress(BOOK, level=9))
+    assert rows["udz-1"]["size"] == len(udooc_cli.compress(BOOK, level=1))
     assert rows["udz-g2"]["size"] == len(udooc_cli.compress(BOOK, group=2))
     assert rows["gzip-9"]["size"] == len(gzip.compress(BOOK))
     for row in rows.values():
@@ -48,6 +53,62 @@ def test_the_default_rows_hold_real_sizes(udz, book):
         assert row["bits_per_byte"] == pytest.approx(8 * row["size"] / len(BOOK))
         assert row["share_of_gzip"] == pytest.approx(row["size"] / rows["gzip-9"]["size"])
         assert row["compress_mb_s"] > 0 < row["decompress_mb_s"]
+
+
+def test_by_default_it_measures_one_block_and_ends_with_a_verdict(udz, tmp_path):
+    (tmp_path / "big").write_bytes(BOOK + bytes(8 << 20))
+    shown = " ".join(" ".join(lines(udz, "big")).split())
+    assert shown.startswith(f"big: 4,194,304 bytes, sampled from {len(BOOK) + (8 << 20):,}")
+    everyday, _, paper = shown.partition("Huffman's code, on the first 262,144 bytes:")
+    assert "xz-9" in everyday and "-g" not in everyday and "udz-g1" in paper
+    ending = r"% of udz-6's output is in blocks that zstd wrote. On this file, .* as xz-9\.$"
+    assert re.search(ending, paper)
+
+
+def test_the_verdict():
+    def row(codec, size, packing, unpacking):
+        return SpeedRow(codec, size, 1.0, 1.0, packing, unpacking, 1, 1, None)
+
+    rows = [row("udz-g2", 1, 1, 1), row("udz-1", 1, 1, 1), row("udz-6", 300, 30, 300)]
+    assert verdict(rows) is None
+    rows += [row("gzip-9", 1, 1, 1), row("gzip-6", 600, 20, 310), row("zstd-3", 250, 300, 900)]
+    assert verdict([*rows, row("xz-9", 100, 2, 100)]) == (
+        "On this file, udz-6's output is 50% smaller than gzip-6's, 20% larger than zstd-3's and "
+        "3.0 times the size of xz-9's; it compresses 1.5 times as fast as gzip-6, 10.0 times as "
+        "slowly as zstd-3 and 15.0 times as fast as xz-9; and it decompresses about as fast as "
+        "gzip-6, 3.0 times as slowly as zstd-3 and 3.0 times as fast as xz-9."
+    )
+
+
+def test_the_share_of_a_kind_of_block_is_that_in_the_report_of_info(udz):
+    text = noise(9000) + BOOK + BOOK * 40
+    packed = udooc_cli.compress(text, block_size=9000)
+    blocks = json.loads(udz("info", "--json", input=packed).stdout)["files"][0]["blocks"]
+    for kind in {block["alphabet"] for block in blocks} | {"zstd"}:
+        size = sum(block["compressed_size"] for block in blocks if block["alphabet"] == kind)
+        assert share_in_kind(packed, kind) == size / len(packed)
+    row, peer = report(udz, "-", "--codec", "udz-6,gzip-1", input=text)["rows"]
+    assert row["zstd_share"] == share_in_kind(udooc_cli.compress(text), "zstd")
+    assert peer["zstd_share"] is None
+
+
+@pytest.mark.parametrize("name", PACKERS)
+def test_a_compressed_file_is_decoded_first(udz, write, name):
+    write({"a": PACKERS[name](BOOK)})
+    found = report(udz, "a", "-", "--codec", "gzip-9", input=PACKERS["gzip"](PACKERS[name](BOOK)))
+    described = [(file["input_bytes"], file["decoded_from"]) for file in found["files"]]
+    assert described == [(len(BOOK), name), (len(BOOK), "gzip")]
+    assert [row["size"] for row in found["rows"]] == [len(gzip.compress(BOOK))] * 2
+
+
+@pytest.mark.parametrize("command", ["bench --codec gzip-1", "analyze -g 1 --uw 001"])
+def test_bench_and_analyze_say_what_they_decoded_or_could_not(udz, write, command):
+    write({"a": gzip.compress(BOOK), "cut": gzip.compress(BOOK)[:-9], "b": b"\4\x22\x4d\x18data"})
+    title = f"a: {len(BOOK):,} bytes, decoded from gzip\n"
+    assert succeeded(udz(*command.split(), "a")).decode().startswith(title)
+    failed(udz(*command.split(), "cut"), "cut: truncated")
+    failed(result := udz(*command.split(), "b"), "b: warning: ", "lz4", status=0)
+    assert result.stdout.startswith(b"b: 8 bytes\n")
 
 
 def test_codecs_are_chosen_by_name_or_family_and_only_udz_takes_threads(udz, book):
@@ -96,9 +157,11 @@ def test_odd_input_gives_whole_tables_in_80_columns(udz, tmp_path, data):
     shown = lines(udz, "-", "--codec", codecs, "--damage", "--plot", "out.svg", input=data)
     assert shown[0] == f"stdin: {len(data):,} bytes"
     assert max(map(len, shown)) <= 80
-    rows = [cells for line in shown if (cells := line.split()) and cells[0] in DEFAULT_CODECS]
+    rows = [line.split() for line in shown if re.match(r" ?\w+-g?\d+ +[\d,.%]+ +[\d.(-]", line)]
+    rows = [cells for cells in rows if cells[0] in DEFAULT_CODECS and "times" not in cells]
     assert {len(cells) for cells in rows} == {7}
-    assert [cells[0] for cells in rows if "%" not in cells[1]] == DEFAULT_CODECS
+    grouped = sorted(DEFAULT_CODECS, key=lambda name: "-g" in name)
+    assert [cells[0] for cells in rows if "%" not in cells[1]] == grouped
     salvaging = [name for name in DEFAULT_CODECS if not name.startswith(("huffman", "libdeflate"))]
     assert [cells[0] for cells in rows if "%" in cells[1]] == salvaging
     assert set(svg_texts(tmp_path / "out.svg")) > set(DEFAULT_CODECS)

@@ -13,7 +13,7 @@ from udooc_cli.cli.commands import filter
 from udooc_cli.cli.flags.table import COMMANDS
 
 MANUAL = (ROOT / "docs" / "cli.md").read_text(encoding="utf-8")
-EXPLAINED_ELSEWHERE = ("grep", "repair", "analyze", "code")
+EXPLAINED_ELSEWHERE = ("grep", "cut", "repair", "analyze", "code")
 
 
 def flags_in(text):
@@ -37,7 +37,16 @@ def test_the_manual_has_every_flag_of_the_filter():
 
 def test_help_lists_the_commands_that_the_entry_point_knows(udz):
     listed = succeeded(udz("-h", program="unudz")).decode().partition("Commands:\n")[2]
-    assert tuple(line.split()[0] for line in listed.partition("\n\n")[0].splitlines()) == COMMANDS
+    assert tuple(re.findall(r"(?m)^  (\w+)", listed.partition("\n\n")[0])) == COMMANDS
+
+
+@pytest.mark.parametrize("width", ["50", "80"])
+def test_help_cuts_off_no_description(udz, monkeypatch, width):
+    monkeypatch.setenv("COLUMNS", width)
+    text = succeeded(udz("--help")).decode()
+    listed = " ".join(text.partition("Commands:\n")[2].partition("\n\n")[0].split())
+    assert "..." not in listed and "sizes and unique words on a file." in listed
+    assert "--since" in text and "udz cut" in text
 
 
 @pytest.mark.parametrize("program", ["udz", "unudz"])

@@ -72,7 +72,7 @@ def test_a_long_stream_is_capped_and_says_so(udz):
     ("arguments", "status", "message"),
     [
         (["no\nfile"], 1, "no\\nfile: No such file"),
-        (["."], 1, ".: Is a directory"),
+        (["."], 1, ".: is a folder"),
         (["-", "-g", "9"], 2, "1 to 8"),
         (["-", "--uw", "2"], 2, "2 to 16 bits"),
     ],

@@ -17,6 +17,8 @@ class Excerpt:
     data: bytes
     # None for a stream that was not read to its end.
     input_bytes: int | None
+    # The format that the input was in, if it was compressed. Sizes are then those of its text.
+    decoded_from: str | None = None
 
     @property
     def sampled(self) -> bool:
@@ -25,8 +27,8 @@ class Excerpt:
 
 def read_excerpt(file: BinaryIO, most: int = EXCERPT_BYTES, slices: int = SLICES) -> Excerpt:
     """A small input whole, evenly spaced slices of a large file, or the start of a long stream."""
-    status = os.fstat(file.fileno())
-    if stat.S_ISREG(status.st_mode) and (size := status.st_size - file.tell()) > most:
+    status = os.fstat(file.fileno()) if file.seekable() else None
+    if status and stat.S_ISREG(status.st_mode) and (size := status.st_size - file.tell()) > most:
         return Excerpt(_slices(file, size, most // slices, slices), size)
     data = file.read(most)
     ended = len(data) < most or not file.read(1)
@@ -34,6 +36,8 @@ def read_excerpt(file: BinaryIO, most: int = EXCERPT_BYTES, slices: int = SLICES
 
 
 def _slices(file: BinaryIO, size: int, length: int, count: int) -> bytes:
+    if count == 1:
+        return file.read(length)
     start, length = file.tell(), _aligned(length)
     slices = []
     for number in range(count):

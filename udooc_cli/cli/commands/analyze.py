@@ -35,11 +35,11 @@ def analyze(
     ] = False,
     as_json: common.Json = False,
 ) -> None:
-    """Compare group sizes and unique words on a file, or show the encoder's plan.
+    """Compare the paper's group sizes and unique words on a file.
 
     Prints, in bits per source symbol, the code's rate without and with the stored ranking, the
     entropy, Huffman's rate and the paper's three upper bounds, then the flags for the best choice.
-    No FILE, or -, means stdin. Input over 4 MiB is sampled.
+    No FILE, or -, means stdin. A compressed file is decoded first. Input over 4 MiB is sampled.
 
     \b
     Examples:

@@ -27,7 +27,8 @@ def bench(
 ) -> int:
     """Compare udz with gzip and others on your files.
 
-    Every size is of real output and every round trip is verified. Input over 12 MiB is sampled.
+    Every size is of real output and every round trip is verified. A compressed file is decoded
+    first. It measures the first 4 MiB, or up to 12 MiB with --codec, and ends with a verdict.
     With no FILE it measures English from Python's own help; - means stdin.
 
     \b

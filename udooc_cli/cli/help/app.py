@@ -6,7 +6,7 @@ import sys
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 from udooc_cli.cli.commands import filter
 from udooc_cli.cli.commands.analyze import analyze
@@ -33,6 +33,9 @@ Examples:
   udz convert --rm app.log.*.gz           from gzip, bzip2, xz, lzma or zstd
   udz cat app.log.udz --offset -64K       only the end, at once
   udz grep timeout app.log*               compressed or not
+  udz cat --since '2h ago' app.log*       only the lines of that time
+  udz cut -f name,price table.csv.udz     only those columns
+  udz convert --to gzip app.log.udz       for someone who has no udz
   udz repair hurt.udz
   tar -I udz -cf books.tar.udz books/
 """
@@ -48,7 +51,17 @@ class _Command(TyperCommand):
         return [piece.strip("{}") for piece in super().collect_usage_pieces(ctx)]
 
 
+class _Commands(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """Each command's first paragraph is wrapped, where typer would cut it off."""
+        commands = self.commands.items()
+        rows = [(name, " ".join(str(c.help).partition("\n\n")[0].split())) for name, c in commands]
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
+
+
 app = typer.Typer(
+    cls=_Commands,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},

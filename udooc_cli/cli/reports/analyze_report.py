@@ -39,6 +39,7 @@ def build(
         baselines = _baselines(data) if lz and data else []
     return {
         "file": display_name(file),
+        **({"decoded_from": excerpt.decoded_from} if excerpt.decoded_from else {}),
         "input_bytes": excerpt.input_bytes,
         "analyzed_bytes": len(excerpt.data),
         "sampled": excerpt.sampled,

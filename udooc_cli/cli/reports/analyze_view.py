@@ -19,7 +19,8 @@ def show(report: Report) -> None:
         print(f"{printable(report['file'])}: no symbols to analyze")
         return
     console = display.console()
-    print(f"{printable(report['file'])}: {_size(report)}")
+    decoded = f", decoded from {report['decoded_from']}" if "decoded_from" in report else ""
+    print(f"{printable(report['file'])}: {_size(report)}{decoded}")
     _print_wrapped(_method(report), console.width)
     print()
     for table in (_source_table(report), _code_table(report)):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field
-from functools import partial
+from functools import cache, partial
 
 from udooc_cli.cli import display
 from udooc_cli.cli.files.inputs import display_name
@@ -12,17 +12,29 @@ from udooc_cli.cli.messages import EXIT_FAILED, Failure, UsageError, printable, 
 from udooc_cli.cli.progress import ProgressBar
 from udooc_cli.cli.reports import bench_view
 from udooc_cli.cli.reports.reading import read_input
-from udooc_cli.paper.bench.codecs import Codec, default_names, expand_name, make_codec
+from udooc_cli.paper.bench.codecs import (
+    Codec,
+    default_names,
+    expand_name,
+    is_of_the_paper,
+    make_codec,
+)
 from udooc_cli.paper.bench.damage import Survival, trials
 from udooc_cli.paper.bench.heap import level_the_heap
 from udooc_cli.paper.bench.plot import plot
 from udooc_cli.paper.bench.speed import RoundTripError, SpeedRow, measure
+from udooc_cli.paper.bench.verdict import verdict
 from udooc_cli.paper.excerpt import Excerpt, read_excerpt
 from udooc_cli.threads.pool import Pool, thread_count
 
 BUILT_IN = "pydoc_data.topics"
 # Three slices of a default block each, so that a sample compresses as the whole file would.
 _read_sample = partial(read_excerpt, most=12 << 20, slices=3)
+# When no codec is named, the answer should come in seconds. udz codes each block by itself, so one
+# block shows what it can do. The paper's rows get less, since Huffman's coder is slow Python.
+_read_one_block = partial(read_excerpt, slices=1)
+_PAPER_BYTES = 256 << 10
+_YARDSTICK = "gzip-9"
 
 
 @dataclass
@@ -47,19 +59,22 @@ def run_bench(
     if plot_path in ("", STDOUT):
         raise UsageError("--plot needs a file name")
     level_the_heap()
+    is_quick = not (words or damage)
+    sample = _read_one_block if is_quick else _read_sample
     inputs = identities(paths)
     results: list[_Result] = []
 
     def run(name: str, read: Callable[[], Excerpt]) -> None:
         # A peer's library answers no signal until it returns, so it runs on another thread.
-        work = partial(_measure, name, read(), codecs, damage)
+        work = partial(_measure, name, read(), codecs, damage, is_quick)
         results.append(result := Pool(1, keep_caller_free=True).submit(work).result())
         if not as_json:
             title = f"{name} (Python's help, since no file was named)" if not paths else name
+            print(end="\n" * (len(results) > 1))
             bench_view.show(title, result.excerpt, result.rows, result.survivals)
 
     readers: list[tuple[str, Callable[[], Excerpt]]] = [
-        (display_name(path), partial(read_input, path, _read_sample)) for path in paths
+        (display_name(path), partial(read_input, path, sample)) for path in paths
     ] or [(BUILT_IN, _topics)]
     with open_output(plot_path, inputs, force=force) if plot_path else nullcontext() as svg:
         done = [succeeds(partial(run, *each), each[0]) for each in readers]
@@ -87,19 +102,32 @@ def _topics() -> Excerpt:
     return Excerpt(data, len(data))
 
 
-def _measure(name: str, excerpt: Excerpt, codecs: list[Codec], damage: bool) -> _Result:
+def _measure(
+    name: str, excerpt: Excerpt, codecs: list[Codec], damage: bool, quick: bool
+) -> _Result:
     result = _Result(name, excerpt)
+
+    @cache
+    def yardstick(size: int) -> SpeedRow:
+        return measure(make_codec(_YARDSTICK), excerpt.data[:size], None)
+
     with ProgressBar(name, len(codecs), wanted=True, in_bytes=False) as bar:
-        bar.update(0, "gzip-9")
-        gzip_size = len(make_codec("gzip-9").compress(excerpt.data))
         for done, codec in enumerate(codecs):
             bar.update(done, codec.name)
+            data = excerpt.data[: _PAPER_BYTES if quick and is_of_the_paper(codec.name) else None]
             try:
-                result.rows.append(measure(codec, excerpt.data, gzip_size))
+                row = yardstick(len(data))
+                result.rows.append(
+                    row if codec.name == row.codec else measure(codec, data, row.size)
+                )
             except RoundTripError as error:
                 raise Failure(f"{name}: {error}") from None
-            result.survivals.append(trials(codec, excerpt.data) if damage else None)
+            result.survivals.append(trials(codec, data) if damage else None)
     return result
+
+
+def _present(**values: str | None) -> dict[str, str]:
+    return {key: value for key, value in values.items() if value}
 
 
 def _as_json(results: list[_Result]) -> dict[str, object]:
@@ -110,6 +138,7 @@ def _as_json(results: list[_Result]) -> dict[str, object]:
             "measured_bytes": len(result.excerpt.data),
             "sampled": result.excerpt.sampled,
         }
+        | _present(decoded_from=result.excerpt.decoded_from, verdict=verdict(result.rows))
         for result in results
     ]
     rows = [

@@ -4,8 +4,10 @@ from rich.table import Table
 
 from udooc_cli.cli import display
 from udooc_cli.cli.messages import printable
+from udooc_cli.paper.bench.codecs import is_of_the_paper
 from udooc_cli.paper.bench.damage import ERROR_RATE, SECTOR_BYTES, TRIALS, Survival
 from udooc_cli.paper.bench.speed import SpeedRow
+from udooc_cli.paper.bench.verdict import usual_row, verdict
 from udooc_cli.paper.excerpt import Excerpt
 
 _DAMAGE_NOTE = (
@@ -24,13 +26,27 @@ def show(
     if excerpt.sampled:
         whole = "a longer stream" if excerpt.input_bytes is None else f"{excerpt.input_bytes:,}"
         size += f", sampled from {whole}"
+    if excerpt.decoded_from:
+        size += f", decoded from {excerpt.decoded_from}"
     console.print(f"{printable(name)}: {size}\n", soft_wrap=True)
-    console.print(_speed_table(rows))
-    if any(survivals):
+    if everyday := [row for row in rows if not is_of_the_paper(row.codec)]:
+        console.print(_speed_table(everyday))
         console.print()
+    if paper := [row for row in rows if is_of_the_paper(row.codec)]:
+        size = f", on the first {paper[0].measured_bytes:,} bytes"
+        size *= paper[0].measured_bytes < len(excerpt.data)
+        console.print(f"The paper's scheme and Huffman's code{size}:\n")
+        console.print(_speed_table(paper))
+        console.print()
+    if any(survivals):
         console.print(_damage_table(rows, survivals))
-        console.print(f"\n{_DAMAGE_NOTE}")
-    console.print()
+        console.print(f"\n{_DAMAGE_NOTE}\n")
+    if (ours := usual_row(rows, "udz")) and ours.zstd_share is not None:
+        console.print(
+            f"{ours.zstd_share:.1%} of {ours.codec}'s output is in blocks that zstd wrote."
+        )
+    if sentence := verdict(rows):
+        console.print(sentence)
 
 
 def _speed_table(rows: list[SpeedRow]) -> Table:

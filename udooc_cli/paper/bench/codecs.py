@@ -13,7 +13,9 @@ from importlib.util import find_spec
 from typing import Any
 
 from udooc_cli.api.memory import compress, decompress
+from udooc_cli.archive.blocks import Blocks
 from udooc_cli.archive.sources import FileSource
+from udooc_cli.container.source import ViewSource
 from udooc_cli.damage.recover import Recovery
 from udooc_cli.errors import UdzError
 from udooc_cli.kernels.zstd import zstd
@@ -44,6 +46,13 @@ def _recover(packed: bytes) -> bytes:
     with suppress(UdzError):
         Recovery(FileSource(io.BytesIO(packed))).run(pieces.append)
     return b"".join(pieces)
+
+
+def share_in_kind(packed: bytes, kind: str) -> float:
+    """The share of a udz file's bytes that lie in blocks of the kind with this name."""
+    blocks = iter(Blocks(ViewSource(memoryview(packed)), lambda _repair: None).next_block, None)
+    headers = (block.record.header for block in blocks)
+    return sum(each.record_size for each in headers if each.layout.name == kind) / len(packed)
 
 
 def _huffman(name: str, group: int) -> Codec:
@@ -102,7 +111,7 @@ def _until_error(start: Callable[[], Any], error: type[Exception], packed: bytes
     return b"".join(pieces)
 
 
-# Each family's possible settings, and those that run by default.
+# Each family's possible settings, and those that its name stands for.
 _FAMILIES = {
     "udz-": (range(1, 10), (1, 6, 9)),
     "udz-g": (range(1, 9), (1, 2, 3)),
@@ -113,6 +122,8 @@ _FAMILIES = {
     "xz-": (range(10), (9,)),
     "zstd-": (range(1, 20), (3, 19)),
 }
+# These would double the time of a run that names no codec. zstd-9 stands in for the second.
+_QUICKER = {"udz-9": "udz-6", "zstd-19": "zstd-9"}
 _DAMAGE_DEFAULTS = ("udz-6", "gzip-6", "bzip2-9", "xz-6", "zstd-3")
 # The package that each optional family needs, and the extra that installs it.
 _OPTIONAL = {"libdeflate": ("deflate", "bench")}
@@ -128,8 +139,13 @@ def _why_unavailable(name: str) -> str | None:
 
 def default_names(*, damage: bool) -> list[str]:
     every = [f"{family}{n}" for family, (_, usual) in _FAMILIES.items() for n in usual]
-    names = _DAMAGE_DEFAULTS if damage else every
-    return [name for name in names if not _why_unavailable(name)]
+    names = _DAMAGE_DEFAULTS if damage else [_QUICKER.get(name, name) for name in every]
+    return [name for name in dict.fromkeys(names) if not _why_unavailable(name)]
+
+
+def is_of_the_paper(name: str) -> bool:
+    """The paper's scheme as it stands, or its rival there."""
+    return name.startswith(("udz-g", "huffman-"))
 
 
 def expand_name(word: str) -> list[str]:

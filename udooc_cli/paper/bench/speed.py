@@ -4,10 +4,12 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from udooc_cli.paper.bench.codecs import Codec
+from udooc_cli.paper.bench.codecs import Codec, share_in_kind
 
 # The best of up to this many runs, stopping once this much time is spent.
-_MOST_RUNS, _ENOUGH_SECONDS = 7, 0.4
+_MOST_RUNS, _ENOUGH_SECONDS = 7, 0.1
+# A first run loads code and maps memory, which distorts it unless it is at least this long.
+_STEADY_SECONDS = 0.3
 
 
 class RoundTripError(Exception):
@@ -25,9 +27,13 @@ class SpeedRow:
     compress_mb_s: float
     decompress_mb_s: float
     threads: int
+    measured_bytes: int
+    # Of udz's output, the share that is in blocks which zstd wrote. None for the other codecs.
+    zstd_share: float | None
 
 
-def measure(codec: Codec, data: bytes, gzip_size: int) -> SpeedRow:
+def measure(codec: Codec, data: bytes, gzip_size: int | None) -> SpeedRow:
+    """`gzip_size` is None for the codec that gives it."""
     packed, compress_seconds = _fastest(codec.compress, data)
     restored, decompress_seconds = _fastest(codec.decompress, packed)
     if restored != data:
@@ -36,10 +42,12 @@ def measure(codec: Codec, data: bytes, gzip_size: int) -> SpeedRow:
         codec=codec.name,
         size=len(packed),
         bits_per_byte=8 * len(packed) / len(data) if data else None,
-        share_of_gzip=len(packed) / gzip_size,
+        share_of_gzip=len(packed) / (gzip_size or len(packed)),
         compress_mb_s=len(data) / compress_seconds / 1e6,
         decompress_mb_s=len(data) / decompress_seconds / 1e6,
         threads=codec.threads,
+        measured_bytes=len(data),
+        zstd_share=share_in_kind(packed, "zstd") if codec.name.startswith("udz") else None,
     )
 
 
@@ -49,5 +57,7 @@ def _fastest(work: Callable[[bytes], bytes], data: bytes) -> tuple[bytes, float]
         start = time.perf_counter()
         result = work(data)
         times.append(time.perf_counter() - start)
-        if len(times) == _MOST_RUNS or sum(times) > _ENOUGH_SECONDS:
+        if len(times) == _MOST_RUNS or sum(times) > (
+            _ENOUGH_SECONDS if times[1:] else _STEADY_SECONDS
+        ):
             return result, max(min(times), 1e-9)
