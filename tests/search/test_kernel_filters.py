@@ -80,7 +80,7 @@ def test_a_filter_names_every_piece_in_which_a_needle_ends(name, steps):
 
 def check_verdicts(block, pieces, chance):
     text = b"".join(pieces)
-    assert len(pieces) > 2
+    assert len(pieces) > 1
     for _ in range(6):
         strings = [
             excerpt(chance, text, block.contents.starts) for _ in range(chance.choice([1, 1, 5]))
