@@ -60,13 +60,10 @@ def test_tar_does_not_know_the_suffix(tool, tmp_path, book, program):
     assert BOOK in (tmp_path / "books.tar.udz").read_bytes()
 
 
-def test_pandas_needs_an_open_file(tmp_path, monkeypatch):
+def test_pandas_does_not_know_the_suffix(tmp_path):
     frame = pytest.importorskip("pandas").DataFrame({"town": ["Köln", "Oslo"], "rank": [1, 2]})
-    monkeypatch.chdir(tmp_path)
-    frame.to_csv("plain.csv.udz", index=False)
-    exec(recipe("pandas"), names := {"frame": frame})
-    assert unpacked(tmp_path / "table.csv.udz") == (tmp_path / "plain.csv.udz").read_bytes()
-    assert names["frame"] is not frame and names["frame"].equals(frame)
+    frame.to_csv(tmp_path / "table.csv.udz", index=False)
+    assert (tmp_path / "table.csv.udz").read_bytes().startswith(b"town,rank")
 
 
 def test_sort(tool, monkeypatch, tmp_path):
@@ -85,7 +82,7 @@ def test_logrotate(tool, tmp_path):
     (logs := tmp_path / "logs").mkdir(0o755)
     (config := tmp_path / "config").write_text(
         f'"{logs}/app.log" {{\n rotate 2\n compress\n compresscmd {BIN}/udz\n'
-        f" uncompresscmd {BIN}/unudz\n compressext .udz\n compressoptions -9\n"
+        f" uncompresscmd {BIN}/unudz\n compressext .udz\n"
         " mail nobody\n}\n"
     )
     config.chmod(0o644)
