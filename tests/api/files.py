@@ -7,20 +7,15 @@ import random
 import threading
 
 import udooc_cli
+from support.damage import blocks_of as blocks
+from support.kinds import in_phrases
 from support.texts import noise, prose
-from udooc_cli.container.parser import Parser
-from udooc_cli.container.source import ViewSource
 
 BLOCK = 300_000
 # Coded blocks of many spans, a stored block, and a short last one.
 TEXT = prose(3 * BLOCK) + noise(BLOCK) + prose(50_000, 1)
-PACKED = udooc_cli.compress(TEXT, block_size=BLOCK)
-UNGUARDED = udooc_cli.compress(TEXT, block_size=BLOCK, parity=0)
-
-
-def blocks(packed):
-    records = iter(Parser(ViewSource(memoryview(packed)), print).next_record, None)
-    return [record for record in records if not record.header.is_end]
+PACKED = in_phrases(TEXT, block_size=BLOCK)
+UNGUARDED = in_phrases(TEXT, block_size=BLOCK, parity=0)
 
 
 def end_of(block):

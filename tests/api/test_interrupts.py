@@ -18,6 +18,11 @@ from udooc_cli import Compressor, compress, decompress
 
 TEXT = prose(400_000).decode("ascii", "ignore").encode()
 KINDS = [KeyboardInterrupt, TimeoutError, RuntimeError, MemoryError, SystemExit]
+# The modules that run on the caller's thread.
+INTERRUPTIBLE = tuple(
+    f"udooc_cli.{name}"
+    for name in ("api", "archive", "threads", "encoder.writer", "encoder.outlet")
+)
 
 
 def cut_up(data, size):
@@ -34,7 +39,7 @@ def raising_at_step(step, error):
         # The way into `close` lies before anything that it could guard.
         if event == "call" and frame.f_code is udooc_cli.UdzFile.close.__code__:
             return
-        is_ours = name.startswith(("udooc_cli.api", "udooc_cli.archive")) or name == __name__
+        is_ours = name.startswith(INTERRUPTIBLE) or name == __name__
         if event in ("call", "c_return") and is_ours and next(steps) == step:
             fired.append(True)
             raise error

@@ -11,6 +11,7 @@ import pytest
 
 import udooc_cli
 from api.files import BLOCK, PACKED, TEXT, no_threads
+from support.kinds import in_phrases
 from support.texts import prose
 from udooc_cli import compress, decompress
 from udooc_cli.archive.sources import PipeSource
@@ -103,7 +104,7 @@ def test_with_no_thread_to_be_had():
 def test_with_threads_that_die_as_they_start(monkeypatch):
     monkeypatch.setattr(crew, "start_new_thread", lambda *_: 1)
     monkeypatch.setattr(pool, "_PATIENCE_SECONDS", 0.01)
-    assert compress(TEXT, threads=4, block_size=BLOCK) == PACKED
+    assert in_phrases(TEXT, threads=4, block_size=BLOCK) == PACKED
     assert decompress(PACKED, threads=4) == TEXT
 
 

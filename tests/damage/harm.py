@@ -8,6 +8,7 @@ import re
 from functools import cache
 
 import udooc_cli
+from support.kinds import in_fields, in_phrases
 from support.texts import noise, prose
 from udooc_cli.archive.checking import repair
 from udooc_cli.archive.sources import FileSource
@@ -17,7 +18,7 @@ from udooc_cli.threads.pool import Pool
 
 @cache
 def log(size, seed=0):
-    """Lines with a clock, counters and ids: text that gets field blocks."""
+    """Lines with a clock, counters and ids: text that is full of fields."""
     chance, text, time = random.Random(seed), bytearray(), 1_700_000_000_000
     while len(text) < size:
         time += chance.randrange(300)
@@ -27,20 +28,26 @@ def log(size, seed=0):
     return bytes(text[:size])
 
 
+def _written(compress, data, **settings):
+    return lambda parity: (data(), compress(data(), parity=parity, **settings))
+
+
 KINDS = {
-    "phrases": lambda: (prose(500_000), {}),
-    "groups": lambda: (prose(250_000), {"group": 2}),
-    "stored": lambda: (noise(130_000), {}),
-    "fields": lambda: (log(1_000_000), {}),
-    "many blocks": lambda: (prose(200_000) + noise(60_000) + log(300_000), {"block_size": 70_000}),
+    "phrases": _written(in_phrases, lambda: prose(500_000)),
+    "groups": _written(udooc_cli.compress, lambda: prose(250_000), group=2),
+    "stored": _written(udooc_cli.compress, lambda: noise(130_000)),
+    "fields": lambda parity: in_fields("ids-log", "ids-table", parity=parity),
+    "log": _written(udooc_cli.compress, lambda: log(1_000_000)),
+    "many blocks": _written(
+        udooc_cli.compress, lambda: prose(200_000) + noise(60_000) + log(300_000), block_size=70_000
+    ),
 }
 
 
 @cache
 def sample(kind, parity=None):
     """The data and its file, which is long enough to outlive a dead sector."""
-    data, settings = KINDS[kind]()
-    file = udooc_cli.compress(data, parity=parity, **settings)
+    data, file = KINDS[kind](parity)
     assert len(file) > 100_000
     return data, file
 

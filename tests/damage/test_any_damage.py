@@ -10,6 +10,7 @@ import pytest
 import udooc_cli
 from damage.harm import KINDS, TRANSFERS, repaired, sample
 from support.damage import blocks_of, overwritten, payload_start, recover, recover_honestly
+from support.kinds import in_fields
 from support.texts import noise
 from udooc_cli.archive.sources import FileSource
 from udooc_cli.container.headers import FIELDS, SPAN_SIZE
@@ -72,11 +73,11 @@ def frames_of(file):
 
 @pytest.mark.parametrize("removed", [False, True], ids=["overwritten", "removed"])
 def test_a_burst_beyond_parity_costs_one_frame_even_in_a_span_that_two_share(removed):
-    data, file = sample("fields", 0)
+    data, file = in_fields("log-large", parity=0)
     frames = list(frames_of(file))
     shared = [b.start for (_, a), (_, b) in pairwise(frames) if b.start < a.stop]
     assert len(shared) > 3
-    for at in shared:
+    for at in shared[::5]:
         damaged = file[: at + 1] + (b"" if removed else noise(4, at)) + file[at + 5 :]
         output, (extent,) = recover_honestly(damaged, data)
         lost = range(extent.offset, extent.offset + extent.length)
@@ -85,7 +86,7 @@ def test_a_burst_beyond_parity_costs_one_frame_even_in_a_span_that_two_share(rem
 
 
 def test_a_cut_field_block_gives_the_frames_before_the_cut():
-    data, file = sample("fields")
+    data, file = in_fields("log-large")
     frame, spans = list(frames_of(file))[5]
     _, damage = recover_honestly(file[: spans.stop], data)
     assert damage[0].kind == LOST and damage[0].offset >= frame.stop

@@ -6,13 +6,13 @@ import tarfile
 
 import pytest
 
-import udooc_cli
 from support.damage import blocks_of, flipped, overwritten, payload_start, recover
+from support.kinds import in_phrases
 from support.texts import noise, prose
 
 TEXT = prose(300_000)
-FILE = udooc_cli.compress(TEXT, block_size=100_000, parity=0)
-GUARDED = udooc_cli.compress(TEXT, parity=5)
+FILE = in_phrases(TEXT, block_size=100_000, parity=0)
+GUARDED = in_phrases(TEXT, parity=5)
 MIDDLE = payload_start(blocks_of(FILE)[1]) + 9000
 REPAIRABLE = flipped(FILE, 8 * MIDDLE)
 HURT = overwritten(FILE, MIDDLE, noise(100))
@@ -117,7 +117,7 @@ def test_when_nothing_is_recovered_nothing_is_written(run, tmp_path, content, ou
 
 
 def test_zeros_that_are_the_data_are_a_result(run):
-    file = udooc_cli.compress(bytes(3_000_000) + b"end", block_size=1_500_000)
+    file = in_phrases(bytes(3_000_000) + b"end", block_size=1_500_000)
     assert run(file, "recover", "-o", "-")[:2] == (0, bytes(3_000_000) + b"end")
     assert run(file[: blocks_of(file)[1].position], "recover", "-o", "-")[:2] == (
         3,
@@ -132,7 +132,7 @@ def test_a_recovered_tar_still_extracts(run, tmp_path):
             info = tarfile.TarInfo(name)
             info.size = len(text)
             tar.addfile(info, io.BytesIO(text))
-    file = udooc_cli.compress(archive.getvalue(), parity=0)
+    file = in_phrases(archive.getvalue(), parity=0)
     at = payload_start(blocks_of(file)[0]) + 10_000
     assert run(file[:at] + file[at + 3000 :], "recover", "-o", "out")[0] == 3
     with tarfile.open(tmp_path / "out") as tar:

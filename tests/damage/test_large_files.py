@@ -8,7 +8,6 @@ from functools import cache
 
 import pytest
 
-import udooc_cli
 from support.damage import (
     blocks_of,
     decode,
@@ -19,6 +18,7 @@ from support.damage import (
     recover,
     recover_honestly,
 )
+from support.kinds import in_phrases
 from support.texts import noise, prose
 from udooc_cli.container.headers import HEADER_SIZE, STORED
 from udooc_cli.kinds.decode import read_contents
@@ -26,7 +26,7 @@ from udooc_cli.paper.bench.damage import flip_at_a_rate, surviving_share
 
 TEXT = prose(600_000)
 BLOCK_SIZE = 120_000
-FILE = udooc_cli.compress(TEXT, block_size=BLOCK_SIZE, parity=0)
+FILE = in_phrases(TEXT, block_size=BLOCK_SIZE, parity=0)
 BLOCKS = blocks_of(FILE)
 
 
@@ -48,7 +48,7 @@ def assert_untouched_blocks_survive(damaged, start, stop):
 @cache
 def sector_proof_file():
     data = prose(2_600_000)
-    return data, udooc_cli.compress(data, 1, parity=0)
+    return data, in_phrases(data, 1, parity=0)
 
 
 def output_under(file, start, stop):
@@ -81,7 +81,7 @@ def test_a_dead_sector_costs_only_the_spans_under_it(fill):
 
 @pytest.mark.parametrize("settings", [{}, {"group": 2}, {"uw": "00"}], ids=str)
 def test_an_error_rate_of_one_in_ten_thousand(settings):
-    damaged = bytearray(udooc_cli.compress(TEXT, parity=0, **settings))
+    damaged = bytearray(in_phrases(TEXT, parity=0, **settings))
     flip_at_a_rate(damaged, random.Random(0))
     output, damage = recover_honestly(bytes(damaged), TEXT)
     assert damage and len(output) == len(TEXT)
@@ -91,7 +91,7 @@ def test_an_error_rate_of_one_in_ten_thousand(settings):
 def test_a_stored_block_outlives_its_span_list_though_nothing_can_vouch_for_it():
     data = noise(100_000)
     output, damage = recover_honestly(
-        overwritten(udooc_cli.compress(data, parity=0), 64, bytes(4096)), data
+        overwritten(in_phrases(data, parity=0), 64, bytes(4096)), data
     )
     assert output[4096:] == data[4096:] and [extent.kind for extent in damage] == ["unsure"]
 
@@ -155,9 +155,7 @@ def test_moved_blocks_are_refused_and_then_put_back(order):
 
 
 def test_a_block_from_another_version_of_the_file_is_not_vouched_for():
-    other = udooc_cli.compress(
-        overwritten(TEXT, 250_000, b"changed"), block_size=BLOCK_SIZE, parity=0
-    )
+    other = in_phrases(overwritten(TEXT, 250_000, b"changed"), block_size=BLOCK_SIZE, parity=0)
     foreign = blocks_of(other)[2]
     damaged = FILE[: foreign.position] + other[foreign.position : end_of(foreign)]
     assert recover_honestly(damaged + FILE[end_of(BLOCKS[2]) :], TEXT)[1]
@@ -169,7 +167,7 @@ def test_concatenated_streams(seed, parity):
     chance = random.Random(seed)
     parts = [TEXT[:200_000], TEXT[:200_000], TEXT[300_000:]]
     file = bytes(seed % 2 * 100).join(
-        udooc_cli.compress(p, 1, block_size=80_000, parity=parity) for p in parts
+        in_phrases(p, 1, block_size=80_000, parity=parity) for p in parts
     )
     edge = chance.choice(blocks_of(file)).position
     damaged = overwritten(file, max(edge - chance.randrange(400), 0), noise(400, seed))
@@ -178,7 +176,7 @@ def test_concatenated_streams(seed, parity):
 
 
 def test_a_udz_inside_a_udz_is_not_taken_for_the_outer_one():
-    outer = udooc_cli.compress(FILE, block_size=100_000, parity=0)
+    outer = in_phrases(FILE, block_size=100_000, parity=0)
     first, second, *_ = blocks_of(outer)
     assert first.header.kind == STORED
     headless = overwritten(outer, 0, bytes(first.body_position))

@@ -10,25 +10,26 @@ import udooc_cli
 from cli.harness import failed, listing
 from damage.harm import crashed, log, repaired
 from support.damage import blocks_of, overwritten, recover
+from support.kinds import in_fields, in_phrases
 from support.texts import noise, prose
 from udooc_cli.cli.files.inputs import Input
 from udooc_cli.cli.jobs.extract import extract
 from udooc_cli.cli.options import DECOMPRESS, Options
 
 TEXT = log(600_000).rpartition(b"\n")[0] + b"\n"
-FILE = udooc_cli.compress(TEXT)
+FILE = in_phrases(TEXT)
+MIXED = prose(90_000) + log(200_000)
 KINDS = {
-    "phrases": lambda: (prose(150_000), {}),
-    "stored": lambda: (noise(40_000), {}),
-    "fields": lambda: (TEXT, {}),
-    "many blocks": lambda: (prose(90_000) + log(200_000), {"block_size": 70_000}),
+    "phrases": lambda: (prose(150_000), in_phrases(prose(150_000), parity=0)),
+    "stored": lambda: (noise(40_000), udooc_cli.compress(noise(40_000), parity=0)),
+    "fields": lambda: in_fields("log", parity=0),
+    "many blocks": lambda: (MIXED, udooc_cli.compress(MIXED, parity=0, block_size=70_000)),
 }
 
 
 @cache
 def unprotected(kind):
-    data, settings = KINDS[kind]()
-    return data, udooc_cli.compress(data, parity=0, **settings)
+    return KINDS[kind]()
 
 
 def verified_beginning(file):

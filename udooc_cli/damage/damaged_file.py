@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 
 from udooc_cli.container.foreign import START_SIZE, foreign_format, mangled_start
-from udooc_cli.container.headers import END, HEADER_SIZE, STREAM_HEADER_SIZE, Header
+from udooc_cli.container.headers import END, HEADER_SIZE, MAGIC, STREAM_HEADER_SIZE, Header
 from udooc_cli.container.source import Source
 from udooc_cli.container.versions import VERSIONS
 from udooc_cli.damage.line_ends import with_line_ends_restored
@@ -69,6 +69,10 @@ class DamagedFile:
         has_start = not after or has_stream_header(self.medium, stop)
         if before and has_start and self.medium.is_zeros(start, stop):
             return False
+        if start < stop and MAGIC.startswith(
+            self.medium.bytes_at(start, min(start + len(MAGIC), stop))
+        ):
+            return True  # a stream that was truncated inside its first header
         return stop - start > (SMALLEST_STREAM if after else 0)
 
     def stops_short(self, stream: FoundStream, limit: int) -> bool:
