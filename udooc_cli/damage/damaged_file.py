@@ -83,7 +83,9 @@ class DamagedFile:
         if (end := stream.end) is None:
             return False
         if not end.header.parameter:
-            return end.by_tail is None and end.room.start + end.header.record_size > limit
+            # A closing header that lacks only a byte or two is still found, in its old place.
+            is_unmoved = end.by_tail in (None, end.by_head)
+            return is_unmoved and end.room.start + end.header.record_size > limit
         stop = stream.last.room.stop
         if found := self.parity_in(stop - _SLIDE, stop + _SLIDE):
             return found[0].room.stop > limit

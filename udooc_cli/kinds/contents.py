@@ -40,20 +40,6 @@ class Salvage:
         stops = [*(extent.start for extent in doubtful), len(self.data)]
         return [part for part in map(range, starts, stops) if part]
 
-    def ends_row(self, delimiter: bytes) -> bool | None:
-        """Whether it ends at a row's end, if it starts at one's start. None if it does not say.
-
-        Rows are those of text/cells.h, with this delimiter and double quotes.
-        """
-        return None
-
-    def cells(self, payload: memoryview, delimiter: bytes, indexes: Sequence[int]) -> bytes | None:
-        """What `cut_cells` makes of its text, if that can be had without decoding all of it.
-
-        It is asked only if it `ends_row`. An index may repeat, or lie beyond a row's last cell.
-        """
-        return None
-
     def beginning(self) -> bytes:
         """The data up to the first byte that may be wrong."""
         doubtful = self.unsure or self.lost
@@ -113,6 +99,20 @@ class Contents:
     def beginning(self, payload: memoryview, size: int) -> bytes:
         """At least the first `size` bytes, or the whole block."""
         return self.decode(payload, self.pieces_before(size))
+
+    def ends_row(self, delimiter: bytes) -> bool | None:
+        """Whether it ends at a row's end, if it starts at one's start. None if it does not say.
+
+        Rows are those of text/cells.h, with this delimiter and double quotes.
+        """
+        return None
+
+    def cells(self, payload: memoryview, delimiter: bytes, indexes: Sequence[int]) -> bytes | None:
+        """What `cut_cells` makes of its text, if that can be had without decoding all of it.
+
+        It is asked only if it `ends_row`. An index may repeat, or lie beyond a row's last cell.
+        """
+        return None
 
     def accepts_guess(self, window: memoryview, span: int) -> bool:
         """Whether a span that was changed to fit its CRC makes sense. `window` starts with it."""
