@@ -21,6 +21,7 @@ __all__ = [
     "UdzError",
     "UdzFile",
     "compress",
+    "cut",
     "decompress",
     "open",
     "search",
@@ -28,6 +29,7 @@ __all__ = [
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from udooc_cli.api.cutting import cut
     from udooc_cli.api.file import UdzFile
     from udooc_cli.api.memory import Compressor, Decompressor, compress, decompress
     from udooc_cli.api.opening import open
@@ -37,9 +39,9 @@ else:
     def __getattr__(name):
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from udooc_cli.api import memory, opening, searching
+        from udooc_cli.api import cutting, memory, opening, searching
 
-        globals()[name] = (vars(memory) | vars(opening) | vars(searching))[name]
+        globals()[name] = (vars(cutting) | vars(memory) | vars(opening) | vars(searching))[name]
         return globals()[name]
 
     def __dir__():

@@ -1,4 +1,4 @@
-"""Dividing a file into runs of whole lines, each of which is read without the others."""
+"""Dividing a file into runs of whole lines or rows, each of which is read without the others."""
 
 from __future__ import annotations
 
@@ -6,7 +6,15 @@ import re
 import sys
 from typing import TYPE_CHECKING
 
+from udooc_cli.kernels import _native
+from udooc_cli.query.reading.blocks import work_of
+from udooc_cli.query.reading.steps import Work
+from udooc_cli.query.skipping import Skipper
+from udooc_cli.query.tables.rows import AT_ROW_START, STATES, ends_row
+
 if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
     from udooc_cli.archive.seeking.catalog import Catalog
     from udooc_cli.archive.seeking.ranges import RangeReader
 
@@ -69,3 +77,44 @@ class _Text:
             if searched >= limit or not self.extend(max(searched - offset, _STEP)):
                 return None
         return found.end() if found.start() < limit else None
+
+
+def steps_between(ranges: RangeReader, start: int, stop: int) -> Iterator[Work]:
+    """The text between two offsets. A block that lies wholly between them is not yet decoded."""
+    while start < stop and (number := ranges.catalog.find(start)) is not None:
+        extent = range(ranges.catalog.start_of(number), ranges.catalog.start_of(number + 1))
+        if extent.start == start and extent.stop <= stop:
+            step = work_of(ranges.block(number), Skipper(None))
+        else:
+            first, text = ranges.read_around(start, stop - start)
+            step = Work.of_text(text[start - first : stop - first])
+        start += step.size
+        yield step
+
+
+def follow_quoting(
+    steps: Iterable[Work], dialect: bytes, entered_in: int | None
+) -> dict[int, tuple[int | None, int]]:
+    """For each state that a text may be entered in: where a row first starts, and the last state.
+
+    Chained from a file's start, these prove which newlines end rows, although each was worked out
+    alone. With no state given, all are followed, unless the first block can vouch for a row's
+    start without being decoded. Then only that is, since it is nearly sure to be the one.
+    """
+    courses: dict[int, tuple[int | None, int]] = {}
+    offset = 0
+    for step in steps:
+        vouches = ends_row(step, dialect)
+        if not courses:
+            likely = [AT_ROW_START] if vouches else STATES
+            entries = likely if entered_in is None else [entered_in]
+            courses = {state: (0 if state == AT_ROW_START else None, state) for state in entries}
+        states = {state for _, state in courses.values()}
+        if not (vouches and states == {AT_ROW_START}):
+            text = step.decode()
+            scans = {state: _native.scan_rows(text, dialect, state, False) for state in states}
+            for entry, (first, state) in courses.items():
+                end, after = scans[state]
+                courses[entry] = offset + end if first is None and end else first, after
+        offset += step.size
+    return courses

@@ -19,6 +19,7 @@ QUICK_COMMANDS = {
     "convert": "commands.everyday:CONVERT",
     "cat": "commands.everyday:CAT",
     "grep": "grep.command:COMMAND",
+    "cut": "commands.cut:COMMAND",
     "test": "commands.everyday:TEST",
     "info": "commands.info:COMMAND",
     "repair": "commands.damage:REPAIR",
