@@ -124,16 +124,13 @@ def is_tar(start: bytes) -> bool:
 
 def starts_plainly(block: Block) -> bool:
     """Whether the first block of a udz file shows that it holds text with no mark or wrapping."""
-    contents = block.contents
-    reach = TAR_RECORD_SIZE
-    count = sum(start < reach for start in contents.starts[:-1])
     try:
-        start = contents.decode(block.payload, contents.pieces[:count])[:reach]
+        start = block.contents.beginning(block.payload, TAR_RECORD_SIZE)[:TAR_RECORD_SIZE]
     except FormatError:
         return True  # whoever decodes the block reports this, with its place
     is_marked = wide_encoding(start) or is_tar(start)
     # A block too short to show a whole header of tar shows the zeros that pad its name.
-    is_open = _is_open(start) or wants_more(start) or (len(start) < reach and 0 in start)
+    is_open = _is_open(start) or wants_more(start) or (len(start) < TAR_RECORD_SIZE and 0 in start)
     return not (is_open or is_marked) and format_starting(start) == PLAIN
 
 
