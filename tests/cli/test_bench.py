@@ -55,10 +55,10 @@ def test_the_default_rows_hold_real_sizes(udz, book):
         assert row["compress_mb_s"] > 0 < row["decompress_mb_s"]
 
 
-def test_by_default_it_measures_one_block_and_ends_with_a_verdict(udz, tmp_path):
+def test_by_default_it_measures_the_start_and_ends_with_a_verdict(udz, tmp_path):
     (tmp_path / "big").write_bytes(BOOK + bytes(8 << 20))
     shown = " ".join(" ".join(lines(udz, "big")).split())
-    assert shown.startswith(f"big: 4,194,304 bytes, sampled from {len(BOOK) + (8 << 20):,}")
+    assert shown.startswith(f"big: 2,097,152 bytes, sampled from {len(BOOK) + (8 << 20):,}")
     everyday, _, paper = shown.partition("Huffman's code, on the first 262,144 bytes:")
     assert "xz-9" in everyday and "-g" not in everyday and "udz-g1" in paper
     ending = r"% of udz-6's output is in blocks that zstd wrote. On this file, .* as xz-9\.$"

@@ -28,7 +28,7 @@ def bench(
     """Compare udz with gzip and others on your files.
 
     Every size is of real output and every round trip is verified. A compressed file is decoded
-    first. It measures the first 4 MiB, or up to 12 MiB with --codec, and ends with a verdict.
+    first. It measures the first 2 MiB, or up to 12 MiB with --codec, and ends with a verdict.
     With no FILE it measures English from Python's own help; - means stdin.
 
     \b

@@ -30,9 +30,9 @@ from udooc_cli.threads.pool import Pool, thread_count
 BUILT_IN = "pydoc_data.topics"
 # Three slices of a default block each, so that a sample compresses as the whole file would.
 _read_sample = partial(read_excerpt, most=12 << 20, slices=3)
-# When no codec is named, the answer should come in seconds. udz codes each block by itself, so one
-# block shows what it can do. The paper's rows get less, since Huffman's coder is slow Python.
-_read_one_block = partial(read_excerpt, slices=1)
+# When no codec is named the answer should come in seconds, and xz takes over one for this much.
+# The paper's rows get less, since Huffman's coder is in Python.
+_read_start = partial(read_excerpt, most=2 << 20, slices=1)
 _PAPER_BYTES = 256 << 10
 _YARDSTICK = "gzip-9"
 
@@ -60,7 +60,7 @@ def run_bench(
         raise UsageError("--plot needs a file name")
     level_the_heap()
     is_quick = not (words or damage)
-    sample = _read_one_block if is_quick else _read_sample
+    sample = _read_start if is_quick else _read_sample
     inputs = identities(paths)
     results: list[_Result] = []
 

@@ -9,7 +9,7 @@ from udooc_cli.paper.bench.codecs import Codec, share_in_kind
 # The best of up to this many runs, stopping once this much time is spent.
 _MOST_RUNS, _ENOUGH_SECONDS = 7, 0.1
 # A first run loads code and maps memory, which distorts it unless it is at least this long.
-_STEADY_SECONDS = 0.3
+_STEADY_SECONDS = 0.2
 
 
 class RoundTripError(Exception):
