@@ -49,7 +49,9 @@ def cut(
         from udooc_cli.query.times.bounds import TimeRange, moment_of
 
         start, stop = (None if end is None else moment_of(end) for end in (since, until))
-        times = TimeRange(start, stop, time_format=time_format, time_field=time_field)
+        times = TimeRange(
+            start, stop, is_sorted=False, time_format=time_format, time_field=time_field
+        )
     cutting = Cutting(
         parse_fields(fields),
         delimiter=_mark("delimiter", delimiter, parse_delimiter),
