@@ -7,6 +7,7 @@ import pytest
 
 from api.files import PACKED, TEXT, blocks, end_of, read_at
 from api.server import serving
+from support.kinds import in_phrases
 from support.texts import LOG, noise, prose
 from udooc_cli import FormatError, compress
 
@@ -27,7 +28,7 @@ def server():
 def large():
     """Several blocks and parity stripes, and more than fsspec reads ahead."""
     data = b"".join(prose(1 << 20, seed) + noise(200_000, seed).hex().encode() for seed in range(3))
-    return data * 5, compress(data * 5, 1)
+    return data * 5, in_phrases(data * 5, 1)
 
 
 @pytest.mark.parametrize("share", [0, 0.2, 0.5, 0.999])

@@ -59,7 +59,7 @@ def test_stripes_tile_the_stream_and_small_blocks_share_one():
 
 def test_a_step_that_was_interrupted_can_be_repeated():
     drafts = [stored_block(noise(size, size)) for size in (2 * MIB, 9, MIB, 5000)]
-    state, pieces = Packer(), []
+    state, pieces = Packer(version=2), []
     for draft in drafts:
         state.add(stored_block(b"never written"))[0].finish()
         state, piece = state.add(draft)

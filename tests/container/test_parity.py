@@ -9,6 +9,7 @@ import pytest
 import udooc_cli
 from support.crafting import resealed, stored_block, stream_of
 from support.damage import blocks_of, flipped, overwritten, payload_start, scattered, stripes_of
+from support.kinds import in_phrases
 from support.readers import READERS, from_file, from_pipe
 from support.texts import LOG, noise, prose
 from udooc_cli.archive.blocks import Blocks, LostBlock
@@ -47,7 +48,8 @@ def sample(name, parity=None):
     }[name]()
     if options is None:
         return data, stream_of(stored_block(data), parity=parity)
-    return data, udooc_cli.compress(data, 2, parity=parity, threads=1, **options)
+    compress = udooc_cli.compress if name in ("log", "groups") else in_phrases
+    return data, compress(data, 2, parity=parity, threads=1, **options)
 
 
 def sector_starts(file, chance):

@@ -97,7 +97,7 @@ def test_an_appended_log_reads_cleanly_again(udz, path):
 def test_a_file_is_not_emptied_to_close_it(udz, path, output):
     path.write_bytes(FILE[:1000])
     result = udz("repair", path, *output)
-    assert result.returncode == 1 and b"would leave no data; try `udz recover`" in result.stderr
+    assert result.returncode == 1 and b"would leave no data; -f closes it anyway" in result.stderr
     assert (path.read_bytes(), result.stdout) == (FILE[:1000], b"")
     assert list(path.parent.iterdir()) == [path]
 

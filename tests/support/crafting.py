@@ -135,7 +135,7 @@ def coded_block(table, payload, data, uw="01", extents=None, **fields):
 
 def stored_block(data, version=2):
     draft = stored_draft(memoryview(data))
-    if version == 2:
+    if version != 1:
         return draft
     mask, size, crc = draft.header.parameter, len(data), zlib.crc32(data)
     header = Header(STORED, mask, data_size=size, payload_size=size, data_crc=crc, version=1)

@@ -117,7 +117,7 @@ def _refuse_rash_changes(name: str, changes: list[Change], size_left: int) -> No
             raise Failure(f"{name}: has {_junk(change)}, so nothing was changed; -f drops it")
     if leaves_no_data(changes, size_left):
         cause = "it is truncated inside its first block, so closing it would leave no data"
-        raise Failure(f"{name}: {cause}; try `udz recover`")
+        raise Failure(f"{name}: {cause}; -f closes it anyway")
 
 
 def _junk(junk: DroppedJunk) -> str:
