@@ -11,8 +11,6 @@ from collections.abc import Callable, Iterator
 from udooc_cli.archive.blocks import Block, Blocks, LostBlock
 from udooc_cli.archive.parts import NO_END, Bytes, Lines, between, take
 from udooc_cli.archive.reader import Reader, decode_on
-from udooc_cli.archive.seeking.catalog import Catalog
-from udooc_cli.archive.seeking.lines import LineIndex
 from udooc_cli.archive.seeking.ranges import RangeReader
 from udooc_cli.archive.sources import patiently
 from udooc_cli.container.records import TrailingJunk
@@ -149,25 +147,11 @@ class Extracts:
             raise fault
 
 
-def text_size(source: Source, on_repair: Callable[[str], None]) -> tuple[int, UdzError | None]:
-    """By the index or the headers. With the error of a file that is truncated or ends in junk."""
-    size = 0
-    try:
-        if source.size() is None:
-            for record in Blocks(source, on_repair).records():
-                size = record.stop
-        else:
-            catalog = Catalog(source, on_repair)
-            size = catalog.data_size(allow_junk=True)[0]
-            catalog.report_truncations(size + 1)
-    except (TruncatedError, TrailingJunk) as error:
-        return size, error
-    return size, None
-
-
 def _locate(ranges: RangeReader, part: Bytes | Lines) -> range:
     if isinstance(part, Bytes):
         return part.within(ranges.catalog.data_size(allow_junk=True)[0] if part.from_end else 0)
+    from udooc_cli.archive.seeking.lines import LineIndex
+
     lines = LineIndex(ranges)
 
     def offset(line: int) -> int:
@@ -185,6 +169,8 @@ def _depends_on_end(ranges: RangeReader, part: Bytes | Lines, wanted: range) -> 
         return part.from_end
     if part.from_end or part.stops_from_end:
         return True
+    from udooc_cli.archive.seeking.lines import LineIndex
+
     is_at_end = wanted.stop == ranges.catalog.start_of(ranges.catalog.block_count())
     return is_at_end and LineIndex(ranges).newline_count() < part.stop
 

@@ -8,8 +8,9 @@ from udooc_cli.container.records import Record
 from udooc_cli.container.source import Source, ViewSource
 from udooc_cli.errors import DamageError, OutputLimitError, UdzError, check_output_limit
 from udooc_cli.kernels import _native
-from udooc_cli.kinds.decode import QUICK_SIZE, Block, open_contents
+from udooc_cli.kinds.decode import Block, open_contents
 from udooc_cli.kinds.registry import kind_of
+from udooc_cli.threads.pool import QUICK_SIZE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

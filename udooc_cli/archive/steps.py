@@ -11,7 +11,7 @@ from itertools import chain, pairwise
 from udooc_cli.archive.blocks import Block, Blocks, LostBlock, read_failure
 from udooc_cli.archive.sources import FileSource, Starved
 from udooc_cli.container.headers import MARKER
-from udooc_cli.container.records import MissingStart
+from udooc_cli.container.records import Gap, MissingStart
 from udooc_cli.errors import TruncatedError, UdzError
 
 TYPE_CHECKING = False
@@ -24,31 +24,6 @@ if TYPE_CHECKING:
     from udooc_cli.container.tape import Tape
 
 _COPY_SIZE = 1 << 20
-
-
-class Gap:
-    """Text that `error` keeps from being read. `size` is None if it is not known."""
-
-    def __init__(
-        self,
-        error: UdzError,
-        size: int | None,
-        lines_before: int | None = None,
-        *,
-        starts_line: bool = False,
-    ) -> None:
-        """`lines_before` counts the file's newlines up to the gap's end, if that is known.
-
-        What follows the gap `starts_line` if it is a new stream.
-        """
-        self.starts_line = starts_line
-        self.error, self.size, self.lines_before = error, size, lines_before
-        self.start = 0  # in the whole text; whoever has added up the steps before fills it in
-
-    def __str__(self) -> str:
-        if self.size is None:
-            return f"what is unread after output byte {self.start}"
-        return f"the lines at output bytes {self.start} to {self.start + self.size}"
 
 
 def steps_of(

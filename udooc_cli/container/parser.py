@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import struct
 
-from udooc_cli.container.framing import Stop, header_at
+from udooc_cli.container.framing import Opening, Stop, header_at
 from udooc_cli.container.headers import HEADER_SIZE, MAX_INDEX_ENTRIES, STREAM_HEADER_SIZE, Header
-from udooc_cli.container.opening import Opening
 from udooc_cli.container.parity import (
     PARITY_HEADER_SIZE,
     STRIPE_REACH,

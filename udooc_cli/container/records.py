@@ -1,9 +1,11 @@
-"""What a walk through a file finds: records, and streams that were truncated."""
+"""Records, before and after they have a place in a file; and what a walk finds to be missing."""
 
 from __future__ import annotations
 
 from udooc_cli.container.headers import HEADER_SIZE, Header
-from udooc_cli.errors import FormatError, TruncatedError
+from udooc_cli.container.protection import protect
+from udooc_cli.errors import FormatError, TruncatedError, UdzError
+from udooc_cli.kernels import _native
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,6 +54,26 @@ class Record:
         return f"the {'end record' if self.header.is_end else 'block'} at byte {self.position}"
 
 
+class Draft:
+    """A record that lacks only its place in a stream: the header's version, offset and tag."""
+
+    def __init__(
+        self, header: Header, table: bytes, span_lists: bytes, payload: bytes, line_count: int = 0
+    ) -> None:
+        """`span_lists` follows the span CRCs: the extents, then the line counts."""
+        self.line_count = line_count
+        metadata = table + _native.span_crcs(payload) + span_lists
+        parity, header.metadata_crc = protect(metadata, header.lanes, header.rows)
+        self.header, self.metadata, self.payload, self._parity = header, metadata, payload, parity
+        # What went wrong, if this record stands in for one that failed its check.
+        self.fault: str | None = None
+
+    def pack(self, offset: int, tag: int) -> bytes:
+        self.header.offset, self.header.tag = offset, tag
+        head = self.header.pack()
+        return b"".join((head, self.metadata, self.payload, self._parity, head[::-1]))
+
+
 class Truncation:
     """A stream that stops short. Its last whole block or parity record ends at `position`.
 
@@ -71,6 +93,31 @@ class Truncation:
         where = f"byte {self.resume} (output byte {self.offset})"
         cause = f"a stream that `udz repair` can close ends early at {where}"
         return TruncatedError(f"truncated: {cause}; {RECOVER_HINT}")
+
+
+class Gap:
+    """Text that `error` keeps from being read. `size` is None if it is not known."""
+
+    def __init__(
+        self,
+        error: UdzError,
+        size: int | None,
+        lines_before: int | None = None,
+        *,
+        starts_line: bool = False,
+    ) -> None:
+        """`lines_before` counts the file's newlines up to the gap's end, if that is known.
+
+        What follows the gap `starts_line` if it is a new stream.
+        """
+        self.starts_line = starts_line
+        self.error, self.size, self.lines_before = error, size, lines_before
+        self.start = 0  # in the whole text; whoever has added up the steps before fills it in
+
+    def __str__(self) -> str:
+        if self.size is None:
+            return f"what is unread after output byte {self.start}"
+        return f"the lines at output bytes {self.start} to {self.start + self.size}"
 
 
 def truncated_at(position: int) -> TruncatedError:

@@ -8,7 +8,6 @@ piece. Every method raises FormatError for a block that breaks its kind's rules.
 from __future__ import annotations
 
 import struct
-from bisect import bisect_left
 from itertools import accumulate, groupby
 
 from udooc_cli.container.headers import SPAN_REACH, SPAN_SIZE, Header
@@ -146,7 +145,7 @@ class Contents:
         return range(len(self.starts) - 1)
 
     def pieces_before(self, offset: int) -> range:
-        return self.pieces[: bisect_left(self.starts, offset)]
+        return range(sum(start < offset for start in self.starts[:-1]))
 
     def size_of(self, pieces: range) -> int:
         return self.starts[pieces.stop] - self.starts[pieces.start]

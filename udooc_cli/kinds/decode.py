@@ -20,8 +20,6 @@ if TYPE_CHECKING:
         def share(self, work: Sequence[Callable[[], int]]) -> list[int]: ...
 
 
-# Blocks smaller than this decode faster than a thread starts.
-QUICK_SIZE = 1 << 18
 # Threads share a block in runs of pieces that decode to about this much.
 _SHARE_SIZE = 1 << 19
 

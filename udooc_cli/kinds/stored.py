@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from udooc_cli.container.headers import MARKER, SPAN_SIZE, STORED, Header
-from udooc_cli.container.packer import Draft
+from udooc_cli.container.records import Draft
 from udooc_cli.kernels import _native
 from udooc_cli.kinds.contents import SpanContents
 

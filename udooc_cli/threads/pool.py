@@ -20,6 +20,8 @@ else:
     Generic = {T: object}
 
 MAX_THREADS = 256
+# Less text than this is decoded or searched faster than a thread starts.
+QUICK_SIZE = 1 << 18
 # Memory: for the interpreter, and the least that is allowed for a thread's work.
 _BASE_SIZE = 32 << 20
 _JOB_SIZE = 48 << 20

@@ -228,5 +228,21 @@ class Catalog:
         )
 
 
+def text_size(source: Source, on_repair: Callable[[str], None]) -> tuple[int, UdzError | None]:
+    """By the index or the headers. With the error of a file that is truncated or ends in junk."""
+    size = 0
+    try:
+        if source.size() is None:
+            for record in Blocks(source, on_repair).records():
+                size = record.stop
+        else:
+            catalog = Catalog(source, on_repair)
+            size = catalog.data_size(allow_junk=True)[0]
+            catalog.report_truncations(size + 1)
+    except (TruncatedError, TrailingJunk) as error:
+        return size, error
+    return size, None
+
+
 def _not_there(position: int) -> DamageError:
     return DamageError(f"the block listed at byte {position} is not there; {RECOVER_HINT}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from udooc_cli.archive.extracts import text_size
+from udooc_cli.archive.seeking.catalog import text_size
 from udooc_cli.cli.files import names
 from udooc_cli.cli.files.inputs import STDIN
 from udooc_cli.cli.files.outputs import STDOUT, open_output

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from udooc_cli.archive.steps import Gap as Gap
+from udooc_cli.container.records import Gap as Gap
 from udooc_cli.errors import DamageError, FormatError, TruncatedError, UdzError
-from udooc_cli.kinds.decode import QUICK_SIZE
+from udooc_cli.threads.pool import QUICK_SIZE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
