@@ -127,7 +127,7 @@ class UdzFileSystem(AbstractFileSystem):  # type: ignore[misc]
             names = [path] if self.exists(path) else []
         else:
             folder = posixpath.dirname(path[:first_wildcard])
-            stored_folder = self._target._strip_protocol(self._stored(folder))
+            stored_folder = self._target._strip_protocol(self._stored(folder)).removesuffix("/.")
             names = [
                 posixpath.join(folder, name.removeprefix(stored_folder).lstrip("/"))
                 for name in self._target.glob(self._stored(path), maxdepth=maxdepth)

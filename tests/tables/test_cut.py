@@ -78,6 +78,18 @@ def test_field_blocks_of_release_2():
     assert parsed(cut(packed, "2,1")) == picked(parsed(udooc_cli.decompress(packed)), [1, 0])
 
 
+def test_every_version_of_the_format():
+    files = [path.read_bytes() for path in (ROOT / "tests" / "golden" / "intact").glob("*.udz")]
+    text = (ROOT / "tests" / "golden" / "expected" / "river.log").read_bytes()
+    logs = [packed for packed in files if udooc_cli.decompress(packed) == text]
+    assert {packed[4] for packed in logs} >= {1, 2}
+    expected = [b" ".join(line.split(b" ")[2::-2]) for line in text.splitlines()]
+    for packed in logs:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # its lines differ in width
+            assert cut(packed, "3,1", delimiter=" ", quote="none").splitlines() == expected
+
+
 def test_a_block_gives_its_cells_only_where_a_row_starts(blocks_give_cells):
     """Blocks end at newlines, and some of those are quoted."""
     lines = TABLE.splitlines(True)
@@ -145,6 +157,7 @@ def test_fields(data, fields, expected):
         (SMALL, "id,Prize", "no column is named 'Prize'; the nearest are 'price'$"),
         (b"Prices\n" + SMALL, "zzz", "there are 'id', 'name', 'price'$"),
         (SMALL, "4", "numbered from 1 to 3"),
+        (b"7,8\n9,10\n", "8", "numbered from 1 to 2"),
         (SMALL, "0", "numbered from 1 to 3"),
         (SMALL, "3-2", "no column 3-2"),
         (b"a,b,a\n1,2,3\n", "a", "columns 1 and 3 are each named 'a'"),

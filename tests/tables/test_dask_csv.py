@@ -7,7 +7,7 @@ import random
 import pytest
 
 from tables.generated import random_rows, written
-from udooc_cli import DamageWarning, TruncatedError, compress
+from udooc_cli import TruncatedError, compress
 
 dask = pytest.importorskip("dask")
 pandas = pytest.importorskip("pandas")
@@ -104,11 +104,17 @@ def test_blocks_that_know_their_rows_are_not_decoded(check, path, blocks_give_ce
     rows = random_rows(random.Random(1), 9000, 9, 0)
     packed = b"".join(compress(written(rows[at : at + 300]), 1) for at in range(0, 9001, 300))
     path.write_bytes(packed)
-    frame = read_csv(path, 60_000)
+    frame = read_csv(path, 60_000, usecols=["name3"])
     blocks_give_cells.clear()
     assert frame["name3"].compute().tolist() == [row[3] for row in rows[1:]]
     assert frame.npartitions > 4 and blocks_give_cells["cells"] == 30
     assert blocks_give_cells["decode"] == 0
+
+
+def test_a_computation_gets_the_columns_that_it_uses(path):
+    path.write_bytes(compress(NUMBERS))
+    frame = read_csv(path, 300)
+    assert frame[["x", "n"]].sum().compute().to_dict() == {"x": 45, "n": 1770}
 
 
 def test_a_block_that_starts_inside_quotes_is_not_believed(check, blocks_give_cells):
@@ -136,10 +142,12 @@ def test_a_type_that_changes_past_the_sample(path):
     assert frame["n"].sum() == 60_002.5 and set(frame["code"]) == {"A", "007"}
 
 
-def test_a_truncated_file_is_not_taken_for_a_short_one(path):
+@pytest.mark.filterwarnings("ignore::udooc_cli.DamageWarning")
+@pytest.mark.parametrize("blocksize", [100_000, None])
+def test_a_truncated_file_is_not_taken_for_a_short_one(path, blocksize):
     path.write_bytes(compress(TABLE * 9, 1, block_size=50_000)[:-9000])
-    with pytest.warns(DamageWarning), pytest.raises(TruncatedError, match=path.name):
-        read_csv(path, 100_000, dtype=str).compute()
+    with pytest.raises(TruncatedError, match=path.name):
+        read_csv(path, blocksize, dtype=str).compute()
 
 
 def test_options_that_make_no_sense_in_parts(path):

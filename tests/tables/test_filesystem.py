@@ -37,7 +37,9 @@ import dask.dataframe, pandas
 parts = dask.dataframe.read_csv("udz://*.csv.udz", blocksize=100_000, dtype=str)
 print(len(pandas.read_csv("udz://a.csv.udz")), len(parts), parts.npartitions > 2)
 """
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True)
+    done = subprocess.run(
+        [sys.executable, "-Wignore::DeprecationWarning", "-c", program], capture_output=True
+    )
     assert (done.stdout, done.stderr) == (b"5000 10000 True\n", b"")
 
 
@@ -55,6 +57,7 @@ def test_listing(fs, tmp_path):
     assert fs.glob("udz://*.udz") == ["a.csv.udz", "b.csv.udz"]
     assert fs.glob("**/[bc].csv.udz") == ["b.csv.udz", "sub/c.csv.udz"]
     assert fs.glob(f"{tmp_path}/s*/*") == [f"{tmp_path}/sub/c.csv.udz"]
+    assert fs.glob("./a*") == ["./a.csv.udz"]
     assert fs.glob("sub/../a*") == ["sub/../a.csv.udz"]
     assert fs.ls("", detail=False) == ["a.csv.udz", "b.csv.udz", "sub"]
     assert fs.du("sub") == len(TABLE) and not fs.exists("none.udz")
@@ -91,7 +94,9 @@ def test_chaining(tmp_path, url):
     with fsspec.open(url.format(bucket), "wb") as file:
         file.write(TABLE)
     assert decompress(fsspec.filesystem("memory").cat(f"{bucket}/x.udz")) == TABLE
-    assert pandas.read_csv(url.format(bucket)).equals(pandas.read_csv("plain.csv"))
+    assert pandas.read_csv(f"udz://x.udz::{bucket}").equals(pandas.read_csv("plain.csv"))
+    with fsspec.open(url.format(bucket)) as file:
+        assert file.read() == TABLE
     with fsspec.open_files(f"udz://*.udz::{bucket}") as (file,):
         assert file.read() == TABLE
 

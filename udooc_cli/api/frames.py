@@ -43,6 +43,8 @@ _BY_COLUMN = ("dtype", "converters", "parse_dates", "na_values", "date_format")
 _QUOTE_NONE = 3  # as in the csv module
 # Types are inferred from this much text, or from more if it holds no whole row of data.
 _SAMPLE_SIZE = 256 << 10
+# In a smaller sample, a failure to parse may only mean that it ends too soon.
+_LARGEST_DOUBTED_SAMPLE = 16 << 20
 _MOST_TITLE_ROWS = 1000
 
 
@@ -127,7 +129,7 @@ def sample_csv(path: str, read: Callable[[int], bytes], options: Options) -> tup
             if len(frame := _parse_start(sample, table.dialect, options)):
                 return frame, table
         except ValueError as error:
-            if is_whole or table.dialect:
+            if is_whole or table.dialect or len(sample) >= _LARGEST_DOUBTED_SAMPLE:
                 raise ValueError(f"{path}: {error}") from error
 
 

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 _MOST_NAMES_LISTED = 12
 _MOST_DIGITS = 9
+# A number or range this long that no column has may be a name, such as 2019 or 18-24.
+_SHORTEST_NUMERIC_NAME = 4
 
 
 class Field:
@@ -21,6 +23,7 @@ class Field:
         digits = first + last
         is_short = max(len(first), len(last)) <= _MOST_DIGITS
         self.is_name = is_name or not (digits.isascii() and digits.isdecimal() and is_short)
+        self.may_be_name = self.is_name or len(text.strip()) >= _SHORTEST_NUMERIC_NAME
         self._first = 1 if self.is_name or not first else int(first)
         self._last = self._first if not dash else None if self.is_name or not last else int(last)
 
@@ -66,8 +69,7 @@ def _split(text: str) -> list[Field]:
 
 
 def names_among(fields: Sequence[Field], width: int) -> list[str]:
-    """A number that is no column's, such as a year, may still be a column's name."""
-    return [field.text for field in fields if not field.columns(width)]
+    return [field.text for field in fields if field.may_be_name and not field.columns(width)]
 
 
 def places_of(name: str, header: Sequence[str]) -> list[int]:
@@ -95,7 +97,7 @@ def columns_of(fields: Sequence[Field], header: Sequence[str], width: int) -> tu
 
 
 def _column_named(field: Field, header: Sequence[str], width: int) -> int:
-    places = places_of(field.text, header)
+    places = places_of(field.text, header) if field.may_be_name else []
     if len(places) > 1:
         numbers = " and ".join(str(place + 1) for place in places[:_MOST_NAMES_LISTED])
         raise TableError(f"columns {numbers} are each named '{field.text}'; give a number")
