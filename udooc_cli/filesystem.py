@@ -96,14 +96,21 @@ class UdzFileSystem(AbstractFileSystem):  # type: ignore[misc]
         return DecodedFile(self, path, stored, mode)
 
     def info(self, path: str, **_: Any) -> dict[str, Any]:
-        return self._decoded_info(self._strip_protocol(path), self._target.info(self._stored(path)))
+        """A truncated file is an error. DuckDB and Dask read only as far as the size that they
+        are told, so they would take it for a whole one."""
+        stored = self._target.info(self._stored(path))
+        return self._decoded_info(self._strip_protocol(path), stored, must_be_whole=True)
 
-    def _decoded_info(self, path: str, stored: dict[str, Any]) -> dict[str, Any]:
+    def _decoded_info(
+        self, path: str, stored: dict[str, Any], *, must_be_whole: bool = False
+    ) -> dict[str, Any]:
         """The stored file's other details stay, since Dask tells by them that it has changed."""
         if stored["type"] == "directory":
             return stored | {"name": path}
         with self._open(path) as file:
             size = file.seek(0, io.SEEK_END)
+            if must_be_whole:
+                file.read(1)
         return stored | {"name": path, "size": size, "stored_size": stored["size"]}
 
     def ls(self, path: str, detail: bool = True, **_: Any) -> Any:

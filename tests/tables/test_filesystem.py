@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 from support import records
-from udooc_cli import TruncatedError, compress, decompress
+from udooc_cli import DamageWarning, TruncatedError, compress, decompress
 
 fsspec = pytest.importorskip("fsspec")
 pandas = pytest.importorskip("pandas")
@@ -114,10 +114,14 @@ def test_the_codec_does_not_decode_again():
         assert file.read() == TABLE
 
 
-def test_a_truncated_file_is_an_error_that_names_it(tmp_path):
+def test_a_truncated_file_is_an_error_that_names_it(fs, tmp_path):
     (tmp_path / "cut.udz").write_bytes((tmp_path / "a.csv.udz").read_bytes()[:-3000])
     with pytest.raises(TruncatedError, match=r"cut\.udz"):
         pandas.read_csv("udz://cut.udz")
+    with pytest.warns(DamageWarning):
+        assert len(fs.ls("")) == 4
+        with pytest.raises(TruncatedError, match=r"cut\.udz"):
+            fs.size("cut.udz")
 
 
 def test_duckdb(fs, tmp_path):
@@ -126,8 +130,8 @@ def test_duckdb(fs, tmp_path):
     rows = database.sql("from read_csv('plain.csv')").fetchall()
     assert database.sql("from read_csv('udz://*.csv.udz')").fetchall() == rows * 2
     for value in (1, 2):  # the second time, it writes beside the file and renames
-        database.sql(f"copy (select {value} as a) to 'udz://out.udz' (format csv)")
-        assert decompress((tmp_path / "out.udz").read_bytes()) == b"a\n%d\n" % value
+        database.sql(f"copy (select {value} as a) to 'udz://sub/out.udz' (format csv)")
+        assert decompress((tmp_path / "sub/out.udz").read_bytes()) == b"a\n%d\n" % value
 
 
 def test_pyarrow(fs):
