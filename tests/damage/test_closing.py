@@ -8,8 +8,9 @@ import pytest
 import udooc_cli
 from cli.harness import failed
 from damage.harm import crashed, repaired, sample, several_stripes
+from support.crafting import stream_of
 from support.damage import blocks_of, flipped, overwritten, payload_start, recover
-from support.kinds import PHRASES_ONLY, in_phrases, sample_of
+from support.kinds import PHRASES_ONLY, in_fields, in_phrases, sample_of
 from support.texts import LOG, ROOT, noise, prose
 from udooc_cli.archive.sources import FileSource
 from udooc_cli.container.headers import HEADER_SIZE, SPAN_SIZE
@@ -126,3 +127,11 @@ def test_a_file_that_is_cut_inside_its_first_table_is_not_sent_to_repair(udz, tm
     assert b"udz re" not in result.stderr
     failed(udz("repair", "f.udz"), "inside its first block")
     failed(udz("recover", "f.udz", "-o", "out"), "nothing could be recovered")
+
+
+def test_a_closed_file_keeps_its_format_version():
+    """The udz that wrote it must still be able to read it."""
+    _, file = in_fields("log", parity=0)
+    result, (closed,) = repaired(file[:-2000])
+    assert closed.kept_data and {block.header.version for block in blocks_of(result)} == {2}
+    assert repaired(file[:20])[0] == stream_of(version=2)
