@@ -53,10 +53,12 @@ CONVERT = _command(
     read back whole. With -r, files of other formats are left alone, and a last line says how much
     space was saved.
 
-    A .udz file that is named is compressed afresh, in place if -f is given.""",
+    A .udz file that is named is compressed afresh, in place if -f is given. With --to,
+    FILE.udz becomes FILE.gz, FILE.zst or FILE.xz, and -r takes only the .udz files.""",
     "udz convert app.log.1.gz",
     "udz convert -r --rm /var/log/app",
     "udz convert -f -9 app.log.udz",
+    "udz convert --to gzip app.log.udz",
     interactive=True,
 )
 CAT = _command(

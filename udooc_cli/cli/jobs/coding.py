@@ -127,6 +127,9 @@ class Coding(Task):
         options = self.options
         if options.writes_udz and output.is_terminal and not options.force:
             raise Failure(f"{output.name}: is a terminal; -f writes compressed data to it")
+        written = options.to_format or "udz"
+        if options.writes_udz and (warning := names.misnaming(output.path, written)):
+            options.warn(warning)
         wanted = options.interactive and self._may_talk_over(output) and not os.isatty(source.fd)
         with ProgressBar(source.name, source.size, wanted=wanted) as bar:
             self._transfer(source, output, bar.update)
@@ -154,6 +157,8 @@ class Coding(Task):
         except OutputLimitError:
             raise
         except UdzError as error:
+            if self.options.follow and str(error).startswith("not a udz file"):
+                raise Failure(f"{source.name}: {error}; --any follows a plain file") from None
             if not (isinstance(output, FileOutput) and output.bytes_written):
                 raise
             raise Failure(f"{source.name}: {error}; {_keep_part(source, output)}") from None
