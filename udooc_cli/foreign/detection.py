@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from time import monotonic
 
-from udooc_cli.archive.blocks import has_first_record
 from udooc_cli.container.foreign import SIGNATURE_SIZE, foreign_format, may_begin_signature
 from udooc_cli.container.headers import MAGIC, MAX_RECORD_SIZE
 from udooc_cli.container.records import MissingStart
@@ -153,6 +152,8 @@ def _broken_promise(name: str, start: bytes) -> UdzError:
 
 def _has_dead_start(intake: Intake) -> bool:
     """Whether it is a udz file whose first bytes are damaged or gone."""
+    from udooc_cli.archive.blocks import has_first_record
+
     deadline = monotonic() + _DEAD_START_SECONDS
     while (wanted := _DEAD_START_REACH - len(intake.ahead)) > 0 and not intake.source:
         if (left := deadline - monotonic()) <= 0 or not intake.look_further(wanted, left):
