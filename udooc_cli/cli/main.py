@@ -27,6 +27,9 @@ def _run(arguments: list[str]) -> int:
     # There is nothing to clean up yet, so Ctrl-C may simply kill.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    import gc
+
+    gc.disable()  # until `_end_loading`
     from udooc_cli.cli import signals
     from udooc_cli.cli.messages import EXIT_FAILED, Failure, reason, say
 
@@ -62,6 +65,15 @@ def _occupy_closed_descriptors() -> None:
         sys.stdout = open(1, "w", closefd=False)  # noqa: SIM115
 
 
+def _end_loading() -> None:
+    """Modules last as long as the process, so looking for garbage in them only slows start-up."""
+    import gc
+
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
+
+
 def _dispatch(arguments: list[str]) -> int:
     from udooc_cli.cli.flags import table
     from udooc_cli.cli.flags.parse import HelpWanted, parse
@@ -74,6 +86,7 @@ def _dispatch(arguments: list[str]) -> int:
         if first not in table.QUICK_COMMANDS:
             return _run_filter(arguments)
         command = table.load(first)
+        _end_loading()
         return command.run(*parse(command, arguments[1:]))
     except HelpWanted:
         return _run_typer([first, "--help"] if first in table.QUICK_COMMANDS else ["--help"])
@@ -93,10 +106,12 @@ def _run_filter(arguments: list[str]) -> int:
     reads = chosen.keys() & {"decompress", "test", "list"}
     if paths and "--" not in arguments and not (reads and find_compressed(paths[0]) != paths[0]):
         refuse_mistyped_command(paths[0])
+    _end_loading()
     return COMMAND.run(paths, chosen)
 
 
 def _run_typer(arguments: list[str]) -> int:
     from udooc_cli.cli.help.app import run_app
 
+    _end_loading()
     return run_app(arguments)
