@@ -193,6 +193,12 @@ def test_a_range_of_time():
     assert len(fail_each_allocation(search)) == 60
 
 
+@pytest.mark.parametrize("text", [b"a,b\n" + b"1,2\n" * 99, b'{"b": 2}\n' * 99])
+def test_cutting(text):
+    cells = fail_each_allocation(lambda: udooc_cli.cut(io.BytesIO(text), "b", threads=1).read())
+    assert cells.endswith(b"2\n" * 99)
+
+
 def with_run_inverted(packed, length):
     start = len(packed) * 2 // 3
     run = bytes(byte ^ 255 for byte in packed[start : start + length])

@@ -32,6 +32,7 @@ PARTS = {
     "seeking": ["seeking.run", "bgzip"],
     "search": ["search.run", "rg", "zstd", "zgrep", "pigz"],
     "times": ["times.run"],
+    "tables": ["tables.run"],
     "damage": ["damage.run", "par2"],
     "memory": ["memory.run"],
 }

@@ -76,7 +76,14 @@ def time_inputs():
         )
 
 
+def cut_inputs():
+    texts = [b'a,"b""\n",c\r\n1,2\n' * 9, b'{"a": {"b": "\\u00e9\\n", "0": [1, null]}}\n' * 3]
+    for dialect, path, text in product(range(4), [b"a.b", b"a.0.1"], texts):
+        yield bytes([dialect, 6, 2, len(path)]) + path + text
+
+
 for name, inputs in {
+    "cut": cut_inputs(),
     "kernels": kernel_inputs(),
     "fields": field_inputs(),
     "container": container_inputs(),

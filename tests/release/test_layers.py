@@ -10,7 +10,7 @@ PACKAGE = ROOT / "udooc_cli"
 DOCUMENT = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
 LAYERS = re.findall(r"^\| `(\w+)(?:/|\.py)` \|", DOCUMENT, re.MULTILINE)
 # The lowest layer that may import each of these.
-LIBRARIES = {"typer": "cli", "rich": "cli", "fsspec": "fsspec", "dask": "dask"}
+LIBRARIES = {"typer": "cli", "rich": "cli", "fsspec": "filesystem", "dask": "dask"}
 
 C = PACKAGE / "kernels" / "c"
 MAIN_FILES = dict(re.findall(r"^\| `([\w/]+)` \| `(\w+\.[ch])` \|", DOCUMENT, re.MULTILINE))
