@@ -17,6 +17,9 @@ from udooc_cli import compress
 LOG = entries("kafka", 2000, jitter=3000)
 SINCE, UNTIL = datetime(2024, 1, 1, 1), datetime(2024, 1, 1, 3)
 RANGE = ["--since", "2024-01-01 01:00", "--until=2024-01-01T03"]
+SPAN = b"no line is in the range; the times that were read run from %s to %s" % tuple(
+    f"{end(entry.time for entry in LOG):%F %T}".encode() for end in (min, max)
+)
 
 
 @pytest.fixture(autouse=True)
@@ -64,7 +67,7 @@ def test_grep_counts_and_lists_by_the_range(udz):
     count = expected_by_grep(b"timeout", invert=True).count(b"\n")
     assert succeeded(udz("grep", "-vc", "timeout", "log.udz", *RANGE)) == b"%d\n" % count
     result = udz("grep", "-L", "timeout", "log.udz", "--until", "2020-01-01")
-    assert (result.stdout, result.stderr) == (b"log.udz\n", b"")
+    assert (result.stdout, result.stderr) == (b"log.udz\n", b"udz: " + SPAN + b"\n")
 
 
 def test_grep_with_records_that_end_in_nul(udz):

@@ -119,13 +119,14 @@ def test_a_line_may_end_anywhere():
 @pytest.mark.parametrize(
     "arguments",
     [
-        (b"abc", 0, 4, (), False),
-        (b"abc", 2, 1, (), False),
-        (b"abc", -1, 1, (), False),
-        (b"abc", 0, 3, ((IN_CELL, 1, b"", 1),), False),
-        (b"abc", 0, 3, ((9, 1, b"x", 1),), False),
-        (b"abc", 0, 3, AT_START.places * 17, False),
-        (bytearray(b"abc"), 0, 3, (), False),
+        (b"abc", 0, 4, AT_START.packed),
+        (b"abc", 2, 1, AT_START.packed),
+        (b"abc", -1, 1, AT_START.packed),
+        (b"abc", 0, 3, ()),
+        (b"abc", 0, 3, Format(((IN_CELL, 1, b"", 1),)).packed),
+        (b"abc", 0, 3, Format(((9, 1, b"x", 1),)).packed),
+        (b"abc", 0, 3, Format(AT_START.places * 17).packed),
+        (bytearray(b"abc"), 0, 3, AT_START.packed),
     ],
 )
 def test_bad_arguments_are_refused(arguments):

@@ -197,7 +197,7 @@ def numbers(line):
         "Some prose.\n" * 50 + "It was written on 2024-03-05 14:30 or so.\n",
         numbers("{1} called"),
         numbers('{{"id": 1700000{0:03}, "n": {1}}}'),
-        "17/06/09 20:10:40 INFO a year of two digits\n",
+        "20:10:40 INFO a clock with no date\n",
     ],
     ids=range(5),
 )

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
     from udooc_cli.foreign.intake import Intake
     from udooc_cli.query.lines import Line
-    from udooc_cli.query.times.bounds import TimeRange
 
 
 def search(
@@ -33,18 +32,29 @@ def search(
     since: str | date | None = None,
     until: str | date | None = None,
     presorted: bool = False,
+    time_format: str | None = None,
+    time_field: str | None = None,
 ) -> Generator[Line, None, None]:
     """Yield each matching line's `number`, `offset` and `text`. A file object is left open.
 
     Only the lines from the time `since` up to, but not including, `until` are searched. If the
     file is `presorted` by time, give or take five minutes, they are found by bisection.
+    `time_format` gives strptime's codes for its times, and `time_field` their column or key.
     """
     from udooc_cli.query.lines import matching_lines
 
     is_path = isinstance(file, str | bytes | os.PathLike)
     if isinstance(file, io.TextIOBase) or not (is_path or hasattr(file, "read")):
         raise TypeError("file must be a path or a binary file object")
-    times = _time_range(since, until, presorted)
+    times = None
+    if since is not None or until is not None:
+        from udooc_cli.query.times.asking import range_of
+
+        times = range_of(
+            since, until, is_sorted=presorted, time_format=time_format, time_field=time_field
+        )
+    elif time_format is not None or time_field is not None:
+        raise ValueError("time_format and time_field need since or until")
 
     def lines() -> Generator[Line | None, None, None]:
         with open(cast("str", file), "rb") if is_path else nullcontext(file) as opened:
@@ -64,17 +74,6 @@ def search(
     # Started here, so that a bad argument fails at once, and dropping it closes the file.
     next(started := lines())
     return cast("Generator[Line, None, None]", started)
-
-
-def _time_range(
-    since: str | date | None, until: str | date | None, presorted: bool
-) -> TimeRange | None:
-    if since is None and until is None:
-        return None
-    from udooc_cli.query.times.bounds import TimeRange, moment_of
-
-    start, stop = (None if end is None else moment_of(end) for end in (since, until))
-    return TimeRange(start, stop, is_sorted=presorted)
 
 
 def intake_of(file: Any, *, may_jump: bool = False) -> Intake:

@@ -59,6 +59,9 @@ class Options:
         is_sorted: bool = False,
         time_format: str | None = None,
         time_field: str | None = None,
+        header: bool = False,
+        merge: bool = False,
+        with_names: bool = False,
     ) -> None:
         """`interactive` asks for progress and a summary where stderr is a terminal."""
         if stdout and output is not None:
@@ -84,13 +87,17 @@ class Options:
         self.part = _part(offset, length, lines)
         self.times = time_range_of(
             {"since": since, "until": until, "is_sorted": is_sorted}
-            | {"time_format": time_format, "time_field": time_field}
+            | {"time_format": time_format, "time_field": time_field, "merge": merge}
         )
         if self.times and (self.part or follow):
             others = "--lines, --offset, --length or --follow"
-            raise UsageError(f"--since and --until cannot be used with {others}; use a pipe")
-        # Times are read from text, so a range of them takes off any compression.
-        self.any_format = any_format or self.times is not None
+            flags = "--merge" if merge else "--since and --until"
+            raise UsageError(f"{flags} cannot be used with {others}; use a pipe")
+        if with_names and not merge:
+            raise UsageError("-H needs --merge")
+        self.header, self.merge, self.with_names = header, merge, with_names
+        # Times and headers are read from text, so asking for them takes off any compression.
+        self.any_format = any_format or header or self.times is not None
         self.follow, self.pass_through = follow, pass_through
         if level is None:
             level = (self.writes_udz and _from_environment("UDZ_LEVEL", 1, 9)) or DEFAULT_LEVEL
@@ -131,22 +138,29 @@ def _part(offset: str | None, length: str | None, lines: str | None) -> Bytes | 
 
 def time_range_of(chosen: Chosen) -> TimeRange | None:
     """From what the flags of `table.TIME_FLAGS` stored. None if there is no range."""
-    since, until, is_sorted = chosen.get("since"), chosen.get("until"), chosen.get("is_sorted")
-    told = {key: chosen.get(key) for key in ("time_format", "time_field")}
-    if since is None and until is None:
-        if is_sorted:
-            raise UsageError("--sorted needs --since or --until")
+    since, until = chosen.get("since"), chosen.get("until")
+    time_format, time_field = chosen.get("time_format"), chosen.get("time_field")
+    is_sorted = bool(chosen.get("is_sorted"))
+    if since is None and until is None and not chosen.get("merge"):
+        given = {
+            "--sorted": is_sorted or None,
+            "--time-format": time_format,
+            "--time-field": time_field,
+        }
+        for flag in (flag for flag, value in given.items() if value is not None):
+            raise UsageError(f"{flag} needs --since or --until")
         return None
-    from udooc_cli.query.times.bounds import TimeRange, moment_of
+    from udooc_cli.query.times.asking import range_of
 
-    ends = []
-    for flag, text in (("--since", since), ("--until", until)):
-        try:
-            ends.append(None if text is None else moment_of(text))
-        except ValueError as error:
-            raise UsageError(f"{flag}: {error}") from None
     try:
-        return TimeRange(ends[0], ends[1], is_sorted=bool(is_sorted), **told)
+        return range_of(
+            since,
+            until,
+            is_sorted=is_sorted,
+            time_format=time_format,
+            time_field=time_field,
+            names=("--since", "--until"),
+        )
     except ValueError as error:
         raise UsageError(str(error)) from None
 

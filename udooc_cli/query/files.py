@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from udooc_cli.errors import UdzError
 from udooc_cli.query.reading.reader import paced
-from udooc_cli.query.reading.steps import Gap, error_for, in_order
+from udooc_cli.query.reading.steps import Gap, Work, error_for, in_order
 from udooc_cli.query.stretch import Stretch
 
 TYPE_CHECKING = False
@@ -14,14 +14,16 @@ if TYPE_CHECKING:
     from udooc_cli.foreign.intake import Intake
     from udooc_cli.query.query import Hits, Query
     from udooc_cli.query.reading.reader import Reading
-    from udooc_cli.query.reading.steps import Work
+    from udooc_cli.query.reading.steps import Step
 
 # As in grep, a NUL this early makes the whole file binary, and a later one only the rest.
 _BINARY_TEST_SIZE = 96 << 10
 
 
 class FileSearch:
-    def __init__(self, intake: Intake, query: Query, reading: Reading) -> None:
+    def __init__(self, intake: Intake, query: Query, reading: Reading, header: bytes = b"") -> None:
+        """The text is known to start with `header`, which is not searched."""
+        self._header = header
         self._intake, self._query, self._reading = intake, query, reading
         self._text = Stretch(query, starts_file=True)
         self._is_abandoned = False
@@ -55,7 +57,15 @@ class FileSearch:
     def _results(self) -> Iterator[Stretch | Gap | None]:
         intake, needles = self._intake, self._query.needles_for_skipping()
         steps = paced(self._reading.steps(intake, needles, self._warn_of), intake, 0)
-        return in_order(self._reading.pool, steps, self._search)
+        return in_order(self._reading.pool, self._after_header(steps), self._search)
+
+    def _after_header(self, steps: Iterator[Step]) -> Iterator[Step]:
+        left = len(self._header)
+        self._text.jump(left, self._header.count(b"\n"), starts_line=True)
+        for step in steps:
+            if left and isinstance(step, Work):
+                step, left = Work.of_text(step.decode()[left:]), max(left - step.size, 0)
+            yield step
 
     def _warn_of(self, encoding: str) -> None:
         remedy = f"`udz cat --any FILE | iconv -f {encoding} -t UTF-8` converts it"

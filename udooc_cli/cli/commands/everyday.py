@@ -68,13 +68,15 @@ CAT = _command(
 
     No FILE, or -, means stdin. N is a size, such as 4096, 64K or 4MiB.
 
-    TIME is a date, perhaps with a time and a zone, as in '2024-03-05 14:30+01:00', or a span such
-    as '2h ago'. With --since or --until, files of any format are read, as with --any.""",
+    TIME is a date, perhaps with a time and a zone, as in '2024-03-05 14:30+01:00'; or 14:30,
+    'yesterday 14:30', '2h ago' or a stamp from the log. --until also takes a span, such as +5m.
+    With a range, --header or --merge, files of any format are read, as with --any.""",
     "udz cat app.log.udz | less",
     "udz cat corpus.udz --offset 700M --length 4K",
     "udz cat --follow --lines -10: app.log.udz",
     "udz cat --any app.log.2.gz app.log.1.udz app.log",
     "udz cat --since '2024-03-05 14:30' --until '2024-03-05 15:00' app.log*",
+    "udz cat --merge -H --since 14:30 --until +5m web.log.udz db.log.gz",
     stdout=True,
 )
 TEST = _command(

@@ -128,6 +128,13 @@ _TABLE = {
             value="STRPTIME",
         ),
         Flag("--time-field", "time_field", "The column or key that has the time.", value="NAME"),
+        Flag("--header", "header", "Print a table's header first, and only once."),
+        Flag("--merge", "merge", "Write all the logs as one, in order of time."),
+        Flag(
+            "-H --with-filename",
+            "with_names",
+            "With --merge, put its file's name before each line.",
+        ),
     ),
     "decompress cat filter": (
         Flag("--pass-through", "pass_through", "Copy input that is not udz unchanged."),

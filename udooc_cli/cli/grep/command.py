@@ -101,7 +101,7 @@ _FILES = (
     ),
     Flag("--exclude-dir", "folder_globs", "Pass over such folders.", value="GLOB", repeats=True),
 )
-_SHARED = (*TIME_FLAGS, "--threads")
+_SHARED = (*TIME_FLAGS, "--header", "--threads")
 
 
 def _run(operands: list[str], chosen: Chosen) -> int:
@@ -117,7 +117,8 @@ COMMAND = Command(
 
     Each FILE is udz, gzip, bzip2, xz, lzma, zstd, a zip of one file, or plain, whatever its name.
     No FILE, or -, means stdin. TIME is a date, perhaps with a time and a zone, as in
-    '2024-03-05 14:30+01:00', or a span such as '2h ago'.
+    '2024-03-05 14:30+01:00'; or 14:30, 'yesterday 14:30', '2h ago' or a stamp from the log.
+    --until also takes a span, such as +5m.
 
     The exit status is 0 if a line was selected, 1 if none was, and 2 on trouble, which includes
     any part of a file that could not be searched.""",

@@ -46,6 +46,7 @@ class GrepOptions:
         self.separator: str | None = chosen.get("separator", "--") if has_context else None
         self.color = _wants_color(chosen.get("color", "never"))
         self.pool = Pool(chosen.get("threads", default_threads()), keep_caller_free=True)
+        self.header = "header" in chosen
         self.times = time_range_of(chosen)
         context: int = chosen.get("context", 0)
         self.query = Query(

@@ -53,6 +53,11 @@ class _Run:
         self._printer = Printer(options, output.write)
         self._output_status = os.fstat(output.fd)
         self._has_selected = self._has_trouble = False
+        self._headers = None
+        if options.header:
+            from udooc_cli.cli.headers import Headers
+
+            self._headers = Headers(options.pool, say)
 
     def search_all(self) -> int:
         options = self._options
@@ -68,6 +73,8 @@ class _Run:
                 self._report_unreadable(name, error)
             if options.quiet and self._has_selected:
                 return EXIT_SELECTED
+        if options.times and not options.quiet and (remark := options.times.coverage.remark()):
+            say(remark)
         if self._has_trouble:
             return EXIT_TROUBLE
         return EXIT_SELECTED if self._has_selected else EXIT_NONE
@@ -105,11 +112,14 @@ class _Run:
 
     def _search_of(self, file: Input, reading: Reading) -> FileSearch:
         query, times = self._options.query, self._options.times
+        header, shown = self._headers.take(file) if self._headers else (b"", b"")
+        if self._options.prints_lines:
+            self._printer.write_lines(self._printer.swapped(shown))
         if times is None:
-            return FileSearch(intake_of(file), query, reading)
+            return FileSearch(intake_of(file), query, reading, header)
         from udooc_cli.query.times.search import RangeSearch
 
-        return RangeSearch(intake_of(file), query, reading, times)
+        return RangeSearch(intake_of(file), query, reading, times, header)
 
     def _would_read_own_output(self, file: Input) -> bool:
         is_output = file.is_regular and identity(file.status) == identity(self._output_status)

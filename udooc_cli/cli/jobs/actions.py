@@ -25,6 +25,12 @@ def _task_for(paths: list[str], options: Options) -> Task:
         from udooc_cli.cli.jobs.converting import Converting
 
         return Converting(paths, options)
+    if options.times or options.header:
+        from udooc_cli.cli.jobs.excerpting import Excerpting, Merging
+
+        if options.times and options.merge:
+            return Merging(paths, options, options.times)
+        return Excerpting(paths, options)
     from udooc_cli.cli.jobs.coding import Coding
 
     return Coding(paths, options)

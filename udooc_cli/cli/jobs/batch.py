@@ -32,6 +32,9 @@ class Task:
     def catch_up(self) -> None:
         """Do whatever has been put off."""
 
+    def conclude(self) -> None:
+        """After the last file, unless the run was cut short."""
+
     def finish(self) -> bool:
         """False if something failed that `do` did not raise."""
         return True
@@ -59,6 +62,7 @@ def run_batch(
                 batch.do_folder(path)
             else:
                 batch.do_file(path)
+        task.conclude()
     finally:
         finished = task.finish()
     return 0 if finished and not batch.failed else EXIT_FAILED

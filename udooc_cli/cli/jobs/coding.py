@@ -165,8 +165,6 @@ class Coding(Task):
 
     def _data(self, source: Input, output: Output, progress: transfer.Progress) -> Iterator[bytes]:
         options = self.options
-        if options.times:
-            return transfer.lines_in_range(source, options, options.times)
         follows = options.follow and source.is_regular and not self._paths_left
         if not (follows or options.part or options.pass_through or options.any_format):
             return transfer.decoded(source, options, progress, options.repair_warner(source.name))

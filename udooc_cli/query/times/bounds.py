@@ -10,9 +10,13 @@ from __future__ import annotations
 import time
 from bisect import bisect_left
 
+from udooc_cli.kernels import _native
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from datetime import date, datetime, timedelta
+
+    from udooc_cli.query.times.stamps import Format
 
     # Seconds since 1970, nanoseconds, and whether it is an instant.
     Moment = tuple[int, int, bool]
@@ -35,11 +39,46 @@ _UNITS = {
         3600: "h hr hrs hour hours",
         DAY: "d day days",
         7 * DAY: "w week weeks",
+        # A twelfth of 365.25 days, as journalctl has it.
+        2_629_800: "month months",
+        12 * 2_629_800: "y year years",
     }.items()
     for name in names.split()
 }
 _LONGEST_TEXT = 100
-_EXAMPLES = "2024-03-05, '2024-03-05 14:30', 2024-03-05T14:30:00+01:00 or '2h ago'"
+_EXAMPLES = "2024-03-05, '2024-03-05 14:30', 2024-03-05T14:30:00+01:00, 14:30 or '2h ago'"
+
+
+class Coverage:
+    """What all the logs of one command span. It is kept only until a line is in the range."""
+
+    def __init__(self) -> None:
+        self.has_lines = False
+        # The earliest and the latest time in UTC, each with a zone in minutes to show it in.
+        self._ends: list[tuple[int, int | None]] = []
+
+    def add(self, stamps: bytearray, has_zones: bool) -> None:
+        if stamps and not self.has_lines:
+            earliest, latest, _, least, greatest = _native.extent_of(stamps)
+            zone = least * (least == greatest) if has_zones else None
+            ends = sorted([*self._ends, (earliest, zone), (latest, zone)], key=lambda end: end[0])
+            self._ends = [ends[0], ends[-1]]
+
+    def remark(self) -> str | None:
+        """For a command that has found no line in its range."""
+        if self.has_lines or not self._ends:
+            return None
+        first, last = (written(time + 60 * (zone or 0), zone) for time, zone in self._ends)
+        return f"no line is in the range; the times that were read run from {first} to {last}"
+
+
+def written(clock_seconds: int, zone: int | None, joint: str = " ") -> str:
+    """As ISO 8601. `zone` is in minutes."""
+    year, month, day, hour, minute, second = time.gmtime(clock_seconds)[:6]
+    text = f"{year:04}-{month:02}-{day:02}{joint}{hour:02}:{minute:02}:{second:02}"
+    if not zone:
+        return text + "Z" * (zone == 0)
+    return f"{text}{'-' if zone < 0 else '+'}{abs(zone) // 60:02}:{abs(zone) % 60:02}"
 
 
 class TimeRange:
@@ -51,10 +90,12 @@ class TimeRange:
         until: Moment | None,
         *,
         is_sorted: bool,
-        time_format: str | None = None,
-        time_field: str | None = None,
+        pattern: bytes = b"",
+        field: bytes | None = None,
     ) -> None:
-        self.is_sorted, self.time_format, self.time_field = is_sorted, time_format, time_field
+        """The user may have said how times are written, by a `pattern`, and in which `field`."""
+        self.is_sorted, self.pattern, self.field = is_sorted, pattern, field
+        self.coverage = Coverage()
         since, until = since or _EARLIEST, until or _LATEST
         if since[2] == until[2] and since > until:
             raise ValueError("the range of time ends before it starts")
@@ -71,6 +112,10 @@ class TimeRange:
                 stop = late.stop
         self.since: Bound = (since[0], start, *since[1:])
         self.until: Bound = (until[0], stop, *until[1:])
+
+    def fitted(self, format: Format, first_stamp: bytearray) -> TimeRange:
+        """The range for a log of this format that starts at this time. Raises TimesError."""
+        return self
 
 
 def seconds_of(clock: datetime) -> int:
@@ -127,11 +172,11 @@ def _moment(nanoseconds: int, is_instant: bool) -> Moment:
 
 
 def _parse(text: str) -> Moment:
-    text = " ".join(text.lower().split())
+    cased, text = text.strip(), " ".join(text.lower().split())
     if len(text) > _LONGEST_TEXT or not text.isascii():
         raise ValueError
     if text == "now" or text.endswith("ago"):
-        return _moment(time.time_ns() - (0 if text == "now" else _span(text[:-3])), True)
+        return _moment(time.time_ns() - (0 if text == "now" else span_of(cased[:-3])), True)
     if text in ("today", "yesterday"):
         midnight = datetime.combine(date.today() - timedelta(text != "today"), _EPOCH.time())
         return int(midnight.timestamp()), 0, True
@@ -167,13 +212,21 @@ def _zone(text: str) -> int:
     return {"+": 60, "-": -60}[text[:1]] * (60 * _number(hours, 2, 23) + _number(minutes, 2, 59))
 
 
-def _span(text: str) -> int:
-    """Such as "2h", "1.5 days" or "1h 30m", in nanoseconds."""
+def span_of(text: str) -> int:
+    """Such as "2h", "1.5 days" or "1h 30m", in nanoseconds. ValueError or KeyError if it is not.
+
+    M is a month, except after an hour, as in 1H30M.
+    """
     words = "".join(
         " " * (char.isalpha() != before.isalpha()) + char
         for before, char in zip(" " + text, text, strict=False)
     ).split()
-    pairs = zip(words[::2], words[1::2] or [""], strict=True)
+    units = [word.lower() for word in words[1::2]] or [""]
+    units = [
+        "month" if word == "M" and "h" not in units[:n] else units[n]
+        for n, word in enumerate(words[1::2])
+    ] or units
+    pairs = zip(words[::2], units, strict=True)
     return sum(_billionths(count) * _UNITS[unit] for count, unit in pairs)
 
 

@@ -18,9 +18,9 @@ from udooc_cli.query.times.log import Log
 from udooc_cli.query.times.pieces import pieces_of
 from udooc_cli.query.times.probes import Disorder, Extent
 from udooc_cli.query.times.selecting import Selector
-from udooc_cli.query.times.stamps import SLACK, Piece, TimesError
-from udooc_cli.query.times.survey import Survey, first_times
-from udooc_cli.query.times.tables import table_of
+from udooc_cli.query.times.stamps import SLACK, Piece
+from udooc_cli.query.times.survey import Survey, survey_of
+from udooc_cli.query.times.tables import SWAP_RETURN_AND_NEWLINE, table_of
 from udooc_cli.threads.pool import Pool
 
 TYPE_CHECKING = False
@@ -42,68 +42,72 @@ class _MustReadAll(Exception):
 
 
 def excerpts(
-    log: Log, wanted: TimeRange, warn: Callable[[str], None], *, numbered: bool
+    log: Log, wanted: TimeRange, warn: Callable[[str], None], *, numbered: bool, skipped: int = 0
 ) -> Iterator[Piece | Gap | None]:
     """Pieces in order, each with the runs of lines that are `kept`. Raises TimesError.
 
-    Unless they are to be `numbered`, their `lines_before` may count from any line.
+    Unless they are to be `numbered`, their `lines_before` may count from any line. Nothing is kept
+    of the log's first `skipped` bytes.
     """
     try:
-        text = log.seekable() if wanted.is_sorted else None
-        try:
-            first = first_times(text.steps_from(0) if text else log.preview())
-        except UdzError as error:
-            if not text or isinstance(error, TimesError):
-                raise
-            first, text = first_times(log.preview()), None
-        if first is None:
-            return
-        survey, checks_order = Survey(log, first, text), wanted.is_sorted
-        if text and survey.probes:
-            try:
-                stretch = _Stretch(text, survey, survey.probes, wanted, warn).checked(numbered)
-            except Disorder as disorder:
-                warn(f"{disorder}, so all of it is read")
-                checks_order = False
-            except (UdzError, _MustReadAll):
-                pass  # reading in order meets the same fault, and gets past it
-            else:
-                yield from stretch
-                return
-        yield from _from_whole(log, survey, wanted, warn, checks_order)
+        for piece in _selected(log, wanted, warn, numbered):
+            if isinstance(piece, Piece):
+                piece.keep_only_from(skipped)
+            yield piece
     finally:
         log.close()
+
+
+def _selected(
+    log: Log, wanted: TimeRange, warn: Callable[[str], None], numbered: bool
+) -> Iterable[Piece | Gap | None]:
+    if not (survey := survey_of(log, wanted, warn, may_bisect=wanted.is_sorted)):
+        return ()
+    wanted = wanted.fitted(survey.format, survey.first_stamp)
+    checks_order = wanted.is_sorted
+    if survey.text and survey.probes:
+        try:
+            return _Stretch(survey.text, survey, survey.probes, wanted).checked(numbered)
+        except Disorder as disorder:
+            warn(f"{disorder}, so all of it is read")
+            checks_order = False
+        except (UdzError, _MustReadAll):
+            pass  # reading in order meets the same fault, and gets past it
+    return _from_whole(log, survey, wanted, warn, checks_order)
+
+
+def kept_pieces(
+    log: Log, wanted: TimeRange, warn: Callable[[str], None], skipped: int
+) -> Iterator[Piece]:
+    """Those that have lines in the range. Damage is raised after all of them that it spares."""
+    gaps = []
+    for piece in excerpts(log, wanted, warn, numbered=False, skipped=skipped):
+        if isinstance(piece, Gap):
+            gaps.append(piece)
+        elif piece and piece.kept:
+            yield piece
+    if gaps:
+        raise error_for(gaps, "left out")
 
 
 def text_between(
     intake: Intake, reading: Reading, wanted: TimeRange, *, header: bool = False
 ) -> Iterator[bytes]:
-    """The entries themselves, after a table's `header` if that is wanted, whatever the range.
-
-    Damage is raised after all of them that it spares.
-    """
-    gaps, log, skipped = [], Log(intake, reading), 0
+    """The entries themselves, after a table's `header` if that is wanted, whatever the range."""
+    log, skipped = Log(intake, reading), 0
     if header and (table := table_of(log.preview())).header:
         skipped = table.header_size
         yield table.header
-    for piece in excerpts(log, wanted, reading.warn, numbered=False):
-        if isinstance(piece, Piece):
-            piece.keep_only_from(skipped)
-        if isinstance(piece, Gap):
-            gaps.append(piece)
-        elif piece and piece.kept:
-            yield _native.gather_runs(piece.text, piece.kept)
-    if gaps:
-        raise error_for(gaps, "left out")
+    for piece in kept_pieces(log, wanted, reading.warn, skipped):
+        text = _native.gather_runs(piece.text, piece.kept)
+        yield text.translate(SWAP_RETURN_AND_NEWLINE) if log.exchange else text
 
 
 def _from_whole(
     log: Log, survey: Survey, wanted: TimeRange, warn: Callable[[str], None], checks_order: bool
 ) -> Iterator[Piece | Gap | None]:
-    selector, extent = (
-        Selector(wanted, survey.format, survey.years.copy(), survey.first, warn),
-        Extent(),
-    )
+    selector = Selector(wanted, survey.format, survey.years.copy(), survey.first, survey.doubts)
+    extent = Extent()
     for piece in selector.select(pieces_of(log.steps(), lambda: selector.format, log.pool)):
         if checks_order and isinstance(piece, Piece) and piece.count:
             extent.add(piece.stamps, piece.traits)
@@ -117,16 +121,12 @@ def _from_whole(
 class _Stretch:
     """The part of a sorted log in which the range must lie."""
 
-    def __init__(
-        self,
-        text: Seekable,
-        survey: Survey,
-        probes: Probes,
-        wanted: TimeRange,
-        warn: Callable[[str], None],
-    ) -> None:
-        self._text, self._probes, self._wanted, self._warn = text, probes, wanted, warn
+    def __init__(self, text: Seekable, survey: Survey, probes: Probes, wanted: TimeRange) -> None:
+        self._text, self._probes, self._wanted, self._doubts = text, probes, wanted, survey.doubts
         low, self._years = probes.start_of(wanted)
+        if probes.has_doubts and not survey.doubts.has_told:
+            raise _MustReadAll
+        probes.note_span(wanted.coverage)
         self._start, self._first = low.offset if low else 0, low or survey.first
         self._stop = self._start
 
@@ -149,7 +149,7 @@ class _Stretch:
     def _pieces(self) -> Iterator[Piece]:
         probes, extent = self._probes, Extent()
         selector = Selector(
-            self._wanted, probes.format, self._years.copy(), self._first, self._warn
+            self._wanted, probes.format, self._years.copy(), self._first, self._doubts
         )
         limits = probes.extent.limits(self._wanted)
         extent.zones, extent.traits = set(probes.extent.zones), probes.extent.traits

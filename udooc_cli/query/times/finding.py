@@ -6,22 +6,26 @@ later one is part of its message. In a table or an object the order means nothin
 
 from __future__ import annotations
 
-from itertools import groupby, pairwise
+from itertools import pairwise
 
+from udooc_cli.kernels import _native
 from udooc_cli.query.times.bounds import DAY
 from udooc_cli.query.times.places import (
-    DELIMITERS,
     LINE_START,
     Proposal,
-    column_names,
+    clock_proposals,
+    name_rank,
     proposals,
 )
 from udooc_cli.query.times.stamps import (
     AFTER_TEXT,
+    ANYWHERE,
     AT_KEY,
+    AT_PATH,
+    CLOCK_ONLY,
     DATE_ONLY,
     IN_CELL,
-    MOST_PLACES,
+    IN_WORD,
     NAMED_MONTH,
     NOTATIONS,
     SLACK,
@@ -31,9 +35,9 @@ from udooc_cli.query.times.stamps import (
     YEARLESS,
     Format,
     Piece,
-    Years,
     in_utc,
 )
+from udooc_cli.query.times.tables import DELIMITERS, Table, unfolded
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,40 +45,67 @@ if TYPE_CHECKING:
 
 # No other text looks like these, so they count wherever a log has its times.
 _UNMISTAKABLE = YEAR_FIRST | NAMED_MONTH | YEARLESS
-_USUAL_NAMES = (
-    *(b"timestamp", b"time", b"ts", b"t", b"datetime", b"date", b"eventtime", b"logtime"),
-    *(b"asctime", b"timelocal", b"timeiso8601", b"realtimetimestamp", b"createdat", b"created"),
-)
-_TELLING_PARTS = (b"time", b"date", b"stamp", b"epoch", b"creat", b"_ts", b"_at", b"millis")
+_CLOCK_NAME_PARTS = (b"time", b"clock", b"hour", b"zeit", b"heure", b"hora", b"tijd")
+_SPAN_NAME_PARTS = (b"dur", b"elaps", b"taken", b"total", b"run", b"wait", b"uptime", b"cpu")
+_DEADLINE_NAME_PARTS = (b"expir", b"due", b"deadline", b"birth", b"until", b"valid")
+# In a W3C log, this gives the date for the clocks that follow.
+_DATE_DIRECTIVE: Place = (AFTER_TEXT, 0, b"#Date: ", NOTATIONS)
 # A format is judged on about this much text.
 SAMPLE_SIZE = 1 << 16
 # So many stamps in one place are no accident, however many lines have none.
 _MANY = 8
 _STAMPS_JUDGED = 64
-# So many strays in a row, with no line of the known format after them, are another format.
-LONG_ROW = 20
-_FEW = 3
 
 
-class _Trial:
+class Sample:
+    """Whole lines, in which a row of the `table` is one line, and a `format` with no places yet."""
+
+    def __init__(self, text: bytes, table: Table, format: Format) -> None:
+        self.text = unfolded(text) if table.delimiter else text
+        self.table, self.format = table, format
+
+    def piece(self, place: Place, clock_place: Place | None = None) -> Piece:
+        return Piece(self.format.but(places=(place,), clock_place=clock_place), self.text)
+
+    def column_place(self, number: int, notations: int) -> Place:
+        if (delimiter := self.table.delimiter) == b" ":
+            return IN_WORD, number, b"", notations
+        return IN_CELL, number, delimiter, notations
+
+    def column_name(self, place: Place) -> bytes:
+        is_column = place[:3] == LINE_START or place == self.column_place(place[1], place[3])
+        names = self.table.names if self.table.delimiter else []
+        return names[place[1]] if is_column and place[1] < len(names) else b""
+
+
+class Trial:
     """What one place gives on a sample."""
 
-    def __init__(self, proposal: Proposal, sample: bytes) -> None:
+    def __init__(self, proposal: Proposal, sample: Sample) -> None:
         self.column, self.name, self.is_loose = proposal.column, proposal.name, proposal.is_loose
-        notations = proposal.notations
+        self.is_quoted, notations = proposal.is_quoted, proposal.notations
         if not notations & UNIX_TIME and not self.is_loose:
             notations |= _UNMISTAKABLE
-        piece = Piece(Format(((*proposal.spot, notations & ~DATE_ONLY),)), sample)
+        piece = sample.piece((*proposal.spot, notations & ~DATE_ONLY))
         self.has_clock = True
         if notations & DATE_ONLY:
-            dated = Piece(Format(((*proposal.spot, notations),)), sample)
+            dated = sample.piece((*proposal.spot, notations))
             self.has_clock = 2 * piece.count >= dated.count
             piece = piece if self.has_clock else dated
-        self.place, self.count, self.traits = piece.format.places[0], piece.count, piece.traits
-        judged = in_utc(piece.stamps[: _STAMPS_JUDGED * STAMP.size])
-        self._steps = sorted(later[1] - earlier[1] for earlier, later in pairwise(judged))
-        if judged and not self.name:
-            self._name_column(sample, judged[0][0])
+        self.place = piece.format.places[0]
+        is_row = sample.table.delimiter in piece.line_with(~0)
+        if not self.name and is_row and (name := sample.column_name(self.place)):
+            self.name, self.place = name, sample.column_place(self.place[1], self.place[3])
+        self.name_rank = name_rank(self.name)
+        self.clock_place: Place | None = None
+        self.clock_name, self.has_guessed_clock = b"", False
+        if not self.has_clock and piece.count:
+            piece = self._with_clock(sample, piece)
+        self.count, self.traits = piece.count, piece.traits
+        self.stamps = piece.stamps[: _STAMPS_JUDGED * STAMP.size]
+        self._steps = sorted(
+            later[1] - earlier[1] for earlier, later in pairwise(in_utc(self.stamps))
+        )
         # Whatever is under such a name is a time. But only JSON marks its keys beyond doubt:
         # "ts=" may be in a URL, and a first cell is the start of any line.
         if self.name_rank and self.place[0] == AT_KEY:
@@ -82,21 +113,41 @@ class _Trial:
         elif self.name_rank and not self.traits & UNIX_TIME:
             self.place = (*self.place[:3], NOTATIONS & ~UNIX_TIME)
 
-    def _name_column(self, sample: bytes, first_row: int) -> None:
-        kind, count, text, notations = self.place
-        is_first = (kind, count, text) == LINE_START
-        for delimiter in DELIMITERS if is_first else [text] * (kind == IN_CELL):
-            names = column_names(sample, first_row, delimiter) if delimiter in DELIMITERS else []
-            if count < len(names) and names[count]:
-                self.name, self.place = names[count], (IN_CELL, count, delimiter, notations)
-                return
+    def _with_clock(self, sample: Sample, dated: Piece) -> Piece:
+        """Joins the dates to a clock that stands apart from them, if nearly all lines have one."""
+        line, found = dated.line_with(DATE_ONLY), []
+        for proposal in clock_proposals(sample.format, line):
+            place = (*proposal.spot, CLOCK_ONLY)
+            name = proposal.name or sample.column_name(place)
+            piece = sample.piece(self.place, place)
+            if 10 * piece.count < 9 * dated.count or _has_part(name, _SPAN_NAME_PARTS):
+                continue
+            edges = sorted(_native.locate_stamp(line, piece.format.packed))
+            between = line[edges[1] : edges[2]].replace(b" on ", b"")
+            is_beside = (
+                len(between) < 8 and between.isascii() and between.lower() == between.upper()
+            )
+            is_beside &= not any(byte in b"0123456789" for byte in between)
+            is_named = _has_part(name, _CLOCK_NAME_PARTS)
+            is_lone_cell = not name and place == sample.column_place(place[1], CLOCK_ONLY)
+            is_sure = is_named or is_beside or (is_lone_cell and len(found) == 0)
+            found.append(((is_sure, name_rank(name), bool(name), -len(between)), name, piece))
+        if not found:
+            return dated
+        (self.has_clock, *_), self.clock_name, piece = max(found, key=lambda each: each[0])
+        self.clock_place, self.has_guessed_clock = piece.format.clock_place, not self.has_clock
+        self.name_rank = max(self.name_rank, name_rank(self.clock_name) * self.has_clock)
+        return piece
+
+    def agrees_with(self, other: Trial) -> bool:
+        """Whether its times are the other's, but for the year and the zone."""
+        times = dict(in_utc(other.stamps))
+        steps = [(time - times[at] + 2) % 900 for at, time in in_utc(self.stamps) if at in times]
+        return bool(steps) and max(steps) <= 4
 
     @property
-    def name_rank(self) -> int:
-        name = self.name.lower()
-        if name.translate(None, b"_-@$. ") in _USUAL_NAMES:
-            return 2
-        return any(part in name for part in _TELLING_PARTS)
+    def is_deadline(self) -> bool:
+        return _has_part(self.name, _DEADLINE_NAME_PARTS)
 
     @property
     def is_bare_number(self) -> bool:
@@ -123,17 +174,88 @@ class _Trial:
         is_full = 10 * self.count >= 9 * best_count
         depth = self.place[1] if self.place[0] != IN_CELL else 0
         return (
-            *(not self.is_bare_number, self.has_clock, is_full, self.name_rank, -depth),
+            *(not self.is_deadline, not self.is_bare_number, self.has_clock, is_full),
+            *(min(self.name_rank, 2), -depth, self.name_rank),
             *(any(self._steps), self.is_in_order, -self.column),
         )
 
 
-def find_format(sample: bytes) -> Format | None:
-    """`sample` is whole lines. None if they seem to have no times."""
-    lines = [line for line in sample.split(b"\n") if line.strip() and not line.startswith(b"#")]
+def _has_part(name: bytes, parts: tuple[bytes, ...]) -> bool:
+    return any(part in name.lower() for part in parts)
+
+
+def find_format(sample: Sample, field: bytes | None) -> tuple[Format, str] | None:
+    """None if the lines seem to have no times. With the format comes any reason to doubt it."""
+    best = _automatic(sample) if field is None else _in_field(sample, field)
+    if (undated := _undated(sample)) and (not best or 2 * best.count < undated.count):
+        return _completed(undated.format, sample), ""
+    if best is None:
+        return None
+    # A line that starts with a date and a time has a time of its own, unless it is in a cell.
+    is_table = best.name and best.place[0] == IN_CELL
+    covers_start = best.place[:3] == LINE_START and best.place[3] & _UNMISTAKABLE == _UNMISTAKABLE
+    is_alone = is_table or covers_start or field is not None
+    places = (best.place,) if is_alone else (best.place, (*LINE_START, _UNMISTAKABLE))
+    format = sample.format.but(places=places, clock_place=best.clock_place, name=best.name)
+    doubt = "its date and its time of day are far apart" * best.has_guessed_clock
+    if best.is_deadline and field is None:
+        doubt = "the only time that was found may not be that of the line"
+    return _completed(format, sample), doubt
+
+
+def _completed(format: Format, sample: Sample) -> Format:
+    """With its model, and with the delimiter if the lines are a table's rows."""
+    piece, table = Piece(format, sample.text), sample.table
+    model = piece.line_with(CLOCK_ONLY if format.lacks_dates else ~0)
+    stop = _native.locate_stamp(model, format.packed)[1]
+    after = model[stop:].removeprefix(b'"')
+    fills_cell = after[:1] in (table.delimiter, b"") and after[1:2] != b" "
+    has_quoting = (table.delimiter in (b",", b";") and fills_cell) or bool(
+        table.names and format.name
+    )
+    is_quoted = has_quoting and table.delimiter != b" " and not table.header.startswith(b"#sep")
+    return format.but(model=model, delimiter=table.delimiter * is_quoted)
+
+
+def _undated(sample: Sample) -> Piece | None:
+    """A W3C log whose lines have only clocks."""
+    if _DATE_DIRECTIVE[2] not in sample.text or sample.format.pattern:
+        return None
+    names = sample.table.names
+    if b"date" in names:
+        return None
+    place = (IN_WORD, names.index(b"time") if b"time" in names else 0, b"", CLOCK_ONLY)
+    piece = Piece(sample.format.but(places=(place, _DATE_DIRECTIVE)), sample.text)
+    is_dated_first = piece.count and not STAMP.unpack_from(piece.stamps)[-1] & CLOCK_ONLY
+    return piece if is_dated_first and piece.traits & CLOCK_ONLY else None
+
+
+def _in_field(sample: Sample, field: bytes) -> Trial | None:
+    names = sample.table.names if sample.table.delimiter else []
+    numbers = [n for n, name in enumerate(names) if name == field]
+    numbers = numbers or [n for n, name in enumerate(names) if name.lower() == field.lower()]
+    if not numbers and field.isdigit() and 0 < len(field) < 9 and int(field):
+        numbers = [int(field) - 1]
+    spots = [(AT_PATH, 0, field), (AFTER_TEXT, 0, field + b"="), (AFTER_TEXT, 0, field + b">")]
+    if numbers:
+        is_table = sample.table.delimiter
+        spots = [sample.column_place(numbers[0], 0)[:3] if is_table else (IN_WORD, numbers[0], b"")]
+    trials = []
+    for spot in spots:
+        (proposal := Proposal(spot, 0, field)).notations = NOTATIONS
+        trials.append(Trial(proposal, sample))
+    best = max(trials, key=lambda trial: trial.count)
+    if best.count:
+        return best
+    # The field may be the clock for a date that is elsewhere.
+    return next((trial for trial in trials_on(sample) if trial.clock_name == field), None)
+
+
+def _automatic(sample: Sample) -> Trial | None:
+    lines = [line for line in sample.text.split(b"\n") if line.strip() and line[:1] != b"#"]
     unindented = sum(not line[:1].isspace() for line in lines)
 
-    def is_common(trial: _Trial) -> bool:
+    def is_common(trial: Trial) -> bool:
         if trial.is_loose:
             return 2 * trial.count > (unindented or len(lines))
         if not trial.has_clock or (trial.is_bare_number and trial.column):
@@ -141,28 +263,54 @@ def find_format(sample: bytes) -> Format | None:
         starts_line = trial.place[:3] == LINE_START and not trial.is_bare_number
         return starts_line or trial.count >= _MANY or 10 * trial.count >= (unindented or len(lines))
 
-    trials = [trial for trial in _trials(sample) if is_common(trial)]
-    if not trials:
-        return None
-    best = _best([trial for trial in trials if not trial.is_loose] or trials)
+    trials = [trial for trial in trials_on(sample) if is_common(trial)]
+    best = _best_of_common(trials, sample, len(lines)) if trials else None
+    if sample.format.pattern and not (best and (best.name or best.place[:3] == LINE_START)):
+        anywhere = Trial(Proposal((ANYWHERE, 0, b""), 0), sample)
+        is_missed = not best or (anywhere.count > best.count and sample.piece(best.place).strays)
+        return anywhere if anywhere.count and is_missed else best
+    return best
+
+
+def _best_of_common(trials: list[Trial], sample: Sample, lines: int) -> Trial:
+    # Where there are names, a stamp with none is in the midst of some value.
+    most = max(trial.count for trial in trials)
+    if any(t.name and not t.is_bare_number and 2 * t.count >= most for t in trials):
+        is_all_named = (
+            bool(sample.table.delimiter and sample.table.names) or sample.text[:1] == b"{"
+        )
+        trials = [
+            trial
+            for trial in trials
+            if trial.name or trial.place[:3] == LINE_START or not (is_all_named or trial.is_quoted)
+        ]
+    best = best_of([trial for trial in trials if not trial.is_loose] or trials)
     for loose in (trial for trial in trials if trial.is_loose and not best.name):
         is_apache = loose.place == (AFTER_TEXT, 0, b"[", NAMED_MONTH) and best.traits & NAMED_MONTH
-        has_all = 20 * loose.count >= 19 * len(lines) > 20 * best.count and loose.is_in_order
+        has_all = 20 * loose.count >= 19 * lines > 20 * best.count and loose.is_in_order
         if best.place[:3] != LINE_START and (is_apache or has_all):
             best = loose
-    # A line that starts with a date and a time has a time of its own, unless it is in a cell.
-    is_table = best.name and best.place[0] == IN_CELL
-    covers_start = best.place[:3] == LINE_START and best.place[3] & _UNMISTAKABLE == _UNMISTAKABLE
-    start = (*LINE_START, _UNMISTAKABLE)
-    return Format((best.place,) if is_table or covers_start else (best.place, start))
+    # A stamp with no year loses to an earlier one that says the same and more.
+    for other in (trial for trial in trials if best.traits & YEARLESS and trial.has_clock):
+        is_fuller = not other.traits & YEARLESS and other.count >= best.count
+        if is_fuller and other.column < best.column and other.agrees_with(best):
+            return other
+    return best
 
 
-def _trials(sample: bytes) -> list[_Trial]:
-    trials = (_Trial(proposal, sample) for proposal in proposals(sample))
+def trials_on(sample: Sample) -> list[Trial]:
+    found = proposals(sample.format, sample.text)
+    # Under a plain name, a number may be a Unix time of any year.
+    for number, name in enumerate(sample.table.names if sample.table.delimiter else []):
+        spot = sample.column_place(number, 0)[:3]
+        if name_rank(name) == 3 and all(each.spot != spot for each in found):
+            found.append(Proposal(spot, len(sample.text), name))
+            found[-1].notations = UNIX_TIME
+    trials = (Trial(proposal, sample) for proposal in found)
     return [trial for trial in trials if trial.count and trial.is_credible]
 
 
-def _best(trials: list[_Trial]) -> _Trial:
+def best_of(trials: list[Trial]) -> Trial:
     most = max(trial.count for trial in trials)
     starters = [t for t in trials if t.place[:3] == LINE_START and t.has_clock]
     has_names = any(trial.name and not trial.is_bare_number for trial in trials)
@@ -180,68 +328,3 @@ def _best(trials: list[_Trial]) -> _Trial:
         named = [trial for trial in trials if trial.name] or trials
         return max(named, key=lambda trial: trial.merit(most))
     return first
-
-
-def second_place(
-    format: Format, sample: bytes, previous: int | None, years: Years
-) -> tuple[Place | None, bool]:
-    """Whether strays are lines in another format, and not dates in the messages of other lines.
-
-    `sample` starts with a stray, and `previous` is the time of the line before. They are another
-    format if they keep the log in order, or if they go on and on. Returns their place if so, and
-    whether the answer is a guess.
-    """
-    known = {offset for offset, _ in in_utc(Piece(format, sample).stamps)}
-    rest, offset = [], 0
-    for line in sample.split(b"\n"):
-        rest += [line] * (offset not in known and not line[:1].isspace())
-        offset += len(line) + 1
-    trials = [
-        trial for trial in _trials(b"\n".join(rest)) if trial.has_clock and not trial.is_loose
-    ]
-    is_guess = False
-    for _ in range(_FEW if len(format.places) < MOST_PLACES else 0):
-        if not trials:
-            break
-        trials.remove(trial := _best(trials))
-        # Only as it was seen, since messages of the first format may have dates in that place.
-        place = (*trial.place[:3], trial.traits & NOTATIONS)
-        piece = Piece(Format((*format.places, place), format.order), sample)
-        rows = _rows(in_utc(years.copy().stamps_of(piece)), known, previous)
-        total, fitting = sum(row.count for row in rows), sum(r.count for r in rows if r.fits)
-        if total >= (1 if trial.name_rank == 2 else _FEW) and 10 * fitting >= 9 * total:
-            return place, False
-        long_rows = [row for row in rows if row.count >= LONG_ROW]
-        if any(row.is_open or row.fits for row in long_rows):
-            return place, not all(row.fits for row in long_rows)
-        is_guess |= bool(long_rows)
-    return None, is_guess
-
-
-class _Row:
-    """The times of strays that follow one another, between those of two known lines."""
-
-    def __init__(self, before: int | None, times: list[int], after: int | None) -> None:
-        self.count, self.is_open = len(times), before is None or after is None
-        # Where one format gives way to another, the zone may change too.
-        slack = 1 if self.count < _FEW else SLACK
-        edge_slack = DAY if self.is_open and self.count >= _FEW else slack
-        edges = [(before, times[0]), (times[-1], after)]
-        self.fits = all(later >= earlier - slack for earlier, later in pairwise(times)) and all(
-            earlier is None or later is None or later >= earlier - edge_slack
-            for earlier, later in edges
-        )
-
-
-def _rows(times: list[tuple[int, int]], known: set[int], previous: int | None) -> list[_Row]:
-    groups = [
-        (is_known, [seconds for _, seconds in group])
-        for is_known, group in groupby(times, key=lambda each: each[0] in known)
-    ]
-    befores = [previous, *(group[-1] for _, group in groups)]
-    afters = [*(group[0] for _, group in groups[1:]), None]
-    return [
-        _Row(before, group, after)
-        for before, (is_known, group), after in zip(befores, groups, afters, strict=False)
-        if not is_known
-    ]

@@ -10,7 +10,7 @@ from io import BytesIO
 from time import monotonic
 
 from udooc_cli.errors import UdzError
-from udooc_cli.foreign.detection import format_of
+from udooc_cli.foreign.detection import format_of, original_time
 from udooc_cli.foreign.intake import Intake
 from udooc_cli.query.reading.reader import paced
 from udooc_cli.query.reading.steps import Work
@@ -34,21 +34,28 @@ _SHORTEST_WAIT, _LONGEST_WAIT = 1.0, 5.0
 _BRIEF_WAIT = 0.05
 # A log of no more than this is not worth probing.
 _SMALL_SIZE = 1 << 20
+# Enough for the time in the header of a gzip file.
+_START_SIZE = 16
 
 
 class Log:
     def __init__(self, intake: Intake, reading: Reading, exchange: bytes | None = None) -> None:
         """`exchange` is a table by which the text is translated, to make its line ends newlines."""
-        self._intake, self._reading, self._exchange = intake, reading, exchange
-        self.pool, self.file_time = reading.pool, intake.file_time
+        self._intake, self._reading, self.exchange = intake, reading, exchange
+        self.pool = reading.pool
+        self._start = b""
         self._aside: IO[bytes] = BytesIO()
+
+    def file_time(self) -> float:
+        """When its text was last written. Ask only once reading has begun."""
+        return original_time(self._start, self._intake.file_time())
 
     def close(self) -> None:
         self._aside.close()
 
     def seekable(self) -> Seekable | None:
         """None if it cannot seek, or had better be read in order."""
-        if not (source := self._intake.source) or self._exchange:
+        if not (source := self._intake.source) or self.exchange:
             return None
         from udooc_cli.query.times.seekable import seekable_text
 
@@ -84,10 +91,12 @@ class Log:
         if source := intake.source:
             source.expect(source.size())
             intake.resume()
+        if not self._start and (intake.ahead or intake.look_further(_START_SIZE)):
+            self._start = intake.ahead[:_START_SIZE]
         for step in self._reading.steps(intake):
             yield (
-                _translated(step, self._exchange)
-                if self._exchange and isinstance(step, Work)
+                _translated(step, self.exchange)
+                if self.exchange and isinstance(step, Work)
                 else step
             )
 

@@ -20,7 +20,39 @@ def pieces_of(
 
     A worker reads the lines that lie within its step. A line that straddles steps is a piece too.
     """
+    return _in_whole_rows(_in_whole_lines(steps, format_now, pool, offset))
 
+
+def _in_whole_rows(pieces: Iterator[Piece | Gap | None]) -> Iterator[Piece | Gap | None]:
+    """A worker cannot know that its step starts within a quoted cell. If so, it is read again."""
+    held: Piece | None = None
+    for piece in pieces:
+        if held and isinstance(piece, Piece):
+            piece, held = _like(held, b"".join([held.text, piece.text]), 0), None
+        elif held and piece:
+            yield held
+            held = None
+        if isinstance(piece, Piece) and piece.open_row < piece.size:
+            held = _like(piece, bytes(piece.text[piece.open_row :]), piece.open_row)
+            piece = _like(piece, bytes(piece.text[: piece.open_row]), 0)
+            held.lines_before += piece.newlines
+            if not piece.size:
+                continue
+        yield piece
+    if held:
+        yield held
+
+
+def _like(piece: Piece, text: bytes, start: int) -> Piece:
+    """A piece of `text`, which begins `start` bytes into this one."""
+    other = Piece(piece.format, text)
+    other.offset, other.lines_before = piece.offset + start, piece.lines_before
+    return other
+
+
+def _in_whole_lines(
+    steps: Iterable[Step], format_now: Callable[[], Format], pool: Pool, offset: int
+) -> Iterator[Piece | Gap | None]:
     lines = 0
 
     def read(work: Work) -> tuple[bytes, Piece, bytes]:

@@ -13,11 +13,21 @@ from itertools import pairwise
 from udooc_cli.errors import UdzError
 from udooc_cli.kernels import _native
 from udooc_cli.query.times.bounds import DAY, repeated_hour
-from udooc_cli.query.times.stamps import HAS_NO_ZONE, HAS_ZONE, SLACK, STAMP, Piece, in_utc
+from udooc_cli.query.times.stamps import (
+    DAY_FIRST,
+    EITHER_FIRST,
+    HAS_NO_ZONE,
+    HAS_ZONE,
+    MONTH_FIRST,
+    SLACK,
+    STAMP,
+    Piece,
+    in_utc,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from udooc_cli.query.times.bounds import Bound, TimeRange
+    from udooc_cli.query.times.bounds import Bound, Coverage, TimeRange
     from udooc_cli.query.times.seekable import Seekable
     from udooc_cli.query.times.stamps import Format, Years
 
@@ -85,6 +95,9 @@ class Probes:
         self._pieces = {first.offset: first}
         # Whether some probe found no time, as in a part that is damaged or in another format.
         self.is_blind = False
+        # Whether some probe met lines unlike the first, which only reading in order can judge.
+        self.has_doubts = False
+        self._known_traits = first.traits | DAY_FIRST | MONTH_FIRST | EITHER_FIRST
         for share in _SPREAD:
             self._probe(text.handy_offset(int(share * text.size), 0, text.size))
         self._probe(text.size)
@@ -134,6 +147,11 @@ class Probes:
             if not any(self._probe(at) for at in (guess, (guess + high) // 2)):
                 ceiling = guess  # which can only make the search start earlier than it might
 
+    def note_span(self, coverage: Coverage) -> None:
+        years = self._years.copy()
+        for _, piece in sorted(self._pieces.items()):
+            coverage.add(years.stamps_of(piece), piece.traits & HAS_ZONE > 0)
+
     def require_later(self, offset: int, extent: Extent) -> None:
         """Raises Disorder unless the probes from `offset` on can follow the lines of `extent`."""
         for piece, time, _ in self._in_order():
@@ -163,9 +181,10 @@ class Probes:
                 )
             except UdzError:
                 break
+            self.has_doubts |= bool(piece.unread or piece.traits & ~self._known_traits)
             if piece.count:
                 self._pieces[piece.offset] = piece
-                self.format = self.format.with_order_in(piece.traits)
+                self.format = self.format.with_order_in(piece)
                 return True
             if (first, True) == (start, first + size >= stop):
                 return False  # there is nothing here to miss

@@ -27,8 +27,10 @@ if TYPE_CHECKING:
 class RangeSearch(FileSearch):
     """A piece knows its place in the file, so a worker's stretch counts from the file's start."""
 
-    def __init__(self, intake: Intake, query: Query, reading: Reading, wanted: TimeRange) -> None:
-        super().__init__(intake, query, reading)
+    def __init__(
+        self, intake: Intake, query: Query, reading: Reading, wanted: TimeRange, header: bytes = b""
+    ) -> None:
+        super().__init__(intake, query, reading, header)
         self._wanted = wanted
         self._error: UdzError | None = None
 
@@ -42,7 +44,9 @@ class RangeSearch(FileSearch):
         query, reading = self._query, self._reading
         log = Log(self._intake, reading, SWAP_NUL_AND_NEWLINE if query.null_data else None)
         try:
-            for piece in excerpts(log, self._wanted, reading.warn, numbered=query.numbered):
+            for piece in excerpts(
+                log, self._wanted, reading.warn, numbered=query.numbered, skipped=len(self._header)
+            ):
                 if not isinstance(piece, Piece) or piece.kept:
                     yield piece
         except UdzError as error:

@@ -6,15 +6,26 @@ from bisect import bisect_left
 
 from udooc_cli.kernels import _native
 from udooc_cli.query.times.bounds import DAY
-from udooc_cli.query.times.finding import LONG_ROW, SAMPLE_SIZE, second_place
-from udooc_cli.query.times.stamps import HAS_NO_ZONE, STAMP, Format, Piece, TimesError, in_utc
+from udooc_cli.query.times.finding import SAMPLE_SIZE
+from udooc_cli.query.times.stamps import (
+    HAS_NO_ZONE,
+    HAS_ZONE,
+    STAMP,
+    Format,
+    Piece,
+    TimesError,
+    in_utc,
+    shown,
+)
+from udooc_cli.query.times.strays import LONG_ROW, second_place
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
+    from collections.abc import Iterable, Iterator
 
     from udooc_cli.query.reading.steps import Gap
     from udooc_cli.query.times.bounds import TimeRange
+    from udooc_cli.query.times.doubts import Doubts
     from udooc_cli.query.times.stamps import Years
 
 _OTHER_FORMAT = "its lines seem to have their times in more than one way, and udz had to guess"
@@ -31,11 +42,11 @@ class Selector:
         format: Format,
         years: Years,
         first: Piece,
-        warn: Callable[[str], None],
+        doubts: Doubts,
     ) -> None:
         """`first` has the first time that will be met. Any lines before that go with it."""
-        self._wanted, self.format, self.years, self._warn = wanted, format, years, warn
-        self._first = first
+        self._wanted, self.format, self.years = wanted, format, years
+        self._first, self._doubts = first, doubts
         self._last_stamp: bytearray | None = None
         self._is_kept = False
         self._pieces_with_strays = 0
@@ -67,19 +78,22 @@ class Selector:
         while True:
             if piece.format is not self.format:
                 piece.read(self.format)
-            self.format = self.format.with_order_in(piece.traits)
+            self.format = self.format.with_order_in(piece)
             if piece.format is self.format and not self._adds_place(piece, following):
                 break
-        self.format.require_order(piece.traits)
+        self.format.require_order(piece)
         if self._last_stamp is None:
             first = piece if piece.count else self._first
             first.read(self.format)
             self._keep(self.years.copy().stamps_of(first)[: STAMP.size], 0)
         piece.stamps = self.years.stamps_of(piece)
+        self._doubts.judge_piece(piece, self._last_stamp, self.years)
         piece.kept = self._keep(piece.stamps, len(piece.text))
+        self._wanted.coverage.has_lines |= bool(piece.kept)
+        self._wanted.coverage.add(piece.stamps, piece.traits & HAS_ZONE > 0)
         self._last_stamp = piece.stamps[-STAMP.size :] or self._last_stamp
         if piece.kept and piece.traits & HAS_NO_ZONE and self._wanted.ends_in_repeated_hour:
-            self._warn(_REPEATED_HOUR)
+            self._doubts.warn(_REPEATED_HOUR)
         return piece
 
     def _keep(self, stamps: bytearray, size: int) -> bytes:
@@ -89,11 +103,12 @@ class Selector:
 
     def _adds_place(self, piece: Piece, following: list[Piece]) -> bool:
         """Whether strays of the piece turn out to be in a second format, which is then added."""
-        if not piece.strays:
+        if not piece.strays or self._wanted.field is not None:
             return False
         offsets = memoryview(piece.stamps).cast("Q")[:: STAMP.size // 8]
         # Strays here and there are mostly dates in messages, so they are judged ever more seldom.
         is_due = self._pieces_with_strays.bit_count() == 1
+        is_due |= piece.unread > 0 and not self._doubts.has_told
         for start in sorted(set(piece.row_starts)):
             sample = _sample([piece.text[start:], *(each.text for each in following)])
             seen = Piece(self.format, sample)
@@ -106,9 +121,9 @@ class Selector:
                 self.format, sample, previous[0][1] if previous else None, self.years
             )
             if is_guess:
-                self._warn(_OTHER_FORMAT)
+                self._doubts.tell(f"{_OTHER_FORMAT} at {shown(piece.line_at(start))}")
             if place and place not in self.format.places:
-                self.format = Format((*self.format.places, place), self.format.order)
+                self.format = self.format.but(places=(*self.format.places, place))
                 self._pieces_with_strays = 1
                 return True
         return False

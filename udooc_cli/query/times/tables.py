@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from udooc_cli.errors import UdzError
-from udooc_cli.kernels import _native
 from udooc_cli.query.reading.steps import Work
+from udooc_cli.query.times.stamps import Format
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,12 +16,18 @@ DELIMITERS = (b"\t", b",", b";", b"|")
 BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 # Zeek's logs, and W3C's, name their columns in a comment.
 _FIELDS_MARKS = (b"#fields\t", b"#Fields: ")
+SWAP_RETURN_AND_NEWLINE = bytes.maketrans(b"\r\n", b"\n\r")
 _ROWS_COMPARED, _MOST_TITLES = 24, 8
-_HEADER_REACH = 1 << 20
+_HEADER_REACH, _MOST_HEADER_LINES = 1 << 20, 1 << 13
 
 
 def outside_quotes(text: bytes) -> bytes:
     return b"".join(text.split(b'"')[::2])
+
+
+def has_only_returns(start: bytes) -> bool:
+    """Whether a text that starts so ends its lines with CR alone, as old Macs did."""
+    return start.find(b"\n", 0, -1) < 0 <= start.find(b"\r", 0, -2)
 
 
 def unfolded(sample: bytes) -> bytes:
@@ -53,7 +59,8 @@ class Table:
     """
 
     def __init__(self, sample: bytes) -> None:
-        lines = unfolded(sample).split(b"\n")
+        text = sample.translate(SWAP_RETURN_AND_NEWLINE) if has_only_returns(sample) else sample
+        lines = unfolded(text).split(b"\n", _MOST_HEADER_LINES)
         comments = next((n for n, line in enumerate(lines) if not _is_comment(line)), len(lines))
         body = lines[comments : comments + _ROWS_COMPARED]
         self.delimiter, self.width = _layout([row for row in body if not _is_comment(row)])
@@ -66,18 +73,22 @@ class Table:
         elif comments and self.delimiter and self._is_row(last := lines[comments - 1]):
             self.names = cells_of(last, self.delimiter)
         elif body:
-            titles = next((n for n, row in enumerate(body[:_MOST_TITLES]) if self._is_row(row)), 0)
+            titles = next((n for n, row in enumerate(body[:_MOST_TITLES]) if self._is_wide(row)), 0)
             if not _is_data(body[titles], body[titles + 1 :]):
                 self.names = cells_of(body[titles], self.delimiter or b"\n")
                 count += titles + 1
         self.header_size = min(sum(len(line) + 1 for line in lines[:count]), len(sample))
         self.header = sample[: self.header_size]
-        self.rows = [row for row in lines[count:][:_ROWS_COMPARED] if self._is_row(row)]
 
     def _is_row(self, line: bytes) -> bool:
-        cells = cells_of(line, self.delimiter or b"\n")
-        # A spreadsheet pads a title with empty cells.
-        return len(cells) == self.width and sum(map(bool, cells)) >= min(self.width - 1, 2)
+        return len(cells_of(line, self.delimiter)) == self.width
+
+    def _is_wide(self, line: bytes) -> bool:
+        """A title is not, even if a spreadsheet has padded it with empty cells."""
+        filled = sum(map(bool, cells_of(line, self.delimiter or b"\n")))
+        return filled >= min(self.width - (self.width > 2), max(self.width // 2 + 1, 4)) or (
+            line[:1] == self.delimiter and filled == self.width - 1
+        )
 
 
 def _is_comment(line: bytes) -> bool:
@@ -98,7 +109,7 @@ def _is_data(line: bytes, following: list[bytes]) -> bool:
     """A name may be a date, but then the row below it has numbers, not dates."""
     if line.removeprefix(BYTE_ORDER_MARK).startswith(b"{"):
         return True
-    has_stamps = [bool(_native.find_stamps(each, 1)) for each in (line, *following)]
+    has_stamps = [bool(Format().stamps_in(each, 1)) for each in (line, *following)]
     return has_stamps[0] and (any(has_stamps[1:]) or not any(following))
 
 
@@ -106,15 +117,18 @@ def table_of(steps: Iterable[Step]) -> Table:
     """From a file's first steps. Whoever reads the file itself will meet any fault in them."""
     sample = b""
     for step in steps:
-        if step is None and b"\n" not in sample:
+        if step is None and not _rows_in(sample):
             continue
         try:
             if not isinstance(step, Work):
                 break
-            sample += step.decode()[:_HEADER_REACH]
+            sample += step.decode()[: max(_HEADER_REACH - len(sample), 0)]
         except UdzError:
             break
-        rows = sum(not _is_comment(line) for line in sample.split(b"\n"))
-        if rows > _ROWS_COMPARED or len(sample) >= _HEADER_REACH:
+        if _rows_in(sample) > _ROWS_COMPARED or len(sample) >= _HEADER_REACH:
             break
     return Table(sample)
+
+
+def _rows_in(sample: bytes) -> int:
+    return sum(not _is_comment(line) for line in sample.split(b"\n", _MOST_HEADER_LINES)[:-1])

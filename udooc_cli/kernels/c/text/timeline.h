@@ -12,19 +12,39 @@ typedef struct {
     size_t count;
 } Stamps;
 
+ALWAYS_INLINE Stamp stamp_number(Stamps stamps, size_t index) {
+    Stamp stamp;
+    memcpy(&stamp, stamps.bytes + index * sizeof stamp, sizeof stamp);
+    return stamp;
+}
+
+ALWAYS_INLINE int64_t in_utc(Stamp stamp) {
+    return (int64_t)((uint64_t)stamp.seconds - (uint64_t)(60 * stamp.zone_minutes));
+}
+
+/* What carries over from one stamp to the next. Python keeps it as bytes, all zeros at first. */
+typedef struct {
+    int64_t passes;   /* how often the anniversary has been passed */
+    int64_t setbacks; /* how often the time went back by more than a day */
+    int64_t guesses;  /* how often it went back so far that it may have gone on to the next year */
+    int64_t last_time;
+    int64_t position;  /* how far into its twelve months the last stamp was; 0 before any */
+    int64_t last_step; /* 0 before any, and otherwise at least 1 */
+    /* The position and passes from which a busy log last leapt, in case it comes back there. */
+    int64_t left_position, left_passes;
+    int64_t was_clock_only;
+} YearState;
+
 /* A stamp with no year is put in the twelve months that end with the `anchor`, a time of `year`.
  * Each time that the log runs over the anchor's anniversary, later stamps get one year more. */
 typedef struct {
     int year;
     int64_t anchor;     /* as a stamp with no year has it */
     bool counts_passes; /* false for lines in no order, whose steps mean nothing */
-    /* The state: how far into its twelve months the last stamp was, or -1 before the first; */
-    int64_t position;
-    /* how often the anniversary has been passed; and how often the time went back by months. */
-    int64_t passes, setbacks;
+    YearState state;
 } Years;
 
-/* Copies the stamps to `out`, each with its year. */
+/* Copies the stamps to `out`, each with its year. A mere clock follows on from the stamp before. */
 void give_years(Stamps stamps, Years *years, uint8_t *out);
 
 /* Times here are whole seconds in UTC, with a clock that has no zone taken as it is. */

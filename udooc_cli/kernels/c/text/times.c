@@ -1,229 +1,55 @@
 /* Each line is looked at only where the format says that its time is, so that a date in a message
- * is not taken for one, and most of the line's bytes are passed over by memchr. No line depends on
- * another, so any number of threads can share a file. What does depend on the lines before is in
- * timeline.c. */
+ * is not taken for one. A line that gives no time is examined for signs that it has one after all.
+ * No line depends on another, so any number of threads can share a file. What does depend on the
+ * lines before is in timeline.c. */
 #include "text/times.h"
 #include "text/runs.h"
+#include "text/stamp_places.h"
 
-#define NOTATIONS (YEAR_FIRST | NAMED_MONTH | YEARLESS | YEAR_LAST | UNIX_TIME | DATE_ONLY)
-/* No stamp is shorter than "2.e9". */
-#define SHORTEST_STAMP 4u
+/* A shorter line is not examined. */
+#define SHORTEST_STAMP 4
 #define UNIX_DIGITS 10u
-/* A number that may be anything is taken for a Unix time only from 2001 to 2039. */
-#define EARLIEST_LIKELY_UNIX 1000000000
-#define LATEST_LIKELY_UNIX 2200000000
+/* So many tokens are compared of a line's beginning, and of a stamp, which is as far as its minute.
+ * A token is a run of digits, of letters or of blanks, or any other byte. */
+#define BEGINNING_TOKENS 6u
+#define STAMP_TOKENS 9u
+#define FEWEST_STAMP_TOKENS 5u
+/* A clock this near to a place is taken for the end of a stamp there. */
+#define CLOCK_REACH 40
+/* A quote that stays open for longer is taken for a mere character. */
+#define LONGEST_ROW_BYTES (4 << 20)
 
-typedef struct {
-    const uint8_t *start, *end; /* without the newline */
-    LastMinute *last;           /* of the lines before */
-} Line;
-
-ALWAYS_INLINE const uint8_t *find_byte(const uint8_t *from, const uint8_t *end, int byte) {
-    const uint8_t *found = memchr(from, byte, (size_t)(end - from));
-    return found ? found : end;
-}
-
-ALWAYS_INLINE bool is_blank(unsigned byte) { return byte == ' ' || byte == '\t'; }
-
-/* Passes what may stand before a stamp and is no word of its own: brackets and quotes, a byte
- * order mark, the NULs of a truncated log, a colour, and syslog's "<34>" or "<34>1 ". */
-ALWAYS_INLINE const uint8_t *after_openers(const uint8_t *at, const uint8_t *end) {
-    while (at < end && !is_alphanumeric(*at)) {
-        const uint8_t *next = at + 1;
-        if (*at == '<') {
-            while (next < end && is_digit(*next))
-                next++;
-            next = next < end && *next == '>' ? next + 1 : at + 1;
-            next += next > at + 1 && end - next > 1 && next[0] == '1' && next[1] == ' ' ? 2 : 0;
-        } else if (*at == '\33') {
-            next = find_byte(at, end, 'm');
-            next += next < end;
-        } else if (!memchr("[(\"'\0\xEF\xBB\xBF", *at, 8)) {
-            break;
-        }
-        at = next;
-    }
-    return at;
-}
-
-ALWAYS_INLINE bool stamp_at(const uint8_t *at, Line line, const StampPlace *place, Reading reading,
-                            Stamp *stamp) {
-    return read_stamp(after_openers(at, line.end), line.end, reading, line.last, stamp) &&
-           !(stamp->traits & NOTATIONS & ~place->notations);
-}
-
-ALWAYS_INLINE const uint8_t *after_blanks(const uint8_t *at, const uint8_t *end) {
-    while (at < end && is_blank(*at))
-        at++;
-    return at;
-}
-
-ALWAYS_INLINE bool stamp_in_word(Line line, const StampPlace *place, Reading reading,
-                                 Stamp *stamp) {
-    const uint8_t *at = line.start;
-    bool follows_colon = false;
-    if (at == line.end || is_blank(*at))
+NEVER_INLINE bool add_clock(Line line, const Format *format, Stamp *stamp) {
+    Stamp clock;
+    if (!stamp_in_place(line, &format->clock_place, &format->style, &clock))
         return false;
-    for (size_t word = 0; word < place->count; word++) {
-        if (at == line.end)
-            return false;
-        at = *at == '[' ? find_byte(at, line.end, ']') : at;
-        while (at < line.end && !is_blank(*at))
-            at++;
-        follows_colon = at[-1] == ':';
-        at = after_blanks(at, line.end);
-    }
-    return follows_colon == (place->text_bytes > 0) && stamp_at(at, line, place, reading, stamp);
+    clock.seconds += stamp->seconds;
+    clock.traits = (clock.traits & (HAS_ZONE | HAS_NO_ZONE)) |
+                   (stamp->traits & ~(HAS_ZONE | HAS_NO_ZONE | DATE_ONLY));
+    *stamp = clock;
+    return true;
 }
 
-/* The quote that ends the cell which the one at `at` starts, or `at` if it starts no quoted cell.
- * A quote inside a cell is doubled, or has a backslash before it. */
-static const uint8_t *closing_quote(const uint8_t *at, const uint8_t *end, unsigned delimiter) {
-    for (const uint8_t *quote = at; (quote = find_byte(quote + 1, end, '"')) < end;) {
-        if (quote + 1 == end || quote[1] == delimiter)
-            return quote;
-        if (quote[1] == '"' && !(quote[-1] == '\\' && end - quote > 2 && quote[2] == delimiter))
-            quote++;
-        else if (quote[-1] != '\\')
-            break;
-    }
-    return at;
-}
-
-#define EACH_BYTE (UINT64_MAX / 255)
-
-/* 1 in each byte of `word` that is `byte`, and 0 in the others. */
-ALWAYS_INLINE uint64_t bytes_equal_to(uint64_t word, unsigned byte) {
-    const uint64_t low = EACH_BYTE * 0x7F;
-    word ^= EACH_BYTE * byte;
-    return ~(((word & low) + low) | word | low) >> 7;
-}
-
-/* The place after `count` delimiters, or NULL. Up to the first quote it goes eight bytes at once.
- */
-ALWAYS_INLINE const uint8_t *after_cells(Line line, unsigned delimiter, size_t count) {
-    const uint8_t *at = line.start;
-    for (; line.end - at >= 8; at += 8) {
-        uint64_t word = load_le64(at);
-        size_t found = bytes_equal_to(word, delimiter) * EACH_BYTE >> 56;
-        if (found >= count || bytes_equal_to(word, '"'))
-            break;
-        count -= found;
-    }
-    for (; count; at++) {
-        if (at == line.end)
-            return NULL;
-        if (*at == '"' && (at == line.start || at[-1] == delimiter || at[-1] == ' '))
-            at = closing_quote(at, line.end, delimiter);
-        count -= *at == delimiter;
-    }
-    return at;
-}
-
-ALWAYS_INLINE bool stamp_in_cell(Line line, const StampPlace *place, Reading reading,
-                                 Stamp *stamp) {
-    unsigned delimiter = place->text[0];
-    const uint8_t *at = after_cells(line, delimiter, place->count);
-    if (!at)
-        return false;
-    while (at < line.end && *at == ' ')
-        at++;
-    reading.comma_ends_it = delimiter == ',' && !(at < line.end && *at == '"');
-    return stamp_at(at, line, place, reading, stamp);
-}
-
-/* The next occurrence of the place's text. memchr looks for its last byte but one, since the last
- * is a quote or a sign that lines are full of. */
-static const uint8_t *find_text(const uint8_t *from, const uint8_t *end, const StampPlace *place) {
-    size_t bytes = place->text_bytes, pivot = bytes > 1 ? bytes - 2 : 0;
-    for (; (size_t)(end - from) >= bytes; from++) {
-        const uint8_t *found =
-            memchr(from + pivot, place->text[pivot], (size_t)(end - from) - bytes + 1);
-        if (!found)
-            break;
-        from = found - pivot;
-        if (*from == *place->text && memcmp(from, place->text, bytes) == 0)
-            return from;
-    }
-    return NULL;
-}
-
-static bool stamp_after_text(Line line, const StampPlace *place, Reading reading, Stamp *stamp) {
-    bool is_name = is_alphanumeric(*place->text);
-    for (const uint8_t *at = line.start; (at = find_text(at, line.end, place)); at++) {
-        bool ends_name = at > line.start && (is_alphanumeric(at[-1]) || memchr("_-.", at[-1], 3));
-        if (!(is_name && ends_name) &&
-            stamp_at(at + place->text_bytes, line, place, reading, stamp))
-            return true;
-    }
-    return false;
-}
-
-/* How far a line of JSON has been parsed, and how many braces are open there. */
-typedef struct {
-    const uint8_t *at;
-    ptrdiff_t depth;
-} Nesting;
-
-/* Goes on to `stop`, or past it if that is inside a string. */
-static void nest_up_to(Nesting *nesting, const uint8_t *stop, const uint8_t *end) {
-    const uint8_t *at = nesting->at;
-    for (; at < stop; at += at < end) {
-        nesting->depth += (*at == '{') - (*at == '}');
-        if (*at == '"')
-            for (at++; at < end && *at != '"'; at++)
-                at += *at == '\\' && at + 1 < end;
-    }
-    nesting->at = at;
-}
-
-static bool stamp_at_key(Line line, const StampPlace *place, Reading reading, Stamp *stamp) {
-    Nesting nesting = {line.start, 0};
-    for (const uint8_t *key = line.start; (key = find_text(key, line.end, place)); key++) {
-        const uint8_t *colon = after_blanks(key + place->text_bytes, line.end);
-        if (colon == line.end || *colon != ':')
-            continue;
-        /* Most lines are flat objects, and need no parsing. */
-        bool is_flat = *line.start == '{' && find_byte(line.start + 1, key, '{') == key;
-        if (!is_flat)
-            nest_up_to(&nesting, key, line.end);
-        bool is_it = is_flat
-                         ? place->count == 1
-                         : nesting.at == key && MAX(nesting.depth, 0) == (ptrdiff_t)place->count;
-        if (is_it)
-            return stamp_at(after_blanks(colon + 1, line.end), line, place, reading, stamp);
-    }
-    return false;
-}
-
-ALWAYS_INLINE bool time_of_line(Line line, const Format *format, Stamp *stamp) {
-    Reading reading = {.is_day_first = format->is_day_first};
-    for (const StampPlace *place = format->places; place < format->places + format->count; place++)
-        if (place->kind == IN_WORD      ? stamp_in_word(line, place, reading, stamp)
-            : place->kind == IN_CELL    ? stamp_in_cell(line, place, reading, stamp)
-            : place->kind == AFTER_TEXT ? stamp_after_text(line, place, reading, stamp)
-                                        : stamp_at_key(line, place, reading, stamp))
-            return true;
-    return false;
-}
-
-/* The next stamp that starts a word with a digit or a capital, from `*at` on. It moves past it. */
-static bool next_stamp(const uint8_t *text, size_t bytes, size_t *at, Stamp *stamp) {
-    while (*at < bytes) {
-        size_t start = *at, length = 0;
-        if (is_digit(text[start]) || text[start] - (unsigned)'A' < 26)
-            length = read_stamp(text + start, text + bytes, (Reading){0}, &(LastMinute){0}, stamp);
-        bool is_found =
-            length && (!(stamp->traits & UNIX_TIME) || (stamp->seconds >= EARLIEST_LIKELY_UNIX &&
-                                                        stamp->seconds < LATEST_LIKELY_UNIX));
-        if (is_found) {
-            stamp->offset = start;
-            *at += length;
+/* `*first_tried` is where the first place is in the line, if it has that place. */
+ALWAYS_INLINE bool time_of_line(Line line, const Format *format, const uint8_t **first_tried,
+                                Stamp *stamp) {
+    line.seen->tried = NULL;
+    for (const StampPlace *place = format->places; place < format->places + format->count;
+         place++) {
+        if (stamp_in_place(line, place, &format->style, stamp)) {
+            if (UNLIKELY(stamp->traits & DATE_ONLY && format->clock_place.notations)) {
+                *first_tried = line.seen->tried;
+                if (!add_clock(line, format, stamp))
+                    return false;
+            }
+            const uint8_t *stop = line.seen->stop;
+            if (stop < line.end &&
+                (is_letter(*stop) || *stop > 127 || *stop == '+' || *stop == '-'))
+                stamp->traits |= TOUCHED;
             return true;
         }
-        while (*at < bytes && is_alphanumeric(text[*at]))
-            ++*at;
-        *at += *at == start;
+        if (place == format->places)
+            *first_tried = line.seen->tried;
     }
     return false;
 }
@@ -247,58 +73,211 @@ static bool may_hold_clock(Line line) {
     return false;
 }
 
-static bool is_stray(Line line) {
+/* Where the line's first stamp with a clock starts, or NULL. */
+static const uint8_t *stray_in(Line line, const Style *style) {
     size_t bytes = (size_t)(line.end - line.start), at = 0;
-    if (bytes < SHORTEST_STAMP || is_blank(*line.start) || !may_hold_clock(line))
-        return false;
-    for (Stamp stamp; next_stamp(line.start, bytes, &at, &stamp);)
+    for (Stamp stamp; next_stamp(line.start, bytes, (Reading){.style = style}, &at, &stamp);)
         if (!(stamp.traits & DATE_ONLY))
+            return line.start + stamp.offset;
+    return NULL;
+}
+
+ALWAYS_INLINE unsigned class_of(unsigned byte) {
+    return is_digit(byte) ? '0' : is_letter(byte) || byte > 127 ? 'a' : is_blank(byte) ? ' ' : byte;
+}
+
+static const uint8_t *after_token(const uint8_t *at, const uint8_t *end) {
+    unsigned kind = class_of(*at++);
+    while (at < end && (kind == '0' || kind == 'a' || kind == ' ') && class_of(*at) == kind)
+        at++;
+    return at;
+}
+
+/* The classes of a text's first tokens. */
+typedef struct {
+    uint8_t classes[STAMP_TOKENS];
+    size_t count;
+} Shape;
+
+static Shape shape_of(const uint8_t *at, const uint8_t *end, size_t most) {
+    Shape shape = {0};
+    for (; at < end && shape.count < most; at = after_token(at, end))
+        shape.classes[shape.count++] = (uint8_t)class_of(*at);
+    return shape;
+}
+
+static bool has_shape(const uint8_t *at, const uint8_t *end, const Shape *shape) {
+    for (size_t i = 0; i < shape->count; i++, at = after_token(at, end))
+        if (at == end || class_of(*at) != shape->classes[i])
+            return false;
+    return shape->count > 0;
+}
+
+typedef struct {
+    Shape beginning, stamp;
+} Model;
+
+static Model model_of(const Format *format) {
+    Model model = {0};
+    StampSpan span = locate_stamp(format->model, format->model_bytes, format);
+    if (span.stop) {
+        model.beginning = shape_of(format->model, format->model + span.stop, BEGINNING_TOKENS);
+        model.stamp = shape_of(format->model + span.start, format->model + span.stop, STAMP_TOKENS);
+        model.beginning.count *= model.beginning.count > 3;
+        model.stamp.count *= model.stamp.count >= FEWEST_STAMP_TOKENS;
+    }
+    return model;
+}
+
+/* Whether h:mm:ss comes soon, with nothing before it but what could be a date in any language: some
+ * numbers, few words, and no label's colon. The line's `stray` is no such thing, unless it is all.
+ */
+static bool leads_to_clock(const uint8_t *start, const uint8_t *end, const uint8_t *stray) {
+    size_t numbers = 0, words = 0;
+    for (const uint8_t *at = start; at < end && at - start < CLOCK_REACH;) {
+        const uint8_t *next = after_token(at, end);
+        if (at == stray)
+            return at == start && is_digit(*at) && next - at < (ptrdiff_t)UNIX_DIGITS;
+        if (is_digit(*at) && next - at <= 2 && end - next >= 6 && next[0] == ':' &&
+            next[3] == ':' && is_digit(next[1]) && is_digit(next[5]))
+            return words <= 2 * numbers && words <= 4;
+        if (*at == '=' || (*at == ':' && (at == start || !is_digit(at[-1]))))
+            return false;
+        numbers += is_digit(*at), words += class_of(*at) == 'a';
+        at = next;
+    }
+    return false;
+}
+
+/* Whether a cell or a key's value is more than a blank, a word such as NULL, or zeros. */
+static bool has_number(const uint8_t *at, const uint8_t *end, unsigned delimiter) {
+    for (; at < end && *at != delimiter && !memchr("\"}<", *at, 3); at++)
+        if (*at - (unsigned)'1' < 9)
             return true;
     return false;
 }
 
+/* Tallies a line that has no time. Returns whether it is a stray. */
+NEVER_INLINE bool examine(Line line, const Format *format, const Model *model, const uint8_t *tried,
+                          size_t offset, bool is_ended, Tally *tally) {
+    bool has_clock = may_hold_clock(line) || *format->style.pattern;
+    const uint8_t *stray = has_clock ? stray_in(line, &format->style) : NULL;
+    /* A last line with no newline may have been cut short. */
+    if (*line.start == '#' || !format->model_bytes || !(is_ended || has_clock))
+        return stray;
+    const StampPlace *place = format->places;
+    bool is_alike = has_shape(line.start, line.end, &model->beginning);
+    bool is_cell = place->kind == IN_CELL && place->text[0] == format->delimiter;
+    bool is_key = place->kind == AT_KEY || place->kind == AT_PATH;
+    bool is_named = place->kind == AFTER_TEXT && is_letter(*place->text);
+    bool is_unread = is_alike && stray && !is_cell;
+    if (tried && (is_cell || is_key || (is_named && is_alike)))
+        is_unread |= has_number(tried, line.end, is_cell ? format->delimiter : is_key ? ',' : ' ');
+    else if (tried)
+        is_unread |= has_shape(tried, line.end, &model->stamp) ||
+                     (has_clock && leads_to_clock(tried, line.end, stray));
+    if (has_clock && !is_cell && !is_unread)
+        is_unread = leads_to_clock(after_openers(line.start, line.end), line.end, stray);
+    tally->lookalikes += is_alike;
+    if (is_unread && !tally->unread++)
+        tally->first_unread_offset = offset;
+    return stray;
+}
+
+/* The end of the row that starts with `line`, or NULL if a quoted cell is open at `end`. */
+NEVER_INLINE const uint8_t *row_end(Line line, const uint8_t *end, unsigned delimiter) {
+    const uint8_t *stop = line.end;
+    for (const uint8_t *at = line.start; (at = find_byte(at, stop, '"')) < stop; at++) {
+        if (at > line.start && at[-1] != delimiter)
+            continue;
+        const uint8_t *reach = end - at > LONGEST_ROW_BYTES ? at + LONGEST_ROW_BYTES : end;
+        const uint8_t *quote = find_byte(at + 1, reach, '"');
+        while (reach - quote > 1 && quote[1] == '"')
+            quote = find_byte(quote + 2, reach, '"');
+        if (quote == reach)
+            return reach == end ? NULL : stop;
+        if (quote + 1 < end && quote[1] != delimiter && quote[1] != '\n' && quote[1] != '\r')
+            return stop;
+        at = quote;
+        stop = at < stop ? stop : find_byte(at, end, '\n');
+    }
+    return stop;
+}
+
 bool place_is_valid(const StampPlace *place) {
-    if (place->kind == IN_WORD)
+    if (place->kind == IN_WORD || place->kind == ANYWHERE)
         return true;
     if (place->kind == AT_KEY)
         return place->text_bytes > 0 && place->text[0] == '"';
     return place->kind < PLACE_KINDS && place->text_bytes > 0;
 }
 
-size_t most_line_times(const uint8_t *text, size_t bytes) {
-    size_t lines = newlines_in(text, bytes) + 1;
-    return MIN(lines, bytes / SHORTEST_STAMP);
-}
+size_t most_line_times(const uint8_t *text, size_t bytes) { return newlines_in(text, bytes) + 1; }
 
 Tally line_times(const uint8_t *text, size_t bytes, const Format *format, uint8_t *stamps) {
-    Tally tally = {0};
+    Tally tally = {.open_row_offset = bytes};
     Strays *strays = &tally.strays;
-    LastMinute last = {0};
+    Seen seen = {0};
+    Model model = model_of(format);
+    const uint8_t *end = text + bytes;
+    const uint8_t *quote = format->delimiter ? find_byte(text, end, '"') : end;
     size_t row = 0;
     for (size_t offset = 0; offset < bytes;) {
-        Line line = {text + offset, find_byte(text + offset, text + bytes, '\n'), &last};
+        Line line = {text + offset, find_byte(text + offset, end, '\n'), &seen};
+        if (quote < line.end) {
+            if (count_bytes(quote, (size_t)(line.end - quote), '"') % 2) {
+                const uint8_t *stop = row_end(line, end, format->delimiter);
+                tally.open_row_offset = stop ? tally.open_row_offset : offset;
+                stop = stop ? stop : line.end;
+                tally.newlines += count_newlines(line.end, (size_t)(stop - line.end));
+                tally.folded_rows += stop > line.end;
+                line.end = stop;
+            }
+            quote = end - line.end > 1 && line.end[1] == '"' ? line.end + 1
+                                                             : find_byte(line.end, end, '"');
+        }
         Stamp stamp;
-        if (time_of_line(line, format, &stamp)) {
+        const uint8_t *tried = NULL;
+        if (time_of_line(line, format, &tried, &stamp)) {
             stamp.offset = offset;
             memcpy(stamps + tally.stamps++ * sizeof stamp, &stamp, sizeof stamp);
             tally.traits |= stamp.traits;
             row = 0;
-        } else if (is_stray(line)) {
+        } else if (line.end - line.start >= SHORTEST_STAMP && !is_blank(*line.start) &&
+                   examine(line, format, &model, tried, offset, line.end < end, &tally)) {
             strays->first_offset = strays->count++ ? strays->first_offset : offset;
             strays->last_row_offset = row++ ? strays->last_row_offset : offset;
             if (row > strays->longest_row)
                 strays->longest_row = row, strays->longest_row_offset = strays->last_row_offset;
         }
-        tally.newlines += line.end < text + bytes;
+        tally.newlines += line.end < end;
         offset = (size_t)(line.end - text) + 1;
     }
     assert(tally.stamps <= most_line_times(text, bytes));
     return tally;
 }
 
-size_t find_stamps(const uint8_t *text, size_t bytes, size_t most, uint8_t *stamps) {
+StampSpan locate_stamp(const uint8_t *text, size_t bytes, const Format *format) {
+    Seen seen = {0};
+    Stamp stamp;
+    const uint8_t *date = NULL;
+    if (!bytes || !time_of_line((Line){text, text + bytes, &seen}, format, &date, &stamp))
+        return (StampSpan){0};
+    StampSpan span = {(size_t)(seen.tried - text), (size_t)(seen.stop - text), 0, 0};
+    if (!date || !format->clock_place.notations)
+        return span;
+    size_t start = (size_t)(date - text);
+    Reading reading = {.style = &format->style};
+    size_t length = read_stamp(date, text + bytes, reading, &(LastMinute){0}, &stamp);
+    return length && stamp.traits & DATE_ONLY
+               ? (StampSpan){start, start + length, span.start, span.stop}
+               : span;
+}
+
+size_t find_stamps(const uint8_t *text, size_t bytes, Reading reading, size_t most,
+                   uint8_t *stamps) {
     size_t count = 0, at = 0;
-    for (Stamp stamp; count < most && next_stamp(text, bytes, &at, &stamp);)
+    for (Stamp stamp; count < most && next_stamp(text, bytes, reading, &at, &stamp);)
         memcpy(stamps + count++ * sizeof stamp, &stamp, sizeof stamp);
     return count;
 }
