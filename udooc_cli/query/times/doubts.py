@@ -15,7 +15,6 @@ from udooc_cli.kernels import _native
 from udooc_cli.query.times.bounds import DAY, written
 from udooc_cli.query.times.places import LINE_START, PLAIN_NAMES, name_rank
 from udooc_cli.query.times.stamps import (
-    CLOCK_ONLY,
     DATE_ONLY,
     DAY_FIRST,
     EITHER_FIRST,
@@ -32,7 +31,7 @@ from udooc_cli.query.times.stamps import (
     Piece,
     shown,
 )
-from udooc_cli.query.times.tables import cells_of
+from udooc_cli.query.times.tables import DELIMITERS, cells_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -48,11 +47,13 @@ _ORDER_TRAITS = DAY_FIRST | MONTH_FIRST | EITHER_FIRST
 _SPACES = str.maketrans(dict.fromkeys("[](){}<>\"',;|=", " "))
 _HALVES_OF_DAY = """am pm a.m p.m a.m. p.m. vorm. nachm. fm em ap. ip. de. du. dop. odp. öö ös sa ch
     π.μ. μ.μ. ص م 上午 下午 午前 午後 오전 오후 дп пп"""
-# Names of zones. Those that the kernel knows are here too, since it reads them only beside a clock.
-_ZONE_NAMES = """Z UT UTC GMT WET WEST BST IST CET CEST MET MEST EET EEST MSK MSD TRT EST EDT CST
-    CDT MST MDT PST PDT AST ADT NST HDT SST ET CT MT PT ART BOT BRST CLT CLST COT ECT PET PYT UYT VET
-    AMT WAT CAT EAT GST IRST IRDT AFT NPT BDT MMT ICT WIT WITA MYT PHT ChST
-    JST KST UZT AZT FJT"""
+# The zones that the kernel knows are here too, since it reads them only right after a clock.
+_ZONE_NAMES = """
+    Z UT UTC GMT WET WEST BST IST CET CEST MET MEST MEZ MESZ EET EEST MSK MSD TRT EST EDT CST CDT
+    MST MDT PST PDT AKST AKDT HST AST ADT NST NDT HDT SST ET CT MT PT ART BOT BRT BRST CLT CLST COT
+    ECT PET PYT UYT VET AMT WAT CAT EAT SAST GST IDT IRST IRDT AFT PKT NPT BDT MMT ICT WIB WIT WITA
+    MYT SGT HKT PHT ChST JST KST UZT AZT FJT AWST ACST ACDT AEST AEDT NZST NZDT"""
+_REGIONS = ("Europe/", "America/", "Asia/", "Africa/", "Australia/", "Pacific/", "Etc/", "US/")
 _ZONE_FIELDS = (b"tz", b"timezone", b"zone", b"utcoffset", b"tzoffset", b"gmtoffset")
 _WORDS_OF_DEADLINES = "expires expired expiry expiring until since due deadline before after next"
 _YEAR_1800, _YEAR_2001, _YEAR_2200 = -5_364_662_400, 10**9, 7_258_118_400
@@ -75,7 +76,19 @@ class _Line:
 
     @property
     def neighbours(self) -> list[str]:
-        return [word.rstrip(":") for word in (*self.words_after[:1], *self.words_before[-1:])]
+        """The words on each side, and that after three digits which may be milliseconds."""
+        words = [*self.words_after[:1], *self.words_before[-1:]]
+        if self.after[1:4].isdigit() and not self.after[4:5].isdigit() and not self.nanoseconds:
+            words += _words(self.after[4:40])[:1]
+        return [word.rstrip(":") for word in words]
+
+    @property
+    def rest_of_value(self) -> bytes:
+        """What follows the stamp in its cell, or within the quotes that it starts."""
+        if self.before.endswith(b'"'):
+            return self.after.partition(b'"')[0]
+        delimiter = self.format.places[0][2] if self.format.places[0][0] == IN_CELL else b""
+        return self.after.partition(delimiter)[0] if delimiter in DELIMITERS else b""
 
     @property
     def hour(self) -> int:
@@ -149,9 +162,11 @@ class Doubts:
         if len(zones) <= 2:
             self._tell_if_most(lines, _unread_zone, "a zone was not read, or has several meanings")
         self._tell_if_most(lines, _has_unread_year, "a year was not read")
-        is_table = bool(self._table.delimiter and self._table.names)
-        if not (is_table or self._knows_place):
+        is_named = any(line.format.name for line in lines)
+        if not (is_named or self._knows_place):
             self._tell_if_most(lines, _has_unread_clock, "a time of day was not read")
+        self._tell_if_most(lines, _has_unread_rest, "a part of the time's field was not read")
+        self._tell_if_most(lines, _has_odd_year, "its years may be of another calendar")
         if lines and all(map(_may_be_address, lines)):
             self.tell(f"its time of day may be an address: {lines[0]}")
         if _is_better_without_zones(lines):
@@ -188,6 +203,8 @@ class Doubts:
             rest
         ) > 2 * piece.count:
             yield "few of its lines have a time there"
+        elif is_in_message and len(rest) >= piece.count and most(_is_deep):
+            yield "the time that was found may be part of a message"
         elif sum(line.lstrip(b"[(<@+ ")[:1].isdigit() for line in rest) > 4 * piece.count:
             yield "most of its lines start with a number that is not read as a time"
         if name_rank(format.name) < 2 and most(_has_earlier_clock):
@@ -209,7 +226,8 @@ class Doubts:
             return dict(
                 zip(self._table.names, cells_of(line.text, self._table.delimiter), strict=False)
             )
-        fields, text = {}, line.text[:_LONGEST_JUDGED]
+        fields: dict[bytes, bytes] = {}
+        text = line.text[:_LONGEST_JUDGED]
         is_json = text.startswith(b"{")
         parts = text.replace(b'\\"', b"").split(b'":' if is_json else b"=")
         for before, after in pairwise(parts):
@@ -261,8 +279,6 @@ def _against_stamp(line: _Line, file_time: Callable[[], float]) -> str:
     if line.traits & UNIX_TIME:
         is_likely = _YEAR_2001 <= line.seconds <= max(file_time(), time.time()) + 366 * DAY
         return "" if is_likely else "its numbers may not be Unix times"
-    if not (_YEAR_1800 < line.seconds < _YEAR_2200 or line.traits & (DATE_ONLY | CLOCK_ONLY)):
-        return "its years may be of another calendar"
     after = line.after[:8].decode(errors="replace")
     if after[:1].isalpha() or (after[:1] in tuple("+-:._/") and after[1:2].isdigit()):
         return "text that touches a time was not read"
@@ -275,9 +291,15 @@ def _against_stamp(line: _Line, file_time: Callable[[], float]) -> str:
 def _has_unread_half(line: _Line) -> bool:
     if line.traits & (UNIX_TIME | DATE_ONLY) or line.stamp.lower().rstrip(b".").endswith(b"m"):
         return False
-    halves = _HALVES_OF_DAY.split()
     words = (*line.words_before, *line.words_after)
-    return "AM" in words or "PM" in words or any(word.lower() in halves for word in line.neighbours)
+    near = (_without_zone(word).lower() for word in line.neighbours)
+    return "AM" in words or "PM" in words or any(word in _HALVES_OF_DAY.split() for word in near)
+
+
+def _without_zone(word: str) -> str:
+    for mark in ("Z", "GMT", "UTC", "+", "-0", "-1"):
+        word = word.partition(mark)[0]
+    return word
 
 
 def _unread_zone(line: _Line) -> str:
@@ -287,24 +309,8 @@ def _unread_zone(line: _Line) -> str:
     for word in (*line.neighbours, *_words(line.stamp)[-2:]):
         is_offset = word[:1] in ("+", "-", "−") and word[1:].replace(":", "").isdigit()
         is_offset &= len(word) > 4 or (len(word) > 1 and line.after[:1] == b" ")
-        is_region = word.partition("/")[0] in (
-            "Europe",
-            "America",
-            "Asia",
-            "Africa",
-            "Australia",
-            "Pacific",
-            "Etc",
-            "US",
-        )
-        is_name = word in names or (
-            word[:3].upper() in ("UTC", "GMT")
-            and not word[3:4].isalpha()
-            and not word[4:5].isalpha()
-        )
-        if (
-            is_offset or (is_region and "/" in word) or is_name
-        ) and word.upper() not in time.tzname:
+        is_name = word in names or word.upper().rstrip("0123456789:+-") in ("UTC", "GMT")
+        if (is_offset or is_name or word.startswith(_REGIONS)) and word.upper() not in time.tzname:
             return word
     following = line.words_after[1:4]
     return next((word for word in ("Standard", "Daylight", "Summer") if word in following), "")
@@ -323,14 +329,33 @@ def _has_unread_clock(line: _Line) -> bool:
     if line.format.lone_clocks_in(line.text[:_LONGEST_JUDGED]):
         return True
     if line.format.delimiter:  # where a number is mostly a mere number
-        return any(
-            len(word) in (4, 6, 8) and word[:2] < "24" and word.replace("-", "").isdigit()
-            for word in line.neighbours
-        )
-    words = (*line.words_before[-1:], *line.words_after[:1])
-    return any(word.lstrip("T@-_")[:1].isdigit() for word in words) or any(
-        _digits_in(word.encode()) >= 4 for word in line.words_after[1:3]
+        numbers = (word.replace("-", "") for word in line.neighbours)
+        return any(len(word) in (4, 6) and word.isdigit() and word[:2] < "24" for word in numbers)
+    near = "".join((*line.words_before[-4:], *line.words_after[:3]))
+    return any(map(str.isdigit, near))
+
+
+def _has_unread_rest(line: _Line) -> bool:
+    """A long rest is a message that starts with its time."""
+    rest = line.rest_of_value
+    if line.traits & DATE_ONLY:
+        return _digits_in(rest[:16]) > 1
+    # Java names the region after the offset.
+    is_region = (line.traits & HAS_ZONE and rest.lstrip()[:1] in b"[(") or rest[1:].decode(
+        errors="replace"
+    ) in _ZONE_NAMES.split()
+    return (
+        len(rest) < 16
+        and rest.count(b" ") < 3
+        and not is_region
+        and any(map(str.isalnum, rest.decode(errors="replace")))
     )
+
+
+def _has_odd_year(line: _Line) -> bool:
+    """A table's dates may well be centuries old."""
+    is_history = line.traits & DATE_ONLY and line.format.name and line.seconds < 0
+    return not (_YEAR_1800 < line.seconds < _YEAR_2200 or is_history)
 
 
 def _may_be_address(line: _Line) -> bool:
@@ -396,6 +421,10 @@ def _follows_number(line: _Line) -> bool:
     return _digits_in(first) >= 5 and not any(
         word.count(b".") == 3 for word in line.before.split()[:2]
     )
+
+
+def _is_deep(line: _Line) -> bool:
+    return len(line.words_before) > 3 and line.words_before[-1].isalpha()
 
 
 def _is_in_sentence(line: _Line) -> bool:

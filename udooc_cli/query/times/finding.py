@@ -115,7 +115,8 @@ class Trial:
 
     def _with_clock(self, sample: Sample, dated: Piece) -> Piece:
         """Joins the dates to a clock that stands apart from them, if nearly all lines have one."""
-        line, found = dated.line_with(DATE_ONLY), []
+        line = dated.line_with(DATE_ONLY)
+        found: list[tuple[tuple[bool, int, bool, int], bytes, Piece]] = []
         for proposal in clock_proposals(sample.format, line):
             place = (*proposal.spot, CLOCK_ONLY)
             name = proposal.name or sample.column_name(place)

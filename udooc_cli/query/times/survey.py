@@ -63,7 +63,7 @@ def survey_of(
         try:
             steps = text.steps_from(0) if text else log.preview()
             beginning = _first_times(steps, wanted, knows_line_end=bool(log.exchange))
-            return beginning and Survey(log, beginning, text, wanted, warn)
+            return Survey(log, beginning, text, wanted, warn) if beginning else None
         except _ReturnsEndLines:
             log.exchange = SWAP_RETURN_AND_NEWLINE
         except UdzError as error:
