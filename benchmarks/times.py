@@ -1,4 +1,4 @@
-"""--since and --until: reading a whole log, and bisecting a sorted one, in the page cache.
+"""Times, in the page cache: reading a whole log, bisecting a sorted one, and merging several.
 
 A sorted log is made of one hour of lines, which is stamped anew for each hour and piped through
 `udz -1`. The lines are the messages of a public system log, each after an ISO 8601 stamp.
@@ -28,6 +28,7 @@ SORTED_LOGS = {
     "10 GB, 1 MB a minute": (10_000 * MB, 60 * MB),
     "1 GB, 7 MB a minute": (1_000 * MB, 420 * MB),
 }
+ROTATED_FILES = inputs.scaled(1000)
 MINUTES = inputs.scaled(9)
 START = datetime(2024, 3, 1)
 _HOUR = "%Y-%m-%dT%H"
@@ -38,6 +39,7 @@ def run() -> None:
     with TemporaryDirectory() as folder:
         path = Path(folder, "log.udz")
         ratios = _whole_logs(path)
+        merges = _several_logs(Path(folder))
         rows = {
             name: _sorted_log(path, *map(inputs.scaled, sizes))
             for name, sizes in SORTED_LOGS.items()
@@ -50,6 +52,7 @@ def run() -> None:
     print_targets(
         [
             Target("a range of a whole log, × `udz cat`", ratios, "≤", 2, each=True),
+            Target("--merge, × --since on the same files", merges, "≤", 3, each=True),
             Target("one minute of 10 GB, ms beyond start-up", [milliseconds], "<", 50),
             Target("one minute of 10 GB, remote requests", [requests], "≤", 48),
         ]
@@ -59,7 +62,7 @@ def run() -> None:
 def _whole_logs(path: Path) -> list[float]:
     """Each public log, repeated. A range may keep no line or all of them, so both are timed."""
     rows, ratios = [], []
-    ranges = {"cat": (), "none": ("--until=1900-01-01",), "all": ("--since=1900-01-01",)}
+    ranges = {"cat": (), "none": ("-q", "--until=1900-01-01"), "all": ("--since=1900-01-01",)}
     for name, data in inputs.record_files().items():
         data = data[: data.rfind(b"\n") + 1]
         path.write_bytes(udooc_cli.compress(data) * max(WHOLE_SIZE // len(data), 1))
@@ -71,6 +74,57 @@ def _whole_logs(path: Path) -> list[float]:
         ratios.append(max(shares))
     title = f"repeated to {WHOLE_SIZE / MB:g} MB"
     print_table([title, "`udz cat`, ms", "no line kept, ×", "all kept, ×"], rows)
+    _named_field(path)
+    return ratios
+
+
+def _named_field(path: Path) -> None:
+    data = inputs.record_files()["zeek_dns.jsonl"]
+    data = data[: data.rfind(b"\n") + 1]
+    path.write_bytes(udooc_cli.compress(data) * max(WHOLE_SIZE // len(data), 1))
+    ways = {"found by udz": (), "--time-field": ("--time-field=ts",)}
+    command = (UDZ, "cat", path, "--since=1900-01-01")
+    times = race({way: partial(drain, *command, *flags) for way, flags in ways.items()}, 3)
+    print_table(
+        ["the key in zeek_dns.jsonl", "ms"], ([way, f"{1e3 * times[way]:.0f}"] for way in ways)
+    )
+
+
+def _several_logs(folder: Path) -> list[float]:
+    """The lines of one hour are dealt out to files in turn, or in runs as rotation leaves them."""
+    lines, rows, ratios = list(_first_hour(WHOLE_SIZE // 2)), [], []
+    run = -(-len(lines) // ROTATED_FILES)
+    sets = {
+        "4 logs of the same hour": [lines[start::4] for start in range(4)],
+        "100 logs of the same hour": [lines[start::100] for start in range(100)],
+        f"{ROTATED_FILES:,} rotated files": [
+            lines[at : at + run] for at in range(0, len(lines), run)
+        ],
+    }
+    since = "--since=1900-01-01"
+    ways = {
+        "--since": (since,),
+        "--merge": ("--merge",),
+        "--merge -H": ("--merge", "-H"),
+        "--time-format": (since, "--time-format=%Y-%m-%dT%H:%M:%S.%f%z"),
+        "--header": (since, "--header"),
+    }
+    for name, logs in sets.items():
+        paths = [folder / f"{number}.udz" for number in range(len(logs))]
+        for path, log in zip(paths, logs, strict=True):
+            path.write_bytes(udooc_cli.compress(b"".join(log)))
+        times = race({way: partial(drain, UDZ, "cat", *paths, *ways[way]) for way in ways}, 3)
+        shares = {way: times[way] / times["--since"] for way in ways}
+        rows.append(
+            [
+                name,
+                f"{1e3 * times['--since']:.0f}",
+                *(f"{s:.2f}" for s in list(shares.values())[1:]),
+            ]
+        )
+        ratios.append(shares["--merge"])
+    title = f"{WHOLE_SIZE / 2 / MB:g} MB in all"
+    print_table([title, "--since, ms", *(f"{way}, ×" for way in list(ways)[1:])], rows)
     return ratios
 
 

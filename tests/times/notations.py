@@ -166,10 +166,11 @@ def verdict(case):
         for since, until in ranges:
             file.seek(0, io.SEEK_SET)
             try:
-                answers.append([line.text for line in search(file, b"", since=since, until=until)])
+                found = search(file, b"", since=since, until=until)
+                answers.append(b"".join(line.text for line in found))
             except FormatError:
                 return "refused"
-    is_right = answers == [case.lines[first:stop]] * 2
+    is_right = answers == [b"".join(case.lines[first:stop])] * 2
     if caught:
         return "warned, and right" if is_right else "warned, and wrong"
     return "right" if is_right else "silently wrong"

@@ -49,6 +49,9 @@ def test_a_date_and_time(given, moment):
         ("1h30m ago", 5400),
         ("1.5 days ago", 129600),
         ("1w 10s ago", 604810),
+        ("1M ago", 2629800),
+        ("1H30M ago", 5400),
+        ("2 years ago", 63115200),
     ],
 )
 def test_a_span_counts_back_from_now(monkeypatch, text, seconds):

@@ -12,6 +12,7 @@ import time
 
 from udooc_cli.kernels import _native
 from udooc_cli.query.times.bounds import DAY, TimeRange, moment_of, span_of
+from udooc_cli.query.times.codes import pattern_of
 from udooc_cli.query.times.stamps import (
     ANYWHERE,
     CLOCK_ONLY,
@@ -39,14 +40,6 @@ if TYPE_CHECKING:
 
 _BILLION = 10**9
 _DAYS_AWAY = {"yesterday": -1, "today": 0, "tomorrow": 1}
-# The codes that stand for others. The kernel knows those of _PLAIN_CODES.
-_SPELLED_OUT = {
-    **{"T": "%H:%M:%S", "X": "%H:%M:%S", "R": "%H:%M", "r": "%I:%M:%S %p", "F": "%Y-%m-%d"},
-    **{"D": "%m/%d/%y", "x": "%m/%d/%y", "c": "%a %b %d %H:%M:%S %Y", "n": " ", "t": " "},
-    **{"e": "%d", "k": "%H", "l": "%I", "B": "%b", "h": "%b", "A": "%a", "P": "%p"},
-    **{"N": "%f", "L": "%f"},
-}
-_PLAIN_CODES = "YymdHIMSfpbajzZsGVUWuw%"
 # A pasted stamp with no year is put in the twelve months from this long before a log's first time.
 _LEAD = 90 * DAY
 
@@ -61,37 +54,15 @@ def range_of(
     names: tuple[str, str] = ("since", "until"),
 ) -> TimeRange:
     """ValueError for what makes no sense. `names` are those of the two ends, for the message."""
-    if time_field == "":
-        raise ValueError("the time field has no name")
-    pattern = b"" if time_format is None else _pattern_of(time_format)
-    field = None if time_field is None else os.fsencode(time_field)
     ends = _Ends(since, until, names)
-    moments = ends.moments(Format(pattern=pattern), None)
-    if not ends.needs_log:
-        return TimeRange(*moments, is_sorted=is_sorted, pattern=pattern, field=field)
-    wanted = _PastedRange(None, None, is_sorted=is_sorted, pattern=pattern, field=field)
-    wanted.ends = ends
+    moments = ends.moments(
+        Format(pattern=b"" if time_format is None else pattern_of(time_format)), None
+    )
+    kind, known = (_PastedRange, (None, None)) if ends.needs_log else (TimeRange, moments)
+    wanted = kind(*known, is_sorted=is_sorted, time_format=time_format, time_field=time_field)
+    if isinstance(wanted, _PastedRange):
+        wanted.ends = ends
     return wanted
-
-
-def _pattern_of(time_format: str) -> bytes:
-    parts, chars = [], iter(" ".join(time_format.split()))
-    for char in chars:
-        if char != "%":
-            parts.append(char)
-            continue
-        # Flags and widths, as in %-d, %3N and %:z, change nothing in reading.
-        code = next((char for char in chars if char not in "-_^#:0123456789"), "")
-        if not code or code not in (*_PLAIN_CODES, *_SPELLED_OUT):
-            raise ValueError(f"the time format has %{code}, which is not one of strptime's codes")
-        parts.append(_SPELLED_OUT.get(code, f"%{code}"))
-    text = "".join(parts).replace("%s.%f", "%s").replace("%s%f", "%s")
-    codes = {part[:1] for part in text.replace("%%", "").split("%")[1:]}
-    has_day = codes & {"j", "s"} or (codes & {"m", "b"} and "d" in codes)
-    has_day = has_day or (codes & {"V", "U", "W"} and codes & {"u", "w", "a"})
-    if "\0" in text or not (has_day or (codes & {"Y", "y"} and not codes & {"d", "H", "I"})):
-        raise ValueError(f"the time format {time_format!r} gives no date, as %Y-%m-%d or %s does")
-    return os.fsencode(text)
 
 
 class _Ends:
@@ -146,12 +117,10 @@ class _PastedRange(TimeRange):
     def fitted(self, format: Format, first_stamp: bytearray) -> TimeRange:
         try:
             since, until = self.ends.moments(format, STAMP.unpack(first_stamp)[1])
-            wanted = TimeRange(
-                since, until, is_sorted=self.is_sorted, pattern=self.pattern, field=self.field
-            )
+            wanted = TimeRange(since, until, is_sorted=self.is_sorted)
         except ValueError as error:
             raise TimesError(str(error)) from None
-        wanted.coverage = self.coverage
+        wanted.pattern, wanted.field, wanted.coverage = self.pattern, self.field, self.coverage
         return wanted
 
 

@@ -7,10 +7,12 @@ compared with a stamp that has a zone exactly, and with one that has none throug
 
 from __future__ import annotations
 
+import os
 import time
 from bisect import bisect_left
 
 from udooc_cli.kernels import _native
+from udooc_cli.query.times.codes import pattern_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -90,11 +92,15 @@ class TimeRange:
         until: Moment | None,
         *,
         is_sorted: bool,
-        pattern: bytes = b"",
-        field: bytes | None = None,
+        time_format: str | None = None,
+        time_field: str | None = None,
     ) -> None:
-        """The user may have said how times are written, by a `pattern`, and in which `field`."""
-        self.is_sorted, self.pattern, self.field = is_sorted, pattern, field
+        """The user may have said how times are written, and in which column or key."""
+        if time_field == "":
+            raise ValueError("the time field has no name")
+        self.is_sorted = is_sorted
+        self.pattern = b"" if time_format is None else pattern_of(time_format)
+        self.field = None if time_field is None else os.fsencode(time_field)
         self.coverage = Coverage()
         since, until = since or _EARLIEST, until or _LATEST
         if since[2] == until[2] and since > until:

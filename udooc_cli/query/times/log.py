@@ -44,6 +44,8 @@ class Log:
         self._intake, self._reading, self.exchange = intake, reading, exchange
         self.pool = reading.pool
         self._start = b""
+        # If it is set, a preview stops after about so many bytes.
+        self.reach: int | None = None
         self._aside: IO[bytes] = BytesIO()
 
     def file_time(self) -> float:
@@ -72,7 +74,7 @@ class Log:
         intake = self._from_start(is_last=False)
         began = fed = monotonic()
         size, intake.patience = 0, _SHORTEST_WAIT
-        for step in self._steps(intake):
+        for step in self.within_reach(self._steps(intake)):
             now, allowance = monotonic(), _SHORTEST_WAIT + size / _SLOWEST_RATE
             if step is not None:
                 size, fed = size + (step.size or 0), now
@@ -81,6 +83,14 @@ class Log:
             if left <= 0 and not intake.source:
                 yield None
             intake.patience = left if left > 0 else _SHORTEST_WAIT
+
+    def within_reach(self, steps: Iterator[Step]) -> Iterator[Step]:
+        size = 0
+        for step in steps:
+            yield step
+            size += (step.size or 0) if step else 0
+            if self.reach is not None and size >= self.reach:
+                return
 
     def steps(self) -> Iterator[Step]:
         """The steps from the start, for the last time."""

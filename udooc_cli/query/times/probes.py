@@ -147,6 +147,11 @@ class Probes:
             if not any(self._probe(at) for at in (guess, (guess + high) // 2)):
                 ceiling = guess  # which can only make the search start earlier than it might
 
+    def last_stamp(self) -> bytearray | None:
+        """That of the log's last entry, if a probe has seen it."""
+        piece, _, years = self._in_order()[-1]
+        return years.stamps_of(piece)[-STAMP.size :] if piece.end == self._text.size else None
+
     def note_span(self, coverage: Coverage) -> None:
         years = self._years.copy()
         for _, piece in sorted(self._pieces.items()):

@@ -61,7 +61,7 @@ def survey_of(
     text = log.seekable() if may_bisect else None
     while True:
         try:
-            steps = text.steps_from(0) if text else log.preview()
+            steps = log.within_reach(text.steps_from(0)) if text else log.preview()
             beginning = _first_times(steps, wanted, knows_line_end=bool(log.exchange))
             return Survey(log, beginning, text, wanted, warn) if beginning else None
         except _ReturnsEndLines:
