@@ -47,6 +47,19 @@ def test_a_range_of_time(udz):
     assert (done.stdout, done.stderr) == (b"58\n59\n", b"")
 
 
+def test_a_range_of_time_in_a_table(udz):
+    rows = [["note", "at", "n"]]
+    rows += [[f"line\nand {n}" if n % 2 else "-", f"2024-03-05 10:{n:02}", n] for n in range(60)]
+    table = compress(b"Title\r\n\r\n" + written(rows, delimiter=";"), block_size=333)
+    done = udz("cut", "-fn,note", "--since=2024-03-05 10:31", "--until=+3m", input=table)
+    assert (done.stdout, done.stderr) == (
+        written(picked(rows[:1] + rows[32:35], [2, 0]), delimiter=";"),
+        b"",
+    )
+    done = udz("cut", "-f3", "--no-header", "--since=2025-01-01", input=table)
+    assert (done.returncode, done.stdout) == (0, b"") and b"2024-03-05 10:59" in done.stderr
+
+
 @pytest.mark.parametrize("flags", [[], ["-f", ""], ["-f", '"a'], ["-f1", "-d", "ab"]])
 def test_usage(udz, flags):
     done = udz("cut", *flags)

@@ -237,6 +237,7 @@ def test_bad_arguments_fail_at_the_call(tmp_path):
         (TypeError, (path, [1.5]), {}),
         (ValueError, (path, "nome"), {}),
         (ValueError, (path, []), {}),
+        (ValueError, (path, "id"), {"time_field": "id"}),
         (ValueError, (path, "id,"), {}),
         (ValueError, (path, "id"), {"delimiter": "::"}),
     ]:

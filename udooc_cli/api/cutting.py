@@ -46,12 +46,11 @@ def cut(
         raise TypeError("file must be a path or a binary file object")
     times = None
     if since is not None or until is not None:
-        from udooc_cli.query.times.bounds import TimeRange, moment_of
+        from udooc_cli.query.times.asking import range_of
 
-        start, stop = (None if end is None else moment_of(end) for end in (since, until))
-        times = TimeRange(
-            start, stop, is_sorted=False, time_format=time_format, time_field=time_field
-        )
+        times = range_of(since, until, time_format=time_format, time_field=time_field)
+    elif time_format is not None or time_field is not None:
+        raise ValueError("time_format and time_field need since or until")
     cutting = Cutting(
         parse_fields(fields),
         delimiter=_mark("delimiter", delimiter, parse_delimiter),

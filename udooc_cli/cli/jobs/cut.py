@@ -23,7 +23,10 @@ def run_cut(paths: list[str], chosen: Chosen) -> int:
     times = time_range_of(chosen)
     cutting = Cutting(times=times, **given("fields", "delimiter", "quote", "header"))
     options = Options(DECOMPRESS, any_format=True, **given("threads", "recursive", "quiet"))
-    return run_batch(paths, options, lambda _paths, _options: _CutTask(options, cutting))
+    status = run_batch(paths, options, lambda _paths, _options: _CutTask(options, cutting))
+    if times and (remark := times.coverage.remark()):
+        options.warn(remark)
+    return status
 
 
 class _CutTask(Task):

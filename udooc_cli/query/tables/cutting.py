@@ -110,6 +110,8 @@ class Cutting:
             count, first = len(layout.titles), shown(layout.titles[0].cells[0])
             warn(f"left out {count} title line{'s' * (count > 1)} above the table, from {first} on")
         has_header = layout.has_header()
+        if has_header is None and self._times:
+            has_header = True  # a row of data would have a time in it
         earlier, self._first_layout = self._first_layout, self._first_layout or layout
         if earlier and earlier.dialect[0] != layout.dialect[0] and len(layout.columns) > 1:
             warn("its delimiter is not that of the first file, so the output has both")
