@@ -11,12 +11,13 @@ import os
 import time
 
 from udooc_cli.kernels import _native
-from udooc_cli.query.times.bounds import DAY, TimeRange, moment_of, span_of
+from udooc_cli.query.times.bounds import TimeRange, moment_of, span_of
 from udooc_cli.query.times.codes import pattern_of
 from udooc_cli.query.times.stamps import (
     ANYWHERE,
     CLOCK_ONLY,
     DATE_ONLY,
+    DAY,
     EITHER_FIRST,
     HAS_ZONE,
     IN_WORD,

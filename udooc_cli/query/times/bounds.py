@@ -13,12 +13,11 @@ from bisect import bisect_left
 
 from udooc_cli.kernels import _native
 from udooc_cli.query.times.codes import pattern_of
+from udooc_cli.query.times.stamps import DAY, Format, seconds_of, written
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from datetime import date, datetime, timedelta
-
-    from udooc_cli.query.times.stamps import Format
 
     # Seconds since 1970, nanoseconds, and whether it is an instant.
     Moment = tuple[int, int, bool]
@@ -28,9 +27,7 @@ else:
     # The wrapper module first defines everything in Python, which takes longer than a bisection.
     from _datetime import date, datetime, timedelta
 
-DAY = 86400
 _BILLION = 10**9
-_EPOCH = datetime(1970, 1, 1)
 _EARLIEST: Moment = (-(1 << 60), 0, False)
 _LATEST: Moment = (1 << 60, 0, False)
 _UNITS = {
@@ -74,15 +71,6 @@ class Coverage:
         return f"no line is in the range; the times that were read run from {first} to {last}"
 
 
-def written(clock_seconds: int, zone: int | None, joint: str = " ") -> str:
-    """As ISO 8601. `zone` is in minutes."""
-    year, month, day, hour, minute, second = time.gmtime(clock_seconds)[:6]
-    text = f"{year:04}-{month:02}-{day:02}{joint}{hour:02}:{minute:02}:{second:02}"
-    if not zone:
-        return text + "Z" * (zone == 0)
-    return f"{text}{'-' if zone < 0 else '+'}{abs(zone) // 60:02}:{abs(zone) % 60:02}"
-
-
 class TimeRange:
     """From `since` up to but not including `until`."""
 
@@ -122,11 +110,6 @@ class TimeRange:
     def fitted(self, format: Format, first_stamp: bytearray) -> TimeRange:
         """The range for a log of this format that starts at this time. Raises TimesError."""
         return self
-
-
-def seconds_of(clock: datetime) -> int:
-    """Since 1970 began on the same clock."""
-    return (clock.replace(tzinfo=None) - _EPOCH) // timedelta(seconds=1)
 
 
 def repeated_hour(clock_seconds: int) -> range | None:
@@ -184,7 +167,7 @@ def _parse(text: str) -> Moment:
     if text == "now" or text.endswith("ago"):
         return _moment(time.time_ns() - (0 if text == "now" else span_of(cased[:-3])), True)
     if text in ("today", "yesterday"):
-        midnight = datetime.combine(date.today() - timedelta(text != "today"), _EPOCH.time())
+        midnight = datetime.combine(date.today() - timedelta(text != "today"), datetime.min.time())
         return int(midnight.timestamp()), 0, True
     if text.startswith("@"):
         return _moment(_billionths(text[1:]), True)

@@ -12,10 +12,10 @@ import time
 from itertools import pairwise
 
 from udooc_cli.kernels import _native
-from udooc_cli.query.times.bounds import DAY, written
 from udooc_cli.query.times.places import LINE_START, PLAIN_NAMES, name_rank
 from udooc_cli.query.times.stamps import (
     DATE_ONLY,
+    DAY,
     DAY_FIRST,
     EITHER_FIRST,
     HAS_ZONE,
@@ -30,6 +30,7 @@ from udooc_cli.query.times.stamps import (
     YEARLESS,
     Piece,
     shown,
+    written,
 )
 from udooc_cli.query.times.tables import DELIMITERS, cells_of
 

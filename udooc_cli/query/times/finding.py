@@ -9,7 +9,6 @@ from __future__ import annotations
 from itertools import pairwise
 
 from udooc_cli.kernels import _native
-from udooc_cli.query.times.bounds import DAY
 from udooc_cli.query.times.places import (
     LINE_START,
     Proposal,
@@ -24,6 +23,7 @@ from udooc_cli.query.times.stamps import (
     AT_PATH,
     CLOCK_ONLY,
     DATE_ONLY,
+    DAY,
     IN_CELL,
     IN_WORD,
     NAMED_MONTH,

@@ -12,8 +12,9 @@ from itertools import pairwise
 
 from udooc_cli.errors import UdzError
 from udooc_cli.kernels import _native
-from udooc_cli.query.times.bounds import DAY, repeated_hour
+from udooc_cli.query.times.bounds import repeated_hour
 from udooc_cli.query.times.stamps import (
+    DAY,
     DAY_FIRST,
     EITHER_FIRST,
     HAS_NO_ZONE,

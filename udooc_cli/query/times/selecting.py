@@ -5,9 +5,9 @@ from __future__ import annotations
 from bisect import bisect_left
 
 from udooc_cli.kernels import _native
-from udooc_cli.query.times.bounds import DAY
 from udooc_cli.query.times.finding import SAMPLE_SIZE
 from udooc_cli.query.times.stamps import (
+    DAY,
     HAS_NO_ZONE,
     HAS_ZONE,
     STAMP,

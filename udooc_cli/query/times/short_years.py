@@ -7,11 +7,11 @@ lie in the future, or a midnight becomes a leap of a month or a year.
 from __future__ import annotations
 
 from udooc_cli.kernels import _native
-from udooc_cli.query.times.bounds import DAY
 from udooc_cli.query.times.pieces import pieces_of
 from udooc_cli.query.times.probes import Extent
 from udooc_cli.query.times.stamps import (
     DATE_ONLY,
+    DAY,
     DAY_MONTH_YEAR,
     NAMED_MONTH,
     SHORT_ORDERS,

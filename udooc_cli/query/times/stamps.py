@@ -7,12 +7,11 @@ import time
 
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
-from udooc_cli.query.times.bounds import DAY, seconds_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from datetime import datetime
+    from datetime import datetime, timedelta
     from typing import Any
 
     from udooc_cli.kernels._native.times import _Format, _Style
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
     # Its kind, count, text and notations.
     Place = tuple[int, int, bytes, int]
 else:
-    from _datetime import datetime
+    from _datetime import datetime, timedelta
 
 # An offset, seconds by the clock as written, nanoseconds, the zone in minutes, and traits.
 STAMP = struct.Struct("QqIhH")
@@ -32,6 +31,7 @@ NOTATIONS = HAS_ZONE - 1 | SHORT_YEAR
 IN_WORD, IN_CELL, AFTER_TEXT, AT_KEY, AT_PATH, ANYWHERE = range(6)
 DAY_MONTH_YEAR, MONTH_DAY_YEAR, YEAR_MONTH_DAY = SHORT_ORDERS = range(1, 4)
 MOST_PLACES = 16
+DAY = 86400
 # By how many seconds a line of a sorted log may be earlier than one before it.
 SLACK = 5 * 60
 STAND_IN_YEAR = 2000
@@ -237,6 +237,20 @@ class Years:
 def in_utc(stamps: bytes | bytearray) -> list[tuple[int, int]]:
     """Each one's offset and whole seconds. A clock with no zone is taken as it is."""
     return [(at, seconds - 60 * zone) for at, seconds, _, zone, _ in STAMP.iter_unpack(stamps)]
+
+
+def seconds_of(clock: datetime) -> int:
+    """Since 1970 began on the same clock."""
+    return (clock.replace(tzinfo=None) - datetime(1970, 1, 1)) // timedelta(seconds=1)
+
+
+def written(clock_seconds: int, zone: int | None, joint: str = " ") -> str:
+    """As ISO 8601. `zone` is in minutes."""
+    year, month, day, hour, minute, second = time.gmtime(clock_seconds)[:6]
+    text = f"{year:04}-{month:02}-{day:02}{joint}{hour:02}:{minute:02}:{second:02}"
+    if not zone:
+        return text + "Z" * (zone == 0)
+    return f"{text}{'-' if zone < 0 else '+'}{abs(zone) // 60:02}:{abs(zone) % 60:02}"
 
 
 def shown(text: bytes, around: int = 0) -> str:

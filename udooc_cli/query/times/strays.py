@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from itertools import groupby, pairwise
 
-from udooc_cli.query.times.bounds import DAY
 from udooc_cli.query.times.finding import Sample, best_of, trials_on
 from udooc_cli.query.times.stamps import (
+    DAY,
     MOST_PLACES,
     NOTATIONS,
     SHORT_YEAR,

@@ -7,11 +7,20 @@ from typing import TYPE_CHECKING, TypedDict
 from udooc_cli.errors import UdzError
 from udooc_cli.kernels import _native
 from udooc_cli.query.reading.reader import Reading
-from udooc_cli.query.times.bounds import TimeRange, written
+from udooc_cli.query.times.bounds import TimeRange
 from udooc_cli.query.times.log import Log
 from udooc_cli.query.times.pieces import pieces_of
 from udooc_cli.query.times.places import LINE_START
-from udooc_cli.query.times.stamps import HAS_ZONE, IN_CELL, IN_WORD, STAMP, Format, Piece, shown
+from udooc_cli.query.times.stamps import (
+    HAS_ZONE,
+    IN_CELL,
+    IN_WORD,
+    STAMP,
+    Format,
+    Piece,
+    shown,
+    written,
+)
 from udooc_cli.query.times.survey import Survey, survey_of
 
 if TYPE_CHECKING:
