@@ -73,12 +73,20 @@ PROGRAMS = {
     "ISO week": ("%G-W%V-%uT%T job {n}", None),
     "French": ("%d/%m/%Y à %Hh%M : tâche {n}", None),
     "Finnish": ("%-d.%-m.%Y klo %-H.%M.%S työ {n}", None),
+    "IIS": ("%F %T 10.0.0.1", 0),
+    "OpenTelemetry": (
+        '{{"observedTimeUnixNano":"1707638988000000000","timeUnixNano":"{s}000000000"}}',
+        0,
+    ),
+    "LTSV": ("host:a\tsince:2019-01-13 06:05:56\ttime:[%d/%b/%Y:%T +0900]\tsize:{n}", 540),
+    "YAML": ("- id: {n}\n  time: %FT%TZ\n  note: a", 0),
     "Korean": ("%Y. %-m. %-d. {half} %-I:%M:%S 작업 {n}", None),
 }
+HEADERS = {"IIS": b"#Version: 1.0\n#Fields: date time s-ip\n"}
 # These are refused or warned of.
 BEYOND_UDZ = (
     *("PostgreSQL in China", "Db2", "CockroachDB", "PHP", "FortiGate", "JVM uptime", "logback"),
-    *("SCCM", "Windows Installer", "WMI", "Chromium", "Finnish"),
+    *("SCCM", "Windows Installer", "WMI", "Chromium", "Finnish", "LTSV", "YAML"),
 )
 
 
@@ -93,4 +101,4 @@ def case_of(name, count=90):
         half, number = ("오전", "오후")[time.hour > 11], rng.randrange(100, 30000)
         text = time.strftime(pattern.format(n=number, s=int(time.timestamp()), half=half))
         lines.append(text.encode() + b"\n")
-    return Case(b"", lines, times, times[-1].timestamp() + 86400 * 20)
+    return Case(HEADERS.get(name, b""), lines, times, times[-1].timestamp() + 86400 * 20)

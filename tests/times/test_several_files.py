@@ -59,6 +59,10 @@ def test_what_a_header_is(udz, header):
     assert succeeded(result) == header + b"".join(rows[22:])
 
 
+def test_a_table_with_no_rows_has_none_to_miss(udz):
+    assert succeeded(udz("cat", "--header", "--since=2024-01-01", input=HEADER)) == HEADER
+
+
 def test_a_header_that_differs_is_told_of(udz, tables):
     result = udz("cat", "--header", "a.udz", "-", input=b"id,time,note\n1,2,3\n")
     failed(result, "stdin: warning: its header is left out, but is not that of a.udz", status=0)

@@ -14,8 +14,8 @@ _Place: TypeAlias = tuple[int, int, bytes, int]
 _Bound: TypeAlias = tuple[int, int, int, bool]
 # Whether the day is first, the short order, the pattern, and two local zones' names and minutes.
 _Style: TypeAlias = tuple[bool, int, bytes, bytes, int, bytes, int]
-# The places, the clock's place, the style, the delimiter and the model.
-_Format: TypeAlias = tuple[tuple[_Place, ...], _Place, _Style, int, bytes]
+# The places, the clock's place, the style, the delimiter, the model, and whether it is in UTC.
+_Format: TypeAlias = tuple[tuple[_Place, ...], _Place, _Style, int, bytes, bool]
 # Seconds in UTC, nanoseconds, and a file's rank.
 _Key: TypeAlias = tuple[int, int, int]
 # Text, and its entries, packed as "QqII": where each stops, and its key.

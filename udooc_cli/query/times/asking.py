@@ -98,7 +98,7 @@ class _Ends:
 
     def _pasted(self, text: str, format: Format, first: int | None) -> Moment | None:
         format = format.but(
-            places=((ANYWHERE, 0, b"", NOTATIONS),), clock_place=None, delimiter=b""
+            places=((ANYWHERE, 0, b"", NOTATIONS),), clock_place=None, delimiter=b"", is_utc=False
         )
         piece = _whole_stamp(text, format) or _whole_stamp(text, format.but(pattern=b""))
         if not piece:

@@ -177,6 +177,7 @@ class Trial:
         return (
             *(not self.is_deadline, not self.is_bare_number, self.has_clock, is_full),
             *(min(self.name_rank, 2), -depth, self.name_rank),
+            self.name.lower().lstrip(b"@_").startswith(b"time"),
             *(any(self._steps), self.is_in_order, -self.column),
         )
 
@@ -215,7 +216,10 @@ def _completed(format: Format, sample: Sample) -> Format:
         table.names and format.name
     )
     is_quoted = has_quoting and table.delimiter != b" " and not table.header.startswith(b"#sep")
-    return format.but(model=model, delimiter=table.delimiter * is_quoted)
+    # W3C's logs are in UTC, unless they say otherwise as Windows' firewall does.
+    is_utc = b"#Fields: " in table.header and b"Format: Local" not in table.header
+    is_utc |= _has_part(format.name, (b"utc", b"gmt")) and b"outc" not in format.name.lower()
+    return format.but(model=model, delimiter=table.delimiter * is_quoted, is_utc=is_utc)
 
 
 def _undated(sample: Sample) -> Piece | None:

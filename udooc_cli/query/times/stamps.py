@@ -60,12 +60,13 @@ class Format:
         delimiter: bytes = b"",
         model: bytes = b"",
         name: bytes = b"",
+        is_utc: bool = False,
     ) -> None:
         """`order` is DAY_FIRST or MONTH_FIRST, once that is known. `name` is that of the column or
         key at the first place. text/times.h and text/stamps.h explain the others."""
         self.places, self.order, self.short_order = places, order, short_order
         self.pattern, self.clock_place, self.delimiter = pattern, clock_place, delimiter
-        self.model, self.name = model, name
+        self.model, self.name, self.is_utc = model, name, is_utc
 
     def but(self, **changes: object) -> Format:
         fields: dict[str, Any] = vars(self) | changes
@@ -74,7 +75,7 @@ class Format:
     @property
     def packed(self) -> _Format:
         clock_place, delimiter = self.clock_place or _NO_PLACE, ord(self.delimiter or b"\0")
-        return self.places, clock_place, self._style, delimiter, self.model
+        return self.places, clock_place, self._style, delimiter, self.model, self.is_utc
 
     @property
     def _style(self) -> _Style:

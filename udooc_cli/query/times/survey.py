@@ -12,6 +12,7 @@ from udooc_cli.query.reading.steps import Gap, Work
 from udooc_cli.query.times.doubts import Doubts
 from udooc_cli.query.times.finding import SAMPLE_SIZE, Sample, find_format
 from udooc_cli.query.times.pieces import pieces_of
+from udooc_cli.query.times.places import name_rank
 from udooc_cli.query.times.stamps import (
     EITHER_FIRST,
     REMEDY,
@@ -57,7 +58,7 @@ class _Beginning:
 def survey_of(
     log: Log, wanted: TimeRange, warn: Callable[[str], None], *, may_bisect: bool
 ) -> Survey | None:
-    """None only if there is no text at all. Raises TimesError."""
+    """None if there is no text, or only a table's header. Raises TimesError."""
     text = log.seekable() if may_bisect else None
     while True:
         try:
@@ -146,12 +147,13 @@ def _first_times(
 ) -> _Beginning | None:
     held: list[Piece] = []
     bare = Format(pattern=wanted.pattern)
-    count, fault, table, example = 0, None, None, b""
+    count, size, fault, table, example = 0, 0, None, None, b""
     samples = _in_samples(steps, knows_line_end)
     for piece in _then_pause(pieces_of(samples, lambda: bare, Pool(1))):
         fault = fault or (piece.error if isinstance(piece, Gap) else None)
         if isinstance(piece, Piece):
             held.append(piece)
+            size = piece.end
         is_full = bool(held) and held[-1].end - held[0].offset >= SAMPLE_SIZE * 3 // 4
         if not held or (isinstance(piece, Piece) and not is_full):
             continue
@@ -168,7 +170,8 @@ def _first_times(
                     return _Beginning(first, table, found[1])
         if is_full or piece:
             held, count = [], count + 1
-    if table or fault:
+    is_bare_header = table and size == table.header_size and any(map(name_rank, table.names))
+    if fault or (table and not (is_bare_header and table.delimiter)):
         raise fault or TimesError(_why_no_times(wanted, example.rstrip(b"\r")))
     return None
 

@@ -68,8 +68,9 @@ class Table:
         count = comments
         if named := [line for line in lines[:comments] if line.startswith(_FIELDS_MARKS)]:
             self.delimiter = named[-1][len(_FIELDS_MARKS[0]) - 1 :].lstrip(b":")[:1]
+            is_tabbed = self.delimiter == b" " and bool(body) and b"\t" in body[0]
             self.names = cells_of(named[-1].rstrip(), self.delimiter)
-            self.width = len(self.names)
+            self.delimiter, self.width = b"\t" if is_tabbed else self.delimiter, len(self.names)
         elif comments and self.delimiter and self._is_row(last := lines[comments - 1]):
             self.names = cells_of(last, self.delimiter)
         elif body:

@@ -52,11 +52,13 @@ static int to_style(PyObject *fields, void *address) {
 static int to_format(PyObject *fields, void *address) {
     Format *format = address;
     PyObject *places, *model;
+    int is_utc;
     if (!is_tuple(fields, "a format must be a tuple") ||
-        !PyArg_ParseTuple(fields, "O!O&O&bS", &PyTuple_Type, &places, to_place,
+        !PyArg_ParseTuple(fields, "O!O&O&bSp", &PyTuple_Type, &places, to_place,
                           &format->clock_place, to_style, &format->style, &format->delimiter,
-                          &model))
+                          &model, &is_utc))
         return 0;
+    format->is_utc = is_utc;
     format->model = (uint8_t *)PyBytes_AsString(model);
     format->model_bytes = (size_t)PyBytes_Size(model);
     if ((format->count = (size_t)PyTuple_Size(places)) > MOST_STAMP_PLACES)

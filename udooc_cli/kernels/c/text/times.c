@@ -214,6 +214,16 @@ bool place_is_valid(const StampPlace *place) {
 
 size_t most_line_times(const uint8_t *text, size_t bytes) { return newlines_in(text, bytes) + 1; }
 
+static void put_in_utc(uint8_t *stamps, Tally *tally) {
+    for (size_t i = 0; i < tally->stamps; i++) {
+        Stamp stamp;
+        memcpy(&stamp, stamps + i * sizeof stamp, sizeof stamp);
+        stamp.traits = (uint16_t)((stamp.traits & ~HAS_NO_ZONE) | HAS_ZONE);
+        memcpy(stamps + i * sizeof stamp, &stamp, sizeof stamp);
+    }
+    tally->traits = (tally->traits & ~(unsigned)HAS_NO_ZONE) | HAS_ZONE;
+}
+
 Tally line_times(const uint8_t *text, size_t bytes, const Format *format, uint8_t *stamps) {
     Tally tally = {.open_row_offset = bytes};
     Strays *strays = &tally.strays;
@@ -253,6 +263,8 @@ Tally line_times(const uint8_t *text, size_t bytes, const Format *format, uint8_
         tally.newlines += line.end < end;
         offset = (size_t)(line.end - text) + 1;
     }
+    if (format->is_utc && tally.traits & HAS_NO_ZONE)
+        put_in_utc(stamps, &tally);
     assert(tally.stamps <= most_line_times(text, bytes));
     return tally;
 }

@@ -40,6 +40,7 @@ typedef struct {
     /* If it has notations: where the clock is, for a stamp that has only a date. */
     StampPlace clock_place;
     Style style;
+    bool is_utc; /* the log says so of its stamps that have no zone */
     /* That of a table whose quoted cells may hold newlines, or 0. A row then counts as a line. */
     uint8_t delimiter;
     /* A line that has a time, for others to be compared with. It may be empty. */
