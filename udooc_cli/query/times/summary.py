@@ -57,6 +57,9 @@ def summary_of(intake: Intake, pool: Pool) -> Summary | None:
         if not survey or survey.first.count < min(_FEWEST_TIMES, survey.first.newlines / 4):
             return None
         last = survey.probes.last_stamp() if survey.probes else _last_in_reach(log, survey)
+        is_yearless = survey.first.traits & YEARLESS and survey.years.counts_passes
+        if is_yearless and not (survey.probes.count_passes() if survey.probes else last):
+            doubts.append("its times have no year, and only reading all of it would show the first")
     except UdzError:
         return None
     format = survey.format
