@@ -16,6 +16,7 @@ from udooc_cli.query.times.stamps import (
     IN_CELL,
     IN_WORD,
     STAMP,
+    YEARLESS,
     Format,
     Piece,
     shown,
