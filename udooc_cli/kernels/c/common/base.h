@@ -55,6 +55,16 @@ typedef enum {
     BAD_NUMBER,
     BAD_FRAME_LENGTH,
     BAD_FRAME_CRC,
+    BAD_COUNT,
+    BAD_SEQUENCE,
+    BAD_FORM,
+    BAD_GUESS,
+    BAD_PARENT,
+    BAD_SHAPE,
+    BAD_STRINGS,
+    BAD_DIRECTORY,
+    BAD_TEXT_SIZE,
+    BAD_BODY_END,
 } Status;
 
 /* Returns from the calling function unless the call succeeds. It frees nothing, so a function
