@@ -67,7 +67,7 @@ def test_a_c_file_includes_only_folders_listed_before_its_own():
 
 
 def test_decoders_and_filters_are_listed_before_the_encoder():
-    encoder = {"grammar", "phrases/encode", "fields/encode"}
+    encoder = {"grammar", "phrases/encode", "columns/encode"}
     assert set(C_LAYERS[C_LAYERS.index("grammar") :]) == {*encoder, "bindings"}
 
 

@@ -26,7 +26,7 @@ def blocks_give_cells(monkeypatch):
         state = _native.scan_rows(texts[contents], delimiter + b'"', AT_ROW_START, False)[1]
         return state == AT_ROW_START
 
-    def cells(contents, _payload, delimiter, indexes):
+    def cells(contents, _payload, delimiter, indexes, _width):
         asked["cells"] += 1
         return _native.cut_cells(texts[contents], delimiter + b'"', tuple(indexes), 1 << 30)[0]
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 # The commands load this only once a block needs it. A file that is left open is finished when the
 # interpreter can no longer import.
-import udooc_cli.encoder.field_draft  # noqa: F401
+import udooc_cli.kernels.zstd  # noqa: F401
 from udooc_cli import errors
 from udooc_cli.errors import DamageWarning, UdzError
 

@@ -42,13 +42,17 @@ class UdzFile(io.BufferedIOBase):
         uw: str | None = None,
         block_size: int | None = None,
         parity: float | None = None,
+        format_version: int | None = None,
         flush_after: float | None = None,
     ) -> None:
         """`filename` is a path, or a binary file that is left open. Mode "a" adds a stream."""
         if mode not in ("r", "rb", "w", "wb", "a", "ab", "x", "xb"):
             raise ValueError(f"invalid mode: {mode!r}")
         # Options are checked first, so that a bad one does not empty an existing file.
-        settings, pool = Settings(level, group, uw, block_size, parity), Pool(threads)
+        settings, pool = (
+            Settings(level, group, uw, block_size, parity, format_version),
+            Pool(threads),
+        )
         check_flush_after(flush_after)
         self._mode = "rb" if mode[0] == "r" else "wb"
         self._file = file = self._open_underlying(filename, mode[0])

@@ -27,10 +27,13 @@ def compress(
     uw: str | None = None,
     block_size: int | None = None,
     parity: float | None = None,
+    format_version: int | None = None,
 ) -> bytes:
     """Compress `data` into one stream. The result does not depend on `threads`."""
     outlet = Outlet()
-    writer = Writer(outlet, Settings(level, group, uw, block_size, parity), Pool(threads))
+    writer = Writer(
+        outlet, Settings(level, group, uw, block_size, parity, format_version), Pool(threads)
+    )
     writer.write_all(flat_bytes(data))
     writer.finish()
     return b"".join(outlet.records)
@@ -59,9 +62,10 @@ class Compressor:
         uw: str | None = None,
         block_size: int | None = None,
         parity: float | None = None,
+        format_version: int | None = None,
     ) -> None:
         self._call_lock, self._outlet, self._flushed = CallLock(), Outlet(), False
-        settings = Settings(level, group, uw, block_size, parity)
+        settings = Settings(level, group, uw, block_size, parity, format_version)
         self._writer = Writer(self._outlet, settings, Pool(threads))
 
     def compress(self, data: ReadableBuffer) -> bytes:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         uw: str | None
         block_size: int | None
         parity: float | None
+        format_version: int | None
         flush_after: float | None
         compresslevel: int | None
         preset: int | None
@@ -73,6 +74,7 @@ def open(
     compresslevel: int | None = None,
     preset: int | None = None,
     parity: float | None = None,
+    format_version: int | None = None,
     flush_after: float | None = None,
 ) -> UdzFile | io.TextIOWrapper:
     """Open a udz file in binary or text mode.
@@ -101,6 +103,7 @@ def open(
         uw=uw,
         block_size=block_size,
         parity=parity,
+        format_version=format_version,
         flush_after=flush_after,
     )
     return as_text(file, encoding, errors, newline) if isinstance(file, TextBuffer) else file

@@ -42,6 +42,7 @@ class Options:
         sparse: bool = True,
         level: int | None = None,
         parity: float | None = None,
+        format_version: int | None = None,
         group: int | None = None,
         uw: str | None = None,
         block_size: str | None = None,
@@ -103,7 +104,7 @@ class Options:
             level = (self.writes_udz and _from_environment("UDZ_LEVEL", 1, 9)) or DEFAULT_LEVEL
         size = optional_size(block_size, "--block-size")
         try:
-            self.settings = Settings(level, group, uw, size, parity)
+            self.settings = Settings(level, group, uw, size, parity, format_version)
             self.pool = Pool(
                 default_threads() if threads is None else threads, keep_caller_free=True
             )

@@ -20,13 +20,15 @@ if TYPE_CHECKING:
 
 MAGIC = b"\x89UDZ"
 # The numbers of the kinds. A parity record has a header of its own, and so no layout here.
-STORED, GROUPS, PHRASES, END, FIELDS, PARITY = range(6)
+STORED, GROUPS, PHRASES, END, FIELDS, PARITY, COLUMNS, ZSTD = range(8)
 
 MAX_BLOCK_SIZE = 64 << 20
 MAX_SYMBOL_SIZE = 255
 MAX_GROUP = 8
-# No block decodes to more than so many times its size.
-MAX_EXPANSION = 1020
+MAX_COLUMN_BLOCK_SIZE = 16 << 20
+# No block decodes to more than so many times its size. It is the most that zstd can reach.
+MAX_EXPANSION = 1 << 15
+MAX_FIELD_EXPANSION = 1020
 _MAX_GROWTH = 4096
 _ANY_UW = range(2, 17)
 
@@ -87,8 +89,20 @@ def _as_it_is(data: int, table: int, payload: int, _uw: int) -> bool:
     return 1 <= data <= MAX_BLOCK_SIZE and table == 0 and payload == data
 
 
-def _compressed(data: int, table: int, payload: int, _uw: int) -> bool:
-    return _has_table(data, table, payload) and data <= MAX_EXPANSION * (table + payload)
+def _in_fields(data: int, table: int, payload: int, _uw: int) -> bool:
+    return _has_table(data, table, payload) and data <= MAX_FIELD_EXPANSION * (table + payload)
+
+
+def _in_columns(data: int, table: int, payload: int, _uw: int) -> bool:
+    return table == 15 and data <= MAX_COLUMN_BLOCK_SIZE and _packed(data, table, payload)
+
+
+def _in_zstd(data: int, table: int, payload: int, _uw: int) -> bool:
+    return table == 4 and _packed(data, table, payload)
+
+
+def _packed(data: int, table: int, payload: int) -> bool:
+    return _has_table(data, table, payload) and data <= MAX_EXPANSION * payload
 
 
 def _symbol_by_symbol(data: int, table: int, payload: int, uw: int) -> bool:
@@ -128,12 +142,18 @@ _KINDS_2 = {
     # A parameter of 1 says that a parity record follows.
     END: Layout("end", _no_data, parameters=(0, 1)),
     # Bit errors spoil all frames of a field block long before they spoil its table.
-    FIELDS: Layout("fields", _compressed, uw_lengths=_ANY_UW, rows=4),
+    FIELDS: Layout("fields", _in_fields, uw_lengths=_ANY_UW, rows=4),
+}
+_KINDS_3 = {
+    **{kind: layout for kind, layout in _KINDS_2.items() if kind != FIELDS},
+    COLUMNS: Layout("columns", _in_columns, parameters=range(256), rows=4, is_masked=True),
+    ZSTD: Layout("zstd", _in_zstd, parameters=range(256), rows=4, is_masked=True),
 }
 
 VERSIONS = {
     1: Version(1, flags=0, index_entry="<II", has_parity=False, kinds=_KINDS_1),
     2: Version(2, flags=1, index_entry="<III", has_parity=True, kinds=_KINDS_2),
+    3: Version(3, flags=2, index_entry="<III", has_parity=True, kinds=_KINDS_3),
 }
 NEWEST_VERSION = max(VERSIONS)
 KIND_NAMES = {kind: each.name for v in VERSIONS.values() for kind, each in v.kinds.items()}

@@ -19,7 +19,7 @@ SHIFTED = "shifted"  # follows a loss of unknown size, so its offset is unknown
 MISSING = "missing"  # of no length: an unknown amount may be absent here
 
 _FILL_STEP = 1 << 20
-# No intact file expands more than 1024 times. Gaps may add this much before a header is doubted.
+# Gaps may add so many times the file's size, and this much more, before a header is doubted.
 _MOST_EXPANSION, _MOST_GAP = 1024, 256 << 20
 # Gaps are skipped here and not filled, so no stated size is too large to believe.
 _ANY_SIZE = 1 << 128
@@ -47,7 +47,9 @@ class Recovery:
     def __init__(self, source: Source, max_output: int | None = None) -> None:
         self._damaged = DamagedFile(source)
         self.size = sum(stream.data_size() for stream in self._damaged.streams)
-        plausible = _MOST_EXPANSION * (source.size() or 0) + _MOST_GAP
+        found = (block.header for each in self._damaged.streams for block in each.blocks.values())
+        plausible = sum(header.data_size for header in found)
+        plausible += _MOST_EXPANSION * (source.size() or 0) + _MOST_GAP
         check_output_limit(self.size, plausible if max_output is None else max_output)
 
     def run(self, write: Callable[[bytes], object]) -> list[Damage]:

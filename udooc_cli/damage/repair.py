@@ -168,7 +168,8 @@ class _Rebuild:
         if self._kept_text:
             # A stream of its own, since the old one may be of a version that is no longer written.
             records: list[bytes] = []
-            writer = Writer(records.append, Settings(parity=self._closing_share()), Pool(1))
+            settings = Settings(parity=self._closing_share(), format_version=max(self._version, 2))
+            writer = Writer(records.append, settings, Pool(1))
             writer.write(self._kept_text)
             writer.finish()
             yield from records

@@ -13,7 +13,14 @@ if TYPE_CHECKING:
     Seeding = Callable[[bytes | memoryview], _native.Grammar]
 
 _SAMPLE_PIECES = 4
+_GLANCE_SIZE = 8192
 _ASCII = bytes(range(128))
+_CONTROLS = bytes(range(9)) + bytes(range(14, 27))
+_PROSE_BYTES = bytes(
+    byte
+    for byte in range(256)
+    if byte > 127 or chr(byte).isalpha() or chr(byte) in " \r\n.,;:!?'\"-"
+)
 
 
 def _words(unit: int = 1, high_byte: int = 0, *, wide: bool = False, digits: int = 3) -> Seeding:
@@ -33,18 +40,34 @@ BYTES = _groups(1)
 BYTE_PAIRS = _groups(2)
 
 
-def take_sample(data: memoryview, size: int) -> bytes:
+def take_sample(data: memoryview, size: int, pieces: int = _SAMPLE_PIECES) -> bytes:
     """About `size` bytes from all over the block, at offsets that keep UTF-16 in phase."""
     if size >= len(data):
         return bytes(data)
-    stride, piece = (len(data) // _SAMPLE_PIECES) & ~3, (size // _SAMPLE_PIECES) & ~3
-    return b"".join(data[i * stride : i * stride + piece] for i in range(_SAMPLE_PIECES))
+    stride, piece = (len(data) // pieces) & ~3, (size // pieces) & ~3
+    return b"".join(data[i * stride : i * stride + piece] for i in range(pieces))
 
 
 def utf16_low_bytes(sample: bytes) -> int | None:
     """Where in each unit the low byte is, if this is UTF-16 and mostly ASCII."""
     zeros = [sample[phase::2].count(0) for phase in (0, 1)]
     return zeros.index(min(zeros)) if 4 * (max(zeros) - min(zeros)) > len(sample) else None
+
+
+def is_binary(data: memoryview) -> bool:
+    """Runs of zeros, such as pad a tar, are no sign of that, and nor is UTF-16."""
+    sample = take_sample(data, _GLANCE_SIZE, 16).replace(bytes(8), b"")
+    odd_bytes = len(sample) - len(sample.translate(None, _CONTROLS))
+    return 50 * odd_bytes > len(sample) and utf16_low_bytes(sample) is None
+
+
+def is_prose(data: memoryview) -> bool:
+    sample = take_sample(data, _GLANCE_SIZE)
+    return (
+        20 * len(sample.translate(None, _PROSE_BYTES))
+        < len(sample)
+        < 12 * sample.count(b" ") + 2 * len(sample.translate(None, _ASCII))
+    )
 
 
 def plausible_seedings(sample: bytes, *, thorough: bool) -> list[Seeding]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from udooc_cli.container.headers import MAX_BLOCK_SIZE, MAX_GROUP
+from udooc_cli.container.versions import NEWEST_VERSION
 
 DEFAULT_LEVEL = 6
 MAX_PARITY = 25
@@ -20,6 +21,7 @@ class Settings:
         uw: str | None = None,
         block_size: int | None = None,
         parity: float | None = None,
+        format_version: int | None = None,
     ) -> None:
         """`parity` is a percentage of the stored bytes; None leaves the choice to udz."""
         if parity is not None and not isinstance(parity, int | float):
@@ -27,8 +29,11 @@ class Settings:
         if parity is not None and not 0 <= parity <= MAX_PARITY:
             raise ValueError(f"parity must be 0 to {MAX_PARITY} percent, not {parity:g}")
         self.parity = parity
-        # Benchmarks and tests switch field blocks off, to compare them with plain phrases.
-        self.fields = True
+        if format_version is not None and not isinstance(format_version, int):
+            raise TypeError(f"format version must be an integer, not {format_version!r}")
+        if format_version not in (None, 2, NEWEST_VERSION):
+            raise ValueError(f"format version must be 2 or {NEWEST_VERSION}, not {format_version}")
+        self.format_version = format_version or NEWEST_VERSION
         _check_range("level", level, 9)
         if group is not None:
             _check_range("group", group, MAX_GROUP)
@@ -38,6 +43,11 @@ class Settings:
             block_size = _LARGE_BLOCK_SIZE if level >= _LARGE_BLOCK_LEVEL else _BLOCK_SIZE
         _check_range("block size", block_size, MAX_BLOCK_SIZE, " bytes (64 MiB)")
         self.level, self.group, self.uw, self.block_size = level, group, uw, block_size
+
+    @property
+    def may_choose_kinds(self) -> bool:
+        """Naming a group size or a unique word asks for the paper's code throughout."""
+        return self.format_version > 2 and not self.group and not self.uw
 
 
 def _is_bits(text: str) -> bool:

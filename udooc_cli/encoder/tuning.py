@@ -15,129 +15,110 @@ class Effort:
     fall         What a round's threshold is divided by for the next. Lower is slower and smaller.
     worthwhile   The bits per symbol that a round at the lowest threshold must save to be followed.
     last_count   That lowest threshold, or 0 for no round at all after the sample's.
-    prunes       How often symbols that do not pay are dissolved, in a field block.
     reparses     How often a phrase block is spelled anew by the shortest path.
-    copies_tried The earlier places tried for each copy in a field table's strings.
-    priced       The values of a state that each policy is priced on, at least.
-    divides      The share of a block's estimated bits that dividing a place must save.
-    retried      The costliest states, for which the block is coded again under another policy.
-    frame_size   The bytes in a frame. Longer frames restart less often, and make a seek slower.
     """
 
     def __init__(
-        self,
-        samples: bool,
-        fall: float,
-        worthwhile: float,
-        last_count: int,
-        prunes: int,
-        reparses: int,
-        copies_tried: int,
-        priced: int,
-        divides: float,
-        retried: int = 0,
-        frame_size: int = 128 << 10,
+        self, samples: bool, fall: float, worthwhile: float, last_count: int, reparses: int
     ) -> None:
         self.samples, self.fall, self.worthwhile = samples, fall, worthwhile
-        self.last_count, self.prunes, self.reparses = last_count, prunes, reparses
-        self.copies_tried, self.priced, self.divides = copies_tried, priced, divides
-        self.retried, self.frame_size = retried, frame_size
+        self.last_count, self.reparses = last_count, reparses
 
 
 # fmt: off
 EFFORTS = {
-    #         samples fall  worth last prunes reparses copies priced divides retried frame
-    1: Effort(True,   4,    2.0,  4,   0,     0,       1,     24,    0.08),
-    2: Effort(True,   4,    1.0,  4,   0,     0,       1,     24,    0.04),
-    3: Effort(True,   4,    1.0,  3,   1,     0,       1,     32,    0.02),
-    4: Effort(True,   3,    0.6,  2,   1,     0,       2,     32,    0.02),
-    5: Effort(True,   3,    0.3,  2,   1,     0,       2,     48,    0.01),
-    6: Effort(True,   3,    0.1,  2,   1,     0,       4,     48,    0.005),
-    7: Effort(False,  3,    0.05, 2,   2,     1,       16,    384,   0.001,  0,      256 << 10),
-    8: Effort(False,  2,    0.02, 2,   2,     2,       32,    384,   0.001,  4,      256 << 10),
-    9: Effort(False,  1.6,  0.01, 2,   2,     3,       64,    384,   0.001,  12,     256 << 10),
+    #         samples fall  worth last reparses
+    1: Effort(True,   4,    2.0,  4,   0),
+    2: Effort(True,   4,    1.0,  4,   0),
+    3: Effort(True,   4,    1.0,  3,   0),
+    4: Effort(True,   3,    0.6,  2,   0),
+    5: Effort(True,   3,    0.3,  2,   0),
+    6: Effort(True,   3,    0.1,  2,   0),
+    7: Effort(False,  3,    0.05, 2,   1),
+    8: Effort(False,  2,    0.02, 2,   2),
+    9: Effort(False,  1.6,  0.01, 2,   3),
 }
 # fmt: on
 
-# --- Planning (plan.py, and estimate.c) ---
+# --- Column blocks (syntaxes.py, columns.py, and kernels/c/columns/encode) ---
 
-# Bytes in the sample that every reading is tried on. More is surer, and slows every block.
+# Values that a slot's exact name must have to get a column, and that its vaguer name must. Fewer
+# gives more columns, which are sharper but each cost a description and time.
+OWN_COLUMN_USES = 48
+SHARED_COLUMN_USES = 16
+# The fewest bytes in the sample that the syntaxes are tried on. More is surer, and slower.
 PLAN_SAMPLE_BYTES = 16384
-# Fields and phrases within this factor are priced again on a larger sample. More is slower.
-DOUBT_FACTOR = 1.12
-# A block of fields is searched for changes of content if one part of its sample has so many times
-# the digits of another. Lower is slower, and finds more.
-MIXED_FACTOR = 8
-# From level 7, readings within this factor of the cheapest are coded in full. More is slower.
-CLOSE_FACTOR = 1.5
-# New text costs this factor less each time that the text doubles, since more of it has been seen.
-# Short words recur most. Sentences, which are over 80 bytes and have a space, only share parts.
-# Names are all other strings. Lower favours the readings that have many such strings.
-NEW_WORD_DECAY = 0.85
-NEW_NAME_DECAY = 0.93
-NEW_SENTENCE_DECAY = 0.98
-# Bits for an item that merging would not join to the one before. More favours fewer, longer items.
-UNJOINED_BITS = 2
-# Bits charged for every item, which takes time to code and to decode. More gives faster files.
-ITEM_BITS = 0.9
-# A factor on the price of running text, beside a table, whose columns are steadier than they look.
-RUNNING_TEXT_FACTOR = 1.08
-# A factor on the price of phrases. It grows by the second number times the square of the share of
-# digits, since phrases cannot step from one number to the next. More favours fields.
-PHRASES_FACTOR = 0.95
-PHRASES_DIGIT_FACTOR = 10
-# Bits a byte above which fields whose places seldom recur count double. Lower is faster.
-FORMLESS_BITS = 3.3
-# The share of digits above which a text is not even tried as words. Lower plans faster.
-WORDLESS_DIGIT_SHARE = 0.25
-# Bytes of a place's rare values that are tried under each syntax.
-RARE_SAMPLE_BYTES = 3072
-# A factor on the price of dividing into fields. The sample cannot see that another place may
-# recall a part, such as the id in an address. Lower divides more often.
-INTO_FIELDS_FACTOR = 0.87
+# The share of digits, with twice that of quotes and the like, below which text has no values.
+LEAST_VALUE_SIGNS = 0.02
+# A factor on the price of a table, which is quicker than running text, and can be read by column.
+TABLE_FACTOR = 0.92
+# Columns are tried first if the sample's price is below this share of plain text's. In a piece of
+# a block of phrases there is no second try, so they must be below the second.
+COLUMNS_FACTOR = 0.95
+SURE_COLUMNS_FACTOR = 0.7
+# Strings that zstd shrinks below this share are mostly long copies, which phrases do not find.
+PHRASE_STRINGS_RATIO = 0.15
+# Bytes of strings that zstd must get between two changes of its prefix codes.
+LEAST_BREAK_BYTES = 2000
 
-# --- Tokenizing (running_text.c, tokenize.c, divide.c, states.c) ---
 
-# Bytes from which a fixed text names a place by itself. Fewer gives fewer, more mixed states.
-TELLING_BYTES = 8
-# Times that one text can occur in a record before its occurrences share a place.
-LONGEST_RECORD = 16
-# Rows that must agree on a new number of columns to start another table.
-ROWS_TO_START_TABLE = 8
-# Uses up to which a value is rare, and may be divided or put in a shape.
-# More gives more items and a smaller table.
-RARE_USES = 4
-# Uses that a place must exceed to become a state. Fewer gives sharper rankings and a larger table.
-STATE_USES = 15
+class ColumnEffort:
+    """How hard a level works on a column block, and on choosing a block's kind.
 
-# --- Writing a state's values (policies.py, pricing.c, spelling.c, strings_write.c) ---
+    parents      The earlier columns that are sampled as a column's parent.
+    samples      The most values that a parent is judged on.
+    finalists    The best-sampled parents that are then priced on the whole column.
+    nesting      How many times over a column's distinct values may be split into columns again.
+    trial_share  That is tried on one value in so many.
+    slack        The percentage within which a way that sampled worse is still priced in full.
+    plan_share   The syntaxes are tried on one byte in so many.
+    close        A syntax within this factor of the cheapest there is coded in full as well.
+    contest      Phrases are tried too if columns come to more than this share of zstd -3.
+    margin       zstd is not tried in earnest if udz's own coders come to less than this share.
+    zstd_level   For a block's strings, and for a block that is left to zstd.
+    least_phrase_strings  Bytes of strings from which they are tried as phrases.
+    """
 
-# Bits of the table for a string or a word, apart from its bytes. More spells fewer of them.
-STRING_ENTRY_BITS = 6
-# Bits of the table for an operation that writes text, and for a step or recall, with the phrases
-# that it rules out. More gives fewer operations, and more numbers in the payload.
-KEEP_ENTRY_BITS = 15
-STEP_ENTRY_BITS = 20
-# Bits for a byte of an id in the table. It is set high, so that ids go into the payload, which is
-# a little larger and much faster.
-SPELLED_BYTE_BITS = 7.5
-# Bits for a copy in the table's strings, apart from its distance.
-COPY_BITS = 11
-# Bits a value that plain text is let off, since phrases catch plain values that go together.
-PLAIN_BONUS_BITS = 0.3
-# Bits a value that a state's own register is let off. Another's is less steady than it looks.
-OWN_BONUS_BITS = 0.1
-# Bits a value that may be lost by making fixed text of a dull state. More is faster and larger.
-DULL_LOSS_BITS = 0.5
-# A text that is joined from dull values should occur about 2 to this power times.
-JOINED_RARITY_BITS = 7
+    def __init__(self, for_c: tuple[int, ...], *for_python: float) -> None:
+        self.for_c = (*for_c, OWN_COLUMN_USES, SHARED_COLUMN_USES)
+        plan_share, self.close, self.contest, self.margin, zstd_level, least_strings = for_python
+        self.plan_share, self.zstd_level = int(plan_share), int(zstd_level)
+        self.least_phrase_strings = least_strings
+
+
+NO = float("inf")
+# fmt: off
+COLUMN_EFFORTS = {
+    #                parents    finalists  trial_share  plan_share  contest     zstd_level
+    #                     samples  nesting     slack          close       margin    least_phrase...
+    1: ColumnEffort((6,   48,   1, 1,      64, 0),      256,  1,    NO,   1.0,  2,  NO),
+    3: ColumnEffort((12,  96,   1, 1,      32, 5),      128,  1,    1.0,  1.0,  3,  NO),
+    6: ColumnEffort((24,  192,  2, 2,      16, 15),     64,   1,    0.9,  0.88, 7,  200_000),
+    7: ColumnEffort((64,  384,  3, 3,      4,  30),     16,   1.1,  0.6,  0.8,  15, 50_000),
+    9: ColumnEffort((256, 768,  6, 3,      1,  60),     4,    1.5,  0.3,  0.6,  19, 10_000),
+}
+# fmt: on
+# The other levels would hardly differ from these.
+COLUMN_EFFORTS |= {level: COLUMN_EFFORTS[like] for level, like in ((2, 1), (4, 3), (5, 6), (8, 7))}
+
+# --- The yardstick and the last resort (last_resort.py, blocks.py) ---
+
+# zstd's size is estimated from one byte in so many, but from at least so many bytes.
+YARDSTICK_SHARE = 32
+YARDSTICK_BYTES = 1 << 16
+# That estimate errs high, so it must be beaten by this factor more. Lower runs zstd more often.
+ESTIMATE_FACTOR = 0.85
+# udz's own coders are kept unless zstd is smaller by this factor, and by so many bytes besides.
+ZSTD_FACTOR = 1.03
+ZSTD_HANDICAP_BYTES = 16
+# If zstd -3 leaves more than this share of the data, no slower level is tried.
+NOISE_RATIO = 0.97
 
 # --- Merging and pruning (rounds.py, merge.c, prune.c) ---
 
 # The frequent phrases are learned on one part in so many, but on at least so many symbols. A larger
 # sample leaves less to merge afterwards, but the longest match then spells prose a little worse.
 PHRASE_SAMPLE_STRIDE = 32
-FIELD_SAMPLE_STRIDE = 12
 LEAST_SAMPLED_SYMBOLS = 8192
 # The first round takes the pairs that are one in so many of all. More is faster and larger.
 FIRST_RARITY = 200
@@ -156,6 +137,7 @@ PAIR_ENTRY_BITS = 11
 LEAST_SYMBOL_BITS = 4
 # What pruning takes the table to spend, in bits. More for any of these keeps fewer symbols.
 PHRASE_ENTRY_BITS = 4  # a phrase's tier and first part
+LITERAL_ENTRY_BITS = 6  # a word, apart from its bytes
 LITERAL_BYTE_BITS = 4  # each byte that a word shares with no neighbour
 CROWDING_BITS = 0.5  # for each use of a symbol, what it adds to the codewords of rarer ones
 

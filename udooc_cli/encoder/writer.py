@@ -6,9 +6,13 @@ takes effect in one assignment, which holds neither. An interrupted step is simp
 
 from __future__ import annotations
 
+from functools import partial
+
 from udooc_cli.container.packer import Packer
 from udooc_cli.encoder.blocks import MEMORY_PER_BYTE, encode_blocks
 from udooc_cli.encoder.outlet import CallbackOutlet, Outlet
+from udooc_cli.encoder.seeding import is_prose
+from udooc_cli.kernels import _native
 from udooc_cli.threads.crew import came_from_handler
 from udooc_cli.threads.pool import Job
 
@@ -21,6 +25,8 @@ if TYPE_CHECKING:
     from udooc_cli.threads.pool import Pool
 
 _QUICK_SIZE = 1 << 15
+# Blocks of at least this size end with a line.
+_LEAST_ROUNDED_SIZE = 1 << 16
 
 
 def _warn(fault: str) -> None:
@@ -44,7 +50,7 @@ class Writer:
         self._outlet = emit if isinstance(emit, Outlet) else CallbackOutlet(emit)
         self._settings, self._pool = settings, pool
         pool.fit(MEMORY_PER_BYTE * settings.block_size)
-        self._packer = Packer(settings.parity)
+        self._packer = Packer(settings.parity, settings.format_version)
         # The first buffer grows as it fills. Later ones have a block's size, and are used again.
         self._buffer, self._filled = bytearray(), 0
         self._spares: list[bytearray] = []
@@ -79,19 +85,19 @@ class Writer:
             self._buffer[self._filled : stop] = data
             self._filled = stop
         else:
-            self._write_blocks(memoryview(data))
+            self.write(self._take_blocks(memoryview(data)))
 
     def write_all(self, data: memoryview) -> None:
         """The stream's only write. Bytes cannot change, so even the last block needs no copy."""
-        copied = len(data) - len(data) % self.room * isinstance(data.obj, bytes)
-        self.write(data[:copied])
-        if copied < len(data):
+        if not isinstance(data.obj, bytes):
+            self.write(data)
+        elif rest := self._take_blocks(data, is_all=True):
             self.emit_finished()
-            self._submit(data[copied:], None, self._buffer, 0)
+            self._submit([(rest, None)], self._buffer, 0)
 
     def end_block(self) -> None:
         if self._filled:
-            self._submit(memoryview(self._buffer[: self._filled]), None, self._buffer, 0)
+            self._submit([(memoryview(self._buffer[: self._filled]), None)], self._buffer, 0)
 
     def emit_finished(self) -> None:
         self._emit_down_to(self._pool.window - 1)
@@ -112,26 +118,42 @@ class Writer:
     def _refuse(self) -> None:
         raise self._outlet.failure or ValueError("the stream has been finished")
 
-    def _write_blocks(self, data: memoryview) -> None:
+    def _take_blocks(self, data: memoryview, *, is_all: bool = False) -> memoryview:
+        """Returns what is left, which does not fill the block."""
+        needs_no_copy = isinstance(data.obj, bytes) and (
+            is_all or len(data) > self._settings.block_size
+        )
         while len(data) >= self.room:
             self.emit_finished()
             accepted = self.accepted_size
-            self._complete_block(data)
+            if needs_no_copy and not self._filled:
+                self._submit([(data[: self._end_of(data[: self.room])], None)], self._buffer, 0)
+            else:
+                self._complete_block(data[: self._settings.block_size])
             data = data[self.accepted_size - accepted :]
-        self.write(data)
+        return data
 
     def _complete_block(self, data: memoryview) -> None:
-        """Takes what fills the block, and the rest too if it is less than another."""
-        size = self._settings.block_size
-        piece, rest = data[: self.room], data[self.room :]
-        if not self._filled and isinstance(piece.obj, bytes):
-            self._submit(piece, None, self._buffer, 0)
-            return
-        self._buffer[self._filled :] = piece
-        successor = self._spare_buffer()
-        carried = len(rest) if len(rest) < size else 0
-        memoryview(successor)[:carried] = rest[:carried]
-        self._submit(memoryview(self._buffer), self._buffer, successor, carried)
+        """Takes all the data, which fills the block. What follows the block's end is carried on."""
+        self._buffer[self._filled :] = data[: self.room]
+        block, successor = memoryview(self._buffer), self._spare_buffer()
+        end, rest = self._end_of(block), data[self.room :]
+        blocks: list[tuple[memoryview, bytearray | None]] = [(block[:end], self._buffer)]
+        carried = [block[end:], rest]
+        if len(block) - end + len(rest) >= len(block):
+            second = memoryview(b"".join(carried))
+            end = self._end_of(second[: len(block)])
+            blocks, carried = [*blocks, (second[:end], None)], [second[end:]]
+        filled = 0
+        for part in carried:
+            memoryview(successor)[filled : filled + len(part)] = part
+            filled += len(part)
+        self._submit(blocks, successor, filled)
+
+    def _end_of(self, block: memoryview) -> int:
+        """A block that ends with a row can be searched and cut without its neighbours."""
+        is_rounded = self._settings.may_choose_kinds and len(block) >= _LEAST_ROUNDED_SIZE
+        return _native.block_end(block) if is_rounded and not is_prose(block) else len(block)
 
     def _spare_buffer(self) -> bytearray:
         try:
@@ -144,13 +166,14 @@ class Writer:
         return self._spares.pop() if self._spares else bytearray(self._settings.block_size)
 
     def _submit(
-        self, block: memoryview, buffer: bytearray | None, successor: bytearray, filled: int
+        self, blocks: list[tuple[memoryview, bytearray | None]], successor: bytearray, filled: int
     ) -> None:
-        settings = self._settings
-        job = Job(lambda: encode_blocks(block, settings))
-        state = [*self._jobs, (job, buffer)], self._submitted + len(block), successor, filled
+        """Each block comes with the buffer that is free again once it is coded."""
+        settings, size = self._settings, sum(len(block) for block, _ in blocks)
+        jobs = [(Job(partial(encode_blocks, block, settings)), buffer) for block, buffer in blocks]
+        state = [*self._jobs, *jobs], self._submitted + size, successor, filled
         self._jobs, self._submitted, self._buffer, self._filled = state
-        if len(block) > _QUICK_SIZE:
+        for job, _ in jobs if size > _QUICK_SIZE else ():
             self._pool.start(job)
         self.emit_finished()
 

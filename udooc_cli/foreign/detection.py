@@ -123,8 +123,13 @@ def is_tar(start: bytes) -> bool:
 
 def starts_plainly(block: Block) -> bool:
     """Whether the first block of a udz file shows that it holds text with no mark or wrapping."""
+    contents = block.contents
+    # Every wrapping has bytes that plain text lacks, within this length.
+    if contents.is_plain_text() and contents.header.data_size > 8 * TAR_RECORD_SIZE:
+        return True
     try:
-        start = block.contents.beginning(block.payload, TAR_RECORD_SIZE)[:TAR_RECORD_SIZE]
+        start = contents.decode(block.payload, contents.pieces_before(TAR_RECORD_SIZE))
+        start = start[:TAR_RECORD_SIZE]
     except FormatError:
         return True  # whoever decodes the block reports this, with its place
     is_marked = wide_encoding(start) or is_tar(start)

@@ -24,6 +24,12 @@ MAY_HOLD_NEEDLE, ENDS_WITH_NEWLINE = 1, 2
 BY_TABLE, BY_RANKS = 1, 2
 
 
+def unmask(payload: memoryview, mask: int) -> bytes:
+    data = _native.blank(len(payload))
+    _native.unmask_into(payload, mask, data, 0)
+    return data
+
+
 class Salvage:
     """A block's data at its true size. Outside these ranges, which are in order, it is right."""
 
@@ -87,17 +93,17 @@ class Contents:
         """For a search, a byte for each piece; None if the kind has no filter.
 
         Each piece in which a needle ends MAY_HOLD_NEEDLE. So does the first, if a needle that began
-        in the block before could end in this one, unless the kind gives `edge_lines`.
+        in the block before could end in this one, unless the block `is_one_piece`.
         """
         return None
 
-    def edge_lines(self) -> tuple[bytes, bytes] | None:
-        """The text through the first newline, and that after the last, if the table holds them."""
-        return None
+    def is_plain_text(self) -> bool:
+        """True if it is known, without decoding, to have no NUL or other byte below 5."""
+        return False
 
-    def beginning(self, payload: memoryview, size: int) -> bytes:
-        """At least the first `size` bytes, or the whole block."""
-        return self.decode(payload, self.pieces_before(size))
+    def zstd_bytes(self) -> int:
+        """How much of the payload zstd wrote."""
+        return 0
 
     def ends_row(self, delimiter: bytes) -> bool | None:
         """Whether it ends at a row's end, if it starts at one's start. None if it does not say.
@@ -106,10 +112,13 @@ class Contents:
         """
         return None
 
-    def cells(self, payload: memoryview, delimiter: bytes, indexes: Sequence[int]) -> bytes | None:
+    def cells(
+        self, payload: memoryview, delimiter: bytes, indexes: Sequence[int], width: int
+    ) -> bytes | None:
         """What `cut_cells` makes of its text, if that can be had without decoding all of it.
 
         It is asked only if it `ends_row`. An index may repeat, or lie beyond a row's last cell.
+        None if `cut_cells` might report a row as odd, such as one of more than `width` cells.
         """
         return None
 
@@ -201,12 +210,13 @@ class WholeContents(Contents):
         super().__init__(header, metadata)
         self.starts = [0, header.data_size]
 
-    def may_hold(self, needles: bytes) -> bool:
-        """False only if the table shows that no needle lies between the `edge_lines`.
-
-        A search then takes those two from `edge_lines`, and decodes nothing.
-        """
+    def may_hold(self, payload: memoryview, needles: bytes) -> bool:
+        """False only if the block ends with a newline, and no needle lies wholly in it."""
         return True
+
+    def unmasked(self, payload: memoryview) -> memoryview:
+        payload, mask = payload[: self.header.payload_size], self.header.parameter
+        return memoryview(unmask(payload, mask)) if mask else payload
 
     def lines_before(self) -> list[int]:
         return [0, self.newlines]
@@ -215,7 +225,7 @@ class WholeContents(Contents):
         return range(self.header.span_count)
 
     def verdicts(self, payload: memoryview, needles: bytes, steps: int) -> bytes:
-        is_ruled_out = steps & BY_TABLE and not self.may_hold(needles) and self.edge_lines()
+        is_ruled_out = steps & BY_TABLE and not self.may_hold(payload, needles)
         return bytes([0 if is_ruled_out else MAY_HOLD_NEEDLE])
 
 

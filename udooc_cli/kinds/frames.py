@@ -77,14 +77,6 @@ class FieldContents(Contents):
     def describe(self, symbol_count: int) -> dict[str, object]:
         return {"symbols": len(self.table), "top_symbols": self.table.most_frequent(symbol_count)}
 
-    def verdicts(self, payload: memoryview, needles: bytes, steps: int) -> bytes | None:
-        try:
-            return _native.filter_frames(
-                self.table.native, payload, self.frame_list, needles, steps
-            )
-        except ValueError as error:
-            raise FormatError(str(error)) from None
-
     def lines_before(self) -> list[int]:
         return list(accumulate(self._lines, initial=0))
 

@@ -7,18 +7,22 @@ Python exits, when nothing can be imported any more.
 from __future__ import annotations
 
 from udooc_cli.container.headers import Header
-from udooc_cli.container.versions import FIELDS, GROUPS, PHRASES, STORED
+from udooc_cli.container.versions import COLUMNS, FIELDS, GROUPS, PHRASES, STORED, ZSTD
 from udooc_cli.errors import FormatError
+from udooc_cli.kinds.columns import ColumnContents
 from udooc_cli.kinds.contents import Contents
 from udooc_cli.kinds.frames import FieldContents
 from udooc_cli.kinds.phrases import GroupContents, PhraseContents
 from udooc_cli.kinds.stored import StoredContents
+from udooc_cli.kinds.zstd import ZstdContents
 
 KINDS: dict[int, type[Contents]] = {
     STORED: StoredContents,
     GROUPS: GroupContents,
     PHRASES: PhraseContents,
     FIELDS: FieldContents,
+    COLUMNS: ColumnContents,
+    ZSTD: ZstdContents,
 }
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from udooc_cli.container.headers import MARKER, SPAN_SIZE, STORED, Header
 from udooc_cli.container.records import Draft
 from udooc_cli.kernels import _native
-from udooc_cli.kinds.contents import SpanContents
+from udooc_cli.kinds.contents import SpanContents, unmask
 
 
 class StoredContents(SpanContents):
@@ -30,20 +30,19 @@ class StoredContents(SpanContents):
 
 
 def stored_draft(data: memoryview, *, masked: bool = True) -> Draft:
-    """Masks the data if need be, so that a .udz inside a .udz shows no marker to recovery."""
-    payload, size = bytes(data), len(data)
-    absent = (mask for mask in range(256) if unmask(memoryview(MARKER), mask) not in payload)
-    mask = next(absent, 0) if masked else 0
+    mask, payload = mask_markers(bytes(data)) if masked else (0, bytes(data))
+    size = len(data)
     header = Header(STORED, mask, data_size=size, payload_size=size, data_crc=_native.crc32(data))
     line_counts, lines = _line_counts(header, data)
-    return Draft(header, b"", line_counts, unmask(data, mask) if mask else payload, lines)
+    return Draft(header, b"", line_counts, payload, lines)
+
+
+def mask_markers(payload: bytes) -> tuple[int, bytes]:
+    """A mask and the payload under it, so that a .udz inside a .udz shows no marker to recovery."""
+    absent = (mask for mask in range(256) if unmask(memoryview(MARKER), mask) not in payload)
+    mask = next(absent, 0)
+    return mask, unmask(memoryview(payload), mask) if mask else payload
 
 
 def _line_counts(header: Header, data: bytes | memoryview) -> tuple[bytes, int]:
     return _native.line_counts(data, SPAN_SIZE.to_bytes(4, "little") * header.span_count)
-
-
-def unmask(payload: memoryview, mask: int) -> bytes:
-    data = _native.blank(len(payload))
-    _native.unmask_into(payload, mask, data, 0)
-    return data

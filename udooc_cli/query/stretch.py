@@ -25,6 +25,8 @@ class Stretch:
         self._query = query
         self.hits: list[Hits] = []
         self.head: Fragment | None = b"" if starts_file else None
+        # Whether a needle that began before this text may end in a head that was not decoded.
+        self.head_may_end_needle = False
         self.first_nul: int | None = None
         # The last line so far: where it starts, how many came before it, and its text.
         self.line_start = self.lines = self.size = 0
@@ -57,7 +59,10 @@ class Stretch:
         if other.head is not None:
             if nul is not None and isinstance(other.head, bytes) and nul < len(other.head):
                 self._note_nul(offset + nul)
-            self._close_shared_line(other.head, is_wanted=isinstance(other.head, bytes))
+            may_cross = other.head_may_end_needle and bool(self._open_line)
+            self._close_shared_line(
+                other.head, is_wanted=may_cross or isinstance(other.head, bytes)
+            )
             self.lines = lines + other.lines
         for hits in other.hits:
             self._add(hits, offset, lines)

@@ -87,6 +87,13 @@ _TABLE = {
             convert=percentage,
         ),
         Flag(
+            "--format-version",
+            "format_version",
+            "2 writes what udz 2 can read, but larger. Default: 3.",
+            value="N",
+            convert=whole_number,
+        ),
+        Flag(
             "--flush-after",
             "flush_after",
             "Hold input back no longer than this.",

@@ -43,7 +43,7 @@ def show(
         console.print(f"\n{_DAMAGE_NOTE}\n")
     if (ours := usual_row(rows, "udz")) and ours.zstd_share is not None:
         console.print(
-            f"{ours.zstd_share:.1%} of {ours.codec}'s output is in blocks that zstd wrote."
+            f"zstd wrote {ours.zstd_share:.1%} of {ours.codec}'s output, and the rest is udz's own."
         )
     if sentence := verdict(rows):
         console.print(sentence)

@@ -43,6 +43,8 @@ def _print_report(report: dict[str, Any]) -> None:
     summary = f"{printable(report['file'])}: {original:,} -> {compressed:,} bytes{share}, {counts}"
     console.print(summary, soft_wrap=True)
     console.print(_facts(report))
+    if report["zstd_bytes"]:
+        console.print(f"zstd wrote {report['zstd_bytes'] / compressed:.1%} of it.")
     console.print(report["survives"])
     table = display.table("alphabet", "UW", "original", "table", "payload", text_columns=2)
     width = max(console.width - _FIGURES_WIDTH, 12)

@@ -70,6 +70,7 @@ class _Survey:
             "streams": blocks.finished_streams + truncated,
             "cut_streams": truncated,
             "parity_bytes": blocks.coverage.parity_bytes,
+            "zstd_bytes": sum(block["zstd_bytes"] for block in self._described),
             "survives": blocks.coverage.sentence(),
             "blocks": self._described,
         }
@@ -114,6 +115,7 @@ def _describe_block(record: Record, contents: Contents) -> Report:
         "symbols": 0,
         "table_bytes": header.table_size,
         "payload_bytes": payload_size,
+        "zstd_bytes": min(contents.zstd_bytes(), payload_size),
         "protection_bytes": size - header.table_size - payload_size,
         "top_symbols": [symbol.decode(errors="backslashreplace") for symbol in top],
         **own,

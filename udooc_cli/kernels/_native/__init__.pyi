@@ -2,6 +2,7 @@
 OverflowError; a caller's mistake, a TypeError. A UW of None asks for the cheapest 0...01."""
 
 from udooc_cli.kernels._native.checks import *
+from udooc_cli.kernels._native.columns import *
 from udooc_cli.kernels._native.cut import *
 from udooc_cli.kernels._native.decoding import *
 from udooc_cli.kernels._native.encoding import *

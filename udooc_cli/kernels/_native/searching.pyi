@@ -9,7 +9,6 @@ from typing import TypeAlias
 from _typeshed import ReadableBuffer
 
 from udooc_cli.kernels._native.decoding import Table
-from udooc_cli.kernels._native.fields import FieldTable
 
 def find_lines(text: ReadableBuffer, needles: bytes, /) -> bytes:
     """The runs of lines that hold a needle."""
@@ -78,16 +77,6 @@ def filter_spans(
 
     `steps` is 1 to rule out the whole block by its table, plus 2 to follow the ranks.
     """
-
-def filter_frames(
-    table: FieldTable,
-    payload: ReadableBuffer,
-    frame_list: ReadableBuffer,
-    needles: bytes,
-    steps: int,
-    /,
-) -> bytes:
-    """The same for each frame of a field block."""
 
 def glob_matches(glob: bytes, name: bytes, /) -> bool:
     """By the C library's fnmatch, with no flags: a wildcard also matches a slash or a first dot."""

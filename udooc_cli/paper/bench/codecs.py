@@ -48,11 +48,10 @@ def _recover(packed: bytes) -> bytes:
     return b"".join(pieces)
 
 
-def share_in_kind(packed: bytes, kind: str) -> float:
-    """The share of a udz file's bytes that lie in blocks of the kind with this name."""
+def zstd_share(packed: bytes) -> float:
+    """The share of a udz file's bytes that zstd wrote."""
     blocks = iter(Blocks(ViewSource(memoryview(packed)), lambda _repair: None).next_block, None)
-    headers = (block.record.header for block in blocks)
-    return sum(each.record_size for each in headers if each.layout.name == kind) / len(packed)
+    return sum(block.contents.zstd_bytes() for block in blocks) / len(packed)
 
 
 def _huffman(name: str, group: int) -> Codec:

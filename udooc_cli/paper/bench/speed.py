@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from udooc_cli.paper.bench.codecs import Codec, share_in_kind
+from udooc_cli.paper.bench.codecs import Codec, zstd_share
 
 # The best of up to this many runs, stopping once this much time is spent.
 _MOST_RUNS, _ENOUGH_SECONDS = 7, 0.1
@@ -28,7 +28,7 @@ class SpeedRow:
     decompress_mb_s: float
     threads: int
     measured_bytes: int
-    # Of udz's output, the share that is in blocks which zstd wrote. None for the other codecs.
+    # Of udz's output, the share that zstd wrote. None for the other codecs.
     zstd_share: float | None
 
 
@@ -47,7 +47,7 @@ def measure(codec: Codec, data: bytes, gzip_size: int | None) -> SpeedRow:
         decompress_mb_s=len(data) / decompress_seconds / 1e6,
         threads=codec.threads,
         measured_bytes=len(data),
-        zstd_share=share_in_kind(packed, "zstd") if codec.name.startswith("udz") else None,
+        zstd_share=zstd_share(packed) if codec.name.startswith("udz") else None,
     )
 
 

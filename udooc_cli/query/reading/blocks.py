@@ -61,8 +61,8 @@ class BlockText:
             plan = self._skipper.plan(self._contents, self._block.payload)
         except FormatError as error:
             raise invalid(record, error) from None
-        if not plan and (edges := self._contents.edge_lines()):
-            self._feed_edges(*edges, stretch)
+        if not plan and self._contents.is_one_piece:
+            self._pass_over(stretch)
             return
         if [run for run, _ in plan] != [self._contents.pieces]:
             yield from self._feed_some(plan, stretch)
@@ -71,11 +71,12 @@ class BlockText:
         if self._crc != record.header.data_crc:
             raise DamageError(f"{record} is damaged; {RECOVER_HINT}")
 
-    def _feed_edges(self, first: bytes, last: bytes, stretch: Stretch) -> None:
-        lines_before = self._contents.lines_before() or []
-        stretch.feed(first, 0, len(first))
-        stretch.jump(self._contents.starts[-1] - len(last), lines_before[-1], starts_line=True)
-        stretch.feed(last, 0, len(last))
+    def _pass_over(self, stretch: Stretch) -> None:
+        """The block ends a line. Its filter cannot see a needle that starts before it."""
+        contents = self._contents
+        stretch.head = lambda: self._decode(contents.pieces).partition(b"\n")[0] + b"\n"
+        stretch.head_may_end_needle = True
+        stretch.jump(contents.starts[-1], (contents.lines_before() or [])[-1], starts_line=True)
 
     def _feed_some(self, plan: list[tuple[range, bool]], stretch: Stretch) -> Iterator[None]:
         starts, lines_before = self._contents.starts, self._contents.lines_before() or []

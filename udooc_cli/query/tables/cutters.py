@@ -79,7 +79,7 @@ class CellCutter(Cutter):
         return Cut(cells, start + used, _with_examples(text, start, *odd))
 
     def cut_undecoded(self, work: Work) -> Cut | None:
-        cells = stored_cells(work, self.dialect, self._columns)
+        cells = stored_cells(work, self.dialect, self._columns, self._width)
         return None if cells is None else Cut(cells)
 
     def accept(self, cut: Cut) -> None:

@@ -80,12 +80,12 @@ def ends_row(work: Work, dialect: bytes) -> bool:
     return work.block.contents.ends_row(dialect[:1]) is True
 
 
-def stored_cells(work: Work, dialect: bytes, indexes: tuple[int, ...]) -> bytes | None:
+def stored_cells(work: Work, dialect: bytes, indexes: tuple[int, ...], width: int) -> bytes | None:
     """What `cut_cells` would make of the whole block, if its kind keeps columns apart."""
     if work.block is None or not ends_row(work, dialect):
         return None
     try:
-        return work.block.contents.cells(work.block.payload, dialect[:1], indexes)
+        return work.block.contents.cells(work.block.payload, dialect[:1], indexes, width)
     except FormatError as error:
         raise invalid(work.block.record, error) from None
 

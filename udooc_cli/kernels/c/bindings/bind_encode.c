@@ -8,7 +8,6 @@ static const char learner_name[] = "udz grammar";
 
 static void free_learner(Learner *learner) {
     grammar_free(&learner->grammar);
-    spelling_free(&learner->spelling);
     Py_DECREF(learner->data.view);
     free(learner);
 }
@@ -157,10 +156,6 @@ static PyObject *prune(PyObject *module, PyObject *args) {
     int respell;
     if (!PyArg_ParseTuple(args, "O&O&p", to_learner, &learner, to_uw, &uw, &respell))
         return NULL;
-    bool fits_fields = !respell && uw.length >= MIN_FIELD_UW_BITS && uw.length <= MAX_FIELD_UW_BITS;
-    if (learner->grammar.state_count && !fits_fields)
-        return raise_bad_argument(
-            "fields are pruned under their own unique words, and not respelled");
     Status status;
     WITHOUT_GIL(status = prune_symbols(&learner->grammar, uw, respell));
     return finish_step(learner, status, learner->grammar.sequence_length);

@@ -1,6 +1,5 @@
 /* Bindings for the filters that skip pieces of a block. _native/searching.pyi documents them. */
 #include "bindings/binding.h"
-#include "fields/filter/frame_filter.h"
 #include "phrases/filter/span_filter.h"
 
 /* `list` is a block's extents, or its frame list. */
@@ -42,24 +41,7 @@ static PyObject *bind_filter_spans(PyObject *module, PyObject *args) {
     return finish(&request, verdicts, status);
 }
 
-static PyObject *bind_filter_frames(PyObject *module, PyObject *args) {
-    Request request;
-    if (!parse_request(args, &request))
-        return NULL;
-    FieldTable *table;
-    size_t count = (MAX(request.list.bytes, 4) - 4) / FRAME_ENTRY_BYTES;
-    Stretch payload = {request.payload.data, 0, request.payload.bytes};
-    uint8_t *out;
-    PyObject *verdicts = to_field_table(request.table, &table) ? new_bytes(count, &out) : NULL;
-    Status status = DONE;
-    if (verdicts)
-        WITHOUT_GIL(status = filter_frames(table, request.list.data, count, payload,
-                                           &request.needles, request.steps, out));
-    return finish(&request, verdicts, status);
-}
-
 PyMethodDef filter_methods[] = {
     {"filter_spans", bind_filter_spans, METH_VARARGS, NULL},
-    {"filter_frames", bind_filter_frames, METH_VARARGS, NULL},
     {0},
 };

@@ -38,8 +38,8 @@ PyObject *raise_bad_argument(const char *cause);
     } while (0)
 
 extern PyMethodDef checksum_methods[], decode_methods[], encode_methods[], locale_methods[],
-    search_methods[], automaton_methods[], filter_methods[], field_encode_methods[],
-    field_methods[], time_methods[], cut_methods[];
+    search_methods[], automaton_methods[], filter_methods[], field_methods[], time_methods[],
+    cut_methods[], column_methods[];
 
 /* Where `bytes` go at `offset` of a blank; NULL, with an exception set, if they do not fit. */
 uint8_t *room_in(PyObject *out, Py_ssize_t offset, size_t bytes);

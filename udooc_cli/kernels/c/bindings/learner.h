@@ -3,11 +3,10 @@
 #define UDZ_BINDINGS_LEARNER_H
 
 #include "bindings/binding.h"
-#include "fields/encode/spelling.h"
+#include "grammar/grammar.h"
 
 typedef struct {
     Grammar grammar;
-    Spelling spelling; /* of a field block */
     Buffer data; /* for a field block only `view` is set, to the fields that it was spelled from */
     bool broken; /* a step failed half done */
 } Learner;

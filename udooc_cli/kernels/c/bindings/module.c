@@ -70,6 +70,16 @@ static const char *const causes[] = {
     [BAD_NUMBER] = "a number does not fit its hole",
     [BAD_FRAME_LENGTH] = "a frame does not decode to its stated length",
     [BAD_FRAME_CRC] = "a frame does not decode to its stated checksum",
+    [BAD_COUNT] = "a count is past the limits",
+    [BAD_SEQUENCE] = "a sequence of integers is invalid",
+    [BAD_FORM] = "a column has an unknown form, or lies too deep",
+    [BAD_GUESS] = "a column's values cannot be worked out from their codes",
+    [BAD_PARENT] = "a column names a parent that cannot serve",
+    [BAD_SHAPE] = "a number has an invalid shape, or does not fit it",
+    [BAD_STRINGS] = "the strings do not fit their columns",
+    [BAD_DIRECTORY] = "a column does not lie where the directory says",
+    [BAD_TEXT_SIZE] = "the columns do not decode to the stated length",
+    [BAD_BODY_END] = "something follows the last column",
 };
 
 PyObject *raise_status(Status status) {
@@ -132,10 +142,9 @@ PyMODINIT_FUNC PyInit__native(void) {
         choose_cpu_level(CPU_AVX512);
     crc_init();
     PyObject *module = PyModule_Create(&definition);
-    PyMethodDef *lists[] = {checksum_methods, decode_methods,       encode_methods,
-                            locale_methods,   search_methods,       automaton_methods,
-                            filter_methods,   field_encode_methods, field_methods,
-                            time_methods,     cut_methods};
+    PyMethodDef *lists[] = {checksum_methods, decode_methods,    encode_methods, locale_methods,
+                            search_methods,   automaton_methods, filter_methods, field_methods,
+                            time_methods,     cut_methods,       column_methods};
     for (size_t i = 0; module && i < sizeof lists / sizeof *lists; i++)
         if (PyModule_AddFunctions(module, lists[i]) < 0)
             Py_CLEAR(module);

@@ -41,7 +41,7 @@ static Fate fate_of(const Pruner *pruner, uint32_t id, const uint32_t *parts, un
     int64_t as_phrase = tuning->phrase_entry + spelled - pruner->prices[parts[0]];
     int64_t as_literal = pruner->grammar->symbols[id].part_count
                              ? INT64_MAX
-                             : tuning->string_entry + tuning->literal_byte * pruner->new_bytes[id];
+                             : tuning->literal_entry + tuning->literal_byte * pruner->new_bytes[id];
     int64_t saved_by_use = spelled - pruner->prices[id] - tuning->crowding;
     int64_t saved = ((int64_t)pruner->grammar->uses[id] + pruner->references[id]) * saved_by_use;
     if (saved <= MIN(as_phrase, as_literal))
