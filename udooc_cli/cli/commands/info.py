@@ -15,7 +15,7 @@ def _run(paths: list[str], chosen: dict[str, Any]) -> int:
 COMMAND = Command(
     "info",
     "[FILE]...",
-    """Show sizes, lines, protection and coding.
+    """Show sizes, lines, times, protection and coding.
 
     No FILE, or -, means stdin. It reads headers and tables; `udz test` checks the data.""",
     flags_of("info"),

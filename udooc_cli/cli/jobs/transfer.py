@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from udooc_cli.cli.signals import DeferredSignals
     from udooc_cli.encoder.writer import Writer
     from udooc_cli.foreign.intake import Intake
-    from udooc_cli.query.times.bounds import TimeRange
 
     Write = Callable[[bytes], object]
     # Told how many bytes of the input have been dealt with.
@@ -142,17 +141,6 @@ def intake_of(source: Input) -> Intake:
     if not source.is_regular:
         return Intake(source.read, None, source.path)
     return Intake(source.read, file_source(source), source.path, lambda: source.status.st_mtime)
-
-
-def lines_in_range(source: Input, options: Options, wanted: TimeRange) -> Iterator[bytes]:
-    from udooc_cli.query.reading.reader import Reading
-    from udooc_cli.query.times.excerpts import text_between
-
-    def warn(message: str) -> None:
-        options.warn(f"{source.name}: warning: {message}")
-
-    reading = Reading(options.pool, options.repair_warner(source.name), warn)
-    return text_between(intake_of(source), reading, wanted)
 
 
 def compressed_source(source: Input) -> FileSource | PipeSource:

@@ -45,6 +45,8 @@ def _print_report(report: dict[str, Any]) -> None:
     console.print(_facts(report))
     if report["zstd_bytes"]:
         console.print(f"zstd wrote {report['zstd_bytes'] / compressed:.1%} of it.")
+    if times := report.get("times"):
+        console.print(printable(_span(times)), soft_wrap=True)
     console.print(report["survives"])
     table = display.table("alphabet", "UW", "original", "table", "payload", text_columns=2)
     width = max(console.width - _FIGURES_WIDTH, 12)
@@ -65,6 +67,12 @@ def _facts(report: dict[str, Any]) -> str:
     if report["cut_streams"]:
         facts.append(f"{_counted(report['cut_streams'], 'stream')} cut short")
     return ", ".join(facts) + "."
+
+
+def _span(times: dict[str, Any]) -> str:
+    ends = " to ".join(times[end].replace("T", " ") for end in ("first", "last") if times[end])
+    doubt = f" Warning: {times['doubt']}." if times["doubt"] else ""
+    return f"Times from {ends}, found {times['place']}, as in {times['example']!r}.{doubt}"
 
 
 def _counted(count: int, noun: str) -> str:

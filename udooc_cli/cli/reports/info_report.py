@@ -14,6 +14,8 @@ from udooc_cli.container.records import Record, TrailingJunk
 from udooc_cli.errors import DamageError, TruncatedError
 from udooc_cli.kinds.contents import Contents
 from udooc_cli.kinds.decode import Block, open_contents
+from udooc_cli.query.times.summary import Summary, summary_of
+from udooc_cli.threads.pool import Pool
 
 Report = dict[str, Any]
 
@@ -72,8 +74,15 @@ class _Survey:
             "parity_bytes": blocks.coverage.parity_bytes,
             "zstd_bytes": sum(block["zstd_bytes"] for block in self._described),
             "survives": blocks.coverage.sentence(),
+            **({"times": times} if (times := self._times()) else {}),
             "blocks": self._described,
         }
+
+    def _times(self) -> Summary | None:
+        if not self._source.is_named_file:
+            return None
+        with Input(self._source.path) as again:
+            return summary_of(transfer.intake_of(again), Pool(1))
 
     def _add(self, record: Record, contents: Contents, block: Block | None) -> None:
         """`block` is None if its payload is beyond repair."""
