@@ -104,11 +104,9 @@ class Doubts:
         for line in lines:
             if reason := signs.against_stamp(line, self._file_time):
                 self.tell(f"{reason}: {line}")
-        zones = {signs.unread_zone(line) for line in lines} - {""}
-        if len(zones) <= 2:
-            self._tell_if_most(
-                lines, signs.unread_zone, "a zone was not read, or has several meanings"
-            )
+        if 0 < len(set(map(signs.unread_zone, lines)) - {""}) <= 2:
+            reason = "a zone was not read, or has several meanings"
+            self._tell_if_most(lines, signs.unread_zone, reason)
         self._tell_if_most(lines, signs.has_unread_year, "a year was not read")
         is_named = any(line.format.name for line in lines)
         if not (is_named or self._knows_place):
@@ -198,8 +196,10 @@ def _lines_of(piece: Piece, stamps: bytearray) -> list[Line]:
 
 def _lines_with_no_time(piece: Piece) -> list[bytes]:
     """Other than those that are indented, or comments."""
+    if piece.count >= piece.newlines:
+        return []
     known, found, offset = set(memoryview(piece.stamps).cast("Q")[:: STAMP.size // 8]), [], 0
-    for line in bytes(piece.text).split(b"\n") if piece.count < piece.newlines else []:
+    for line in bytes(piece.text).split(b"\n"):
         found += [line] * (offset not in known and line[:1].strip() not in (b"", b"#"))
         offset += len(line) + 1
     return found
@@ -223,7 +223,7 @@ def _is_better_without_zones(lines: list[Line]) -> bool:
 
 def _has_twelve_hours(stamps: bytearray) -> bool:
     """Whether one o'clock follows twelve on the same day, in a log that has no other hours."""
-    times = [stamp[1] for stamp in STAMP.iter_unpack(stamps)]
+    times = memoryview(stamps).cast("q")[1 :: STAMP.size // 8]
     if not all(3600 <= each % DAY < 13 * 3600 for each in times):
         return False
     falls = [earlier - later for earlier, later in pairwise(times) if later < earlier - SLACK]

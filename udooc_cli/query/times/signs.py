@@ -25,16 +25,21 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 
+def _set_of(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
 LONGEST_JUDGED = 1 << 12
 _SPACES = str.maketrans(dict.fromkeys("[](){}<>\"',;|=", " "))
-_HALVES_OF_DAY = """am pm a.m p.m a.m. p.m. vorm. nachm. fm em ap. ip. de. du. dop. odp. öö ös sa ch
-    π.μ. μ.μ. ص م 上午 下午 午前 午後 오전 오후 дп пп"""
+_HALVES_OF_DAY = _set_of("""
+    am pm a.m p.m a.m. p.m. vorm. nachm. fm em ap. ip. de. du. dop. odp. öö ös sa ch
+    π.μ. μ.μ. ص م 上午 下午 午前 午後 오전 오후 дп пп""")
 # The zones that the kernel knows are here too, since it reads them only right after a clock.
-_ZONE_NAMES = """
+_ZONE_NAMES = _set_of("""
     Z UT UTC GMT WET WEST BST IST CET CEST MET MEST MEZ MESZ EET EEST MSK MSD TRT EST EDT CST CDT
     MST MDT PST PDT AKST AKDT HST AST ADT NST NDT HDT SST ET CT MT PT ART BOT BRT BRST CLT CLST COT
     ECT PET PYT UYT VET AMT WAT CAT EAT SAST GST IDT IRST IRDT AFT PKT NPT BDT MMT ICT WIB WIT WITA
-    MYT SGT HKT PHT ChST JST KST UZT AZT FJT AWST ACST ACDT AEST AEDT NZST NZDT"""
+    MYT SGT HKT PHT ChST JST KST UZT AZT FJT AWST ACST ACDT AEST AEDT NZST NZDT""")
 _REGIONS = ("Europe/", "America/", "Asia/", "Africa/", "Australia/", "Pacific/", "Etc/", "US/")
 _CLOCK_FIELDS = (
     b"hour",
@@ -69,14 +74,11 @@ class Line:
         self.after = self.text[stop : stop + LONGEST_JUDGED]
         self.words_before = _words(self.before[-LONGEST_JUDGED:])
         self.words_after = _words(self.after)
-
-    @property
-    def neighbours(self) -> list[str]:
-        """The words on each side, and that after three digits which may be milliseconds."""
-        words = [*self.words_after[:1], *self.words_before[-1:]]
+        # The words on each side, and that after three digits which may be milliseconds.
+        near = [*self.words_after[:1], *self.words_before[-1:]]
         if self.after[1:4].isdigit() and not self.after[4:5].isdigit() and not self.nanoseconds:
-            words += _words(self.after[4:40])[:1]
-        return [word.rstrip(":") for word in words]
+            near += _words(self.after[4:40])[:1]
+        self.neighbours = [word.rstrip(":") for word in near]
 
     @property
     def rest_of_value(self) -> bytes:
@@ -123,7 +125,7 @@ def has_unread_half(line: Line) -> bool:
         return False
     words = (*line.words_before, *line.words_after)
     near = (_without_zone(word).lower() for word in line.neighbours)
-    return "AM" in words or "PM" in words or any(word in _HALVES_OF_DAY.split() for word in near)
+    return "AM" in words or "PM" in words or any(word in _HALVES_OF_DAY for word in near)
 
 
 def _without_zone(word: str) -> str:
@@ -135,11 +137,10 @@ def _without_zone(word: str) -> str:
 def unread_zone(line: Line) -> str:
     if line.traits & (HAS_ZONE | DATE_ONLY):
         return ""
-    names = _ZONE_NAMES.split()
     for word in (*line.neighbours, *_words(line.stamp)[-2:]):
         is_offset = word[:1] in ("+", "-", "−") and word[1:].replace(":", "").isdigit()
         is_offset &= len(word) > 4 or (len(word) > 1 and line.after[:1] == b" ")
-        is_name = word in names or word.upper().rstrip("0123456789:+-") in ("UTC", "GMT")
+        is_name = word in _ZONE_NAMES or word.upper().rstrip("0123456789:+-") in ("UTC", "GMT")
         if (is_offset or is_name or word.startswith(_REGIONS)) and word.upper() not in time.tzname:
             return word
     following = line.words_after[1:4]
@@ -173,7 +174,7 @@ def has_unread_rest(line: Line) -> bool:
     # Java names the region after the offset.
     is_region = (line.traits & HAS_ZONE and rest.lstrip()[:1] in b"[(") or rest[1:].decode(
         errors="replace"
-    ) in _ZONE_NAMES.split()
+    ) in _ZONE_NAMES
     return (
         len(rest) < 16
         and rest.count(b" ") < 3
@@ -205,7 +206,7 @@ def is_rival(name: bytes, value: bytes, line: Line) -> bool:
         return False
     if bare in _ZONE_FIELDS:
         words = _words(value) or [""]
-        is_zone = words[0] in _ZONE_NAMES.split() or b"/" in value or value[:1] in b"+-"
+        is_zone = words[0] in _ZONE_NAMES or b"/" in value or value[:1] in b"+-"
         return is_zone and not line.traits & (HAS_ZONE | DATE_ONLY) and words[0] not in time.tzname
     if line.traits & DATE_ONLY:
         is_clock = (b"time" in bare or bare.startswith((b"second", b"secs", b"minute"))) and (

@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     from datetime import datetime, timedelta
     from typing import Any
 
-    from udooc_cli.kernels._native.times import _Format, _Style
-
     # Its kind, count, text and notations.
     Place = tuple[int, int, bytes, int]
 else:
@@ -67,21 +65,23 @@ class Format:
         self.places, self.order, self.short_order = places, order, short_order
         self.pattern, self.clock_place, self.delimiter = pattern, clock_place, delimiter
         self.model, self.name, self.is_utc = model, name, is_utc
+        standard = _local_zone(time.tzname[0], time.timezone)
+        summer = _local_zone(time.tzname[1], time.altzone)
+        self._style = (order == DAY_FIRST, short_order, pattern, *standard, *summer)
+        # As the kernels take it.
+        self.packed = (
+            places,
+            clock_place or _NO_PLACE,
+            self._style,
+            ord(delimiter or b"\0"),
+            model,
+            is_utc,
+        )
 
     def but(self, **changes: object) -> Format:
         fields: dict[str, Any] = vars(self) | changes
+        del fields["_style"], fields["packed"]
         return Format(**fields)
-
-    @property
-    def packed(self) -> _Format:
-        clock_place, delimiter = self.clock_place or _NO_PLACE, ord(self.delimiter or b"\0")
-        return self.places, clock_place, self._style, delimiter, self.model, self.is_utc
-
-    @property
-    def _style(self) -> _Style:
-        standard = _local_zone(time.tzname[0], time.timezone)
-        summer = _local_zone(time.tzname[1], time.altzone)
-        return self.order == DAY_FIRST, self.short_order, self.pattern, *standard, *summer
 
     @property
     def lacks_dates(self) -> bool:
