@@ -18,6 +18,7 @@ from udooc_cli.query.times.stamps import (
     DAY,
     DAY_FIRST,
     EITHER_FIRST,
+    HAS_ZONE,
     IN_CELL,
     IN_WORD,
     MONTH_FIRST,
@@ -106,7 +107,10 @@ class Doubts:
                 self.tell(f"{reason}: {line}")
         if 0 < len(set(map(signs.unread_zone, lines)) - {""}) <= 2:
             reason = "a zone was not read, or has several meanings"
-            self._tell_if_most(lines, signs.unread_zone, reason)
+            # If some lines gave a zone, the others surely have one too.
+            is_mixed = any(line.traits & HAS_ZONE for line in lines)
+            suspects = list(filter(signs.unread_zone, lines)) if is_mixed else lines
+            self._tell_if_most(suspects, signs.unread_zone, reason)
         self._tell_if_most(lines, signs.has_unread_year, "a year was not read")
         is_named = any(line.format.name for line in lines)
         if not (is_named or self._knows_place):
@@ -129,7 +133,7 @@ class Doubts:
         format = piece.format
         kind, count, _, _ = place = format.places[0]
         starts_line = place[:3] == LINE_START or format.lacks_dates
-        if format.name or lines[0].text.startswith(b"{") or self._table.names:
+        if format.name or self._table.names or not starts_line:
             fields = [self._fields_of(line) for line in lines]
             for name in fields[0]:
                 pairs = zip(fields, lines, strict=True)

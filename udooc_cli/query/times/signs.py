@@ -56,7 +56,9 @@ _CLOCK_FIELDS = (
     b"uur",
 )
 _ZONE_FIELDS = (b"tz", b"timezone", b"zone", b"utcoffset", b"tzoffset", b"gmtoffset")
-_WORDS_OF_DEADLINES = "expires expired expiry expiring until since due deadline before after next"
+_WORDS_OF_DEADLINES = (
+    "expires expired expiry expiring until since due deadline before after next from"
+)
 _YEAR_1800, _YEAR_2001, _YEAR_2200 = -5_364_662_400, 10**9, 7_258_118_400
 
 
@@ -110,6 +112,7 @@ def against_stamp(line: Line, file_time: Callable[[], float]) -> str:
     """What a single line can show."""
     if line.traits & UNIX_TIME:
         is_likely = _YEAR_2001 <= line.seconds <= max(file_time(), time.time()) + 366 * DAY
+        is_likely &= not (line.after[:4:3] == b"::" and line.after[1:3].isdigit())
         return "" if is_likely else "its numbers may not be Unix times"
     after = line.after[:8].decode(errors="replace")
     if after[:1].isalpha() or (after[:1] in tuple("+-:._/") and after[1:2].isdigit()):
@@ -240,11 +243,9 @@ def has_labelled_rival(line: Line) -> bool:
 
 
 def follows_number(line: Line) -> bool:
-    """Whether the line begins with a long number that is no address, and so may be its time."""
-    first = b"".join(line.before.split()[:2])
-    return _digits_in(first) >= 5 and not any(
-        word.count(b".") == 3 for word in line.before.split()[:2]
-    )
+    """Whether a long number that is no address comes early in the line, and may be its time."""
+    words = [word for word in line.before.split()[:4] if word.count(b".") != 3]
+    return _digits_in(b"".join(words[:2])) >= 5 or any(_digits_in(word) >= 6 for word in words)
 
 
 def is_deep(line: Line) -> bool:

@@ -8,11 +8,21 @@
 
 ALWAYS_INLINE bool is_date_mark(unsigned byte) { return byte == '-' || byte == '/' || byte == '.'; }
 
+/* Whether what was just read is the start of an IPv6 address, as 2001 is of 2001:db8::1. */
+static bool continues_address(const Cursor *c) {
+    size_t digits = 0;
+    while (digits < 4 && is_one_of(peek(c, 1 + digits), "0123456789abcdefABCDEF"))
+        digits++;
+    return peek(c, 0) == ':' && peek(c, 1 + digits) == ':';
+}
+
 /* It must be told from other numbers, so only these centuries count. */
 ALWAYS_INLINE int take_recent_year(Cursor *c) {
     Cursor after = *c;
     int year = count_digits(c) == 4 ? (int)take_digits(&after, 4) : NONE;
     if (year < 1900 || year > 2099 || (is_letter(peek(&after, 0)) && peek(&after, 0) != 'T'))
+        return NONE;
+    if (peek(&after, 1) - 'a' < 6 && continues_address(&after))
         return NONE;
     *c = after;
     return year;
@@ -190,17 +200,15 @@ ALWAYS_INLINE int take_trailing_year(Cursor *c) {
     Cursor after = *c;
     if (!take(&after, ' ') || peek(&after, 0) > 'Z')
         return NONE;
-    size_t capitals = 0, hexadecimals = 0;
+    size_t capitals = 0;
     while (capitals < 5 && peek(&after, capitals) - 'A' < 26)
         capitals++;
     after.at += capitals >= 3 && peek(&after, capitals) == ' ' ? capitals + 1 : 0;
     int year = take_recent_year(&after);
     if (year == NONE)
         return NONE;
-    while (hexadecimals < 4 && is_one_of(peek(&after, 1 + hexadecimals), "0123456789abcdefABCDEF"))
-        hexadecimals++;
-    bool is_address = peek(&after, 0) == ':' && peek(&after, 1 + hexadecimals) == ':';
-    if (is_address || !ends_word(&after) || (peek(&after, 0) == '-' && is_digit(peek(&after, 1))))
+    if (continues_address(&after) || !ends_word(&after) ||
+        (peek(&after, 0) == '-' && is_digit(peek(&after, 1))))
         return NONE;
     *c = (Cursor){after.at, after.end, NULL};
     return year;
