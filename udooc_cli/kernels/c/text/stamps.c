@@ -245,6 +245,8 @@ static bool read_after_day(Cursor *c, int day, Reading reading, Stamp *stamp) {
     if (digits != 2 && digits != 4)
         return false;
     date.year = (int)take_digits(c, digits);
+    if (peek(c, 1) - 'a' < 6 && continues_address(c))
+        return false;
     stamp->traits |= NAMED_MONTH;
     take_clock_after_date(c, reading, false, stamp);
     if (digits == 4)
