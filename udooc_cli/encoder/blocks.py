@@ -12,11 +12,11 @@ from functools import partial
 from udooc_cli.container.records import Draft
 from udooc_cli.encoder import tuning
 from udooc_cli.encoder.check import checked
-from udooc_cli.encoder.columns import ColumnText, size_of
+from udooc_cli.encoder.columns import ColumnText, Findings, size_of
 from udooc_cli.encoder.last_resort import Yardstick, zstd_draft
 from udooc_cli.encoder.noise import split_at_noise
 from udooc_cli.encoder.phrase_blocks import coded_draft, phrase_draft, seeds_of
-from udooc_cli.encoder.seeding import is_binary, is_prose
+from udooc_cli.encoder.seeding import is_prose
 from udooc_cli.encoder.settings import Settings
 from udooc_cli.kinds.stored import stored_draft
 
@@ -64,9 +64,7 @@ def _cheapest(data: memoryview, settings: Settings) -> list[Planned]:
         return own
     # Prose is what the paper's code is for, so it only has to keep up with zstd's default.
     is_held_to_default = is_prose(data) and size < len(data)
-    rival = zstd_draft(
-        data, yardstick.frame() if is_held_to_default else yardstick.best_frame(size)
-    )
+    rival = zstd_draft(data, yardstick.frame() if is_held_to_default else yardstick.best_frame())
     if rival and rival.header.record_size * tuning.ZSTD_FACTOR + tuning.ZSTD_HANDICAP_BYTES < size:
         return [(rival, own[0][1])]
     return own
@@ -80,17 +78,21 @@ def _around_noise(data: memoryview, code: Callable[[memoryview], list[Planned]])
 
 
 def _in_own_kinds(data: memoryview, settings: Settings, yardstick: Yardstick) -> list[Planned]:
-    text = ColumnText(data, settings)
-    blocks = text.blocks()
-    share = len(data) / len(yardstick.data)
-    if blocks and not text.is_worth_a_contest(size_of(blocks), yardstick.estimate() * share):
-        return blocks
-    if text.is_escaped and is_binary(data):
-        return blocks or [(stored_draft(data), text.findings())]
-    phrases: list[Planned] = [
-        (draft, found or text.findings()) for draft, found in _in_phrases(data, settings)
-    ]
-    return min(filter(None, (blocks, phrases)), key=size_of)
+    """The coder that the plan favours, and then the other if the first falls short."""
+    text, effort = ColumnText(data, settings), tuning.COLUMN_EFFORTS[settings.level]
+    coders = [text.blocks] * bool(text.plan.syntaxes)
+    if not text.is_binary:
+        coders.insert(len(coders) * text.plan.favours_columns, partial(_in_phrases, data, settings))
+    rivals: list[list[Planned]] = []
+    for coder in coders:
+        rivals += filter(None, [coder()])
+        if coder is coders[-1]:
+            break
+        share = len(data) / len(yardstick.data)
+        if rivals and yardstick.is_beaten(size_of(rivals[0]) / share, effort.contest):
+            break
+    blocks = min(rivals, key=size_of) if rivals else [(stored_draft(data), None)]
+    return [(draft, found or Findings(text.plan)) for draft, found in blocks]
 
 
 def _in_phrases(data: memoryview, settings: Settings) -> list[Planned]:
@@ -108,7 +110,7 @@ def _piece_blocks(
     data: memoryview, settings: Settings, whole: Seeds, places: range
 ) -> list[Planned]:
     text = ColumnText(data, settings) if settings.may_choose_kinds else None
-    if text and text.promises_much() and (blocks := text.blocks()):
+    if text and text.plan.is_sure_of_columns and (blocks := text.blocks()):
         return blocks
     seeds = seeds_of(data, settings, whole, places)
     return [(phrase_draft(data, settings, seeds) if seeds else stored_draft(data), None)]

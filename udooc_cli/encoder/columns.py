@@ -46,6 +46,10 @@ class Findings:
         self.packing, self.packed_size = kind.UNPACKED, 0
 
 
+class _TooLong(Exception):
+    """One block cannot hold the data. Its argument is a size that may fit."""
+
+
 def size_of(blocks: list[Planned]) -> int:
     return sum(draft.header.record_size for draft, _ in blocks)
 
@@ -57,29 +61,15 @@ class ColumnText:
         self._data, self._settings = data, settings
         self._effort = tuning.COLUMN_EFFORTS[settings.level]
         self._spelling = _spelling_of(data)
-        self.is_escaped = self._spelling != AS_IT_IS
-        self._plan, self._string_bytes = Plan(), 0
-        is_hopeless = self._spelling == ESCAPED_BYTES and is_binary(data)
-        if len(data) >= _LEAST_SIZE and not is_hopeless:
-            self._plan = make_plan(data, self._spelling, self._escaped, self._effort)
-
-    def findings(self) -> Findings:
-        return Findings(self._plan)
-
-    def promises_much(self) -> bool:
-        """Whether columns are sure enough of winning to be used with no yardstick."""
-        prices, syntaxes = self._plan.prices, self._plan.syntaxes
-        return bool(syntaxes) and (
-            not prices or prices[syntaxes[0]] < prices[None] * tuning.SURE_COLUMNS_FACTOR
-        )
-
-    def is_worth_a_contest(self, size: int, zstd_size: float) -> bool:
-        """Whether phrases might beat the `size` that `blocks` came to."""
-        return size > zstd_size * self._effort.contest
+        self._is_escaped = self._spelling != AS_IT_IS
+        self.is_binary = self._spelling == ESCAPED_BYTES and is_binary(data)
+        self.plan = Plan()
+        if len(data) >= _LEAST_SIZE and not self.is_binary:
+            self.plan = make_plan(data, self._spelling, self._escaped, self._effort)
 
     def blocks(self) -> list[Planned]:
-        """None at all if the plan expects no gain, or the format cannot hold the columns."""
-        rivals = (self._blocks_in(self._data, syntax) for syntax in self._plan.syntaxes)
+        """None at all if the format cannot hold the columns."""
+        rivals = (self._blocks_in(self._data, syntax) for syntax in self.plan.syntaxes)
         return min(filter(None, rivals), key=size_of, default=[])
 
     def _blocks_in(self, data: memoryview, syntax: Syntax) -> list[Planned]:
@@ -88,34 +78,38 @@ class ColumnText:
         while data:
             try:
                 block = self._block(data[: _line_end(data, size, self._spelling)], syntax)
+            except _TooLong as error:
+                size = error.args[0] // 2 * 2
             except OverflowError:
                 return []
-            if block:
+            else:
                 blocks.append(block)
                 data = data[block[0].header.data_size :]
-            else:
-                size = min(size, len(data)) // 4 * 2
         return blocks
 
-    def _block(self, data: memoryview, syntax: Syntax) -> Planned | None:
-        """Of all the data, or its beginning. None if that is escaped, and so has no known size."""
-        text, found = self._escaped(data), self.findings()
+    def _block(self, data: memoryview, syntax: Syntax) -> Planned:
+        """Of all the data, or its beginning."""
+        text, found = self._escaped(data), Findings(self.plan)
         most = max(self._settings.block_size // _BYTES_PER_VALUE, _LEAST_VALUE_LIMIT)
         used, body, strings, breaks, found.notes, found.labels, keeps_letters, is_table = (
             _native.encode_columns(
                 text, self._spelling, syntax, self._effort.for_c, most, hash_key()
             )
         )
-        if used < len(text) and self.is_escaped:
-            return None
-        data = data if self.is_escaped else data[:used]
+        # Part of an escaped text has no known size.
+        if used < len(text) and self._is_escaped:
+            raise _TooLong(len(data) * used // len(text) * 7 // 8)
+        # Text that is hardly split is better off in a block of phrases or of zstd.
+        if len(strings) > used * tuning.MOST_STRING_SHARE and not is_table:
+            raise OverflowError
+        data = data if self._is_escaped else data[:used]
         packing, packed = self._packed(strings, breaks)
         found.syntax, found.strings = syntax, strings
         found.packing, found.packed_size = packing, len(packed)
         mask, payload = mask_markers(body + packed)
-        if not len(data) / MAX_EXPANSION <= len(payload) <= len(data):
-            raise OverflowError
-        if len(strings) > kind.most_string_bytes(len(data)):
+        if len(data) > MAX_EXPANSION * len(payload):
+            raise _TooLong(MAX_EXPANSION * len(payload) * 7 // 8)
+        if len(payload) > len(data) or len(strings) > kind.most_string_bytes(len(data)):
             raise OverflowError
         flags = kind.KEEPS_LETTERS * keeps_letters + kind.ENDS_LINE * (data[-1] == ord("\n"))
         newlines, delimiter = _native.newlines_in(data), syntax[1] * is_table
@@ -128,7 +122,10 @@ class ColumnText:
         """The strings are coded as any plain text would be, and are held to the same yardstick."""
         rivals = [(kind.UNPACKED, strings)]
         text = memoryview(strings)
-        if len(text) >= self._effort.least_phrase_strings:
+        least = self._effort.least_phrase_strings
+        if len(text) >= least and (
+            len(text) >= 8 * least or len(text) > tuning.PHRASE_STRING_BYTES * strings.count(0)
+        ):
             yardstick = Yardstick(text, self._settings.level)
             if yardstick.estimate() > len(text) * tuning.PHRASE_STRINGS_RATIO and (
                 packed := _in_phrases(text, self._settings)
@@ -141,7 +138,7 @@ class ColumnText:
         return min(rivals, key=lambda rival: len(rival[1]))
 
     def _escaped(self, data: memoryview) -> memoryview:
-        if not self.is_escaped:
+        if not self._is_escaped:
             return data
         text = _native.blank(2 * len(data))
         return memoryview(text)[: _native.escape_into(data, self._spelling, text)]

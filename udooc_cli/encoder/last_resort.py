@@ -14,10 +14,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-_DEFAULT_LEVEL = 3
+DEFAULT_LEVEL = 3
 _SAMPLE_PIECES = 4
-# From this level on zstd weighs each short copy, as gzip -9 does.
-_PARSING_LEVEL = 16
 
 
 def zstd_frame(data: bytes | memoryview, level: int, breaks: Iterable[int] = ()) -> bytes:
@@ -53,39 +51,57 @@ class Yardstick:
     """What zstd makes of some data, found out no more exactly than a decision needs."""
 
     def __init__(self, data: memoryview, level: int) -> None:
-        self.data, self._effort = data, tuning.COLUMN_EFFORTS[level]
-        self._frame: bytes | None = None
-        self._estimate: float | None = None
+        self.data, self.level = data, tuning.COLUMN_EFFORTS[level].zstd_level
+        self._frames: dict[int, bytes] = {}
+        self._sample_sizes: dict[int, int] = {}
+        self._sample, self._scale = b"", 1.0
 
-    def frame(self) -> bytes:
-        """At zstd's default level."""
-        if self._frame is None:
-            self._frame = zstd_frame(self.data, _DEFAULT_LEVEL)
-        return self._frame
+    def frame(self, level: int = DEFAULT_LEVEL) -> bytes:
+        if level not in self._frames:
+            self._frames[level] = zstd_frame(self.data, level)
+        return self._frames[level]
 
-    def estimate(self) -> float:
-        """The size of `frame`, from a sample. What repeats from afar is counted apart, since a
-        sample cannot show it. The estimate errs high, by up to about a fifth."""
+    def estimate(self, level: int = DEFAULT_LEVEL) -> float:
+        """The size of `frame`. From a sample it errs high, by up to about a fifth. What repeats
+        from afar is counted apart, since a sample cannot show it."""
         size = len(self.data)
         piece = max(size // tuning.YARDSTICK_SHARE, tuning.YARDSTICK_BYTES) // _SAMPLE_PIECES
-        if self._frame is not None or 2 * _SAMPLE_PIECES * piece >= size:
-            return len(self.frame())
-        if self._estimate is None:
+        if level in self._frames or 2 * _SAMPLE_PIECES * piece >= size:
+            return len(self.frame(level))
+        if not self._sample:
             starts = range((size // _SAMPLE_PIECES - piece) // 2, size, size // _SAMPLE_PIECES)
-            sample = b"".join(self.data[start : start + piece] for start in starts)
-            ratio = len(zstd_frame(sample, _DEFAULT_LEVEL)) / len(sample)
-            self._estimate = size * ratio * (1 - _native.far_repeats(self.data, piece // 4))
-        return self._estimate
+            self._sample = b"".join(self.data[start : start + piece] for start in starts)
+            self._scale = (
+                size / len(self._sample) * (1 - _native.far_repeats(self.data, piece // 4))
+            )
+        if DEFAULT_LEVEL in self._frames:
+            self._scale = len(self.frame()) / self._sample_size(DEFAULT_LEVEL)
+        return self._scale * self._sample_size(level)
+
+    def is_beaten(self, size: float, margin: float) -> bool:
+        """Whether `size` is below this share of what zstd makes at its default level."""
+        is_sure = size < self.estimate() * min(margin, tuning.USUAL_MARGIN)
+        return is_sure or size < len(self.frame()) * margin
 
     def is_clearly_beaten(self, size: int) -> bool:
-        """Whether no level of zstd that this level of udz would use is likely to do better."""
-        if size < self.estimate() * self._effort.margin * tuning.ESTIMATE_FACTOR:
+        """Whether zstd is unlikely to do better, at any level that this level of udz would use."""
+        if not self.is_beaten(size, 1):
+            return False
+        if self.level <= DEFAULT_LEVEL or size < self.estimate() * tuning.WIDE_MARGIN:
             return True
-        return size < len(self.frame()) * self._effort.margin
+        if size < self.estimate(self.level) * tuning.NARROW_MARGIN:
+            return True
+        # Once zstd -3 has run on all the data, the estimate no longer errs high.
+        self.frame()
+        return size < self.estimate(self.level) * tuning.ZSTD_FACTOR
 
-    def best_frame(self, size: int) -> bytes:
-        """The smallest that this level has time for, where udz's own coders made `size` bytes."""
-        frames, level = [self.frame()], self._effort.zstd_level
-        if level > _DEFAULT_LEVEL and len(frames[0]) < len(self.data) * tuning.NOISE_RATIO:
-            frames.append(zstd_frame(self.data, level))
-        return min(frames, key=len)
+    def _sample_size(self, level: int) -> int:
+        if level not in self._sample_sizes:
+            self._sample_sizes[level] = len(zstd_frame(self._sample, level))
+        return self._sample_sizes[level]
+
+    def best_frame(self) -> bytes:
+        """Where copies are of little use, a higher level may well do worse."""
+        if self.level <= DEFAULT_LEVEL or len(self.frame()) > len(self.data) * tuning.NOISE_RATIO:
+            return self.frame()
+        return min(self.frame(), self.frame(self.level), key=len)

@@ -23,6 +23,7 @@ _DELIMITERS = b"\t,;|"
 _SAMPLE_PIECES = 4
 _COUNTED_LINES = 128
 _LONGEST_RECORD = 8
+_LINE_GLANCE, _LONG_LINE = 1 << 16, 1 << 14
 # A table with this many columns may have a few of its own, and then one for each of many samples.
 _WIDE_TABLE, _OWN_CELLS = 32, 10
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
@@ -38,6 +39,19 @@ class Plan:
         self.prices: dict[Syntax | None, float] = {}
         self.syntaxes: list[Syntax] = []
 
+    @property
+    def favours_columns(self) -> bool:
+        return self._expects_less_than(tuning.COLUMNS_FIRST_FACTOR)
+
+    @property
+    def is_sure_of_columns(self) -> bool:
+        return self._expects_less_than(tuning.SURE_COLUMNS_FACTOR)
+
+    def _expects_less_than(self, share_of_text: float) -> bool:
+        if not self.syntaxes or not self.prices:
+            return bool(self.syntaxes)
+        return self.prices[self.syntaxes[0]] < self.prices[None] * share_of_text
+
 
 def make_plan(
     data: memoryview,
@@ -47,18 +61,29 @@ def make_plan(
 ) -> Plan:
     plan = Plan()
     size = max(len(data) // effort.plan_share, tuning.PLAN_SAMPLE_BYTES)
+    # Long lines need a larger sample, unless they are so long that they are cut into records.
+    line_size = _LINE_GLANCE // (_native.newlines_in(data[len(data) // 2 :][:_LINE_GLANCE]) or 1)
+    size = max(
+        size, min(tuning.PLAN_SAMPLE_LINES * line_size, len(data) // 8) * (line_size < _LONG_LINE)
+    )
     sample, data_share = _whole_lines(data, size, escape)
     lines = sample.split(b"\n")[:-1]
     step = len(lines) // _COUNTED_LINES * 2 + 2
     # In pairs of neighbours.
     lines = [line for at in range(0, len(lines) - 1, step) for line in lines[at : at + 2]]
-    tables = sorted((_table_signs(lines, delimiter) for delimiter in _DELIMITERS), reverse=True)
-    agreement, width, delimiter = tables[0]
-    if agreement > 0.9 and width > 3 and tables[1][0] < 0.9 and not _are_bracketed(lines):
+    tables = [_table_signs(lines, delimiter) for delimiter in _DELIMITERS]
+    # Tabs are seldom there by chance, so they outrank any other delimiter.
+    regular = [each for each in tables if each[0] > 0.9 and each[1] > 1]
+    regular = regular[:1] if regular[:1] == tables[:1] else regular
+    _, width, delimiter = max(regular or tables)
+    if len(regular) == 1 and width > 3 and not _are_bracketed(lines):
         plan.syntaxes = [(TABLE, delimiter, 0)]
     else:
+        is_json = 2 * sum(line.lstrip(b" ,")[:2] == b'{"' for line in lines) > len(lines)
         candidates = [(TABLE, each, 0) for agreeing, _, each in tables if agreeing > 0.4]
-        candidates += _other_syntaxes(sample, lines)
+        candidates = (
+            [(RUNNING_TEXT, 0, 0)] if is_json else candidates + _other_syntaxes(sample, lines)
+        )
         _try_syntaxes(plan, sample, spelling, candidates, effort)
     if plan.syntaxes[:1] == [(TABLE, delimiter, 0)] and width >= _WIDE_TABLE:
         rows = sample.count(b"\n") / data_share
@@ -147,8 +172,8 @@ def _try_syntaxes(
         except OverflowError:
             continue
         plan.prices[syntax] = bits / len(sample)
-        scores[syntax] = plan.prices[syntax] * (tuning.TABLE_FACTOR if syntax[0] == TABLE else 1)
-    bar = min(
-        plan.prices[None] * tuning.COLUMNS_FACTOR, min(scores.values(), default=0) * effort.close
-    )
-    plan.syntaxes = sorted((each for each in scores if scores[each] <= bar), key=scores.__getitem__)
+        scores[syntax] = plan.prices[syntax] * (tuning.TABLE_FACTOR if syntax[1:] != (0, 0) else 1)
+    bar = plan.prices[None] * tuning.COLUMNS_TRIED_FACTOR
+    ranked = sorted((each for each in scores if scores[each] < bar), key=scores.__getitem__)
+    close = [each for each in ranked[1:] if scores[each] < scores[ranked[0]] * effort.close]
+    plan.syntaxes = ranked[:1] + close

@@ -46,16 +46,22 @@ EFFORTS = {
 # gives more columns, which are sharper but each cost a description and time.
 OWN_COLUMN_USES = 48
 SHARED_COLUMN_USES = 16
-# The fewest bytes in the sample that the syntaxes are tried on. More is surer, and slower.
+# The fewest bytes, and lines, that the syntaxes are tried on. More is surer, and slower.
 PLAN_SAMPLE_BYTES = 16384
+PLAN_SAMPLE_LINES = 24
 # The share of digits, with twice that of quotes and the like, below which text has no values.
 LEAST_VALUE_SIGNS = 0.02
-# A factor on the price of a table, which is quicker than running text, and can be read by column.
+# A factor on the price of tables and whole lines, which are quicker than running text.
 TABLE_FACTOR = 0.92
-# Columns are tried first if the sample's price is below this share of plain text's. In a piece of
-# a block of phrases there is no second try, so they must be below the second.
-COLUMNS_FACTOR = 0.95
+# Columns are tried first, or at all, if their price on the sample is below these shares of plain
+# text's. In a piece of a block of phrases there is no second try, so they must be below the third.
+COLUMNS_FIRST_FACTOR = 0.95
+COLUMNS_TRIED_FACTOR = 1.3
 SURE_COLUMNS_FACTOR = 0.7
+# Columns are given up if more than this share of the text is left in their strings.
+MOST_STRING_SHARE = 0.9
+# Phrases gain little on strings that are shorter than this, unless there are very many.
+PHRASE_STRING_BYTES = 32
 # Strings that zstd shrinks below this share are mostly long copies, which phrases do not find.
 PHRASE_STRINGS_RATIO = 0.15
 # Bytes of strings that zstd must get between two changes of its prefix codes.
@@ -73,15 +79,14 @@ class ColumnEffort:
     slack        The percentage within which a way that sampled worse is still priced in full.
     plan_share   The syntaxes are tried on one byte in so many.
     close        A syntax within this factor of the cheapest there is coded in full as well.
-    contest      Phrases are tried too if columns come to more than this share of zstd -3.
-    margin       zstd is not tried in earnest if udz's own coders come to less than this share.
+    contest      The second coder is tried if the first comes to more than this share of zstd -3.
     zstd_level   For a block's strings, and for a block that is left to zstd.
     least_phrase_strings  Bytes of strings from which they are tried as phrases.
     """
 
     def __init__(self, for_c: tuple[int, ...], *for_python: float) -> None:
         self.for_c = (*for_c, OWN_COLUMN_USES, SHARED_COLUMN_USES)
-        plan_share, self.close, self.contest, self.margin, zstd_level, least_strings = for_python
+        plan_share, self.close, self.contest, zstd_level, least_strings = for_python
         self.plan_share, self.zstd_level = int(plan_share), int(zstd_level)
         self.least_phrase_strings = least_strings
 
@@ -89,13 +94,13 @@ class ColumnEffort:
 NO = float("inf")
 # fmt: off
 COLUMN_EFFORTS = {
-    #                parents    finalists  trial_share  plan_share  contest     zstd_level
-    #                     samples  nesting     slack          close       margin    least_phrase...
-    1: ColumnEffort((6,   48,   1, 1,      64, 0),      256,  1,    NO,   1.0,  2,  NO),
-    3: ColumnEffort((12,  96,   1, 1,      32, 5),      128,  1,    1.0,  1.0,  3,  NO),
-    6: ColumnEffort((24,  192,  2, 2,      16, 15),     64,   1,    0.9,  0.88, 7,  200_000),
-    7: ColumnEffort((64,  384,  3, 3,      4,  30),     16,   1.1,  0.6,  0.8,  15, 50_000),
-    9: ColumnEffort((256, 768,  6, 3,      1,  60),     4,    1.5,  0.3,  0.6,  19, 10_000),
+    #                parents    finalists  trial_share  plan_share  contest  least_phrase_strings
+    #                     samples  nesting     slack          close       zstd_level
+    1: ColumnEffort((6,   48,   1, 1,      64, 0),      256,  1,    1.5,  2,  NO),
+    3: ColumnEffort((12,  96,   1, 1,      32, 5),      128,  1,    1.0,  3,  NO),
+    6: ColumnEffort((24,  192,  2, 2,      16, 15),     64,   1,    0.85, 7,  400_000),
+    7: ColumnEffort((64,  384,  3, 3,      4,  30),     16,   1.1,  0.6,  15, 50_000),
+    9: ColumnEffort((256, 768,  6, 3,      1,  60),     4,    1.5,  0.3,  19, 10_000),
 }
 # fmt: on
 # The other levels would hardly differ from these.
@@ -104,10 +109,15 @@ COLUMN_EFFORTS |= {level: COLUMN_EFFORTS[like] for level, like in ((2, 1), (4, 3
 # --- The yardstick and the last resort (last_resort.py, blocks.py) ---
 
 # zstd's size is estimated from one byte in so many, but from at least so many bytes.
-YARDSTICK_SHARE = 32
+YARDSTICK_SHARE = 48
 YARDSTICK_BYTES = 1 << 16
-# That estimate errs high, so it must be beaten by this factor more. Lower runs zstd more often.
-ESTIMATE_FACTOR = 0.85
+# udz's own coders usually come below this share of that estimate. If they do not, zstd -3 is run
+# on the whole block. Lower is safer, and slower.
+USUAL_MARGIN = 0.8
+# A level's own level of zstd is not run if they come below the first share of that estimate, or
+# below the second share of an estimate at that level.
+WIDE_MARGIN = 0.55
+NARROW_MARGIN = 0.93
 # udz's own coders are kept unless zstd is smaller by this factor, and by so many bytes besides.
 ZSTD_FACTOR = 1.03
 ZSTD_HANDICAP_BYTES = 16

@@ -1,18 +1,5 @@
 #include "columns/parents.h"
 
-ALWAYS_INLINE size_t gallop(const uint32_t *rows, size_t count, size_t from, uint32_t row) {
-    size_t step = 1;
-    for (; from + step < count && rows[from + step] <= row; step *= 2)
-        from += step;
-    for (step /= 2; step; step /= 2)
-        from += from + step < count && rows[from + step] <= row ? step : 0;
-    return from;
-}
-
-size_t last_at_or_before(const uint32_t *rows, size_t count, size_t from, uint32_t row) {
-    return gallop(rows, count, from, row);
-}
-
 void keys_beside(const Parent *shared, const uint32_t *rows, size_t count,
                  uint32_t *restrict keys) {
     const Parent parent = *shared;

@@ -28,9 +28,16 @@ ALWAYS_INLINE uint32_t key_table_size(const Parent *parent, size_t count) {
     return parent->distinct ? MIN(parent->distinct, key_limit(count)) : key_limit(count);
 }
 
-/* The last of `rows` that is at most `row`, or `from` if that is later. It gallops, so a short
+/* The last of `rows` from `from` on that is at most `row`, or else `from`. It gallops, so a short
  * column beside a long one costs only its own length. */
-size_t last_at_or_before(const uint32_t *rows, size_t count, size_t from, uint32_t row);
+ALWAYS_INLINE size_t gallop(const uint32_t *rows, size_t count, size_t from, uint32_t row) {
+    size_t step = 1;
+    for (; from + step < count && rows[from + step] <= row; step *= 2)
+        from += step;
+    for (step /= 2; step; step /= 2)
+        from += from + step < count && rows[from + step] <= row ? step : 0;
+    return from;
+}
 
 /* For each of a column's `count` values, the parent's key or number beside it. Columns of one
  * length stand value beside value, and then neither's rows are read. */

@@ -12,16 +12,23 @@
 #define LEAST_SAMPLE_BYTES 4000u
 #define MAX_CANDIDATES 6u
 
-uint32_t *rehash_words(Words words) {
-    size_t mask = (size_t)(UINT64_MAX >> words.shift);
-    uint32_t *slots = TAKE_ZEROED(words.arena, uint32_t, mask + 1);
-    for (uint32_t id = 0; id < words.count; id++) {
-        size_t slot = home_slot(&words, words.tags[id]);
-        while (slots[slot])
+Words resized_words(Words old, unsigned shift) {
+    size_t mask = (size_t)(UINT64_MAX >> shift);
+    Words words = {old.arena,
+                   old.key,
+                   TAKE_ZEROED(old.arena, uint32_t, mask + 1),
+                   shift,
+                   TAKE(old.arena, uint64_t, word_limit(shift)),
+                   TAKE(old.arena, Cell, word_limit(shift)),
+                   old.count};
+    for (uint32_t id = 0; id < old.count; id++) {
+        size_t slot = home_slot(&words, words.tags[id] = old.tags[id]);
+        while (words.slots[slot])
             slot = (slot + 1) & mask;
-        slots[slot] = id + 1;
+        words.slots[slot] = id + 1;
+        words.words[id] = old.words[id];
     }
-    return slots;
+    return words;
 }
 
 ALWAYS_INLINE void intern_range_loop(Words *shared, const Values *values, size_t start, size_t end,
@@ -259,7 +266,7 @@ static void choose_and_write(Encoder *encoder, const Values *values, Coded *colu
     size_t count = values->count, probed = count < 2 * PROBED_VALUES ? count : PROBED_VALUES;
     NumberStyle style = {0};
     uint32_t *ids = TAKE(&encoder->kept, uint32_t, count);
-    Words distinct = new_words(encoder, &encoder->scratch, count);
+    Words distinct = new_words(encoder, count);
     intern_range(&distinct, values, 0, probed, ids);
     if (probed < count && encoder->effort.finalists < 3 && are_mostly_distinct(values, &distinct) &&
         look_like_numbers(values, &style) && !style.is_doubtful &&

@@ -44,6 +44,7 @@ typedef struct {
     Parent known;
     const uint32_t *before; /* for each value, the last index with the same key, or NOWHERE */
     uint32_t key_count;
+    bool has_every_row;  /* its rows are 0, 1, 2 and so on, to the last of the block */
     uint32_t generation; /* 0 without a parent; otherwise one more than the parent's */
 } Coded;
 

@@ -19,13 +19,18 @@ typedef struct {
     uint32_t count;
 } Words;
 
-ALWAYS_INLINE Words new_words(Encoder *encoder, Arena *arena, size_t most) {
-    Words words = {.arena = arena, .key = encoder->hash_key | 1};
-    words.shift = 64 - MIN(bit_length(most) + 2, 10);
-    words.tags = TAKE(arena, uint64_t, most);
-    words.words = TAKE(arena, Cell, most);
-    words.slots = TAKE_ZEROED(arena, uint32_t, (size_t)1 << (64 - words.shift));
-    return words;
+/* A small table is kept sparse, since each collision is a mispredicted branch. */
+ALWAYS_INLINE size_t word_limit(unsigned shift) {
+    return ((size_t)1 << (64 - shift)) / (shift > 48 ? 8 : 2);
+}
+
+/* The same words in a table of 2^(64 - shift) slots. */
+Words resized_words(Words words, unsigned shift);
+
+/* In scratch memory. `expected` only spares a short column a large table. */
+ALWAYS_INLINE Words new_words(Encoder *encoder, size_t expected) {
+    return resized_words((Words){.arena = &encoder->scratch, .key = encoder->hash_key | 1},
+                         64 - MIN(bit_length(expected) + 3, 11));
 }
 
 ALWAYS_INLINE uint64_t stir(uint64_t value, uint64_t key) {
@@ -59,9 +64,6 @@ ALWAYS_INLINE size_t home_slot(const Words *words, uint64_t tag) {
     return (size_t)(stir(tag, words->key) * 0x9E3779B97F4A7C15u >> words->shift);
 }
 
-/* Four times the slots, for the same words. */
-uint32_t *rehash_words(Words words);
-
 /* The slot that has the word, or the empty one where it would go. `text` is NULL where the tag is
  * all that there is to compare. */
 ALWAYS_INLINE size_t find_slot(const Words *words, uint64_t tag, const uint8_t *text, Cell cell) {
@@ -83,17 +85,14 @@ ALWAYS_INLINE bool has_word(const Words *words, const uint8_t *text, Cell cell) 
 }
 
 ALWAYS_INLINE uint32_t intern_tag(Words *words, uint64_t tag, const uint8_t *text, Cell cell) {
-    size_t slot = find_slot(words, tag, text, cell), mask = (size_t)(UINT64_MAX >> words->shift);
+    size_t slot = find_slot(words, tag, text, cell);
     if (words->slots[slot])
         return words->slots[slot] - 1;
     words->tags[words->count] = tag;
     words->words[words->count] = cell;
     words->slots[slot] = ++words->count;
-    /* A small table is kept sparse, since each collision is a mispredicted branch. */
-    if (UNLIKELY(words->count > mask >> (mask < 65535 ? 3 : 1))) {
-        words->shift -= 2;
-        words->slots = rehash_words(*words);
-    }
+    if (UNLIKELY(words->count == word_limit(words->shift)))
+        *words = resized_words(*words, words->shift - 2);
     return words->count - 1;
 }
 

@@ -232,7 +232,7 @@ bool parse_numbers(Encoder *encoder, const Values *values, NumberStyle style, Nu
     for (size_t i = 0; i < count; i++)
         long_bytes += values->cells[i].size > MAX_SHAPE_BYTES ? values->cells[i].size : 0;
     Shapes shapes = {
-        new_words(encoder, &encoder->scratch, most + 1),
+        new_words(encoder, 4),
         take_bytes(&encoder->scratch, (most + 2) * MAX_SHAPE_BYTES + long_bytes + TEXT_SLACK),
         take_bytes(&encoder->scratch, most + 1), 0, most};
     uint32_t *ids = TAKE(&encoder->scratch, uint32_t, count);
@@ -324,7 +324,8 @@ static NumberStyle decimal_style(const StyleCounts *counts) {
 
 bool look_like_numbers(const Values *values, NumberStyle *style) {
     StyleCounts counts = {0};
-    for (size_t i = 0, count = MIN(values->count, STYLE_SAMPLES); i < count; i++) {
+    for (size_t i = 0, count = MIN(values->count, MIN(values->count / 16 + 12, STYLE_SAMPLES));
+         i < count; i++) {
         Cell cell = values->cells[(2 * i + 1) * values->count / (2 * count)];
         count_style(&counts, values->text + cell.at, cell.size);
         if (i == 7 && counts.masked + counts.numeric == 0 && values->count < 1000)

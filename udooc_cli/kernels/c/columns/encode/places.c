@@ -111,7 +111,7 @@ static size_t place_values(const uint8_t *text, const uint8_t *end, uint32_t tem
 /* Numbers the slots' names, and returns how many there are. */
 static uint32_t number_names(Encoder *encoder, const Place *places, size_t count, uint32_t *ids) {
     ArenaMark mark = encoder->scratch.top;
-    Words names = new_words(encoder, &encoder->scratch, count);
+    Words names = new_words(encoder, count);
     for (size_t i = 0; i < count; i++)
         ids[i] = intern_tag(&names, places[i].names[0], NULL, (Cell){0, 0});
     release_to(&encoder->scratch, mark);

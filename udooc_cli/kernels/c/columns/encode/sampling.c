@@ -6,8 +6,9 @@
 #include "columns/encode/encoder.h"
 
 #define FIRST_SAMPLES 18u
-/* A sample takes about as long as coding this many bits is worth. */
-#define BITS_PER_SAMPLE 24
+/* A column gets a sample, and a candidate, for each so many bits that it costs without one. */
+#define BITS_PER_SAMPLE 48
+#define BITS_PER_PARENT 160
 /* How far down the stack to look for columns that can serve, for each that is wanted. */
 #define REACH 6u
 
@@ -47,22 +48,41 @@ Price extrapolate(const Samples *samples, size_t count, const Price totals[2]) {
            totals[1] * (Price)samples->stays / (Price)MAX(stays, 1);
 }
 
+/* The last of `count` rows that is at most `row`, or else the first. The bisection has no branch.
+ */
+ALWAYS_INLINE uint32_t bisect(const uint32_t *rows, uint32_t count, uint32_t row) {
+    uint32_t first = 0;
+    for (; count > 1; count -= count / 2)
+        first += rows[first + count / 2] <= row ? count / 2 : 0;
+    return first;
+}
+
 static void sight(const Parent *child, const Coded *parent, const Samples *samples, size_t count,
-                  Sighting *sightings) {
-    const Parent *known = &parent->known;
-    for (size_t i = 0; i < count; i++) {
-        uint32_t at = samples->at[i], beside = at;
-        if (known->count != child->count)
-            beside = (uint32_t)last_at_or_before(known->rows, known->count, 0, child->rows[at]);
-        uint32_t keyed = parent->before ? parent->before[beside] : NOWHERE;
-        if (known->count != child->count && parent->before) {
-            if (child->rows[at - 1] >= known->rows[beside])
-                keyed = at - 1;
-            else if (keyed != NOWHERE)
-                keyed = (uint32_t)last_at_or_before(child->rows, at, 0, known->rows[keyed]);
+                  Sighting *restrict sightings) {
+    const uint32_t *rows = parent->known.rows, *before = parent->before;
+    uint32_t parent_count = (uint32_t)parent->known.count;
+    if (parent_count == child->count) {
+        for (size_t i = 0; i < count; i++) {
+            uint32_t at = samples->at[i];
+            sightings[i] = (Sighting){at, at, before ? before[at] : NOWHERE};
         }
-        sightings[i] = (Sighting){at, beside, keyed};
+        return;
     }
+    /* Two loops of short steps, so that the processor works on several samples at once. */
+    bool is_every_row = parent->has_every_row;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t at = samples->at[i], row = child->rows[at];
+        sightings[i] =
+            (Sighting){at, is_every_row ? row : bisect(rows, parent_count, row), NOWHERE};
+    }
+    for (Sighting *seen = sightings; before && seen < sightings + count; seen++)
+        if (child->rows[seen->at - 1] >= rows[seen->beside])
+            seen->keyed = seen->at - 1;
+        else if (before[seen->beside] != NOWHERE) {
+            uint32_t row = rows[before[seen->beside]];
+            seen->keyed = child->rows[seen->at - 1] <= row ? seen->at - 1
+                                                           : bisect(child->rows, seen->at, row);
+        }
 }
 
 /* Keeps the cheapest `most`, in order. Of equals, the earlier stays ahead. */
@@ -83,7 +103,7 @@ size_t nominate_parents(Encoder *encoder, const Parent *child, const Samples *sa
     size_t runner_count = 0, count = 0, finalists = MIN(encoder->effort.finalists, MAX_FINALISTS);
     size_t first = MIN(MAX(samples->count / 6, FIRST_SAMPLES), samples->count);
     /* Where little is at stake, fewer are tried. */
-    size_t wanted = MIN(encoder->effort.parents, (size_t)(bar / BITS(48)));
+    size_t wanted = MIN(encoder->effort.parents, (size_t)(bar / BITS(BITS_PER_PARENT)) + 1);
     size_t reach = child->rows && first ? MIN(encoder->stack_size, REACH * wanted) : 0;
     Price prices[MAX_WAYS];
     for (uint32_t back = 0, tried = 0; back < reach; back++) {

@@ -28,7 +28,7 @@ static Split scan_all(Encoder *encoder, const Splitting *splitting, Scanned *sca
     start_scanner(encoder, &scanner);
     const Cell *values = scanner.values = TAKE(scratch, Cell, room);
     uint8_t *text = take_bytes(scratch, splitting->bytes + room + TEXT_SLACK);
-    Words skeletons = new_words(encoder, scratch, most_records);
+    Words skeletons = new_words(encoder, 64);
     uint32_t *order = TAKE(scratch, uint32_t, most_records), at = 0, used = 0, id = 0;
     size_t count = 0;
     while (at < splitting->bytes &&
@@ -227,6 +227,7 @@ Split write_parts(Encoder *encoder, const Splitting *splitting) {
     Note *notes = is_root ? TAKE_ZEROED(&encoder->kept, Note, count) : NULL;
     Coded *coded = TAKE(&encoder->kept, Coded, count + 1);
     coded[0] = (Coded){.known = {split.records, records.rows, scanned.order, NULL, template_count}};
+    coded[0].has_every_row = is_root;
     link_ids(encoder, coded);
     IdPlan plan = plan_ids(encoder, coded);
     write_count(encoder, template_count - 1);
