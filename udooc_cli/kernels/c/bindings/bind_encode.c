@@ -1,8 +1,15 @@
 /* Bindings for learning and encoding. _native/encoding.pyi documents them. */
-#include "bindings/learner.h"
+#include "bindings/binding.h"
 #include "grammar/steps.h"
 #include "phrases/encode/encode.h"
 #include "phrases/encode/seeds.h"
+
+/* A grammar as Python holds it. */
+typedef struct {
+    Grammar grammar;
+    Buffer data;
+    bool broken; /* a step failed half done */
+} Learner;
 
 static const char learner_name[] = "udz grammar";
 
@@ -16,7 +23,8 @@ static void free_capsule(PyObject *capsule) {
     free_learner(PyCapsule_GetPointer(capsule, learner_name));
 }
 
-PyObject *wrap_learner(Learner *learner, Status status) {
+/* Takes over `learner`, which may be NULL if `status` is not DONE. */
+static PyObject *wrap_learner(Learner *learner, Status status) {
     PyObject *capsule =
         status == DONE ? PyCapsule_New(learner, learner_name, free_capsule) : raise_status(status);
     if (!capsule && learner)
@@ -32,7 +40,7 @@ static int to_any_learner(PyObject *object, void *address) {
     return learner != NULL;
 }
 
-int to_learner(PyObject *object, void *address) {
+static int to_learner(PyObject *object, void *address) {
     if (!to_any_learner(object, address))
         return 0;
     return !(*(Learner **)address)->grammar.whole.sequence ||
@@ -52,18 +60,16 @@ static bool read_number(PyObject *object, const char *name, int unit, int most, 
     return false;
 }
 
-int to_tuning(PyObject *object, void *address) {
+/* Reads a Tuning from the attributes of an object, such as the module encoder/tuning.py. */
+static int to_tuning(PyObject *object, void *address) {
     Tuning *tuning = address;
 #define AS_READING(member, name, unit, most)                                                       \
     read_number(object, #name, unit, most, &tuning->member) &&
     return FOR_EACH_TUNING(AS_READING) true;
 }
 
-static int to_text_learner(PyObject *object, void *address) {
-    if (!to_learner(object, address))
-        return 0;
-    return (*(Learner **)address)->grammar.state_count == 0 ||
-           raise_bad_argument("the grammar is not of text");
+static PyObject *bytes_of(const void *data, size_t bytes) {
+    return PyBytes_FromStringAndSize(data, (Py_ssize_t)bytes);
 }
 
 /* Takes over `data`. With no group size, tokenizes words by `rules`. */
@@ -164,7 +170,7 @@ static PyObject *prune(PyObject *module, PyObject *args) {
 static PyObject *reparse_block(PyObject *module, PyObject *args) {
     Learner *learner;
     UniqueWord uw;
-    if (!PyArg_ParseTuple(args, "O&O&", to_text_learner, &learner, to_uw, &uw))
+    if (!PyArg_ParseTuple(args, "O&O&", to_learner, &learner, to_uw, &uw))
         return NULL;
     Status status;
     WITHOUT_GIL(status = reparse(&learner->grammar, learner->data.data, uw));
@@ -187,7 +193,7 @@ static PyObject *alphabet_size(PyObject *module, PyObject *args) {
 
 static PyObject *lone_bytes(PyObject *module, PyObject *args) {
     Learner *learner;
-    if (!PyArg_ParseTuple(args, "O&", to_text_learner, &learner))
+    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
         return NULL;
     const Grammar *grammar = &learner->grammar;
     size_t bytes = 0;
@@ -198,7 +204,7 @@ static PyObject *lone_bytes(PyObject *module, PyObject *args) {
 
 static PyObject *split_points(PyObject *module, PyObject *args) {
     Learner *learner;
-    if (!PyArg_ParseTuple(args, "O&", to_text_learner, &learner))
+    if (!PyArg_ParseTuple(args, "O&", to_learner, &learner))
         return NULL;
     Splits splits;
     Status status;
@@ -217,7 +223,7 @@ static PyObject *piece_of(PyObject *module, PyObject *args) {
     Learner *whole;
     Buffer data;
     Py_ssize_t first, end;
-    if (!PyArg_ParseTuple(args, "O&O&nn", to_text_learner, &whole, to_buffer, &data, &first, &end))
+    if (!PyArg_ParseTuple(args, "O&O&nn", to_learner, &whole, to_buffer, &data, &first, &end))
         return NULL;
     bool valid = 0 <= first && first < end && (size_t)end <= whole->grammar.sequence_length &&
                  data.bytes <= MAX_BLOCK_BYTES;
@@ -282,7 +288,7 @@ static PyObject *encode_or_measure(PyObject *args, bool pack) {
     UniqueWord uw;
     Py_ssize_t most_bytes = PY_SSIZE_T_MAX;
     int in_strips = 0;
-    if (!PyArg_ParseTuple(args, "O&O&|np", to_text_learner, &learner, to_uw, &uw, &most_bytes,
+    if (!PyArg_ParseTuple(args, "O&O&|np", to_learner, &learner, to_uw, &uw, &most_bytes,
                           &in_strips))
         return NULL;
     Sections sections = {.in_strips = in_strips};

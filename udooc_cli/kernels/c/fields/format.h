@@ -1,4 +1,4 @@
-/* What the encoder, the decoder and the filter of field blocks share. docs/format.md defines
+/* The limits and contexts of field blocks, which only udz 2 wrote. docs/format.md defines
  * each name.
  *
  * A field block is for text that repeats its shape and not its bytes, such as a log or a table.

@@ -1,8 +1,8 @@
 /* The kinds of operation in a field block, described once.
  *
  * An operation writes a value and then its tail of fixed text, and its kind says where the value
- * comes from. The encoder, the decoder and the filter ask the table below what a kind does, and
- * never compare kinds by their numbers. The enum is made from the same rows (an "X macro"), so no
+ * comes from. The decoder asks the table below what a kind does, and
+ * never compares kinds by their numbers. The enum is made from the same rows (an "X macro"), so no
  * kind can exist without a description. */
 #ifndef UDZ_FIELDS_KINDS_H
 #define UDZ_FIELDS_KINDS_H
@@ -92,11 +92,6 @@ ALWAYS_INLINE unsigned places_per_hole(unsigned kind) {
 ALWAYS_INLINE unsigned holes_of(unsigned kind, unsigned places) {
     return has_shape(kind) ? (places + places_per_hole(kind) - 1) / places_per_hole(kind)
                            : (traits_of(kind) & STEPS_BY_HOLE) != 0;
-}
-
-/* The kind that steps a value, by a number in the table or by a hole. */
-ALWAYS_INLINE unsigned step_kind(bool by_hole, bool down) {
-    return by_hole ? (down ? OP_HOLE_DOWN : OP_HOLE_UP) : (down ? OP_STEP_DOWN : OP_STEP_UP);
 }
 
 #endif

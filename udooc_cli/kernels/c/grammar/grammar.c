@@ -16,14 +16,6 @@ Status grammar_init(Grammar *grammar, size_t data_bytes, uint64_t hash_key) {
     return DONE;
 }
 
-Status grammar_init_fields(Grammar *grammar, size_t data_bytes, size_t operations,
-                           uint32_t states) {
-    *grammar = (Grammar){.data_bytes = data_bytes, .state_count = states};
-    grammar->sequence = allocate((operations + 1) * sizeof(uint32_t));
-    grammar->parts = malloc(sizeof(uint32_t));
-    return grammar->sequence && grammar->parts ? DONE : NO_MEMORY;
-}
-
 void grammar_free(Grammar *grammar) {
     free(grammar->sequence);
     free(grammar->whole.sequence);
@@ -49,7 +41,7 @@ static Status grow_symbols(Grammar *grammar) {
     return DONE;
 }
 
-Status grammar_add_symbol(Grammar *grammar, Symbol symbol) {
+static Status grammar_add_symbol(Grammar *grammar, Symbol symbol) {
     if (grammar->symbol_count == grammar->symbol_capacity)
         TRY(grow_symbols(grammar));
     grammar->uses[grammar->symbol_count] = 0;
@@ -81,8 +73,6 @@ Status grammar_add_literal(Grammar *grammar, const uint8_t *text, unsigned lengt
 Status grammar_add_pair(Grammar *grammar, uint32_t left, uint32_t right) {
     Symbol first = grammar->symbols[left], second = grammar->symbols[right];
     Symbol pair = {.text = NO_TEXT, .length = (uint8_t)(first.length + second.length)};
-    if (grammar->state_count)
-        pair.state = first.state, pair.next_state = second.next_state;
     TRY(grammar_add_symbol(grammar, pair));
     return grammar_set_parts(grammar, grammar->symbol_count - 1, (uint32_t[]){left, right}, 2);
 }

@@ -13,15 +13,8 @@
 /* So much can be read past any text. */
 #define TEXT_SLACK_BYTES 16u
 
-/* In a field block a symbol is operations, not text. Its length counts those, it is ranked among
- * the symbols of its state alone, and a literal is one operation, whose number is in `parts`. */
 typedef struct {
-    union {
-        uint32_t text; /* offset in Grammar.texts, or NO_TEXT */
-        struct {
-            uint16_t state, next_state;
-        };
-    };
+    uint32_t text;  /* offset in Grammar.texts, or NO_TEXT */
     uint32_t parts; /* offset in Grammar.parts; each part is shorter than the whole */
     uint8_t length;
     uint8_t part_count; /* 0 for a literal, which the table spells byte by byte */
@@ -35,10 +28,9 @@ typedef struct {
 } Whole;
 
 typedef struct {
-    Tuning tuning; /* set by the caller, after either `init` */
+    Tuning tuning; /* set by the caller, after grammar_init */
     size_t data_bytes;
-    uint32_t state_count; /* 0 unless it is a field block */
-    uint32_t *sequence;   /* with room for a symbol per byte */
+    uint32_t *sequence; /* with room for a symbol per byte */
     size_t sequence_length;
     Whole whole;
     Symbol *symbols;
@@ -54,13 +46,10 @@ typedef struct {
 
 /* On any outcome the grammar is fit for grammar_free. */
 Status grammar_init(Grammar *grammar, size_t data_bytes, uint64_t hash_key);
-/* For a field block of at most `operations`. It starts with no symbols. */
-Status grammar_init_fields(Grammar *grammar, size_t data_bytes, size_t operations, uint32_t states);
 void grammar_free(Grammar *grammar);
 
 /* The new symbol's id is symbol_count - 1. OVER_LIMIT past MAX_SYMBOLS. */
 Status grammar_add_literal(Grammar *grammar, const uint8_t *text, unsigned length);
-Status grammar_add_symbol(Grammar *grammar, Symbol symbol);
 Status grammar_add_pair(Grammar *grammar, uint32_t left, uint32_t right);
 Status grammar_set_parts(Grammar *grammar, uint32_t id, const uint32_t *parts, unsigned count);
 Status grammar_write_out_phrases(Grammar *grammar);
@@ -75,16 +64,6 @@ uint32_t *grammar_count_references(const Grammar *grammar);
 /* The needed literals in the order of their text. The caller frees it. */
 uint32_t *grammar_sorted_literals(const Grammar *grammar, const uint32_t *references,
                                   uint32_t *count);
-
-/* The first so many symbols stay, whether or not they are used. */
-ALWAYS_INLINE uint32_t permanent_symbols(const Grammar *grammar) {
-    return grammar->state_count ? 0 : BYTE_SYMBOLS;
-}
-
-/* A phrase block is like a field block with one state. */
-ALWAYS_INLINE unsigned state_of(const Grammar *grammar, uint32_t id) {
-    return grammar->state_count ? grammar->symbols[id].state : 0;
-}
 
 ALWAYS_INLINE const uint8_t *text_of(const Grammar *grammar, uint32_t id) {
     return grammar->texts + grammar->symbols[id].text;

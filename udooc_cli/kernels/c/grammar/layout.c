@@ -5,9 +5,8 @@
 #include "common/table_format.h"
 
 void layout_define(Layout *layout, uint32_t id, uint32_t *next_rank) {
-    size_t state = layout->grammar->state_count ? layout->grammar->symbols[id].state : 0;
     layout->defined[layout->count++] = id;
-    layout->ranks[id] = next_rank[state * MOST_TIERS + layout->tiers[id]]++;
+    layout->ranks[id] = next_rank[layout->tiers[id]]++;
 }
 
 /* Lists the needed phrases, keyed by depth: one more than that of their deepest part. */

@@ -1,4 +1,4 @@
-/* The order in which a table defines its symbols, for both kinds of block. */
+/* The order in which a table defines its symbols. */
 #ifndef UDZ_GRAMMAR_LAYOUT_H
 #define UDZ_GRAMMAR_LAYOUT_H
 
@@ -27,8 +27,7 @@ typedef struct {
 Status layout_allocate(Layout *layout, const Grammar *grammar);
 void layout_free(Layout *layout);
 
-/* `next_rank` has the lowest free rank of each tier; in a field block, MOST_TIERS of them for each
- * state. */
+/* `next_rank` has the lowest free rank of each tier. */
 void layout_define(Layout *layout, uint32_t id, uint32_t *next_rank);
 Status layout_define_phrases(Layout *layout, const uint32_t *references, uint32_t *next_rank);
 

@@ -34,7 +34,6 @@ typedef struct {
     uint32_t *cursors;            /* by symbol, into `followers` */
     uint32_t *followers;          /* the right symbols, and then the verdicts */
     uint32_t *tallies, *distinct; /* by and of right symbols, for one left symbol at a time */
-    uint32_t *state_uses;         /* in a field block: how many symbols are read in each state */
     Pair *pairs;                  /* from 1 */
     uint32_t pair_count;
     int64_t entry_price;
@@ -61,14 +60,9 @@ ALWAYS_INLINE int64_t price_of(const Round *round, int64_t log_length, int64_t l
 static int64_t gain_of(const Round *round, uint32_t left, uint32_t right, uint32_t count) {
     const Grammar *grammar = round->grammar;
     uint64_t taken = left == right ? 2 * (uint64_t)count : count;
-    int64_t here = mean_log2(round, grammar->sequence_length, count), next = here;
-    if (grammar->state_count) {
-        /* The pair stays in the state of `left`; only the state after it is read less often. */
-        here = mean_log2(round, round->state_uses[grammar->symbols[left].state], 0);
-        next = mean_log2(round, round->state_uses[grammar->symbols[right].state], count);
-    }
+    int64_t here = mean_log2(round, grammar->sequence_length, count);
     int64_t each = price_of(round, here, mean_log2(round, grammar->uses[left], taken)) +
-                   price_of(round, next, mean_log2(round, grammar->uses[right], taken)) -
+                   price_of(round, here, mean_log2(round, grammar->uses[right], taken)) -
                    price_of(round, here, mean_log2(round, count, count));
     return count * each - round->entry_price;
 }
@@ -194,8 +188,6 @@ static void rewrite_sequence(Round *round) {
 
 static Status run_round(Round *round, uint32_t *owners) {
     Grammar *grammar = round->grammar;
-    for (uint32_t id = 0; grammar->state_count && id < grammar->symbol_count; id++)
-        round->state_uses[grammar->symbols[id].state] += grammar->uses[id];
     memset(round->places + round->place_count, 0, AHEAD * sizeof(uint32_t));
     round->followers[round->place_count] = 0;
     uint32_t owner_count = lay_out_stretches(round, owners);
@@ -219,14 +211,13 @@ static Status run_round(Round *round, uint32_t *owners) {
 /* One allocation, since a round is short and there are many. */
 static Status run_on_places(Round *round) {
     size_t symbols = (size_t)round->nobody + 2, places = round->place_count + AHEAD + 1;
-    size_t zeroed = 2 * symbols + round->grammar->state_count;
+    size_t zeroed = 2 * symbols;
     uint32_t *words = allocate((zeroed + 2 * symbols + 2 * places) * sizeof *words);
     round->pairs = malloc((round->place_count / round->min_count + 1) * sizeof(Pair));
     Status status = NO_MEMORY;
     if (words && round->pairs) {
         round->cursors = memset(words, 0, zeroed * sizeof *words);
         round->tallies = round->cursors + symbols;
-        round->state_uses = round->tallies + symbols;
         round->distinct = words + zeroed;
         round->lefts = round->distinct + symbols;
         round->followers = round->lefts + places;

@@ -84,7 +84,7 @@ static Status settle_all(Pruner *pruner, bool respell) {
     if (respell && status == DONE)
         status = count_new_bytes(pruner);
     memset(pruner->references, 0, grammar->symbol_count * sizeof(uint32_t));
-    for (uint32_t i = grammar->symbol_count; status == DONE && i-- > permanent_symbols(grammar);)
+    for (uint32_t i = grammar->symbol_count; status == DONE && i-- > BYTE_SYMBOLS;)
         status = settle(pruner, pruner->ids_by_length[i], respell ? &matcher : NULL);
     matcher_free(&matcher);
     return status;
@@ -120,12 +120,12 @@ static Status renumber(Pruner *pruner) {
     uint32_t kept = 0, *new_ids = pruner->new_ids, parts[MAX_SYMBOL_BYTES];
     size_t new_length = 0;
     for (uint32_t id = 0; id < grammar->symbol_count; id++)
-        if (id < permanent_symbols(grammar) || new_ids[id] != DISSOLVED) {
+        if (id < BYTE_SYMBOLS || new_ids[id] != DISSOLVED) {
             new_ids[id] = kept++;
             new_length += grammar->uses[id];
         }
     rewrite_sequence(pruner, new_length);
-    for (uint32_t id = permanent_symbols(grammar); id < grammar->symbol_count; id++) {
+    for (uint32_t id = BYTE_SYMBOLS; id < grammar->symbol_count; id++) {
         if (new_ids[id] == DISSOLVED)
             continue;
         uint32_t *end = parts + MAX_SYMBOL_BYTES, *first = end;
@@ -133,7 +133,7 @@ static Status renumber(Pruner *pruner) {
             first = expand_before(pruner, parts_of(grammar, id)[i], first);
         TRY(grammar_set_parts(grammar, id, first, (unsigned)(end - first)));
     }
-    for (uint32_t id = permanent_symbols(grammar); id < grammar->symbol_count; id++)
+    for (uint32_t id = BYTE_SYMBOLS; id < grammar->symbol_count; id++)
         if (new_ids[id] != DISSOLVED) {
             grammar->symbols[new_ids[id]] = grammar->symbols[id];
             grammar->uses[new_ids[id]] = grammar->uses[id];

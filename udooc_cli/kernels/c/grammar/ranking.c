@@ -37,34 +37,32 @@ static Status choose_book(Ranking *ranking, const Keyed *order, uint32_t size, U
     return fits ? DONE : OVER_LIMIT;
 }
 
-Status rank_symbols(Ranking *ranking, const Grammar *grammar, UniqueWord uw) {
-    uint32_t size;
-    ranking->order = order_in_states(grammar, grammar->uses, &size);
-    return ranking->order ? choose_book(ranking, ranking->order, size, uw) : NO_MEMORY;
-}
-
-Keyed *order_in_states(const Grammar *grammar, const uint32_t *weights, uint32_t *count) {
+/* The symbols that have a weight, heaviest first. The caller frees it. */
+static Keyed *order_by_weight(const Grammar *grammar, const uint32_t *weights, uint32_t *count) {
     Keyed *order = allocate(2 * grammar->symbol_count * sizeof *order);
     *count = 0;
     for (uint32_t id = 0; order && id < grammar->symbol_count; id++)
         if (weights[id])
-            order[(*count)++] = (Keyed){(uint64_t)state_of(grammar, id) << 32 | ~weights[id], id};
+            order[(*count)++] = (Keyed){~weights[id], id};
     if (order)
         sort_by_key(order, order + *count, *count);
     return order;
 }
 
-/* Symbols of one state and one weight are interchangeable, so they share the mean of their
- * codewords' lengths. */
+Status rank_symbols(Ranking *ranking, const Grammar *grammar, UniqueWord uw) {
+    uint32_t size;
+    ranking->order = order_by_weight(grammar, grammar->uses, &size);
+    return ranking->order ? choose_book(ranking, ranking->order, size, uw) : NO_MEMORY;
+}
+
+/* Symbols of one weight are interchangeable, so they share the mean of their codewords' lengths. */
 static void share_prices(const Keyed *order, uint32_t count, const Codebook *book,
                          uint16_t *prices) {
     unsigned length = 0;
-    for (uint32_t first = 0, end = 0, state_start = 0; first < count; first = end) {
-        if (order[first].key >> 32 != order[state_start].key >> 32)
-            state_start = first, length = 0;
+    for (uint32_t first = 0, end = 0; first < count; first = end) {
         uint64_t bits = 0;
         for (; end < count && order[end].key == order[first].key; end++) {
-            while (end - state_start >= book->first_rank[length + 1])
+            while (end >= book->first_rank[length + 1])
                 length++;
             bits += length + book->uw.length;
         }
@@ -78,7 +76,7 @@ uint16_t *price_symbols(const Grammar *grammar, const uint32_t *references, Uniq
     /* Standing in the table as a part counts half as much as standing in the payload. */
     for (uint32_t id = 0; weights && id < grammar->symbol_count; id++)
         weights[id] = 2 * grammar->uses[id] + references[id];
-    Keyed *order = weights ? order_in_states(grammar, weights, &count) : NULL;
+    Keyed *order = weights ? order_by_weight(grammar, weights, &count) : NULL;
     uint16_t *prices = order ? allocate(grammar->symbol_count * sizeof *prices) : NULL;
     Ranking ranking;
     /* Pruning may yet bring the alphabet within a UW's reach. Until then a better UW prices it. */

@@ -15,10 +15,6 @@ typedef struct {
  * On any outcome the caller frees `order`. */
 Status rank_symbols(Ranking *ranking, const Grammar *grammar, UniqueWord uw);
 
-/* The symbols that have a weight, by state and then heaviest first. Each key has the state above
- * 32 bits. The caller frees it. */
-Keyed *order_in_states(const Grammar *grammar, const uint32_t *weights, uint32_t *count);
-
 /* What one more use of each symbol would cost, UW included, in BITs. The caller frees it. */
 uint16_t *price_symbols(const Grammar *grammar, const uint32_t *references, UniqueWord uw);
 
