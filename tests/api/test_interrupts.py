@@ -13,6 +13,8 @@ import threading
 import pytest
 
 import udooc_cli
+from support import records
+from support.damage import blocks_of
 from support.texts import prose
 from udooc_cli import Compressor, compress, decompress
 
@@ -115,6 +117,28 @@ def test_at_every_step_of_writing_flushing_and_closing(path, mode, kind, threads
         assert caught is error, step
     assert (caught, accepted) == (None, len(pieces))
     assert step > 100
+
+
+@pytest.mark.parametrize("sizes", [(40_000, 40_000, 9000), (65_999, 66_000, 9000)])
+def test_at_every_step_of_carrying_a_blocks_last_line_on(sizes):
+    """In the second case, what is carried on and the rest of one write fill another block."""
+    source = io.BytesIO(records.log(2000))
+    pieces = [source.read(size) for size in sizes]
+    options = {"threads": 1, "block_size": 66_000}
+    for step in itertools.count():
+        error, accepted, output = KINDS[step % len(KINDS)](), 0, io.BytesIO()
+        with udooc_cli.open(output, "w", 1, **options) as file:
+            with raising_at_step(step, error) as (fired, arm), contextlib.suppress(type(error)):
+                arm()
+                for piece in pieces:
+                    file.write(piece)
+                    accepted += 1
+                sys.setprofile(None)
+        assert_holds(output.getvalue(), pieces, accepted)
+        if not fired:
+            break
+    assert output.getvalue() == compress(b"".join(pieces), 1, **options)
+    assert blocks_of(output.getvalue())[0].header.data_size < 66_000 and step > 50
 
 
 def test_a_compressor_at_every_step():

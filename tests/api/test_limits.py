@@ -97,7 +97,7 @@ def test_with_no_thread_to_be_had():
         out = io.BufferedWriter(raw := io.BytesIO())
         with udooc_cli.open(out, "w", threads=4, block_size=BLOCK) as file:
             file.write(TEXT)
-        assert raw.getvalue() == PACKED
+        assert raw.getvalue() == compress(TEXT, block_size=BLOCK)
         assert decompress(PACKED, threads=4) == TEXT
 
 

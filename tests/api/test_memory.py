@@ -87,7 +87,7 @@ def test_compressor_gives_the_same_bytes_from_a_reused_buffer(threads):
         buffer[:] = bytes(len(buffer))
         buffer.clear()
     assert out or threads > 1
-    assert out + compressor.flush() == PACKED
+    assert out + compressor.flush() == udooc_cli.compress(TEXT, block_size=BLOCK)
     for call in (compressor.flush, lambda: compressor.compress(b"")):
         with pytest.raises(ValueError, match="flushed"):
             call()

@@ -55,7 +55,7 @@ def test_a_child_finishes_the_blocks_that_its_parents_workers_held(python):
         child = os.fork()
         forked.set()
         packed += compressor.compress(data[600_000:]) + compressor.flush()
-        assert packed == open("data.udz", "rb").read()
+        assert packed == udooc_cli.compress(data, threads=1, block_size=300_000)
         assert udooc_cli.decompress(packed, threads=2) == data
         assert not child or os.wait()[1] == 0
     """)

@@ -14,9 +14,10 @@ import pytest
 
 import udooc_cli
 from cli.harness import failed, listing, succeeded
+from support.kinds import echoes
 from support.packers import PACKERS
 from support.texts import BOOK, noise
-from udooc_cli.paper.bench.codecs import share_in_kind
+from udooc_cli.paper.bench.codecs import zstd_share
 from udooc_cli.paper.bench.speed import SpeedRow
 from udooc_cli.paper.bench.verdict import verdict
 
@@ -80,15 +81,13 @@ def test_the_verdict():
     )
 
 
-def test_the_share_of_a_kind_of_block_is_that_in_the_report_of_info(udz):
-    text = noise(9000) + BOOK + BOOK * 40
+def test_the_share_of_zstd_is_that_in_the_report_of_info(udz):
+    text = noise(9000) + echoes(40_000) + BOOK * 40
     packed = udooc_cli.compress(text, block_size=9000)
-    blocks = json.loads(udz("info", "--json", input=packed).stdout)["files"][0]["blocks"]
-    for kind in {block["alphabet"] for block in blocks} | {"zstd"}:
-        size = sum(block["compressed_size"] for block in blocks if block["alphabet"] == kind)
-        assert share_in_kind(packed, kind) == size / len(packed)
+    (described,) = json.loads(udz("info", "--json", input=packed).stdout)["files"]
+    assert 0 < zstd_share(packed) == described["zstd_bytes"] / len(packed) < 1
     row, peer = report(udz, "-", "--codec", "udz-6,gzip-1", input=text)["rows"]
-    assert row["zstd_share"] == share_in_kind(udooc_cli.compress(text), "zstd")
+    assert row["zstd_share"] == zstd_share(udooc_cli.compress(text))
     assert peer["zstd_share"] is None
 
 

@@ -32,8 +32,9 @@ def test_json_describes_each_block(udz):
     assert "it survives" in report.pop("survives")
     assert report == {
         "file": "stdin",
-        "format_version": 2,
-        "format_versions": [2],
+        "format_version": 3,
+        "format_versions": [3],
+        "zstd_bytes": 0,
         "lines": len(io.BytesIO(udooc_cli.decompress(data)).readlines()),
         "cut_streams": 0,
         "compressed_size": len(data),
@@ -60,7 +61,7 @@ def test_text_gives_the_same_figures(udz, packed):
         succeeded(udz("info", "packed.udz")).decode().splitlines()
     )
     assert summary.startswith(f"packed.udz: {len(BOOK):,} -> {len(PACKED_BOOK):,} bytes (")
-    assert facts == f"Format version 2, {len(BOOK.splitlines())} lines."
+    assert facts == f"Format version 3, {len(BOOK.splitlines())} lines."
     assert survives.startswith("No parity")
     assert heading.split() == ["alphabet", "UW", "original", "table", "payload", "top", "symbols"]
     sizes = [f"{block[key]:,}" for key in ("original_size", "table_bytes", "payload_bytes")]
@@ -71,7 +72,7 @@ def test_text_gives_the_same_figures(udz, packed):
 def test_an_empty_original(udz):
     text = succeeded(udz("info", input=udooc_cli.compress(b""))).decode()
     assert text.startswith("stdin: 0 -> ")
-    assert " bytes, 0 blocks, 1 stream\nFormat version 2, 0 lines.\n" in text
+    assert " bytes, 0 blocks, 1 stream\nFormat version 3, 0 lines.\n" in text
 
 
 def test_a_bad_file_does_not_spoil_the_json_of_the_others(udz, book, packed):

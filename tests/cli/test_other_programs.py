@@ -175,7 +175,9 @@ def imported(result):
 def test_the_filter_imports_nothing_slow(tmp_path, book, packed, flags):
     # Without site, because an editable install's finder imports re by itself.
     command = [sys.executable, "-S", "-X", "importtime", "-c", "from udooc_cli import __main__"]
-    environment = os.environ | {"PYTHONPATH": str(Path(udooc_cli.__file__).parent.parent)}
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join([str(Path(udooc_cli.__file__).parent.parent), *sys.path])
+    }
     result = subprocess.run(
         [*command, *flags.split()], capture_output=True, cwd=tmp_path, env=environment
     )

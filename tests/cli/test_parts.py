@@ -77,7 +77,7 @@ def test_lines_of_a_file_that_joins_both_versions(udz, tmp_path):
     lines = lines_of(udooc_cli.decompress(old) + LOG)
     assert succeeded(udz("cat", "--lines", "100:200", "both")) == b"".join(lines[99:200])
     (report,) = json.loads(succeeded(udz("info", "--json", "both")))["files"]
-    assert (report["lines"], report["format_versions"]) == (len(lines), [1, 2])
+    assert (report["lines"], report["format_versions"]) == (len(lines), [1, 3])
 
 
 @pytest.mark.parametrize(

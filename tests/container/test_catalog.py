@@ -8,6 +8,7 @@ import pytest
 import udooc_cli
 from support.crafting import stored_block, stream_of
 from support.damage import blocks_of, flipped, overwritten, payload_start, stripes_of
+from support.kinds import in_phrases
 from support.texts import noise, prose
 from udooc_cli.archive.seeking.catalog import Catalog
 from udooc_cli.archive.seeking.ranges import RangeReader
@@ -30,7 +31,7 @@ class Watched(ViewSource):
 @cache
 def mixed():
     data = noise(3 * MIB) + prose(MIB) + noise(2 * MIB, 1)
-    return data, udooc_cli.compress(data, 1, block_size=MIB)
+    return data, in_phrases(data, 1, block_size=MIB)
 
 
 def read(reader, offset, size=4096):

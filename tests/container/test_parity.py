@@ -38,7 +38,7 @@ def sample(name, parity=None):
     data, options = {
         "phrases": lambda: (prose(480_000), {"block_size": 200_000}),
         "groups": lambda: (prose(200_000), {"group": 2}),
-        "log": lambda: (numbered_log(10_000), {}),
+        "log": lambda: (numbered_log(14_000), {}),
         "stored": lambda: (noise(100_000), {}),
         "sparse": lambda: (b"".join(noise(3000, n) + bytes(2500) for n in range(30)), None),
         "tiny blocks": lambda: (prose(70_000), {"block_size": 200}),

@@ -8,7 +8,7 @@ import re
 from functools import cache
 
 import udooc_cli
-from support.kinds import in_fields, in_phrases
+from support.kinds import echoes, in_fields, in_phrases
 from support.texts import noise, prose
 from udooc_cli.archive.checking import repair
 from udooc_cli.archive.sources import FileSource
@@ -37,7 +37,8 @@ KINDS = {
     "groups": _written(udooc_cli.compress, lambda: prose(250_000), group=2),
     "stored": _written(udooc_cli.compress, lambda: noise(130_000)),
     "fields": lambda parity: in_fields("ids-log", "ids-table", parity=parity),
-    "log": _written(udooc_cli.compress, lambda: log(1_000_000)),
+    "log": _written(udooc_cli.compress, lambda: log(1_400_000)),
+    "zstd": _written(udooc_cli.compress, lambda: echoes(260_000)),
     "many blocks": _written(
         udooc_cli.compress, lambda: prose(200_000) + noise(60_000) + log(300_000), block_size=70_000
     ),
@@ -55,7 +56,7 @@ def sample(kind, parity=None):
 @cache
 def several_stripes():
     data = noise(5_000_000)
-    return data, udooc_cli.compress(data, block_size=700_000)
+    return data, in_phrases(data, block_size=700_000)
 
 
 def repaired(file):

@@ -29,7 +29,7 @@ FIRST_SEED = int(os.environ.get("UDZ_PLANTED_SEED", 0))
 CASES_IN_BATCH, MATCHES_IN_CASE = 10, 6
 # Matches take their offsets in turn from two cycles. One in five comes from the longer.
 NEAR_OFFSETS, FAR_OFFSETS = 200, min(CASES * 9 // 10, 5000)
-PHRASES, RECORDS = ("phrases",), ("fields", "columns")
+PHRASES, RECORDS = ("phrases",), ("columns",)
 # Each way is the kinds of block, or None for plain text, and a value for UDZ_SKIP.
 WAYS = {
     "plain text": (None, ""),

@@ -10,16 +10,18 @@ import pytest
 import udooc_cli
 from support import records
 from support.damage import blocks_of
+from support.kinds import echoes
 from support.texts import prose
-from udooc_cli.container.headers import FIELDS, GROUPS, PHRASES, STORED
 from udooc_cli.container.packer import Draft
+from udooc_cli.container.versions import COLUMNS, GROUPS, PHRASES, STORED, ZSTD
 from udooc_cli.encoder import blocks as encode
 from udooc_cli.encoder.settings import Settings
 
 BLOCKS = {
     PHRASES: (prose(300_000), {}),
     GROUPS: (prose(50_000), {"group": 2}),
-    FIELDS: (records.log(3000), {}),
+    COLUMNS: (records.log(3000), {}),
+    ZSTD: (echoes(90_000), {}),
     STORED: (random.Random(0).randbytes(9000), {}),
 }
 
@@ -27,16 +29,17 @@ BLOCKS = {
 def spoil(monkeypatch, change):
     """The encoder's output is changed before its checksums are made, so that those all hold."""
     monkeypatch.undo()
-    honest = encode._unchecked_drafts
+    honest = encode.planned_drafts
 
     def faulty(data, settings):
-        (draft,) = honest(data, settings)
+        ((draft, _),) = honest(data, settings)
         header = draft.header
         table, lists = draft.metadata[: header.table_size], draft.metadata[header.table_size :]
         table, payload = change(header, table, draft.payload)
-        return [Draft(header, table, lists[4 * header.span_count :], payload, draft.line_count)]
+        lists = lists[4 * header.span_count :]
+        return [(Draft(header, table, lists, payload, draft.line_count), None)]
 
-    monkeypatch.setattr(encode, "_unchecked_drafts", faulty)
+    monkeypatch.setattr(encode, "planned_drafts", faulty)
 
 
 def flipped(section, chance):
@@ -54,7 +57,8 @@ def test_a_block_that_is_wrong_in_any_part_is_stored(monkeypatch, kind):
     (data, options), chance = BLOCKS[kind], random.Random(kind)
     assert [b.header.kind for b in blocks_of(udooc_cli.compress(data, **options))] == [kind]
     changes = [wrong_checksum] + [lambda _, table, payload: (table, flipped(payload, chance))] * 4
-    if kind != STORED:
+    # A zstd block's table is only its count of lines, which has a test of its own.
+    if kind not in (STORED, ZSTD):
         changes += [lambda _, table, payload: (flipped(table, chance), payload)] * 4
     for change in changes:
         spoil(monkeypatch, change)
@@ -64,10 +68,18 @@ def test_a_block_that_is_wrong_in_any_part_is_stored(monkeypatch, kind):
         assert udooc_cli.decompress(file) == data
 
 
+@pytest.mark.parametrize("kind", [COLUMNS, ZSTD])
+def test_a_block_with_a_wrong_count_of_lines_is_stored(monkeypatch, kind):
+    spoil(monkeypatch, lambda _, table, payload: (bytes([table[0] ^ 1]) + table[1:], payload))
+    with pytest.warns(RuntimeWarning, match="a bug in udz"):
+        file = udooc_cli.compress(BLOCKS[kind][0])
+    assert [block.header.kind for block in blocks_of(file)] == [STORED]
+
+
 def test_a_sound_block_of_other_text_is_stored(monkeypatch):
     data = prose(20_000)
-    other = encode._unchecked_drafts(memoryview(data.swapcase()), Settings())
-    monkeypatch.setattr(encode, "_unchecked_drafts", lambda *_: other)
+    other = encode.planned_drafts(memoryview(data.swapcase()), Settings())
+    monkeypatch.setattr(encode, "planned_drafts", lambda *_: other)
     with pytest.warns(RuntimeWarning, match="other bytes"):
         assert udooc_cli.decompress(udooc_cli.compress(data)) == data
 
@@ -86,8 +98,8 @@ def test_the_command_names_the_file_and_keeps_its_text(tmp_path):
     script = """
 from udooc_cli.encoder import blocks as encode
 from udooc_cli.cli.main import udz
-honest = encode._unchecked_drafts
-encode._unchecked_drafts = lambda data, settings: honest(memoryview(data[::-1].tobytes()), settings)
+honest = encode.planned_drafts
+encode.planned_drafts = lambda data, settings: honest(memoryview(data[::-1].tobytes()), settings)
 raise SystemExit(udz())"""
     (tmp_path / "a.txt").write_bytes(prose(20_000))
     command = [sys.executable, "-c", script, "compress", "--rm", "a.txt"]

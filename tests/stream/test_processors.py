@@ -4,10 +4,17 @@ import pytest
 
 import udooc_cli
 from support import records
+from support.kinds import echoes
 from support.texts import prose
 from udooc_cli.kernels import _native
 
-TEXTS = {"prose": lambda: prose(1_500_000), "log": lambda: records.log(20_000)}
+TEXTS = {
+    "prose": lambda: prose(1_500_000),
+    "log": lambda: records.log(20_000),
+    "table": lambda: records.table(20_000),
+    "JSON": lambda: records.json_lines(9000),
+    "echoes": lambda: echoes(400_000),
+}
 
 
 @pytest.mark.parametrize("level", [1, 6, 7])

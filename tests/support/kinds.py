@@ -21,6 +21,10 @@ def in_phrases(data, *level, **options):
     return udooc_cli.compress(data, *level, **PHRASES_ONLY | options)
 
 
+def kinds_in(file):
+    return {block.header.kind for block in blocks_of(file)}
+
+
 def drafts_of(file):
     """Its blocks, ready to be packed into another stream."""
     for block in blocks_of(file):
@@ -40,7 +44,7 @@ def in_fields(*names, parity=None):
     return b"".join(texts), stream_of(*drafts, parity=parity)
 
 
-def _echoes(size, seed):
+def echoes(size, seed=0):
     """Lines of noise that each come twice: copying shrinks them, and ranking does not."""
     chance = random.Random(seed)
     return b"".join((chance.randbytes(499) + b"\n") * 2 for _ in range(size // 1000))
@@ -53,7 +57,7 @@ _RECIPES = [
     (lambda seed: prose(280_000, seed), PHRASES_ONLY),
     (lambda seed: prose(280_000, seed), {"group": 2}),
     (lambda seed: records.log(3400, seed), {}),
-    (lambda seed: _echoes(280_000, seed), {}),
+    (lambda seed: echoes(280_000, seed), {}),
 ]
 
 
