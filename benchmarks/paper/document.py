@@ -1,4 +1,4 @@
-"""The text of docs/paper.md."""
+"""The text of docs/paper.md, and of the longer tables in TABLES.md."""
 
 from benchmarks.paper import recomputed, tables
 from udooc_cli.code import Code
@@ -8,12 +8,11 @@ from udooc_cli.paper.sources import disjoint_groups, fold_letters
 
 def document(alice29: bytes) -> str:
     alice = recomputed.Book(fold_letters(alice29))
-    sources: dict[str, recomputed.Letters] = {
-        "uniform": recomputed.UNIFORM,
-        "English": recomputed.ENGLISH,
-        "Alice": alice,
-    }
-    return "\n".join([_INTRODUCTION, _combinatorics(), _rates(sources, alice), _errata(alice)])
+    return "\n".join([_INTRODUCTION, _combinatorics(), _rates(alice), _errata(alice)])
+
+
+def _sources(alice: recomputed.Book) -> dict[str, recomputed.Letters]:
+    return {"uniform": recomputed.UNIFORM, "English": recomputed.ENGLISH, "Alice": alice}
 
 
 _INTRODUCTION = f"""\
@@ -35,6 +34,8 @@ two differ by more than {tables.NOTABLE_GAP}, and the [errata](#errata) explain 
 | rate | the average number of bits for each letter |
 
 [analysis.md](analysis.md) introduces the code, and has the commands that compute single figures.
+[The longer tables](../benchmarks/paper/TABLES.md) have the growth rates, Theorem 1, the upper bounds,
+and the comparison with Lempel–Ziv.
 
 `make paper` writes this page, so do not edit it by hand. That command needs alice29.txt of the
 Canterbury corpus, in the folder that `UDZ_CORPUS` names.
@@ -47,31 +48,16 @@ def _combinatorics() -> str:
 
 {tables.examples()}
 
-## Growth rates
-
-The growth rate of a UW is the limit of c(n + 1) / c(n). The nearer it is to 2, the more codewords
-each further bit gives. The paper's Theorem 3 bounds it from above and below.
-
-{tables.growth()}
-
 ## Overlap vectors
 
 The overlap vector of a UW says at which shifts the UW agrees with itself. The table gives N_L, the
 number of different overlap vectors among the UWs of L bits.
 
 {tables.overlap_vectors()}
-
-## The determinant of Theorem 1
-
-The paper counts codewords as walks in a directed graph, whose adjacency matrix is A. Theorem 1 says
-that det(I − Az) equals the polynomial h(z). We computed that determinant for every UW of 2 to 6
-bits, in integers and from the full matrix.
-
-{tables.determinants()}
 """
 
 
-def _rates(sources: dict[str, recomputed.Letters], alice: recomputed.Book) -> str:
+def _rates(alice: recomputed.Book) -> str:
     disjoint = disjoint_groups(alice.letters, 3).average_length(Code("0001")) / 3
     return f"""\
 ## Average codeword lengths
@@ -87,7 +73,32 @@ needs. There are three sources of letters:
   at every position, so the groups overlap. A real encoder's groups do not overlap, and they give
   {disjoint:.3f} for UW 0001 at t = 3.
 
-{tables.average_lengths(sources)}
+{tables.average_lengths(_sources(alice))}
+"""
+
+
+def longer_tables(alice29: bytes) -> str:
+    sources = _sources(alice := recomputed.Book(fold_letters(alice29)))
+    return f"""\
+# More of the paper's tables
+
+`make paper` writes this page. Each cell gives the paper's figure first, and then ours.
+[docs/paper.md](../../docs/paper.md) defines the terms and sources, and explains the cells in bold.
+
+## Growth rates
+
+The growth rate of a UW is the limit of c(n + 1) / c(n). The nearer it is to 2, the more codewords
+each further bit gives. The paper's Theorem 3 bounds it from above and below.
+
+{tables.growth()}
+
+## The determinant of Theorem 1
+
+The paper counts codewords as walks in a directed graph, whose adjacency matrix is A. Theorem 1 says
+that det(I − Az) equals the polynomial h(z). We computed that determinant for every UW of 2 to 6
+bits, in integers and from the full matrix.
+
+{tables.determinants()}
 
 ## Upper bounds
 
@@ -135,8 +146,8 @@ Where the paper contradicts its Definition 1, udz follows the definition.
 4. **Complemented UWs.** Flipping every bit of a UW keeps c(n), but it reverses the order of the
    codewords within each length. So the codeword of a rank under 0001 is in general not the
    complement of its codeword under 1110.
-5. **The second bound.** The paper's tables print the value of its formula plus (1 − p1)/t. udz
-   reports the formula itself. The tables above show both.
+5. **The second bound.** The paper's tables print the value of its formula plus (1 − p1)/t, where
+   p1 is the probability of the likeliest group. udz reports the formula itself.
 6. **The table of bounds for Alice.** The rate of UW 000000 at t = 1 is printed 1 too low. The
    second bound at t = 3 mostly repeats the first. The third bound at t = 2 is wrong for L = 5: the
    figure printed there is the right one for L = 6.
