@@ -2,8 +2,8 @@
 PYTHON ?= python3
 FUZZ_SECONDS ?= 900
 # The udz whose sizes and speeds `make bench` compares with.
-UDZ_BASELINE ?= build/release-2/bin/udz
-RELEASE_2 := 6e416189ef47c0498c5561b826953404e73e5fdd
+UDZ_BASELINE ?= build/release-2.1/bin/udz
+LAST_RELEASE := beb36e26c3c0e6f53f51fcb4888597786f779a14
 
 BIN := .venv/bin
 C_SOURCES := $(shell find udooc_cli/kernels/c -name '*.[ch]')
@@ -50,14 +50,14 @@ paper: .venv/built
 bench: .venv/with-bench $(UDZ_BASELINE)
 	UDZ_BASELINE=$(UDZ_BASELINE) $(BIN)/python -m benchmarks $(ONLY)
 
-# Copies what `make bench` saved into docs/performance.md, and draws its chart.
+# Copies what `make bench` saved into benchmarks/RESULTS.md and docs/performance.md, with its chart.
 bench-docs: .venv/with-bench
 	$(BIN)/python -m benchmarks.page
 
 # Without the history, the benchmarks leave out the comparison.
-build/release-2/bin/udz:
-	$(PYTHON) -m venv build/release-2
-	-build/release-2/bin/pip install --quiet "git+file://$(CURDIR)@$(RELEASE_2)"
+build/release-2.1/bin/udz:
+	$(PYTHON) -m venv build/release-2.1
+	-build/release-2.1/bin/pip install --quiet "git+file://$(CURDIR)@$(LAST_RELEASE)"
 
 fuzz: .venv/with-fuzz
 	bash fuzz/run $(BIN)/python $(FUZZ_SECONDS) $(ONLY)
@@ -80,7 +80,7 @@ WITHOUT_ASSERTIONS := .venv/built .venv/with-bench
 
 .venv/with-bench: $(BUILD_INPUTS) | $(BIN)/python
 	@rm -f $(WITH_ASSERTIONS)
-	UDZ_ASSERTIONS=0 $(INSTALL) ".[bench,fsspec]"
+	UDZ_ASSERTIONS=0 $(INSTALL) ".[bench,fsspec]" pandas pyarrow
 	@touch $@ .venv/built
 
 ifeq ($(MAKECMDGOALS),checks)

@@ -10,20 +10,20 @@ import time
 import zlib
 from importlib.metadata import version
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from benchmarks import debian, inputs, results
+from benchmarks import baseline, debian, inputs, results, unseen
 from benchmarks.commands import compile_package
-from benchmarks.rivals import SHARED_SIZES
 from udooc_cli.kernels import _native
 from udooc_cli.kernels.zstd import zstd
 
 # Each part's function, and then the commands that it needs.
 PARTS = {
-    "targets": ["targets.run"],
-    "sizes": ["sizes.run"],
-    "speed": ["speed.run"],
+    # The first two leave the sizes that they find for the next three.
     "chart": ["chart.run"],
+    "speed": ["speed.run"],
+    "sizes": ["sizes.run"],
+    "levels": ["sizes.run_levels"],
+    "steadiness": ["steadiness.run"],
     "threads": ["speed.run_threads"],
     "awkward": ["awkward.run"],
     "commands": ["commands.run", "pigz", "zstd"],
@@ -39,15 +39,15 @@ PARTS = {
 # These run only when they are named.
 EXTRA_PARTS = {"tuning": ["tuning.run"]}
 ALL_PARTS = PARTS | EXTRA_PARTS
-NEED_SOURCE = {"targets", "sizes", "speed", "tuning"}
+NEED_SOURCE = {"speed", "sizes", "levels", "steadiness", "tuning"}
 # Debian's package for a command, where the names differ.
 PACKAGES = {"bgzip": "tabix", "rg": "ripgrep", "zgrep": "gzip"}
 
 
 def check_needs(commands: list[str]) -> None:
-    for folder in (inputs.CORPUS, inputs.RECORDS, inputs.EVERYDAY):
+    for folder in (inputs.CORPUS, inputs.RECORDS, inputs.EVERYDAY, inputs.WIDER):
         if not folder.is_dir():
-            where = "the corpus, which has the folders records and everyday beside it"
+            where = "the corpus, which has the folders records, everyday and wider beside it"
             sys.exit(f"{folder}: no such folder; set UDZ_CORPUS to {where}")
     if missing := [PACKAGES.get(name, name) for name in commands if not shutil.which(name)]:
         sys.exit(f"commands are missing; on Debian: apt-get install {' '.join(missing)}")
@@ -63,7 +63,7 @@ def describe_machine() -> str:
         "udz's instruction set": _native.limit_cpu(),
         "Python": platform.python_version(),
         "libraries": f"zlib {zlib.ZLIB_RUNTIME_VERSION}; libdeflate, through deflate "
-        f"{version('deflate')}; zstd {zstd.zstd_version}",
+        f"{version('deflate')}; zstd {zstd.zstd_version}; pyarrow {version('pyarrow')}",
         "commands": ", ".join(
             f"{name} {_version(name)}" for name in commands if shutil.which(name)
         ),
@@ -104,14 +104,16 @@ def main() -> None:
             debian.fetch()
         except debian.FetchError as error:
             print(f"{error} This run leaves out {inputs.SOURCE_SET}.", file=sys.stderr)
+    if not unseen.paths():
+        print("UDZ_UNSEEN is not set, so this run leaves out the unseen files.", file=sys.stderr)
+    if not baseline.AVAILABLE:
+        print(f"UDZ_BASELINE names no udz, so {baseline.NAME} is left out.", file=sys.stderr)
     print(machine := describe_machine(), end="")
     if inputs.SCALE != 1:
         print(f"\nUDZ_BENCH_SCALE is {inputs.SCALE:g}, so these figures mean nothing.")
     compile_package()
-    with TemporaryDirectory() as folder:
-        os.environ[SHARED_SIZES] = folder
-        if failed := [name for name in names if not run_part(name, machine)]:
-            sys.exit(f"failed: {', '.join(failed)}")
+    if failed := [name for name in names if not run_part(name, machine)]:
+        sys.exit(f"failed: {', '.join(failed)}")
 
 
 main()

@@ -12,17 +12,20 @@ from udooc_cli.paper.bench.heap import level_the_heap
 
 SIZE = scaled(4 << 20)
 # For each heading: the level, how much of each input it gets, and how many times.
-RUNS = {"-1": (1, SIZE, 2), "default": (6, SIZE, 2), "-9": (9, SIZE // 4, 1)}
+RUNS = {"-1": (1, SIZE, 2), "default": (6, SIZE, 2), "-9": (9, SIZE // 8, 1)}
 
 
 def run() -> None:
     level_the_heap()
-    inputs = {name: _filled(data) for name, data in (_plain() | _record_like()).items()}
+    inputs = {
+        name: _filled(data)
+        for name, data in (_plain() | _record_like() | _hard_on_columns()).items()
+    }
     ratios = {heading: _against_prose(inputs, *how) for heading, how in RUNS.items()}
     rows = ([name, *(f"{column[name]:.2f}" for column in ratios.values())] for name in inputs)
     print_table(["time a byte, × prose's", *ratios], rows)
     print_targets(
-        Target(f"slowest input, {heading}, × prose", list(column.values()), "≤", 5, each=True)
+        Target(f"slowest input, {heading}, × prose", column, "≤", 5, each=True)
         for heading, column in ratios.items()
     )
 
@@ -90,5 +93,41 @@ def _record_like() -> Files:
         "JSON with ever new keys": lambda _: f'{{"{word()}":{bits(16)},"{word()}":"{word()}"}}\n',
         "JSON on one line": lambda n: f'{{"n":{n},"at":[{bits(20)},{bits(20)}]}},',
         "quotes that never close": lambda n: f'{n},"{word()},{bits(8)}\n',
+    }
+    return {name: joined(maker, SIZE) for name, maker in makers.items()}
+
+
+def _hard_on_columns() -> Files:
+    """Text that gives the search for parents, dictionaries and nested columns most to do."""
+    chance = random.Random(0)
+    bits, pick = chance.getrandbits, chance.choices
+    words = ["".join(pick(ascii_lowercase, k=5)) for _ in range(5000)]
+
+    def related(cells: int) -> str:
+        key = bits(12)
+        return ",".join(words[key * (n + 1) % 4999] for n in range(cells)) + "\n"
+
+    makers: dict[str, Callable[[int], str]] = {
+        "200 columns of unrelated words": lambda _: ",".join(pick(words[:50], k=200)) + "\n",
+        "60 columns that all predict each other": lambda _: related(60),
+        "a sparse table of 2,000 columns": lambda _: ",".join(pick("01", (99, 1), k=2000)) + "\n",
+        "a table of 50,000 columns": lambda _: ",".join(pick("0123456789", k=50_000)) + "\n",
+        "rows of every length": lambda _: ",".join(pick(words[:9], k=1 + bits(7))) + "\n",
+        "cells of numbers and words by turns": lambda _: (
+            ",".join(str(bits(16)) if bits(1) else words[bits(12)] for _ in range(12)) + "\n"
+        ),
+        "cells that split again and again": lambda n: (
+            f'{n},"{words[bits(12)]}={bits(8)};/{words[bits(6)]}/{bits(10)}.{bits(4)}?q={bits(9)}"\n'
+        ),
+        "JSON with 3,000 keys in any order": lambda _: (
+            "{" + ",".join(f'"{key}":{bits(6)}' for key in pick(words[:3000], k=8)) + "}\n"
+        ),
+        "JSON nested 100 deep": lambda _: (
+            "".join(f'{{"{words[bits(2)]}":[{bits(4)},' for _ in range(100))
+            + "0"
+            + "]}" * 100
+            + "\n"
+        ),
+        "a table with control bytes": lambda n: f"{n},{chr(bits(2))}{bits(8)}{chr(bits(2))},\0\n",
     }
     return {name: joined(maker, SIZE) for name, maker in makers.items()}

@@ -1,4 +1,6 @@
-"""Size against speed on the everyday set: the measurements, and an SVG chart of their table.
+"""Size against speed on the unseen set: the measurements, and an SVG chart of their table.
+
+Without those files it shows the everyday set, and its title says so.
 
 The chart has no background. Its colours are all of middling lightness, so it can be read on a white
 page and on a black one, and each codec also has a shape of its own.
@@ -34,7 +36,9 @@ Box = tuple[float, float, float, float]
 
 def run() -> None:
     names = [f"{codec}-{level}" for codec, levels in LEVELS.items() for level in levels]
-    results = speeds_of(inputs.everyday_files(), names)
+    unseen = inputs.unseen_files()
+    title = inputs.UNSEEN_SET if unseen else inputs.EVERYDAY_SET
+    results = speeds_of(unseen or inputs.everyday_files(), names)
     rows = (
         [
             name,
@@ -44,7 +48,7 @@ def run() -> None:
         ]
         for name in names
     )
-    headings = ["everyday: mean", "size, % of the original", "compress, MB/s", "decompress, MB/s"]
+    headings = [f"{title}: mean", "size, % of the original", "compress, MB/s", "decompress, MB/s"]
     print_table(headings, rows)
 
 
@@ -70,7 +74,8 @@ def draw(table: str) -> str:
     step = next(step for step in (1, 2, 5, 10, 20, 50) if max(sizes) - min(sizes) <= 7 * step)
     first, last = math.floor(min(sizes) / step - 0.3), math.ceil(max(sizes) / step + 0.3)
     y = _Axis(max(first, 0) * step, last * step, _BOTTOM, _TOP)
-    title = "Size against speed on the everyday files, on one thread"
+    files = table.strip().lstrip("| ").partition(":")[0]
+    title = f"Size against speed on the {files} files, on one thread"
     middle = (_TOP + _BOTTOM) / 2
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" '

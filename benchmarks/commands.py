@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import udooc_cli
+from benchmarks import baseline
 from benchmarks.inputs import scaled, write_prose, write_records
 from benchmarks.report import MB, Target, print_table, print_targets, race
 
@@ -20,6 +21,14 @@ _COMMANDS = {
     "udz": ([UDZ, "-cT2"], [UDZ, "-dcT2"]),
     "pigz": (["pigz", "-cp2"], ["pigz", "-dcp2"]),
     "zstd": (["zstd", "-qcT2"], ["zstd", "-qdc"]),
+}
+if baseline.AVAILABLE:
+    _COMMANDS[baseline.NAME] = [baseline.UDZ, "-cT2"], [baseline.UDZ, "-dcT2"]
+_STARTS = {
+    "udz": [],
+    "udz compress": ["compress"],
+    "udz decompress": ["decompress", "-c"],
+    "udz cat": ["cat"],
 }
 
 
@@ -52,8 +61,8 @@ def _time_commands(title: str, text: Path) -> None:
     def decompress(name: str) -> None:
         drain(*_COMMANDS[name][1], text.with_name(name))
 
-    packing = race({name: partial(compress, name) for name in _COMMANDS}, 2)
-    unpacking = race({name: partial(decompress, name) for name in _COMMANDS}, 3)
+    packing = race({name: partial(compress, name) for name in _COMMANDS}, 3)
+    unpacking = race({name: partial(decompress, name) for name in _COMMANDS}, 5)
     rows = (
         [
             f"`{name}`",
@@ -64,31 +73,43 @@ def _time_commands(title: str, text: Path) -> None:
     )
     heading = f"{SIZE / MB:g} MB of {title}"
     print_table([heading, "size, MB", "compress, MB/s", "decompress, MB/s"], rows)
+    print_targets(
+        Target(f"{title}: the command to {way}, time ÷ {baseline.NAME}", against_old(times), "≤", 1)
+        for way, times in (("compress", packing), ("decompress", unpacking))
+    )
+
+
+def against_old(times: dict[str, float], ours: str = "udz") -> list[float]:
+    """Our time as a share of the last release's, or nothing if that did not run."""
+    return [times[ours] / times[baseline.NAME]] if baseline.NAME in times else []
 
 
 def run_start_up() -> None:
+    releases = {"udz": (UDZ, Path(udooc_cli.__path__[0]))}
+    if baseline.AVAILABLE:
+        releases[baseline.NAME] = baseline.UDZ, baseline.package()
     with TemporaryDirectory() as folder:
-        python, empty = _bare_python(Path(folder)), Path(folder, "empty.udz")
-        empty.write_bytes(udooc_cli.compress(b""))
-        ours: dict[str, list[str | Path]] = {
-            "udz": [],
-            "udz compress": ["compress"],
-            "udz decompress": ["decompress", "-c", empty],
-            "udz cat": ["cat", empty],
-        }
-        rivals = {"python -c pass": partial(drain, python, "-c", "pass")}
-        rivals |= {name: partial(drain, python, UDZ, *words) for name, words in ours.items()}
-        times = race(rivals, scaled(40))
-    ratios = {name: time / times["python -c pass"] for name, time in times.items()}
-    rows = ([f"`{name}`", f"{1e3 * times[name]:.1f}", f"{ratios[name]:.2f}"] for name in times)
-    print_table(["start-up, on empty input", "ms", "× Python"], rows)
-    slowest = Target("slowest start, × Python", [ratios[n] for n in ours], "≤", 2.5, each=True)
-    print_targets([slowest])
+        rivals = {}
+        for name, (udz, package) in releases.items():
+            python, empty = _bare_python(Path(folder, name), package), Path(folder, f"{name}.udz")
+            empty.write_bytes(subprocess.check_output([udz, "-c"], input=b""))
+            for way, words in _STARTS.items():
+                files = [empty] if way in ("udz decompress", "udz cat") else []
+                rivals[f"{name}: {way}"] = partial(drain, python, udz, *words, *files)
+        times = race(rivals | {"Python": partial(drain, python, "-c", "pass")}, scaled(40))
+    by_way = {way: {name: times[f"{name}: {way}"] for name in releases} for way in _STARTS}
+    rows = (
+        [f"`{way}`", *(f"{1e3 * time:.1f}" for time in (*each.values(), times["Python"]))]
+        for way, each in by_way.items()
+    )
+    print_table(["start-up on empty input, ms", *releases, "`python -c pass`"], rows)
+    ratios = [ratio for each in by_way.values() for ratio in against_old(each)]
+    print_targets([Target(f"time to start ÷ {baseline.NAME}", ratios, "≤", 1)])
 
 
-def _bare_python(folder: Path) -> Path:
+def _bare_python(folder: Path, package: Path) -> Path:
     """An environment with only udz in it, because an editable install slows Python's own start."""
     venv.create(folder, symlinks=True)
     (packages,) = folder.glob("lib/*/site-packages")
-    (packages / "udooc_cli").symlink_to(udooc_cli.__path__[0])
+    (packages / "udooc_cli").symlink_to(package)
     return folder / "bin" / "python"

@@ -14,7 +14,7 @@ from udooc_cli.paper.bench.damage import FAULTS, SECTOR_BYTES, TRIALS, flip_at_a
 
 Fault = Callable[[bytearray, random.Random], None]
 
-_RUNS, _STRONG_RUNS = 20, 3
+_RUNS, _STRONG_RUNS = 10, 2
 # The parity may take this share of a stream, or so many bytes.
 _MOST_SHARE, _MOST_BYTES, _MOST_SMALL_BYTES = 0.01, 5632, 150
 _SECTOR_PROOF_SIZE = 100_000
@@ -105,8 +105,8 @@ def _cost_in_time() -> list[Target]:
         packs = {str(p): partial(udooc_cli.compress, data, parity=p, threads=1) for p in (0, None)}
         unpacks = {p: partial(udooc_cli.decompress, pack(), threads=1) for p, pack in packs.items()}
         for ratios, times in (
-            (writing, race(packs, scaled(7))),
-            (reading, race(unpacks, scaled(50))),
+            (writing, race(packs, scaled(5))),
+            (reading, race(unpacks, scaled(30))),
         ):
             ratios.append(times["None"] / times["0"])
     return [

@@ -1,6 +1,6 @@
 """One kind of figure, a size or a speed, for each rival on each file of a set."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 from benchmarks.report import mean_and_range, print_table
 
@@ -12,23 +12,31 @@ class Figures:
     def __init__(self, by_file: dict[str, dict[str, float]]) -> None:
         self.by_file = by_file
 
-    def only(self, files: Container[str]) -> "Figures":
-        return Figures({file: row for file, row in self.by_file.items() if file in files})
+    def named(self, name: str, base: str | None) -> dict[str, float]:
+        """A ratio for each file, or none if either rival did not run."""
+        return {
+            file: row[name] / (row[base] if base else 1)
+            for file, row in self.by_file.items()
+            if name in row and (not base or base in row)
+        }
 
     def ratios(self, name: str, base: str | None) -> list[float]:
-        """One for each file, or none if either rival did not run."""
-        rows = [row for row in self.by_file.values() if name in row and (not base or base in row)]
-        return [row[name] / (row[base] if base else 1) for row in rows]
+        return list(self.named(name, base).values())
 
     def print_files(self, title: str, columns: Mapping[str, Column], digits: int) -> None:
         """A row for each file. Only ratios have decimals."""
         if not self.by_file:
             return
+        columns = {heading: pair for heading, pair in columns.items() if self.named(*pair)}
         cells = [
             [f"{value:,.{digits if base else 0}f}" for value in self.ratios(name, base)]
             for name, base in columns.values()
         ]
         print_table([title, *columns], zip(self.by_file, *cells, strict=True))
+
+
+def joined(sets: Iterable[Figures]) -> Figures:
+    return Figures({file: row for each in sets for file, row in each.by_file.items()})
 
 
 def print_means(

@@ -14,13 +14,14 @@ from tempfile import TemporaryDirectory
 from threading import Timer
 
 import udooc_cli
+from benchmarks import baseline
 from benchmarks.commands import UDZ
 from benchmarks.inputs import record_files, scaled
 from benchmarks.report import Target, print_table, print_targets, seconds
 
 FACTOR, LEAST_ALLOWANCE = 3, 1.0
 # grep takes minutes over some of these. It is stopped after so many seconds, and counted as that.
-PATIENCE = 10
+PATIENCE = 4
 
 
 def _cases(folder: Path) -> dict[str, tuple[list[str], bytes]]:
@@ -50,6 +51,7 @@ def run() -> None:
     targets: list[Target] = []
     with TemporaryDirectory() as folder:
         headings = ["hard searches, seconds", "lines", "`udz grep`", "`udz cat \\| grep`"]
+        headings += [baseline.NAME] * baseline.AVAILABLE
         print_table(headings, _rows(Path(folder), targets))
     print_targets(targets)
 
@@ -63,17 +65,25 @@ def _rows(folder: Path, targets: list[Target]) -> Iterator[list[str]]:
         our_time, their_time = _best_time(direct, ours), _best_time(piped + arguments, theirs)
         if their_time < PATIENCE and ours.read_bytes() != theirs.read_bytes():
             raise SystemExit(f"{' '.join(direct)} does not print what grep does")
+        if our_time >= PATIENCE:
+            raise SystemExit(f"{' '.join(direct)} took over {PATIENCE} seconds")
         allowance = max(FACTOR * their_time, LEAST_ALLOWANCE)
         targets.append(Target(f"{name}: time ÷ allowance", [our_time / allowance], "≤", 1))
+        times = [our_time, their_time]
+        if baseline.AVAILABLE:
+            packed.write_bytes(baseline.compress(text))
+            times.append(_best_time([baseline.UDZ, *direct[1:]], theirs))
+        ratios = [our_time / time for time in times[2:]]
+        targets.append(Target(f"{name}: time ÷ {baseline.NAME}", ratios, "≤", 1.2))
         lines = ours.read_bytes().count(b"\n")
-        shown = (f"{t:.2f}" if t < PATIENCE else f"over {PATIENCE}" for t in (our_time, their_time))
+        shown = (f"{time:.3f}" if time < PATIENCE else f"over {PATIENCE}" for time in times)
         yield [name, f"{lines:,}", *shown]
 
 
 def _best_time(command: list[str], output: Path) -> float:
-    """Of three runs, or of one if that has to be stopped."""
+    """Of five runs, or of one if that has to be stopped."""
     times: list[float] = []
-    while len(times) < 3 and max(times, default=0) < PATIENCE:
+    while len(times) < 5 and max(times, default=0) < PATIENCE:
         times.append(seconds(partial(_run, command, output)))
     return min(times) if max(times) < PATIENCE else PATIENCE
 

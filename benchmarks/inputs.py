@@ -8,31 +8,18 @@ from itertools import count, cycle
 from pathlib import Path
 from string import ascii_lowercase
 
-from benchmarks import debian
+from benchmarks import debian, unseen
 
 CORPUS = Path(os.environ.get("UDZ_CORPUS", "../shared/corpus"))
 RECORDS = CORPUS.absolute().parent / "records"
 EVERYDAY = CORPUS.absolute().parent / "everyday"
+WIDER = CORPUS.absolute().parent / "wider"
 # Below 1 it shrinks every input, to try the benchmarks' own code quickly.
 SCALE = float(os.environ.get("UDZ_BENCH_SCALE", "1"))
 
 EVERYDAY_SET, RECORD_SET, SOURCE_SET, PROSE_SET = "everyday", "records", "source and HTML", "prose"
-# The encoder was not tuned on these, so they show how it does on files that it has never met.
-HELD_OUT = frozenset(
-    {
-        "gsm8k_train.jsonl",
-        "liechtenstein.osm",
-        "pao1.gtf",
-        "sakila_insert.sql",
-        "tiles.geojson",
-        "urls.txt",
-        "birdstrikes.csv",
-        "nginxplus.jsonl",
-        "zeek_dns.jsonl",
-    }
-)
+WIDER_SET, UNSEEN_SET = "wider", "unseen"
 _PROSE = ("dickens", "bible.txt", "world192.txt", "wordnet", "wikipedia")
-SHORT_LOGS = ("HDFS_2k.log", "OpenSSH_2k.log", "Linux_2k.log")
 _NOT_TEXT = ("fireworks.jpeg", "kennedy.xls", "ptt5", "random.txt")
 
 Files = dict[str, bytes]
@@ -48,7 +35,7 @@ def _read(path: Path) -> bytes:
 
 
 def _names_in(folder: Path) -> list[str]:
-    return sorted(path.name for path in folder.iterdir() if path.suffix != ".md")
+    return sorted(path.name for path in folder.iterdir() if path.is_file() and path.suffix != ".md")
 
 
 def corpus_file(name: str) -> bytes:
@@ -65,8 +52,13 @@ def record_files() -> Files:
     return {name: _read(RECORDS / name) for name in _names_in(RECORDS)}
 
 
-def short_logs() -> Files:
-    return {name: corpus_file(name) for name in SHORT_LOGS}
+@cache
+def wider_files() -> Files:
+    return {name: _read(WIDER / name) for name in _names_in(WIDER)}
+
+
+def unseen_files(kind: str | None = None) -> Files:
+    return {path.name: _read(path) for path in unseen.paths(kind)}
 
 
 @cache
@@ -82,13 +74,29 @@ def source_files() -> Files:
     return {}
 
 
-def main_sets() -> dict[str, Files]:
-    return {
+def tuned_sets() -> dict[str, Files]:
+    sets = {
+        WIDER_SET: wider_files(),
         EVERYDAY_SET: everyday_files(),
         RECORD_SET: record_files(),
         SOURCE_SET: source_files(),
         PROSE_SET: prose_files(),
     }
+    return {title: files for title, files in sets.items() if files}
+
+
+def main_sets() -> dict[str, Files]:
+    """The unseen set leads, if it is there."""
+    files = unseen_files()
+    return ({UNSEEN_SET: files} if files else {}) | tuned_sets()
+
+
+def all_of(sets: dict[str, Files]) -> Files:
+    return {f"{title}/{name}": data for title in sets for name, data in sets[title].items()}
+
+
+def at_least(size: int, files: Files) -> Files:
+    return {name: data for name, data in files.items() if len(data) >= scaled(size)}
 
 
 def binary_files() -> Files:
@@ -99,8 +107,8 @@ def binary_files() -> Files:
 
 
 def other_text() -> Files:
-    """What is left of the corpus: short prose, other scripts, and XML."""
-    taken = {*_PROSE, *SHORT_LOGS, *_NOT_TEXT}
+    """What is left of the corpus: short prose and logs, other scripts, and XML."""
+    taken = {*_PROSE, *_NOT_TEXT}
     return {name: corpus_file(name) for name in _names_in(CORPUS) if name not in taken}
 
 

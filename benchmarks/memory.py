@@ -5,16 +5,19 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
+from itertools import repeat
 from typing import IO
 
 from benchmarks import inputs
 from benchmarks.commands import UDZ
 from benchmarks.report import MB, Target, print_table, print_targets
+from udooc_cli import compress
 
-LONG_SIZE = 1_000 * MB
+LONG_SIZE = 600 * MB
+JOINED_SIZES = [inputs.scaled(size * MB) for size in (500, 5_000, 25_000)]
 NUMBERS_SIZE = inputs.scaled(48 * MB)
 # The short run is this many times shorter.
-_RATIO = 5
+_RATIO = 3
 _MOST_MIB = {"compress": 150, "decompress": 80}
 _MOST_GROWTH = 1.15
 # A child's peak includes that of the process that started it, so a small one does the starting.
@@ -61,7 +64,29 @@ def run(size: int | None = None) -> None:
                 found[job].append((short[job], long[job]))
                 rows.append([command, text, f"{short[job]:.0f}", f"{long[job]:.0f}"])
     print_table(["two threads", "text", *(f"peak MiB, {n / MB:,.0f} MB" for n in sizes)], rows)
-    print_targets(target for job in found for target in _targets(job, found[job]))
+    targets = [target for job in found for target in _targets(job, found[job])]
+    print_targets([*targets, *_targets_on_joined_streams(), *_targets_on_numbers()])
+
+
+def _targets_on_joined_streams() -> list[Target]:
+    """Each file of the records is a stream, and they come round again and again."""
+    files = inputs.record_files().values()
+    streams, size = b"".join(map(compress, files)), sum(map(len, files))
+    found = []
+    for total in JOINED_SIZES:
+        with _start("-d", subprocess.PIPE, subprocess.DEVNULL) as unpacker:
+            assert unpacker.stdin
+            with unpacker.stdin:
+                unpacker.stdin.writelines(repeat(streams, max(total // size, 1)))
+            found.append(_peak_mib(unpacker))
+    headings = ["a pipe of joined streams", *(f"peak MiB, {n / MB:,.0f} MB" for n in JOINED_SIZES)]
+    print_table(headings, [["`udz -T2 -d`", *(f"{peak:.0f}" for peak in found)]])
+    return [
+        Target("joined streams: peak MiB", found, "≤", _MOST_MIB["decompress"], each=True),
+        Target(
+            "joined streams: longest run over shortest", [found[-1] / found[0]], "≤", _MOST_GROWTH
+        ),
+    ]
 
 
 def _targets(job: str, pairs: list[tuple[float, float]]) -> list[Target]:
@@ -72,7 +97,7 @@ def _targets(job: str, pairs: list[tuple[float, float]]) -> list[Target]:
     ]
 
 
-def targets_on_numbers() -> Iterator[Target]:
+def _targets_on_numbers() -> Iterator[Target]:
     """Numbers that seldom repeat make the most distinct symbols, and so take the most memory."""
     chance = random.Random(0)
     bits = chance.getrandbits
@@ -80,12 +105,13 @@ def targets_on_numbers() -> Iterator[Target]:
         "counting": lambda n: f"{n}\n",
         "a table of random numbers": lambda _: f"{bits(20)},{bits(12)},{bits(24)},{bits(8)}\n",
         "random decimals in one line": lambda _: f"{chance.random():.6f} ",
+        "a table of 5,000 columns": lambda _: ",".join(str(bits(3)) for _ in range(5000)) + "\n",
     }
     for name, line in lines.items():
         # A round is longer than a block, so the encoder cannot tell that it repeats.
         piece = inputs.joined(line, NUMBERS_SIZE // 6)
         for job, peak in peaks([piece] * 6, "").items():
-            yield Target(f"{name}: {job}", [peak], "≤", _MOST_MIB[job])
+            yield Target(f"{name}: {job}, peak MiB", [peak], "≤", _MOST_MIB[job])
 
 
 if __name__ == "__main__":

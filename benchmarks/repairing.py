@@ -79,7 +79,7 @@ def _par2_repair(path: Path) -> None:
 
 
 def _large_file(path: Path) -> None:
-    packed = _compressed_prose(path, scaled(100 * MB))
+    packed = _compressed_prose(path, scaled(50 * MB))
     rows = []
     for fault, label in _FAULTS.items():
         path.write_bytes(next(damaged_copies(packed, fault, 1)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from statistics import geometric_mean
 
 MB = 10**6
-# How a line that starts a section begins, and the usual first heading of a table of targets.
+# How a line that starts a section begins, and the first heading of a table of targets.
 SECTION, TARGET = "### ", "target"
 
 
@@ -40,7 +40,7 @@ def mean_and_range(values: Iterable[float], digits: int = 2) -> str:
 
 
 def start_section(name: str) -> None:
-    """What is printed next goes between the markers of this name in docs/performance.md."""
+    """What is printed next has this name in RESULTS.md, and in docs/performance.md's markers."""
     print(f"\n{SECTION}{name}")
 
 
@@ -56,10 +56,13 @@ _RELATIONS = {"≥": operator.ge, "≤": operator.le, "<": operator.lt}
 
 @dataclass(frozen=True)
 class Target:
-    """A figure and its bounds. It is the mean of `values`, or with `each` the worst of them."""
+    """A figure and its bounds. It is the mean of `values`, or with `each` the worst of them.
+
+    If the values have names, the worst one's is shown.
+    """
 
     figure: str
-    values: list[float]
+    values: list[float] | dict[str, float]
     relation: str
     must: float | None = None
     aim: float | None = None
@@ -69,11 +72,15 @@ class Target:
         if not self.values:
             return [self.figure, "**not measured**", "", ""]
         worst = min if self.relation == "≥" else max
-        value = worst(self.values) if self.each else geometric_mean(self.values)
+        names = list(self.values) if isinstance(self.values, dict) else []
+        values = list(self.values.values()) if isinstance(self.values, dict) else self.values
+        value = worst(values) if self.each else geometric_mean(values)
         alone = self.each or len(self.values) == 1
         # A near miss must not look equal to its bound.
         digits = 5 if value != round(value, 3) in (self.must, self.aim) else 3
-        shown = f"{value:.{digits}f}" if alone else mean_and_range(self.values, digits)
+        shown = f"{value:.{digits}f}" if alone else mean_and_range(values, digits)
+        if self.each and names:
+            shown += f" ({names[values.index(value)]})"
         must, aim = self._verdict(value, self.must, "**missed**"), self._verdict(value, self.aim)
         return [self.figure, shown, must, aim]
 
@@ -84,5 +91,5 @@ class Target:
         return f"{self.relation} {bound:g}: {'met' if met else missed}"
 
 
-def print_targets(targets: Iterable[Target], title: str = TARGET) -> None:
-    print_table([title, "measured", "must", "aim"], (target.row() for target in targets))
+def print_targets(targets: Iterable[Target]) -> None:
+    print_table([TARGET, "measured", "must", "aim"], [target.row() for target in targets])

@@ -24,9 +24,9 @@ class Result:
     source: str
 
 
-def fingerprint() -> str:
-    """Changes whenever udz's source does."""
-    paths = sorted(Path(udooc_cli.__path__[0]).rglob("*"))
+def fingerprint(package: Path | None = None) -> str:
+    """Changes whenever udz's source does, or that of another copy of the package."""
+    paths = sorted((package or Path(udooc_cli.__path__[0])).rglob("*"))
     sources = (path.read_bytes() for path in paths if path.suffix in (".py", ".c", ".h"))
     return hashlib.sha256(b"".join(sources)).hexdigest()
 

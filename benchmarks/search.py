@@ -3,21 +3,23 @@
 import os
 import subprocess
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO
 
 import udooc_cli
-from benchmarks import hard_searches
-from benchmarks.commands import UDZ, compile_package, drain
+from benchmarks import baseline, hard_searches
+from benchmarks.commands import UDZ, against_old, compile_package, drain
 from benchmarks.inputs import prose_files, record_files, scaled
 from benchmarks.report import MB, Target, print_table, print_targets, race, seconds, start_section
 
 SIZE, PROSE_SIZE = scaled(1000 * MB), scaled(300 * MB)
 FAR_LINE = 5_000_000
 _PACKERS = {".udz": [UDZ, "-c"], ".zst": ["zstd", "-qc"], ".gz": ["pigz", "-c"]}
+if baseline.AVAILABLE:
+    _PACKERS[".old.udz"] = [baseline.UDZ, "-c"]
 OURS, ZSTD, ZGREP, PLAIN = "`udz grep`", "`rg -z`, zstd", "zgrep", "`rg`, plain"
 
 
@@ -28,7 +30,7 @@ class Case:
     name: str
     flags: tuple[str, ...]
     pattern: str
-    bounds: dict[str, tuple[float | None, float | None]]
+    bounds: dict[str, tuple[float | None, float | None]] = field(default_factory=dict)
 
     def commands(self, text: Path) -> dict[str, list[str]]:
         """zgrep gets the C locale, where it is fastest; udz gets UTF-8, where it has most to do.
@@ -36,34 +38,39 @@ class Case:
         All get -a, since a few lines of the prose are not UTF-8.
         """
         words, ripgrep = ["-a", *self.flags, "-e", self.pattern], ["rg", "--no-config", "-j2"]
-        return {
+        commands = {
             OURS: ["env", "LC_ALL=C.UTF-8", UDZ, "grep", "-ET2", *words, f"{text}.udz"],
             ZSTD: [*ripgrep, "-z", *words, f"{text}.zst"],
             ZGREP: ["env", "LC_ALL=C", "zgrep", "-E", *words, f"{text}.gz"],
             PLAIN: [*ripgrep, *words, f"{text}"],
         }
+        if baseline.AVAILABLE:
+            grep = ["env", "LC_ALL=C.UTF-8", baseline.UDZ, "grep", "-ET2"]
+            commands[baseline.NAME] = [*grep, *words, f"{text}.old.udz"]
+        return commands
 
 
 def _cases(word: str, alternatives: str, classes: str, frequent: str) -> list[Case]:
-    bounds: dict[str, tuple[float | None, float | None]] = {ZGREP: (4, None), ZSTD: (None, 1)}
     return [
-        Case("`-i`", ("-i",), word, bounds),
-        Case("alternatives", (), alternatives, bounds),
-        Case("classes", (), classes, bounds),
-        Case("one line in ten, `-n`", ("-n",), frequent, {ZGREP: (3, None)}),
+        Case("`-i`", ("-i",), word),
+        Case("alternatives", (), alternatives),
+        Case("classes", (), classes),
+        Case("one line in ten, `-n`", ("-n",), frequent),
     ]
 
 
 RECORD_CASES = [
-    Case("a rare word", (), "Watching", {ZSTD: (2, None), ZGREP: (10, None), PLAIN: (None, 1)}),
-    Case("an id", (), "CqKst53mF3det3eDV9", {ZSTD: (1.2, 2)}),
-    Case("an IP address", (), r"83\.149\.9\.216", {ZSTD: (1.2, 2)}),
+    Case("a rare word", (), "Watching", {ZSTD: (3.5, None), PLAIN: (None, 1)}),
+    Case("an id", (), "CqKst53mF3det3eDV9"),
+    Case("an IP address", (), r"83\.149\.9\.216"),
     *_cases("watching", "segfault|timeout|refused|denied", "[A-Z]{6}[0-9]{4}", "LGA"),
 ]
 PROSE_CASES = [
-    Case("a rare word", (), "harpsichord", {ZSTD: (1.2, 2)}),
+    Case("a rare word", (), "harpsichord"),
     *_cases("harpsichord", "harpsichord|bassoon|oboe|trombone", "[A-Z]{3}[0-9]{2}", " in "),
 ]
+# The searches of the records that the manual shows.
+_HEADLINES = ("a rare word", "an IP address", "one line in ten, `-n`")
 
 
 def run() -> None:
@@ -76,12 +83,14 @@ def run() -> None:
     for title, files, size, cases in sets:
         with TemporaryDirectory() as folder:
             text = _write_all(Path(folder, "text"), b"".join(files.values()), size)
-            headings = [
-                f"{text.stat().st_size / MB:,.0f} MB of {title}, seconds",
-                "pattern",
-                "lines",
-            ]
-            print_table([*headings, OURS, ZSTD, ZGREP, PLAIN], _rows(title, text, cases, targets))
+            heading = f"{text.stat().st_size / MB:,.0f} MB of {title}, seconds"
+            rows = list(_rows(title, text, cases, targets))
+        start_section(f"searching {title}")
+        print_table([heading, "pattern", "lines", *cases[0].commands(text)], rows)
+        if cases is RECORD_CASES:
+            start_section("search")
+            brief = ([row[0], *row[3:7]] for row in rows if row[0] in _HEADLINES)
+            print_table([heading, OURS, ZSTD, ZGREP, PLAIN], brief)
     print_targets(targets)
     start_section("hard searches")
     hard_searches.run()
@@ -107,8 +116,10 @@ def _rows(title: str, text: Path, cases: list[Case], targets: list[Target]) -> I
         for peer, (must, aim) in case.bounds.items():
             figure = f"{title}, {case.name}: speed ÷ {peer}"
             targets.append(Target(figure, [times[peer] / times[OURS]], "≥", must, aim))
+        figure = f"{title}, {case.name}: time ÷ {baseline.NAME}"
+        targets.append(Target(figure, against_old(times, OURS), "≤", 1.2))
         pattern = case.pattern.replace("|", "\\|")
-        yield [case.name, f"`{pattern}`", f"{lines:,}", *(f"{t:.2f}" for t in times.values())]
+        yield [case.name, f"`{pattern}`", f"{lines:,}", *(f"{t:.3f}" for t in times.values())]
 
 
 def _time(commands: dict[str, list[str]], folder: Path) -> tuple[dict[str, float], int]:

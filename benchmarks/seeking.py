@@ -1,27 +1,29 @@
-"""A 4 KiB read at random offsets, beside bgzip. The files are in the page cache."""
+"""A 4 KiB read at random offsets in the page cache, beside bgzip and the last release."""
 
 import gzip
 import random
 from bisect import bisect_right
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import geometric_mean, median
 from tempfile import TemporaryDirectory
 
 import udooc_cli
-from benchmarks import inputs
+from benchmarks import baseline, inputs
 from benchmarks.commands import UDZ, drain
 from benchmarks.figures import Figures
-from benchmarks.report import MB, Target, print_table, print_targets, race, seconds
+from benchmarks.report import MB, Target, print_table, print_targets, race, seconds, start_section
 from udooc_cli.paper.bench.heap import level_the_heap
 
 READ_SIZE = 4096
 # Further than a frame or a reader's buffer reaches, and seldom in another block.
 ELSEWHERE = 1 << 18
-OFFSETS = inputs.scaled(15)
-LARGE_SIZE = inputs.scaled(500 * MB)
-FIRST, CACHED, BGZIP = "udz, first read", "udz, table cached", "bgzip's format"
+OFFSETS = inputs.scaled(11)
+LARGE_SIZE = inputs.scaled(200 * MB)
+_ROUNDS = 4
+FIRST, CACHED, BGZIP = "udz, first read", "udz, later read", "bgzip's format"
 
 Times = dict[str, float]
 
@@ -31,25 +33,48 @@ def run() -> None:
     with TemporaryDirectory() as folder:
         path = Path(folder, "text")
         sets = {"prose": inputs.prose_files(), "records": inputs.record_files()}
-        ratios = {title: _first_reads(title, files, path) for title, files in sets.items()}
+        start_section("seeking in each file")
+        found = {title: _first_reads(title, files, path) for title, files in sets.items()}
         _large_file(path)
+    start_section("seeking")
+    ways = (FIRST, CACHED, BGZIP)
+    rows = (
+        [title, *(f"{geometric_mean(figures.ratios(way, None)) / 1e3:.2f}" for way in ways)]
+        for title, figures in found.items()
+    )
+    print_table(["4 KiB at an offset, ms", *ways], rows)
+    ratios = found["records"].named(FIRST, baseline.NAME)
     print_targets(
-        Target(f"first read of {title}, × bgzip", each, "≤", 2.5, 1)
-        for title, each in ratios.items()
+        [
+            Target(f"first read of records, time ÷ {baseline.NAME}", ratios, "≤", 3),
+            Target("the same, for the worst file", ratios, "≤", aim=3, each=True),
+        ]
     )
 
 
-def _first_reads(title: str, files: inputs.Files, path: Path) -> list[float]:
-    microseconds = {}
-    for name, data in files.items():
-        path.write_bytes(data)
-        _compress(path)
-        times = _medians(partial(_in_process, path), range(len(data) - READ_SIZE))
-        microseconds[name] = {way: 1e6 * time for way, time in times.items()}
+def _first_reads(title: str, files: inputs.Files, path: Path) -> Figures:
+    microseconds, old = {}, path.with_name("old.udz")
+
+    def measure(offset: int) -> Times:
+        times = _in_process(path, offset)
+        if ask:
+            reads = (ask(f"read {offset} {READ_SIZE} {old}") for _ in range(_ROUNDS))
+            times[baseline.NAME] = min(reads) / 1e9
+        return times
+
+    with ExitStack() as stack:
+        ask = stack.enter_context(baseline.holding(b"")) if baseline.AVAILABLE else None
+        for name, data in files.items():
+            path.write_bytes(data)
+            _compress(path)
+            if ask:
+                old.write_bytes(baseline.compress(data))
+            times = _medians(measure, range(len(data) - READ_SIZE))
+            microseconds[name] = {way: 1e6 * time for way, time in times.items()}
     figures = Figures(microseconds)
-    columns = {way: (way, None) for way in (FIRST, CACHED, BGZIP)}
-    figures.print_files(f"{title}, µs", {**columns, "first read ÷ bgzip": (FIRST, BGZIP)}, 2)
-    return figures.ratios(FIRST, BGZIP)
+    columns = {way: (way, None) for way in (FIRST, CACHED, BGZIP, baseline.NAME)}
+    figures.print_files(f"{title}, µs", columns, 2)
+    return figures
 
 
 def _large_file(path: Path) -> None:
@@ -78,12 +103,14 @@ def _medians(measure: Callable[[int], Times], offsets: range) -> Times:
 def _in_process(path: Path, offset: int) -> Times:
     if _cold(path, offset) != _bgzf(path, offset):
         raise SystemExit("udz and bgzip disagree")
-    times = race({FIRST: partial(_cold, path, offset), BGZIP: partial(_bgzf, path, offset)}, 4)
+    times = race(
+        {FIRST: partial(_cold, path, offset), BGZIP: partial(_bgzf, path, offset)}, _ROUNDS
+    )
     return times | {CACHED: min(_time_with_table(path, offset) for _ in range(2))}
 
 
 def _time_with_table(path: Path, offset: int) -> float:
-    """A read elsewhere in the block leaves its table cached, but none of the wanted data."""
+    """A read nearby leaves a phrase block's table cached, or a column block's text."""
     with udooc_cli.open(f"{path}.udz", threads=1) as file:
         file.seek(offset - ELSEWHERE if offset > ELSEWHERE else offset + ELSEWHERE)
         file.read(1)

@@ -1,18 +1,19 @@
 """Speed in process, checksums and tables included, with every rival's memory treated alike."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from benchmarks import inputs
 from benchmarks.figures import Column, Figures, print_means
+from benchmarks.inputs import EVERYDAY_SET, RECORD_SET, UNSEEN_SET, WIDER_SET
 from benchmarks.report import MB, Target, print_targets, race, start_section
-from benchmarks.rivals import UDZ, ZLIB, Rivals, speeds_of
+from benchmarks.rivals import OLD, UDZ, ZLIB, Results, Rivals, speeds_of
 from udooc_cli import compress, decompress
 from udooc_cli.kernels import _native
 from udooc_cli.paper.bench.heap import level_the_heap
 
 TWO = f"{UDZ}, two threads"
-PEERS = (ZLIB, "libdeflate-6", "zstd-3", "zstd-9", "xz-6")
+PEERS = (ZLIB, "libdeflate-6", "zstd-3", "zstd-9")
 # Whole blocks, and enough of them to keep two threads busy.
 THREADS_SIZE = inputs.scaled(32 << 20)
 # The narrower instruction sets that a processor of each level can be held to.
@@ -21,15 +22,20 @@ _NARROWER = {"avx512": ("avx2", "portable"), "avx2": ("portable",), "armcrc": ("
 
 def run() -> None:
     results = {
-        title: speeds_of(files, (*PEERS, "udz-1", UDZ), _other_ways_to_read)
+        title: speeds_of(files, (*PEERS, "udz-1", UDZ, OLD), _other_ways_to_read)
         for title, files in inputs.main_sets().items()
     }
     packing = {title: each.compress for title, each in results.items()}
     unpacking = {title: each.decompress for title, each in results.items()}
-    against_peers = [(UDZ, peer) for peer in PEERS]
-    print_means("speed of compressing", packing, [*against_peers, ("udz-1", ZLIB)])
+    against_peers = [(UDZ, ZLIB), (UDZ, "zstd-3")]
+    print_means("speed of compressing", packing, [*against_peers, ("udz-1", ZLIB)], 1)
+    print_means("speed of decompressing", unpacking, against_peers, 1)
+
+    start_section("more speeds")
+    more = [(UDZ, "libdeflate-6"), (UDZ, "zstd-9")]
+    print_means("speed of compressing", packing, more)
     other_ways = [(way, ZLIB) for way in _other_ways_to_read(b"")]
-    print_means("speed of decompressing", unpacking, against_peers + other_ways)
+    print_means("speed of decompressing", unpacking, more + other_ways)
 
     start_section("speeds of each file")
     for way, sets, ours in (
@@ -37,7 +43,30 @@ def run() -> None:
         ("decompress", unpacking, (UDZ, TWO)),
     ):
         for title, speeds in sets.items():
-            speeds.print_files(f"{way} {title}, MB/s", {n: (n, None) for n in (*PEERS, *ours)}, 2)
+            speeds.print_files(
+                f"{way} {title}, MB/s", {n: (n, None) for n in (*PEERS, OLD, *ours)}, 2
+            )
+    print_targets(target for title in results for target in _targets(title, results[title]))
+
+
+def _targets(title: str, results: Results) -> Iterator[Target]:
+    """The unseen set shows the same figures as the sets of data, but has no bounds."""
+
+    def bounds(must: float, aim: float | None = None) -> tuple[float | None, float | None]:
+        return (None, None) if title == UNSEEN_SET else (must, aim)
+
+    ways = {"compress": results.compress, "decompress": results.decompress}
+    for way, speeds in ways.items():
+        yield Target(f"{title}: {way}, × {OLD}", speeds.ratios(UDZ, OLD), "≥", *bounds(1))
+    if title not in (UNSEEN_SET, WIDER_SET, EVERYDAY_SET, RECORD_SET):
+        return
+    for way, speeds in ways.items():
+        ratios = speeds.named(UDZ, ZLIB)
+        yield Target(f"{title}: {way}, × zlib", ratios, "≥", *bounds(1.6, 3))
+        yield Target(f"{title}: slowest to {way}, × zlib", ratios, "≥", *bounds(0.6, 1), each=True)
+    fast, larger = results.compress.ratios("udz-1", ZLIB), results.size.ratios("udz-1", UDZ)
+    yield Target(f"{title}: compress at level 1, × zlib", fast, "≥", *bounds(2.3, 5))
+    yield Target(f"{title}: size at level 1 ÷ the default's", larger, "≤", *bounds(1.2))
 
 
 def _other_ways_to_read(packed: bytes) -> Rivals:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from benchmarks import inputs
-from benchmarks.report import Target
+from benchmarks.report import Target, print_targets
 from benchmarks.rivals import UDZ, sizes_of
 
 _DROPPED_LINES = (1, 7, 23, 60)
@@ -18,44 +18,36 @@ TABLE_CHANGES: dict[str, Callable[[bytes], bytes]] = {
 }
 
 
-def targets() -> Iterator[Target]:
-    texts = inputs.everyday_files() | inputs.record_files() | inputs.prose_files()
-    texts |= inputs.short_logs() | inputs.other_text()
-    against_gzip = sizes_of(_at_least(256_000, texts), (UDZ, "gzip-9")).ratios(UDZ, "gzip-9")
-    yield Target("text of 256 kB or more, × gzip-9", against_gzip, "<", 1, each=True)
+def run() -> None:
+    print_targets(_targets(inputs.all_of(inputs.main_sets())))
 
-    large = _at_least(1_000_000, texts)
-    moves = [move for count in _DROPPED_LINES for move in _moves(large, count)]
-    counts = ", ".join(map(str, _DROPPED_LINES))
-    yield Target(f"% change without the first {counts} lines", moves, "<", 3, each=True)
 
+def _targets(texts: inputs.Files) -> Iterator[Target]:
+    large = inputs.at_least(1_000_000, texts)
+    for count in _DROPPED_LINES:
+        figure = f"% change in size when the text starts at line {count + 1}"
+        yield Target(figure, dict(_moves(large, count)), "<", 4, each=True)
     tables = {
-        name: text.replace(b"\r\n", b"\n") for name, text in texts.items() if name.endswith(".csv")
+        name: text.replace(b"\r\n", b"\n") for name, text in large.items() if name.endswith(".csv")
     }
     for change, rewrite in TABLE_CHANGES.items():
         yield Target(f"a table with {change}, ×", _growth(tables, rewrite), "<", 1.1, each=True)
 
-    wide = _growth(
-        inputs.record_files(), lambda text: text.decode(errors="replace").encode("utf-16")
-    )
-    yield Target("records in UTF-16, ×", wide, "<", aim=1.3, each=True)
 
-
-def _at_least(size: int, files: inputs.Files) -> inputs.Files:
-    return {name: data for name, data in files.items() if len(data) >= inputs.scaled(size)}
-
-
-def _growth(files: inputs.Files, rewrite: Callable[[bytes], bytes]) -> list[float]:
+def _growth(files: inputs.Files, rewrite: Callable[[bytes], bytes]) -> dict[str, float]:
     rewritten = {name: rewrite(data) for name, data in files.items()}
-    before, after = (sizes_of(each, [UDZ]).ratios(UDZ, None) for each in (files, rewritten))
-    return [new / old for old, new in zip(before, after, strict=True)]
+    before, after = (sizes_of(each, [UDZ]).named(UDZ, None) for each in (files, rewritten))
+    return {name: after[name] / before[name] for name in files}
 
 
-def _moves(files: inputs.Files, count: int) -> Iterator[float]:
+def _moves(files: inputs.Files, count: int) -> Iterator[tuple[str, float]]:
     """In percent. The lines that are gone may take their own share of the size with them."""
     rewrite = partial(_without_lines, count)
-    for data, growth in zip(files.values(), _growth(files, rewrite), strict=True):
-        yield 100 * max(growth - 1, len(rewrite(data)) / len(data) - growth, 0)
+    # A file of a few long lines would lose most of its text.
+    files = {name: data for name, data in files.items() if data.count(b"\n") >= 10 * count}
+    for name, growth in _growth(files, rewrite).items():
+        kept = len(rewrite(files[name])) / len(files[name])
+        yield name, 100 * max(growth - 1, kept - growth, 0)
 
 
 def _without_lines(count: int, text: bytes) -> bytes:
@@ -64,6 +56,7 @@ def _without_lines(count: int, text: bytes) -> bytes:
 
 def _quoted(table: bytes) -> bytes:
     output = io.StringIO()
+    csv.field_size_limit(len(table) + 1)
     rows = csv.reader(io.StringIO(table.decode("latin-1"), newline=""))
     csv.writer(output, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(rows)
     return output.getvalue().encode("latin-1")

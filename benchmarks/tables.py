@@ -17,7 +17,8 @@ import pyarrow
 import udooc_cli
 from benchmarks import inputs
 from benchmarks.commands import UDZ, drain
-from benchmarks.report import MB, Target, print_table, print_targets, race
+from benchmarks.figures import Column, Figures, print_means
+from benchmarks.report import MB, Target, print_table, print_targets, race, start_section
 
 LARGE_SIZE = inputs.scaled(200 * MB)
 # Tables of 15 columns or more that have no quoted newlines, and the two that are read of each.
@@ -25,12 +26,14 @@ WIDE_TABLES = {
     "nyc_flights.csv": ["carrier", "dep_delay"],
     "nyc_weather.csv": ["origin", "temp"],
 }
+_RIVALS = ("Parquet with Snappy", "Parquet with zstd", ".csv.zst")
 _RUN_ROWS = 200
 _ZSTD_LEVEL = 3  # the default of its command
 
 
 def run() -> None:
     _print_sizes()
+    start_section("two columns")
     with TemporaryDirectory() as folder:
         times = {name: _time(Path(folder), name, fields) for name, fields in WIDE_TABLES.items()}
     ways = next(iter(times.values()))
@@ -56,19 +59,31 @@ def run() -> None:
 
 
 def _print_sizes() -> None:
-    rows = []
-    for name, data in (inputs.record_files() | inputs.everyday_files()).items():
-        if name.endswith(".csv"):
-            data = data[: data.rfind(b"\n") + 1] or data
-            frame = pandas.read_csv(io.BytesIO(data), low_memory=False, encoding="latin-1")
-            packed = (
-                udooc_cli.compress(data),
-                frame.to_parquet(compression="snappy"),
-                frame.to_parquet(compression="zstd"),
-                _with_zstd(data),
-            )
-            rows.append([name, *(f"{len(each) / 1e3:,.0f}" for each in (data, *packed))])
-    print_table(["kB", "CSV", "udz", "Parquet, Snappy", "Parquet, zstd", ".csv.zst"], rows)
+    tuned = inputs.record_files() | inputs.everyday_files()
+    sets = {
+        "unseen tables": inputs.unseen_files("table"),
+        "tables of everyday and records": {n: d for n, d in tuned.items() if n.endswith(".csv")},
+    }
+    start_section("sizes of each table")
+    sizes = {
+        title: Figures({name: _sizes(data) for name, data in files.items()})
+        for title, files in sets.items()
+        if files
+    }
+    for title, figures in sizes.items():
+        columns: dict[str, Column] = {name: (name, None) for name in ("CSV", "udz", *_RIVALS)}
+        figures.print_files(f"{title}, bytes", columns, 0)
+    start_section("tables")
+    print_means("size", sizes, [("udz", rival) for rival in _RIVALS])
+
+
+def _sizes(data: bytes) -> dict[str, float]:
+    """Parquet holds the values as pandas reads them, and so cannot give the same text back."""
+    data = data[: data.rfind(b"\n") + 1] or data
+    frame = pandas.read_csv(io.BytesIO(data), low_memory=False, encoding="latin-1")
+    rivals = (*(frame.to_parquet(compression=way) for way in ("snappy", "zstd")), _with_zstd(data))
+    sizes: dict[str, float] = dict(zip(_RIVALS, map(len, rivals), strict=True))
+    return {"CSV": len(data), "udz": len(udooc_cli.compress(data))} | sizes
 
 
 def _with_zstd(data: bytes) -> bytes:
