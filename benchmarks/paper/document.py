@@ -34,8 +34,8 @@ two differ by more than {tables.NOTABLE_GAP}, and the [errata](#errata) explain 
 | rate | the average number of bits for each letter |
 
 [analysis.md](analysis.md) introduces the code, and has the commands that compute single figures.
-[The longer tables](../benchmarks/paper/TABLES.md) have the growth rates, Theorem 1, the upper bounds,
-and the comparison with Lempel–Ziv.
+[The longer tables](../benchmarks/paper/TABLES.md) have the growth rates, Theorem 1, the upper
+bounds, and the comparison with Lempel–Ziv.
 
 `make paper` writes this page, so do not edit it by hand. That command needs alice29.txt of the
 Canterbury corpus, in the folder that `UDZ_CORPUS` names.
