@@ -105,10 +105,16 @@ def test_a_file_that_would_block_is_an_error():
 def test_closing_in_the_middle_of_a_write_as_a_signal_handler_may(monkeypatch):
     out, encode = io.BytesIO(), writer.encode_blocks
     file = udooc_cli.open(out, "w", threads=1, block_size=len(PIECE))
-    monkeypatch.setattr(writer, "encode_blocks", lambda *job: file.close() or encode(*job))
+    handlers = [file.close]
+
+    def interrupted_once(*job):
+        while handlers:
+            handlers.pop()()
+        return encode(*job)
+
+    monkeypatch.setattr(writer, "encode_blocks", interrupted_once)
     with pytest.raises(RuntimeError, match="reentrant"):
         file.write(PIECE)
-    monkeypatch.undo()
     file.close()
     assert decompress(out.getvalue()) == PIECE
 

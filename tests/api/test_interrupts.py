@@ -127,13 +127,16 @@ def test_at_every_step_of_carrying_a_blocks_last_line_on(sizes):
     options = {"threads": 1, "block_size": 66_000}
     for step in itertools.count():
         error, accepted, output = KINDS[step % len(KINDS)](), 0, io.BytesIO()
-        with udooc_cli.open(output, "w", 1, **options) as file:
-            with raising_at_step(step, error) as (fired, arm), contextlib.suppress(type(error)):
-                arm()
-                for piece in pieces:
-                    file.write(piece)
-                    accepted += 1
-                sys.setprofile(None)
+        with (
+            udooc_cli.open(output, "w", 1, **options) as file,
+            raising_at_step(step, error) as (fired, arm),
+            contextlib.suppress(type(error)),
+        ):
+            arm()
+            for piece in pieces:
+                file.write(piece)
+                accepted += 1
+            sys.setprofile(None)
         assert_holds(output.getvalue(), pieces, accepted)
         if not fired:
             break

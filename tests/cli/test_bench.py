@@ -62,7 +62,7 @@ def test_by_default_it_measures_the_start_and_ends_with_a_verdict(udz, tmp_path)
     assert shown.startswith(f"big: 2,097,152 bytes, sampled from {len(BOOK) + (8 << 20):,}")
     everyday, _, paper = shown.partition("Huffman's code, on the first 262,144 bytes:")
     assert "xz-9" in everyday and "-g" not in everyday and "udz-g1" in paper
-    ending = r"% of udz-6's output is in blocks that zstd wrote. On this file, .* as xz-9\.$"
+    ending = r"zstd wrote [\d.]+% of udz-6's output, .* On this file, .* as xz-9\.$"
     assert re.search(ending, paper)
 
 

@@ -121,13 +121,15 @@ def test_the_remains_of_a_stream_are_not_dropped_as_junk():
 
 
 @pytest.mark.parametrize("source", ["f.udz", "-"])
-def test_a_file_that_has_lost_its_beginning_is_searched(udz, tmp_path, source):
-    whole = udooc_cli.compress(TEXT, block_size=100_000)
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_file_that_has_lost_its_beginning_is_searched(udz, tmp_path, source, version):
+    """In version 3 its blocks end with lines, so the first that remains starts with a whole one."""
+    whole = udooc_cli.compress(TEXT, block_size=100_000, format_version=version)
     third = blocks_of(whole)[2]
     (tmp_path / "f.udz").write_bytes(file := whole[third.position - 3000 :])
     result = udz("grep", "", source, input=file)
     failed(result, "beginning is missing", status=2)
-    assert result.stdout == TEXT[third.start :].partition(b"\n")[2]
+    assert result.stdout == TEXT[third.start - (version == 3) :].partition(b"\n")[2]
     for command in ("cat", "test"):
         failed(udz(command, source, input=file), "`udz recover` can read")
 

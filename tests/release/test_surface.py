@@ -71,11 +71,16 @@ def keys(value, path):
             yield from keys(item, f"{path}[]")
 
 
+def with_a_query(row):
+    """A cell that the encoder divides into smaller columns."""
+    return [*row[:-1], f"/{row[3]}/orders?page={row[1]}&total={row[4]}&from={row[2]}"]
+
+
 def test_the_public_surface_is_as_pinned(udz, tmp_path):
     packed = udooc_cli.compress(BOOK)
     for name, content in {"book": BOOK, "book.udz": packed, "cut.udz": packed[:-500]}.items():
         (tmp_path / name).write_bytes(content)
-    (tmp_path / "table").write_bytes(records.table(3000))
+    (tmp_path / "table").write_bytes(records.table(3000, change=with_a_query))
     found = {*python_surface(), *command_surface()}
     for command in map(str.split, REPORTS):
         found |= {*keys(json.loads(udz(*command, "--json").stdout), f"json {command[0]} ")}

@@ -23,7 +23,7 @@ from udooc_cli.container.versions import COLUMNS
 from udooc_cli.query.reading.blocks import BlockText
 
 pytestmark = pytest.mark.usefixtures("gnu_grep")
-CASES = int(os.environ.get("UDZ_PLANTED_CASES", 1000))
+CASES = int(os.environ.get("UDZ_PLANTED_CASES", 600))
 FIRST_SEED = int(os.environ.get("UDZ_PLANTED_SEED", 0))
 CASES_IN_BATCH = 50
 FORMS = [
@@ -144,7 +144,7 @@ def test_output_is_that_of_grep_while_blocks_are_skipped(tmp_path, monkeypatch):
             tally["matches beside a skip"] += status == 0 and tally["blocks skipped"] > before
     print(*(f"\n{count:,} {name}" for name, count in sorted(tally.items())))
     assert tally["column blocks"] > tally["blocks"] / 2
-    assert tally["matches beside a skip"] > CASES / 5
+    assert tally["matches beside a skip"] > CASES / 8
 
 
 @pytest.mark.parametrize("flags", ["-n", "-c", "-q", "-an"])

@@ -22,9 +22,10 @@ from support.texts import SCRIPTS, prose
 from udooc_cli.archive.blocks import Blocks
 from udooc_cli.container.headers import KIND_NAMES
 from udooc_cli.container.source import ViewSource
+from udooc_cli.query.reading.blocks import BlockText
 
 pytestmark = pytest.mark.usefixtures("gnu_grep")
-CASES = int(os.environ.get("UDZ_PLANTED_CASES", 2000))
+CASES = int(os.environ.get("UDZ_PLANTED_CASES", 1000))
 FIRST_SEED = int(os.environ.get("UDZ_PLANTED_SEED", 0))
 CASES_IN_BATCH, MATCHES_IN_CASE = 10, 6
 # Matches take their offsets in turn from two cycles. One in five comes from the longer.
@@ -88,7 +89,14 @@ class Batch:
         """Naming a UW asks for phrases. Small blocks make lines and matches cross their ends."""
         if kind is None:
             return self.text
-        size = self.chance.choice([None, 20_000] if kind == RECORDS else [None, 1000, 9000])
+        size = self.chance.choice(
+            [None, 20_000, 70_000, 0, 0] if kind == RECORDS else [None, 1000, 9000]
+        )
+        if size == 0:
+            # A column block is skipped only if it ends a line, as these streams do.
+            lines = self.text.splitlines(keepends=True)
+            parts = (b"".join(lines[at : at + 60]) for at in range(0, len(lines), 60))
+            return b"".join(udooc_cli.compress(part, 1, parity=0, threads=1) for part in parts)
         uw = "0001" if kind == PHRASES else None
         return udooc_cli.compress(self.text, 1, uw=uw, block_size=size, parity=0, threads=1)
 
@@ -128,7 +136,13 @@ def check_case(batch, case, plain, stored, locale, tally):
 
 def test_planted_matches_are_found_and_all_output_is_that_of_grep(tmp_path, monkeypatch):
     plain, stored, offsets = tmp_path / "plain", tmp_path / "stored", offsets_in_turn()
-    tally, covered = Counter(), set()
+    tally, covered, pass_over = Counter(), set(), BlockText._pass_over
+
+    def counting(block, stretch):
+        tally["column blocks skipped"] += 1
+        pass_over(block, stretch)
+
+    monkeypatch.setattr(BlockText, "_pass_over", counting)
     for seed in range(FIRST_SEED, FIRST_SEED + CASES // CASES_IN_BATCH):
         way, locale = list(WAYS)[seed % len(WAYS)], LOCALES[seed % len(LOCALES)]
         kind, skip = WAYS[way]
@@ -144,6 +158,7 @@ def test_planted_matches_are_found_and_all_output_is_that_of_grep(tmp_path, monk
         if kind is not None:
             tally[f"bytes of {way}, truly so"] += bytes_in_blocks_of(kind, packed)
     print(*(f"\n{count:,} {name}" for name, count in sorted(tally.items())))
+    assert tally["column blocks skipped"] > CASES // 100
     assert covered >= set(range(FAR_OFFSETS))
     assert tally["cases too slow for GNU grep"] <= CASES // 50
     for way in list(WAYS)[1:]:

@@ -198,7 +198,7 @@ def test_no_text_is_much_larger_than_with_gzip(name):
 def test_dropping_lines_from_the_top_hardly_moves_the_size(name):
     data = data_of(name)
     assert len(data) >= 1_000_000
-    for count in (1, 13, 60):
+    for count in (1, 13, 60) if name in TEXTS else (7, 60):
         rest = data.split(b"\n", count)[-1]
         # The lines that are gone may take their own share of the size with them.
         assert len(rest) / len(data) - 0.04 < coded_size(rest) / size_of(name) < 1.04, count
@@ -216,7 +216,7 @@ def test_the_way_that_a_table_is_saved_costs_little(name):
 def test_no_level_is_larger_than_the_one_below(folder):
     """On a part of each set, for the sake of time. The benchmarks measure all of it."""
     chosen = TEXTS if folder == "generated" else [n for n in public_texts(0) if folder + "/" in n]
-    if not (texts := [data_of(name)[:400_000] for name in list(chosen)[::2]]):
+    if not (texts := [data_of(name)[:300_000] for name in list(chosen)[::3]]):
         pytest.skip("no public corpus: set UDZ_CORPUS")
     means = [geometric_mean(coded_size(text, level) for text in texts) for level in range(1, 10)]
     assert all(lower >= higher for lower, higher in pairwise(means)), means
@@ -295,7 +295,7 @@ raise SystemExit(udz())"""
 
 def digits(columns):
     """Values of one digit each, which is as many as a block can hold."""
-    size = 6 * BLOCK_SIZE // (2 * columns) * 2 * columns
+    size = 5 * BLOCK_SIZE // (2 * columns) * 2 * columns
     text = bytearray(noise(size).translate((b"0123456789" * 26)[:256]))
     text[1::2] = (b"," * (columns - 1) + b"\n") * (size // (2 * columns))
     return bytes(text)

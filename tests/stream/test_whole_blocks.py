@@ -28,7 +28,7 @@ BLOCK_SIZE = 200_000
 
 @pytest.fixture(scope="module", params=[COLUMNS, ZSTD], ids=["columns", "zstd"])
 def sample(request):
-    data = log(1_400_000) if request.param == COLUMNS else echoes(900_000)
+    data = log(1_500_000) if request.param == COLUMNS else echoes(900_000)
     file = udooc_cli.compress(data, block_size=BLOCK_SIZE)
     assert kinds_in(file) == {request.param} and len(file) > 100_000
     return data, file

@@ -96,8 +96,8 @@ def _salvaged(
 def _was_flushed_by_line(source: Source, first_block: bytes, goes_on: bool) -> bool:
     """Whether the first block that remains of a file is taken to start with a whole line.
 
-    The file does not say. The blocks of a live log end where lines do, and those of a file that
-    was compressed at once hardly ever do, but for the last. So a last block counts only if the
+    The file does not say. The blocks of a live log end where lines do, and so do those of records
+    in version 3. Other blocks hardly ever do, but for the last. So a last block counts only if the
     file starts with it, or with zeros, as a log does that was emptied under its writer.
     """
     was_emptied = bytes(source.read_at(0, len(MARKER))) in (MARKER, bytes(len(MARKER)))

@@ -77,6 +77,9 @@ def _block(draft: Draft, found: Findings | None, data: memoryview) -> Report:
     """`states` and `rare_values` are the columns again, under the keys that udz 2.1 had."""
     kind, prices = draft.header.layout.name, found.plan.prices if found else {}
     columns = _columns(found, data) if found and kind == "columns" else []
+    if found and columns and not prices:
+        # A plain table is not tried on a sample, so its only price is the real one.
+        prices = {found.syntax: 8 * draft.header.record_size / draft.header.data_size}
     total = max(sum(column["bytes"] for column in columns), 1)
     return {
         "original_size": draft.header.data_size,
