@@ -89,7 +89,8 @@ def _in_own_kinds(data: memoryview, settings: Settings, yardstick: Yardstick) ->
         if coder is coders[-1]:
             break
         share = len(data) / len(yardstick.data)
-        if rivals and yardstick.is_beaten(size_of(rivals[0]) / share, effort.contest):
+        may_suffice = rivals and not (text.plan.has_prose and text.plan.favours_columns)
+        if may_suffice and yardstick.is_beaten(size_of(rivals[0]) / share, effort.contest):
             break
     blocks = min(rivals, key=size_of) if rivals else [(stored_draft(data), None)]
     return [(draft, found or Findings(text.plan)) for draft, found in blocks]

@@ -32,8 +32,8 @@ AS_IT_IS, ESCAPED_BYTES, ESCAPED_UTF16_LE, ESCAPED_UTF16_BE = range(4)
 _LEAST_SIZE = 512
 # Coding takes about 40 bytes of memory for each value, so a block is ended early if it has more
 # than one in so many of the bytes that it may have.
-_BYTES_PER_VALUE = 4
-_LEAST_VALUE_LIMIT = 1 << 20
+_BYTES_PER_VALUE = 3.5
+_LEAST_VALUE_LIMIT = 1_200_000
 
 
 class Findings:
@@ -90,7 +90,7 @@ class ColumnText:
     def _block(self, data: memoryview, syntax: Syntax) -> Planned:
         """Of all the data, or its beginning."""
         text, found = self._escaped(data), Findings(self.plan)
-        most = max(self._settings.block_size // _BYTES_PER_VALUE, _LEAST_VALUE_LIMIT)
+        most = max(int(self._settings.block_size / _BYTES_PER_VALUE), _LEAST_VALUE_LIMIT)
         used, body, strings, breaks, found.notes, found.labels, keeps_letters, is_table = (
             _native.encode_columns(
                 text, self._spelling, syntax, self._effort.for_c, most, hash_key()
@@ -130,7 +130,7 @@ class ColumnText:
             if yardstick.estimate() > len(text) * tuning.PHRASE_STRINGS_RATIO and (
                 packed := _in_phrases(text, self._settings)
             ):
-                if yardstick.is_clearly_beaten(len(packed)):
+                if self._effort.close == 1 and yardstick.is_clearly_beaten(len(packed)):
                     return kind.IN_PHRASES, packed
                 rivals.append((kind.IN_PHRASES, packed))
         offsets = [offset for (offset,) in struct.iter_unpack("<I", breaks)]

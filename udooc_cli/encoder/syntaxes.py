@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from udooc_cli.encoder import tuning
 from udooc_cli.encoder.groups import hash_key
+from udooc_cli.encoder.seeding import is_prose
 from udooc_cli.kernels import _native
 
 TYPE_CHECKING = False
@@ -38,6 +39,7 @@ class Plan:
     def __init__(self) -> None:
         self.prices: dict[Syntax | None, float] = {}
         self.syntaxes: list[Syntax] = []
+        self.has_prose = False  # beside whatever else, so that it may be better divided
 
     @property
     def favours_columns(self) -> bool:
@@ -67,7 +69,7 @@ def make_plan(
         size, min(tuning.PLAN_SAMPLE_LINES * line_size, len(data) // 8) * (line_size < _LONG_LINE)
     )
     sample, data_share = _whole_lines(data, size, escape)
-    lines = sample.split(b"\n")[:-1]
+    lines = [line for line in sample.split(b"\n")[:-1] if len(line) > 1]
     step = len(lines) // _COUNTED_LINES * 2 + 2
     # In pairs of neighbours.
     lines = [line for at in range(0, len(lines) - 1, step) for line in lines[at : at + 2]]
@@ -84,6 +86,9 @@ def make_plan(
         candidates = (
             [(RUNNING_TEXT, 0, 0)] if is_json else candidates + _other_syntaxes(sample, lines)
         )
+        size = len(sample) // _SAMPLE_PIECES + 1
+        pieces = (memoryview(sample)[at : at + size] for at in range(0, len(sample), size))
+        plan.has_prose = bool(candidates) and any(map(is_prose, pieces))
         _try_syntaxes(plan, sample, spelling, candidates, effort)
     if plan.syntaxes[:1] == [(TABLE, delimiter, 0)] and width >= _WIDE_TABLE:
         rows = sample.count(b"\n") / data_share
@@ -119,8 +124,11 @@ def _table_signs(lines: list[bytes], delimiter: int) -> tuple[float, int, int]:
     agreeing = [
         one for one, other in zip(widths[::2], widths[1::2], strict=True) if one == other > 1
     ]
-    pairs = sum(map(all, zip(lines[::2], lines[1::2], strict=True)))
-    return len(agreeing) / max(pairs, 1), sorted(agreeing or [0])[len(agreeing) // 2], delimiter
+    return (
+        len(agreeing) / max(len(lines) // 2, 1),
+        sorted(agreeing or [0])[len(agreeing) // 2],
+        delimiter,
+    )
 
 
 def _are_bracketed(lines: list[bytes]) -> bool:

@@ -268,7 +268,7 @@ static void choose_and_write(Encoder *encoder, const Values *values, Coded *colu
     uint32_t *ids = TAKE(&encoder->kept, uint32_t, count);
     Words distinct = new_words(encoder, count);
     intern_range(&distinct, values, 0, probed, ids);
-    if (probed < count && encoder->effort.finalists < 3 && are_mostly_distinct(values, &distinct) &&
+    if (probed < count && !is_thorough(encoder) && are_mostly_distinct(values, &distinct) &&
         look_like_numbers(values, &style) && !style.is_doubtful &&
         write_distinct_numbers(encoder, values, style, column))
         return;

@@ -86,7 +86,12 @@ ALWAYS_INLINE Price uses_price(const Encoder *encoder, uint64_t count, uint64_t 
     return count ? (Price)count * (log_price(encoder, total) - log_price(encoder, count)) : 0;
 }
 
+/* The top levels try what seldom wins, and write a sequence in several ways to see its real size.
+ */
+ALWAYS_INLINE bool is_thorough(const Encoder *encoder) { return encoder->effort.finalists > 2; }
+
 /* output.c */
+void rewind_to(Output *output, uint64_t bits);
 void reserve(Encoder *encoder, Output *output, size_t bytes);
 uint64_t bits_in(const Output *output);
 void write_bits(Encoder *encoder, Output *output, uint64_t value, unsigned width);

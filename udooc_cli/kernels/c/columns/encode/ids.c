@@ -255,9 +255,11 @@ IdPlan plan_ids(Encoder *encoder, const Coded *column) {
         if (own < bar && is_close(encoder, own, best.price))
             try_plan(encoder, column, (IdPlan){GUESS_BY_OWN, naming, 0, 0}, &best);
         /* A good guess leaves other values to be named than the survey saw. */
-        if (best.guess >= GUESS_ECHO && naming != FROM_OLDEST && encoder->effort.finalists > 1 &&
-            !encoder->is_trial)
-            try_plan(encoder, column, (IdPlan){best.guess, FROM_OLDEST, best.back, 0}, &best);
+        bool is_in_doubt = best.guess >= GUESS_ECHO && encoder->effort.finalists > 1;
+        Naming last = is_thorough(encoder) ? BY_DISTANCE : FROM_OLDEST, tried = best.naming;
+        for (Naming other = FROM_OLDEST; other <= last && !encoder->is_trial; other++)
+            if (other != tried && (is_in_doubt || is_thorough(encoder)))
+                try_plan(encoder, column, (IdPlan){best.guess, other, best.back, 0}, &best);
     }
     release_to(&encoder->scratch, mark);
     return best;

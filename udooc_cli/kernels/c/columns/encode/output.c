@@ -50,6 +50,12 @@ void end_byte(Encoder *encoder, Output *output) {
     write_bits(encoder, output, 0, (8 - output->writer.pending_bits) % 8);
 }
 
+void rewind_to(Output *output, uint64_t bits) {
+    uint8_t *next = output->data + bits / 8;
+    unsigned used = bits % 8;
+    output->writer = (BitWriter){next, used ? *next & low_mask(used) : 0, used};
+}
+
 Trial begin_trial(Encoder *encoder) {
     Trial trial = {.tally = encoder->tally,
                    .kept = encoder->kept.top,
@@ -70,11 +76,8 @@ Price end_trial(Encoder *encoder, const Trial *trial) {
                   BITS(bits_in(&outputs[LISTS]) - trial->bits[LISTS]) +
                   text_price(encoder, outputs[TEXT].data + text_start,
                              whole_bytes(&outputs[TEXT]) - text_start);
-    for (unsigned i = 0; i < OUTPUT_COUNT; i++) {
-        uint8_t *next = outputs[i].data + trial->bits[i] / 8;
-        unsigned used = trial->bits[i] % 8;
-        outputs[i].writer = (BitWriter){next, used ? *next & low_mask(used) : 0, used};
-    }
+    for (unsigned i = 0; i < OUTPUT_COUNT; i++)
+        rewind_to(&outputs[i], trial->bits[i]);
     encoder->tally = trial->tally;
     encoder->note = trial->note;
     encoder->is_trial = trial->was_trial;

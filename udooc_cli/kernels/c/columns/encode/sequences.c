@@ -10,6 +10,8 @@
 /* What an entry of a ranking costs in the table, and what a ranking costs before its entries. */
 #define ENTRY_BITS 7
 #define RANKING_BITS 30
+/* Groups grow while each that is likely to occur would occur about 2 to this power times. */
+#define SPARE_BITS 4
 /* A longer sequence always repays a ranking. */
 #define LONGEST_SHORT 400u
 
@@ -219,14 +221,14 @@ FOR_EACH_CPU(put_ranks, (BitWriter * writer, Code code, const uint32_t *ranks, s
 
 /* The largest group whose ranking should stay small beside its codewords. */
 static unsigned group_size(const Encoder *encoder, const Histogram *histogram, size_t count,
-                           uint32_t *key_count) {
+                           int spare_bits, uint32_t *key_count) {
     Price each = histogram->entropy / (Price)count;
     unsigned group = 1;
     *key_count = (uint32_t)histogram->size;
     while (group < MAX_GROUP &&
            (uint64_t)*key_count * histogram->size <= MIN(MAX_GROUP_KEYS, 32 * count) &&
            count > group &&
-           each * (group + 1) + BITS(4) < log_price(encoder, count / (group + 1))) {
+           each * (group + 1) + BITS(spare_bits) < log_price(encoder, count / (group + 1))) {
         group++;
         *key_count *= (uint32_t)histogram->size;
     }
@@ -235,9 +237,9 @@ static unsigned group_size(const Encoder *encoder, const Histogram *histogram, s
 
 /* Writes the group size, and the groups' ranking if they pay. Then `ranks` are those of groups. */
 static Code write_groups(Encoder *encoder, Output *output, const Histogram *histogram,
-                         const Ranking *single, uint32_t *ranks, size_t *count) {
+                         const Ranking *single, int spare_bits, uint32_t *ranks, size_t *count) {
     uint32_t key_count, radix = (uint32_t)single->size;
-    unsigned group = group_size(encoder, histogram, *count, &key_count);
+    unsigned group = group_size(encoder, histogram, *count, spare_bits, &key_count);
     size_t group_count = (*count + group - 1) / group, size = 0;
     if (group > 1) {
         memset(ranks + *count, 0, MAX_GROUP * sizeof *ranks);
@@ -307,8 +309,10 @@ FOR_EACH_CPU(put_low_bits,
              (writer, values, widths, count))
 
 static void write_ranked(Encoder *encoder, Output *output, const uint64_t *values, size_t count,
-                         const Histogram *histogram) {
-    Ranking ranking = make_ranking(encoder, histogram->symbols, histogram->size);
+                         const Histogram *histogram, int spare_bits) {
+    Keyed *symbols = TAKE(&encoder->scratch, Keyed, histogram->size);
+    memcpy(symbols, histogram->symbols, histogram->size * sizeof *symbols);
+    Ranking ranking = make_ranking(encoder, symbols, histogram->size);
     write_bits(encoder, output, RANKED, 2);
     write_ranking(encoder, output, &ranking);
     uint32_t *ranks = TAKE(&encoder->scratch, uint32_t, count + MAX_GROUP);
@@ -320,7 +324,7 @@ static void write_ranked(Encoder *encoder, Output *output, const uint64_t *value
     for (uint32_t rank = 0; rank < ranking.size; rank++)
         encoder->by_symbol[entries[rank].id] = 0;
     size_t rank_count = count;
-    Code code = write_groups(encoder, output, histogram, &ranking, ranks, &rank_count);
+    Code code = write_groups(encoder, output, histogram, &ranking, spare_bits, ranks, &rank_count);
     reserve(encoder, output, (ranking.bits + histogram->low_bits) / 8);
     put_ranks(&output->writer, code, ranks, rank_count);
     if (histogram->low_bits)
@@ -332,7 +336,7 @@ static void write_at_depth(Encoder *encoder, Output *output, const uint64_t *val
 
 /* Writes the runs of the commonest integer, if that pays. */
 static bool write_runs(Encoder *encoder, Output *output, const uint64_t *values, size_t count,
-                       const Histogram *histogram, unsigned depth) {
+                       const Histogram *histogram, unsigned depth, bool at_any_price) {
     Keyed top = {0};
     for (size_t i = 0; i < histogram->size; i++)
         if (histogram->symbols[i].key > top.key && !low_bits_of(histogram->symbols[i].id))
@@ -353,10 +357,10 @@ static bool write_runs(Encoder *encoder, Output *output, const uint64_t *values,
         runs[i] = at - run;
         run = at + 1;
     }
-    if (100 * top.key < 85 * count && sequence_price(encoder, runs, unusual) +
-                                              sequence_price(encoder, others, unusual) +
-                                              BITS(RANKING_BITS) >
-                                          histogram->price - histogram->entropy / 32)
+    if (!at_any_price && 100 * top.key < 85 * count &&
+        sequence_price(encoder, runs, unusual) + sequence_price(encoder, others, unusual) +
+                BITS(RANKING_BITS) >
+            histogram->price - histogram->entropy / 32)
         return false;
     write_bits(encoder, output, RUNS, 2);
     write_integer(encoder, output, usual, 0);
@@ -364,6 +368,26 @@ static bool write_runs(Encoder *encoder, Output *output, const uint64_t *values,
     write_at_depth(encoder, output, runs, unusual, depth + 1);
     write_at_depth(encoder, output, others, unusual, depth + 1);
     return true;
+}
+
+/* Writes it with several sizes of group, and as runs, and keeps the smallest. */
+static void write_smallest(Encoder *encoder, Output *output, const uint64_t *values, size_t count,
+                           const Histogram *histogram, unsigned depth) {
+    ArenaMark mark = encoder->scratch.top;
+    uint64_t start = bits_in(output), least = UINT64_MAX;
+    int best = SPARE_BITS;
+    for (int spare_bits = SPARE_BITS - 4; spare_bits <= SPARE_BITS + 6; spare_bits += 2) {
+        write_ranked(encoder, output, values, count, histogram, spare_bits);
+        if (bits_in(output) < least)
+            least = bits_in(output), best = spare_bits;
+        rewind_to(output, start);
+        release_to(&encoder->scratch, mark);
+    }
+    if (write_runs(encoder, output, values, count, histogram, depth, true) &&
+        bits_in(output) < least)
+        return;
+    rewind_to(output, start);
+    write_ranked(encoder, output, values, count, histogram, best);
 }
 
 static void write_at_depth(Encoder *encoder, Output *output, const uint64_t *values, size_t count,
@@ -385,8 +409,10 @@ static void write_at_depth(Encoder *encoder, Output *output, const uint64_t *val
         BITS(short_bits(values, count, &low_bits)) < histogram.price + BITS(RANKING_BITS)) {
         write_bits(encoder, output, SHORT, 2);
         write_short(encoder, output, values, count);
-    } else if (!write_runs(encoder, output, values, count, &histogram, depth))
-        write_ranked(encoder, output, values, count, &histogram);
+    } else if (is_thorough(encoder) && !encoder->is_trial)
+        write_smallest(encoder, output, values, count, &histogram, depth);
+    else if (!write_runs(encoder, output, values, count, &histogram, depth, false))
+        write_ranked(encoder, output, values, count, &histogram, SPARE_BITS);
     release_to(&encoder->scratch, mark);
 }
 

@@ -13,6 +13,7 @@ typedef struct {
     const Cell *values; /* in the order of the text */
     uint32_t *order;    /* the skeleton of each record */
     uint32_t *first_slots, *slot_columns;
+    uint32_t *counts, column_count; /* of values in each column */
     size_t value_count;
 } Scanned;
 
@@ -67,19 +68,53 @@ static Split scan_all(Encoder *encoder, const Splitting *splitting, Scanned *sca
     return (Split){at, count, scanner.is_rfc_4180};
 }
 
-/* In kept memory. A column that has one value in each record shares the records' rows. */
-static Values *deal_values(Encoder *encoder, const Scanned *scanned, const Values *records,
-                           uint32_t column_count) {
+/* Returns the length of the longest column. */
+static size_t place_all(Encoder *encoder, const Splitting *splitting, Scanned *scanned) {
+    const Skeletons *skeletons = &scanned->skeletons;
+    scanned->slot_columns = TAKE(&encoder->scratch, uint32_t, skeletons->slot_count);
+    scanned->column_count =
+        place_slots(encoder, skeletons, splitting->syntax, !splitting->rows, scanned->slot_columns);
+    scanned->counts = TAKE_ZEROED(&encoder->scratch, uint32_t, scanned->column_count);
+    size_t longest = 0;
+    for (size_t i = 0; i < skeletons->count; i++)
+        for (uint32_t slot = scanned->first_slots[i]; slot < scanned->first_slots[i + 1]; slot++) {
+            uint32_t *count = &scanned->counts[scanned->slot_columns[slot]];
+            *count += skeletons->uses[i];
+            longest = MAX(longest, *count);
+        }
+    return longest;
+}
+
+/* Coding a column takes several times the memory that holding it does. So where one column, or the
+ * slots, would be too long, the root is scanned again to a lower limit. */
+static Split scan_and_place(Encoder *encoder, Splitting splitting, Scanned *scanned) {
+    ArenaMark kept = encoder->kept.top, scratch = encoder->scratch.top;
+    size_t most = splitting.rows ? SIZE_MAX : MAX(splitting.most_values / 4, 2 * RECORD_VALUES);
+    for (;;) {
+        Split split = scan_all(encoder, &splitting, scanned);
+        size_t longest = MAX(scanned->skeletons.slot_count, split.records);
+        if (longest <= most) {
+            size_t longest_column = place_all(encoder, &splitting, scanned);
+            longest = MAX(longest, longest_column);
+        }
+        if (longest <= most)
+            return split;
+        splitting.most_values = (scanned->value_count + split.records) / (longest / most + 1) + 1;
+        release_to(&encoder->kept, kept);
+        release_to(&encoder->scratch, scratch);
+    }
+}
+
+/* In kept memory. */
+static Values *deal_values(Encoder *encoder, const Scanned *scanned, const Values *records) {
+    uint32_t column_count = scanned->column_count;
     const uint32_t *first_slots = scanned->first_slots, *slot_columns = scanned->slot_columns;
-    Values *columns = TAKE_ZEROED(&encoder->kept, Values, column_count);
-    for (size_t i = 0; i < scanned->skeletons.count; i++)
-        for (uint32_t slot = first_slots[i]; slot < first_slots[i + 1]; slot++)
-            columns[slot_columns[slot]].count += scanned->skeletons.uses[i];
+    Values *columns = TAKE(&encoder->kept, Values, column_count);
     Cell *restrict cells = TAKE(&encoder->kept, Cell, scanned->value_count);
     uint32_t *restrict rows = TAKE(&encoder->kept, uint32_t, scanned->value_count);
     uint32_t *restrict next = TAKE(&encoder->scratch, uint32_t, column_count);
     for (size_t i = 0, at = 0; i < column_count; at += columns[i++].count) {
-        columns[i] = (Values){records->text, cells + at, rows + at, columns[i].count};
+        columns[i] = (Values){records->text, cells + at, rows + at, scanned->counts[i]};
         next[i] = (uint32_t)at;
     }
     const Cell *value = scanned->values;
@@ -211,7 +246,7 @@ Split write_parts(Encoder *encoder, const Splitting *splitting) {
     ArenaMark mark = encoder->scratch.top;
     bool is_root = !splitting->rows;
     Scanned scanned;
-    Split split = scan_all(encoder, splitting, &scanned);
+    Split split = scan_and_place(encoder, *splitting, &scanned);
     Values records = {splitting->text, NULL, splitting->rows, split.records};
     if (is_root) {
         uint32_t *rows = TAKE(&encoder->kept, uint32_t, split.records);
@@ -220,10 +255,8 @@ Split write_parts(Encoder *encoder, const Splitting *splitting) {
         records.rows = rows;
     }
     uint32_t template_count = (uint32_t)scanned.skeletons.count;
-    scanned.slot_columns = TAKE(&encoder->scratch, uint32_t, scanned.skeletons.slot_count);
-    uint32_t count =
-        place_slots(encoder, &scanned.skeletons, splitting->syntax, is_root, scanned.slot_columns);
-    Values *columns = deal_values(encoder, &scanned, &records, count);
+    uint32_t count = scanned.column_count;
+    Values *columns = deal_values(encoder, &scanned, &records);
     Note *notes = is_root ? TAKE_ZEROED(&encoder->kept, Note, count) : NULL;
     Coded *coded = TAKE(&encoder->kept, Coded, count + 1);
     coded[0] = (Coded){.known = {split.records, records.rows, scanned.order, NULL, template_count}};
