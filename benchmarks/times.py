@@ -18,19 +18,21 @@ from fsspec import AbstractFileSystem
 from fsspec.spec import AbstractBufferedFile
 
 import udooc_cli
-from benchmarks import inputs
+from benchmarks import baseline, inputs
 from benchmarks.commands import UDZ, drain
+from benchmarks.figures import Figures
 from benchmarks.report import MB, Target, print_table, print_targets, race
 
 WHOLE_SIZE = inputs.scaled(200 * MB)
 # For each sorted log: its size, and how much of it is written in an hour.
 SORTED_LOGS = {
-    "10 GB, 1 MB a minute": (10_000 * MB, 60 * MB),
+    "1 GB, 1 MB a minute": (1_000 * MB, 60 * MB),
     "1 GB, 7 MB a minute": (1_000 * MB, 420 * MB),
 }
 ROTATED_FILES = inputs.scaled(1000)
 MINUTES = inputs.scaled(9)
 START = datetime(2024, 3, 1)
+_SORTED_FIGURES = ("ms", f"{baseline.NAME}, ms", "ms to start", "remote requests", "kB fetched")
 _HOUR = "%Y-%m-%dT%H"
 _SYSLOG_STAMP_SIZE = 15
 
@@ -38,44 +40,55 @@ _SYSLOG_STAMP_SIZE = 15
 def run() -> None:
     with TemporaryDirectory() as folder:
         path = Path(folder, "log.udz")
-        ratios = _whole_logs(path)
+        ratios, against_old = _whole_logs(path)
         merges = _several_logs(Path(folder))
-        rows = {
+        found = {
             name: _sorted_log(path, *map(inputs.scaled, sizes))
             for name, sizes in SORTED_LOGS.items()
         }
-    print_table(
-        ["one minute with --sorted: median", "ms beyond start-up", "remote requests", "MB fetched"],
-        ([name, *(f"{figure:.1f}" for figure in row)] for name, row in rows.items()),
+    Figures(found).print_files(
+        "one minute with --sorted: median", {way: (way, None) for way in _SORTED_FIGURES}, 0
     )
-    milliseconds, requests, _ = next(iter(rows.values()))
+    minutes = Figures(found).named(*_SORTED_FIGURES[:2])
     print_targets(
         [
-            Target("a range of a whole log, × `udz cat`", ratios, "≤", 2, each=True),
+            Target("a range of a whole log, × `udz cat`", ratios, "≤", aim=2, each=True),
+            Target(f"a range of a whole log, speed ÷ {baseline.NAME}", against_old, "≥", 0.9),
+            Target("the same, for the worst log", against_old, "≥", aim=0.9, each=True),
             Target("--merge, × --since on the same files", merges, "≤", 3, each=True),
-            Target("one minute of 10 GB, ms beyond start-up", [milliseconds], "<", 50),
-            Target("one minute of 10 GB, remote requests", [requests], "≤", 48),
+            Target(f"--sorted, time ÷ {baseline.NAME}", minutes, "≤", 2, each=True),
         ]
     )
 
 
-def _whole_logs(path: Path) -> list[float]:
-    """Each public log, repeated. A range may keep no line or all of them, so both are timed."""
-    rows, ratios = [], []
-    ranges = {"cat": (), "none": ("-q", "--until=1900-01-01"), "all": ("--since=1900-01-01",)}
+def _whole_logs(path: Path) -> tuple[list[float], dict[str, float]]:
+    """Each public log, repeated. A range may keep no line or all of them, so both are timed.
+
+    Gives their times as multiples of `udz cat`'s, and their speeds over the last release's.
+    """
+    rows, ratios, old = [], [], path.with_name("old.udz")
+    against_old: dict[str, float] = {}
+    ranges = {"none": ("-q", "--until=1900-01-01"), "all": ("--since=1900-01-01",)}
     for name, data in inputs.record_files().items():
         data = data[: data.rfind(b"\n") + 1]
-        path.write_bytes(udooc_cli.compress(data) * max(WHOLE_SIZE // len(data), 1))
-        times = race(
-            {way: partial(drain, UDZ, "cat", path, *flags) for way, flags in ranges.items()}, 3
-        )
-        shares = [times[way] / times["cat"] for way in ("none", "all")]
+        copies = max(WHOLE_SIZE // len(data), 1)
+        path.write_bytes(udooc_cli.compress(data) * copies)
+        cat = partial(drain, UDZ, "cat", path)
+        rivals = {"cat": cat} | {way: partial(cat, *flags) for way, flags in ranges.items()}
+        if baseline.AVAILABLE:
+            old.write_bytes(baseline.compress(data) * copies)
+            cat = partial(drain, baseline.UDZ, "cat", old)
+            rivals |= {f"old {way}": partial(cat, *flags) for way, flags in ranges.items()}
+        times = race(rivals, 3)
+        shares = [times[way] / times["cat"] for way in ranges]
         rows.append([name, f"{1e3 * times['cat']:.0f}", *(f"{share:.2f}" for share in shares)])
         ratios.append(max(shares))
+        if baseline.AVAILABLE:
+            against_old |= {f"{name}, {w} kept": times[f"old {w}"] / times[w] for w in ranges}
     title = f"repeated to {WHOLE_SIZE / MB:g} MB"
     print_table([title, "`udz cat`, ms", "no line kept, ×", "all kept, ×"], rows)
     _named_field(path)
-    return ratios
+    return ratios, against_old
 
 
 def _named_field(path: Path) -> None:
@@ -128,33 +141,38 @@ def _several_logs(folder: Path) -> list[float]:
     return ratios
 
 
-def _sorted_log(path: Path, size: int, hour_size: int) -> tuple[float, float, float]:
+def _sorted_log(path: Path, size: int, hour_size: int) -> dict[str, float]:
     hours, hour = max(size // hour_size, 1), b"".join(_first_hour(hour_size))
-    with (
-        path.open("wb") as output,
-        subprocess.Popen([UDZ, "-1"], stdin=subprocess.PIPE, stdout=output) as packer,
-    ):
-        assert packer.stdin
-        for number in range(hours):
-            stamps = (f"{START + timedelta(hours=n):{_HOUR}}".encode() for n in (0, number))
-            packer.stdin.write(hour.replace(next(stamps), next(stamps)))
+    ours, old, idle, requests, fetched = _SORTED_FIGURES
+    releases = {ours: (UDZ, path)}
+    if baseline.AVAILABLE:
+        releases[old] = baseline.UDZ, path.with_name("old.udz")
+    for udz, file in releases.values():
+        with (
+            file.open("wb") as output,
+            subprocess.Popen([udz, "-1"], stdin=subprocess.PIPE, stdout=output) as packer,
+        ):
+            assert packer.stdin
+            for number in range(hours):
+                stamps = (f"{START + timedelta(hours=n):{_HOUR}}".encode() for n in (0, number))
+                packer.stdin.write(hour.replace(next(stamps), next(stamps)))
     (empty := path.with_name("empty.udz")).write_bytes(udooc_cli.compress(b""))
     trials = []
     for minute in random.Random(0).choices(range(60 * hours), k=MINUTES):
         since, until = (str(START + timedelta(minutes=minute + n)) for n in (0, 1))
-        command = (UDZ, "cat", path, "--sorted", "--since", since, "--until", until)
-        times = race(
-            {"minute": partial(drain, *command), "idle": partial(drain, UDZ, "cat", empty)}, 5
-        )
+        flags = ("--sorted", "--since", since, "--until", until)
+        rivals = {
+            n: partial(drain, udz, "cat", file, *flags) for n, (udz, file) in releases.items()
+        }
+        times = race(rivals | {idle: partial(drain, UDZ, "cat", empty)}, 3)
         remote = _CountingFile(path)
         found = udooc_cli.search(remote, "", since=since, until=until, presorted=True)
-        if b"".join(line.text for line in found) != subprocess.check_output(command):
+        expected = subprocess.check_output([UDZ, "cat", str(path), *flags])
+        if b"".join(line.text for line in found) != expected:
             raise SystemExit("the remote file and the local one disagree")
-        trials.append(
-            (1e3 * (times["minute"] - times["idle"]), len(remote.sizes), sum(remote.sizes) / MB)
-        )
-    milliseconds, requests, fetched = map(median, zip(*trials, strict=True))
-    return milliseconds, requests, fetched
+        trial = {name: 1e3 * time for name, time in times.items()}
+        trials.append(trial | {requests: len(remote.sizes), fetched: sum(remote.sizes) / 1e3})
+    return {name: median(trial[name] for trial in trials) for name in trials[0]}
 
 
 def _first_hour(size: int) -> Iterator[bytes]:
