@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 _MAGIC = b"\x28\xb5\x2f\xfd"
+_SINGLE_SEGMENT = 32
 # Text comes out of zstd in parts of this size, which stay in the cache until they are placed.
 _PART_SIZE = 1 << 18
 _LEAST_WINDOW_BITS = 17
@@ -48,6 +49,10 @@ def frame_parts(frame: memoryview, size: int) -> Iterator[bytes]:
 
     if frame[: len(_MAGIC)] != _MAGIC:
         raise FormatError("a zstd frame is missing")
+    # zstd applies its own limit only if the text does not fit its first buffer.
+    states_window = len(frame) > 5 and not frame[4] & _SINGLE_SEGMENT
+    if states_window and frame[5] > 8 * (window_bits(size) - 10):
+        raise FormatError("a zstd frame asks for too large a window")
     limit: dict[int, int] = {zstd.DecompressionParameter.window_log_max: window_bits(size)}
     decompressor = zstd.ZstdDecompressor(options=limit)
     try:

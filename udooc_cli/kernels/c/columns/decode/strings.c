@@ -75,8 +75,8 @@ typedef struct {
     size_t bytes, sign_count;
 } PackedList;
 
-static void read_list_head(Decoder *decoder, PackedList *list) {
-    list->count = read_at_most(decoder, decoder->values_left);
+static void read_list_head(Decoder *decoder, PackedList *list, size_t most) {
+    list->count = read_at_most(decoder, most);
     list->sign_bits = (unsigned)read_bits(decoder, 3);
     require(decoder, list->sign_bits >= 1 && list->sign_bits <= MAX_SIGN_BITS, BAD_STRINGS);
     for (unsigned i = 0; i < 1u << list->sign_bits; i++)
@@ -166,7 +166,7 @@ void read_packed(Decoder *decoder, Column *column) {
     BitReader resume = decoder->at.bits;
     decoder->at.bits = decoder->lists[decoder->at.list++];
     PackedList list;
-    read_list_head(decoder, &list);
+    read_list_head(decoder, &list, column->known.count);
     require(decoder, list.count == column->known.count, BAD_STRINGS);
     Cell *words = TAKE(&decoder->kept, Cell, list.count);
     size_t odd_start = decoder->at.string_at, odd_count = 0;
@@ -202,7 +202,7 @@ static void visit_lists(Decoder *decoder, void *argument) {
         ArenaMark mark = decoder->scratch.top;
         decoder->at.bits = decoder->lists[i];
         PackedList list;
-        read_list_head(decoder, &list);
+        read_list_head(decoder, &list, decoder->values_left);
         spend_values(decoder, list.count);
         require(decoder, (total += list.bytes) <= decoder->text_bytes, BAD_TEXT_SIZE);
         uint8_t used[sizeof list.signs + sizeof list.pattern];
