@@ -156,8 +156,10 @@ static PyObject *bind_give_years(PyObject *module, PyObject *args) {
     if (room)
         WITHOUT_GIL(give_years(stamps_in(stamps), &years, out));
     Py_DECREF(stamps.view);
-    return room ? Py_BuildValue("Ny#", room, (char *)&years.state, (Py_ssize_t)sizeof years.state)
-                : NULL;
+    if (!room)
+        return NULL;
+    return Py_BuildValue("NN", room,
+                         PyBytes_FromStringAndSize((char *)&years.state, sizeof years.state));
 }
 
 static PyObject *bind_extent_of(PyObject *module, PyObject *args) {
