@@ -40,6 +40,22 @@ UDZ_WORDS = {
     "hole": "hole has no codeword",
     "step": "does not fit its register",
     "shape": "does not fit its hole",
+    "zstd": "zstd frame",
+    "column table": "its table (states|has)|more newlines than bytes",
+    "packing": "strings are not of their stated length|invalid head",
+    "limit": "a count is past the limits",
+    "sequence": "sequence of integers is invalid",
+    # The C reads zeros past the end of a bit stream, and fails some later check.
+    "bits": "sequence of integers|follows the last column|strings do not fit",
+    "choice": "unknown form|cannot be worked out",
+    "form": "unknown form, or lies too deep",
+    "ids": "cannot be worked out from their codes",
+    "parent": "parent that cannot serve",
+    "number": "invalid shape, or does not fit it",
+    "strings": "strings do not fit their columns",
+    "directory": "where the directory says",
+    "text size": "columns do not decode to the stated length",
+    "body end": "follows the last column",
 }
 
 

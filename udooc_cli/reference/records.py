@@ -8,7 +8,14 @@ from .basics import MIB, Reader, ceiling, integers, require
 from .checksums import crc32c, interleaved, unseal
 
 MARKER = b"\xc1\xf8\xf8\xc1"
-STORED, GROUPS, PHRASES, END, FIELDS, PARITY = range(6)
+STORED, GROUPS, PHRASES, END, FIELDS, PARITY, COLUMNS, ZSTD = range(8)
+KINDS = {
+    1: (STORED, GROUPS, PHRASES, END),
+    2: (STORED, GROUPS, PHRASES, END, FIELDS),
+    3: (STORED, GROUPS, PHRASES, END, COLUMNS, ZSTD),
+}
+# The kinds whose spans do not decode by themselves.
+WITHOUT_SPAN_TEXT = (FIELDS, COLUMNS, ZSTD)
 SPAN = 4096
 
 
@@ -39,6 +46,9 @@ class Record(NamedTuple):
     line_counts: list[int]
     payload: bytes
 
+    def unmasked(self) -> bytes:
+        return self.payload.translate(bytes(byte ^ self.header.parameter for byte in range(256)))
+
 
 def read_record(reader: Reader, version: int, tag: int | None, offset: int) -> Record:
     """`tag` and `offset` are what the stream so far calls for. Its first record sets the tag."""
@@ -52,7 +62,7 @@ def read_record(reader: Reader, version: int, tag: int | None, offset: int) -> R
     table = reader.take(h.table_size)
     crcs = reader.take(list_size)
     extents = reader.take(list_size if h.kind in (GROUPS, PHRASES) else 0)
-    line_counts = reader.take(list_size if version == 2 and h.kind != FIELDS else 0)
+    line_counts = reader.take(list_size if version > 1 and h.kind not in WITHOUT_SPAN_TEXT else 0)
     payload = reader.take(h.payload_size)
     metadata = table + crcs + extents + line_counts
     parity = metadata_parity(metadata, h, version)
@@ -67,15 +77,15 @@ def read_record(reader: Reader, version: int, tag: int | None, offset: int) -> R
 
 def check_header(h: Header, version: int) -> None:
     require(h.marker == MARKER, "marker: a record does not start with it")
-    require(h.kind <= (END if version == 1 else FIELDS), "kind: it is unknown in this version")
+    require(h.kind in KINDS[version], "kind: it is unknown in this version")
     require(h.flags == version - 1, "flags: a record's do not match the stream's version")
     if h.kind == GROUPS:
         require(1 <= h.parameter <= 8, "header: the group size is not 1 to 8")
-    elif version == 2 and h.kind in (PHRASES, END):
+    elif version > 1 and h.kind in (PHRASES, END):
         require(h.parameter <= 1, "header: parameter is not 0 or 1")
-    elif h.kind != STORED:
+    elif h.kind not in (STORED, COLUMNS, ZSTD):
         require(h.parameter == 0, "header: parameter is not 0")
-    if h.kind in (STORED, END):
+    if h.kind in (STORED, END, COLUMNS, ZSTD):
         require(h.uw_bits == 0, "unique word: this kind of record has none")
     else:
         require(2 <= h.uw_bits <= 16, "unique word: it does not have 2 to 16 bits")
@@ -100,13 +110,17 @@ def check_sizes(h: Header, version: int) -> None:
     require(coded_size <= h.data_size + 4096, "header: a coded block is too large for its data")
     if h.kind == FIELDS:
         require(h.data_size <= 1020 * coded_size, "header: a field block expands too far")
+    elif h.kind in (COLUMNS, ZSTD):
+        require(h.table_size == (4 if h.kind == ZSTD else 15), "header: table_size is wrong")
+        require(h.kind == ZSTD or h.data_size <= 16 * MIB, "header: a column block is too large")
+        require(h.data_size <= 32_768 * h.payload_size, "header: a block expands too far")
     else:
         codewords = 8 * h.payload_size // h.uw_bits
         require(h.data_size <= 255 * codewords, "header: the payload is too small for data_size")
 
 
 def metadata_parity(metadata: bytes, h: Header, version: int) -> bytes:
-    rows = 4 if h.kind == FIELDS else 8
+    rows = 4 if h.kind in WITHOUT_SPAN_TEXT else 8
     lanes = ceiling(len(metadata), 255 - rows)
     if len(metadata) + h.payload_size >= 500_000 and (version == 1 or h.kind in (GROUPS, PHRASES)):
         lanes = max(lanes, ceiling(min(len(metadata), 4096), 4))

@@ -13,12 +13,20 @@ REACH = 36  # the bytes after a span that its last codeword may need
 def decode_spans(record: Record) -> list[bytes]:
     """What each span decodes to."""
     h = record.header
-    extents = [(extent & 0xFFFFFF, extent >> 24) for extent in record.extents]
-    require(sum(n for n, _ in extents) == h.data_size, "extents: they do not add up to data_size")
     in_strips = h.kind == PHRASES and h.parameter == 1
-    table = read_table(record.table, h.unique_word, h.data_size, in_strips)
+    return spans_of(
+        record.table, record.extents, record.payload, h.unique_word, h.data_size, in_strips
+    )
+
+
+def spans_of(
+    packed_table: bytes, span_list: list[int], payload: bytes, uw: str, size: int, in_strips: bool
+) -> list[bytes]:
+    extents = [(extent & 0xFFFFFF, extent >> 24) for extent in span_list]
+    require(sum(n for n, _ in extents) == size, "extents: they do not add up to data_size")
+    table = read_table(packed_table, uw, size, in_strips)
     return [
-        decode_span(table, record.payload[SPAN * s : SPAN * (s + 1) + REACH], length, phase)
+        decode_span(table, payload[SPAN * s : SPAN * (s + 1) + REACH], length, phase)
         for s, (length, phase) in enumerate(extents)
     ]
 

@@ -7,7 +7,19 @@ from collections.abc import Iterator
 from .basics import MIB, Reader, require
 from .checksums import unseal
 from .frames import decode_field_block
-from .records import END, FIELDS, PARITY, SPAN, STORED, Record, read_parity_record, read_record
+from .packing import decode_column_block, decode_zstd_block
+from .records import (
+    COLUMNS,
+    END,
+    FIELDS,
+    PARITY,
+    SPAN,
+    STORED,
+    ZSTD,
+    Record,
+    read_parity_record,
+    read_record,
+)
 from .spans import decode_spans
 
 MAGIC = b"\x89UDZ"
@@ -34,14 +46,14 @@ def decode_blocks(file: bytes) -> Iterator[bytes]:
 def read_stream(reader: Reader) -> Iterator[bytes]:
     stripe_start = reader.position
     _, version, flags = struct.unpack("<4sBB", unseal(reader.take(14), "a stream header"))
-    require(version in (1, 2), "version: it is not 1 or 2")
+    require(version in (1, 2, 3), "version: it is not 1, 2 or 3")
     require(flags == 0, "flags: a stream header's are not 0")
     entries: list[Entry] = []
     offset, crc, tag, last_block = 0, 0, None, 0  # the last is where it starts in its stripe
     while True:
         start = reader.position
         if reader.peek(5)[4:] == bytes([PARITY]):
-            require(version == 2, "kind: version 1 has no parity records")
+            require(version > 1, "kind: version 1 has no parity records")
             end_stripe(reader, stripe_start, last_block)
             entries.append((reader.position - start, 0, 0))
             stripe_start, last_block = reader.position, 0
@@ -69,10 +81,14 @@ def end_stripe(reader: Reader, stripe_start: int, last_block: int) -> None:
 def decode_block(record: Record) -> bytes:
     h = record.header
     if h.kind == STORED:
-        data = record.payload.translate(bytes(byte ^ h.parameter for byte in range(256)))
+        data = record.unmasked()
         spans = [data[start : start + SPAN] for start in range(0, len(data), SPAN)]
     elif h.kind == FIELDS:
         data, spans = decode_field_block(record), []
+    elif h.kind == COLUMNS:
+        data, spans = decode_column_block(record), []
+    elif h.kind == ZSTD:
+        data, spans = decode_zstd_block(record), []
     else:
         spans = decode_spans(record)
         data = b"".join(spans)
