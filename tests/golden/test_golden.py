@@ -71,5 +71,6 @@ def test_the_documents_worked_examples_are_golden_files():
     document = (ROOT / "docs" / "format.md").read_text(encoding="utf-8")
     listings = re.findall(r"```hex\n(.*?)```", document, re.DOTALL)
     assert [bytes.fromhex(re.sub("#.*", "", listing)) for listing in listings] == [
-        load(f"intact/{name}.udz") for name in ("example", "v2-example-fields", "v2-example-parity")
+        load(f"intact/{name}.udz")
+        for name in ("example", "v3-example-columns", "v2-example-fields", "v2-example-parity")
     ]

@@ -1,7 +1,4 @@
-"""The reference decoder: on fresh output of every kind, and as a script that stands alone.
-
-It implements formats 1 and 2 and nothing more, so what it reads, udz 2.0 reads too.
-"""
+"""The reference decoder: on fresh output of every kind, and as a script that stands alone."""
 
 import ast
 import random
@@ -33,7 +30,7 @@ def many_words():
 def kinds_in(file):
     headers = [block.header for block in blocks_of(file)]
     kinds = {
-        "columns" if (h.layout.name, h.parameter) == ("phrases", 1) else KIND_NAMES[h.kind]
+        "strips" if (h.layout.name, h.parameter) == ("phrases", 1) else KIND_NAMES[h.kind]
         for h in headers
     }
     return kinds | ({"parity"} if stripes_of(file) else set())
@@ -48,7 +45,7 @@ def assert_read(data, kinds, *level, **options):
 @pytest.mark.parametrize("level", [1, 6, 9])
 @pytest.mark.parametrize("make", [records.log, records.table, records.json_lines])
 def test_fresh_records(make, level):
-    assert_read(make(1500), set(), level)
+    assert_read(make(1500), {"columns"}, level)
 
 
 @pytest.mark.parametrize("name", ["log", "log-blocks", "ids-table", "utf-16", "after-prose"])
@@ -67,8 +64,9 @@ FRESH = {
     "stored, with a mask": (lambda: noise(5000) + MARKER, {}, {"stored"}),
     "groups": (lambda: BOOK, {"group": 2}, {"groups"}),
     "a UW that overlaps itself": (lambda: BOOK, {"uw": "0101"}, {"phrases"}),
-    "a table in columns": (many_words, {"parity": 0}, {"columns"}),
+    "a table in strips": (many_words, {"parity": 0, "uw": "0001"}, {"strips"}),
     "stack traces": (lambda: records.with_stack_traces(records.log(5000)), {}, set()),
+    "far repeats": (lambda: noise(5000) * 9, {}, {"zstd"}),
     "many blocks": (lambda: BOOK + noise(4000), {"block_size": 2000}, {"stored"}),
     "much parity": (lambda: BOOK, {"parity": 25}, {"parity"}),
 }
@@ -87,7 +85,9 @@ def test_several_fresh_stripes():
     assert reference.decode(file) == data
 
 
-@pytest.mark.parametrize("name", ["example", "v2-example-fields", "v2-example-parity"])
+@pytest.mark.parametrize(
+    "name", ["example", "v2-example-fields", "v2-example-parity", "v3-example-columns"]
+)
 def test_no_damage_passes(name):
     file = (INTACT / f"{name}.udz").read_bytes()
     for at in range(len(file)):
