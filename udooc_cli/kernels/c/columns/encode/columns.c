@@ -200,6 +200,8 @@ static WordForm choose_word_form(Encoder *encoder, const Values *words, const Nu
     for (size_t i = 0; i < (encoder->is_trial ? MIN(syntax_count, 2) : syntax_count); i++) {
         rival = (WordForm){PARTS, .syntax = syntaxes[i]};
         Price price = form_price(encoder, &sample, &rival);
+        /* Its templates are much of a small sample's price, and will mostly serve the rest too. */
+        price -= syntaxes[i].kind == RUNNING_TEXT && 4 * wanted < count ? price / 6 : 0;
         if (price < least)
             best = rival, least = price;
     }
