@@ -17,10 +17,11 @@ uint64_t joined_size(Decoder *decoder, const Layout *layout) {
             fixed += layout->slots[slot].tail.size;
         bytes += fixed * template->uses;
     }
-    for (const Column *column = layout->columns; column < layout->columns + layout->column_count;
-         column++)
+    for (size_t number = 0; number < layout->column_count; number++) {
+        const Column *column = &layout->columns[number];
         for (size_t i = 0; i < column->known.count; i++)
             bytes += column->words[column->known.ids ? column->known.ids[i] : i].size;
+    }
     return bytes;
 }
 
