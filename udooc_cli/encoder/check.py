@@ -48,3 +48,6 @@ def _compare(draft: Draft, data: memoryview) -> None:
         crc = _native.join_crc32(crc, run_crc, contents.size_of(run))
     if crc != header.data_crc:
         raise FormatError("its checksum is wrong")
+    lines_before = contents.lines_before()
+    if lines_before and lines_before[-1] != draft.line_count:
+        raise FormatError("its count of lines is wrong")
