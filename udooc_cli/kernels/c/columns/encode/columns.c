@@ -156,7 +156,7 @@ static Price form_price(Encoder *encoder, const Values *sample, const WordForm *
 
 /* Text gains more from its length than any other form does, so the others must win by a margin. */
 static WordForm choose_word_form(Encoder *encoder, const Values *words, const NumberStyle *style) {
-    WordForm best = {STRINGS}, rival = {STRINGS},
+    WordForm best = {.form = STRINGS}, rival = best,
              numbers = {NUMBERS, .style = style ? *style : (NumberStyle){0}};
     size_t bytes = total_bytes(words), count = words->count;
     if (count < LEAST_TRIED_VALUES || bytes < LEAST_TRIED_BYTES / (encoder->is_trial ? 2 : 1))

@@ -10,7 +10,7 @@
  *   columns.c    chooses each column's form
  *   ids.c, numbers.c, strings.c   choose and write the details of the forms
  *   sampling.c   nominates parents
- *   sequences.c  writes integers in the paper's code
+ *   sequences.c, rankings.c       write integers in the paper's code
  *
  * Prices are integers, and the hash tables' key never decides an order, so the output is the same
  * on every machine. */
