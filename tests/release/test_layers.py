@@ -71,11 +71,11 @@ def test_decoders_and_filters_are_listed_before_the_encoder():
     assert set(C_LAYERS[C_LAYERS.index("grammar") :]) == {*encoder, "bindings"}
 
 
-def test_the_two_kinds_of_block_do_not_include_each_other():
+def test_the_kinds_of_block_do_not_include_each_other():
     for name, headers in INCLUDES.items():
         for header in headers:
             tops = {name.partition("/")[0], header.partition("/")[0]}
-            assert tops != {"phrases", "fields"}, (name, header)
+            assert len(tops & {"phrases", "fields", "columns"}) < 2, (name, header)
 
 
 def test_no_header_includes_itself_by_way_of_others():
