@@ -16,6 +16,7 @@ import re
 import subprocess
 import tempfile
 import time
+from collections import Counter
 from contextlib import redirect_stderr
 from functools import cache
 from pathlib import Path
@@ -24,6 +25,7 @@ import pytest
 
 import udooc_cli
 from support import field_files, records
+from support.column_cases import VALID
 from support.texts import noise, prose
 from udooc_cli.cli.main import _dispatch
 from udooc_cli.cli.messages import Failure
@@ -40,6 +42,18 @@ ShouldFail = ctypes.CFUNCTYPE(
 FAILED = set()
 
 
+def code_of(function):
+    """Its offsets in the extension."""
+    symbols = subprocess.check_output(["nm", "--print-size", _native.__file__], text=True)
+    start, size = (int(n, 16) for n in re.findall(rf"(\w+) (\w+) \w {function}\n", symbols)[0])
+    return range(start, start + size)
+
+
+# Column blocks take thousands of arrays from arenas, and all those fail by the same jump. So they
+# are sampled: for each way into the C, the first fails, then the second, the fourth and so on.
+ARENA = code_of("take_bytes")
+
+
 def wait_for_workers():
     """A worker may outlast its job for a moment, and hold its memory until then."""
     while _thread._count():
@@ -48,12 +62,14 @@ def wait_for_workers():
 
 def run_failing_one(job):
     """The job's result or MemoryError, and whether a new allocation was found to fail."""
-    visited, failed_before = set(), len(FAILED)
+    visits, failed_before = Counter(), len(FAILED)
 
     def should_fail(calls, count, is_growth):
-        path = tuple(calls[:count]), is_growth
-        allocation = (*path, path in visited)
-        visited.add(path)
+        chain = tuple(calls[:count])
+        depth = next((at + 1 for at, call in enumerate(chain) if call in ARENA), 0)
+        path = (*chain[:depth], chain[-1]) if depth else chain, is_growth
+        allocation = (*path, visits[path].bit_length() if depth else visits[path] > 0)
+        visits[path] += 1
         is_new = allocation not in FAILED
         FAILED.add(allocation)
         return is_new
@@ -88,7 +104,7 @@ def fail_each_allocation(job):
 
 
 def many_words():
-    """So many that the table is written in columns."""
+    """So many that the table is written in strips."""
     chance = random.Random(0)
     words = [bytes(chance.choices(b"abcdefghiklmnoprstu", k=6)) for _ in range(24_000)]
     return b" ".join(chance.sample(words * 4, k=4 * len(words)))
@@ -102,6 +118,7 @@ TEXTS = {
     "UTF-16": lambda: records.table(300).decode().encode("utf-16"),
     "addresses": lambda: b"".join(b"%d,/shop/%d/cart/%d\n" % (n, n * n, 7 * n) for n in range(900)),
     "noise": lambda: noise(20_000),
+    "ids": lambda: b"".join(b"%032x,%d\n" % (7**n % 2**128, n) for n in range(50, 400)),
     "long log": lambda: records.log(3500),
     "changing": lambda: prose(150_000) + records.json_lines(1200),
     "many words": many_words,
@@ -116,14 +133,28 @@ def round_trip(text, **options):
 
 
 @pytest.mark.parametrize("level", [1, 6, 9])
-@pytest.mark.parametrize("name", ["prose", "log", "table", "json", "UTF-16", "addresses", "noise"])
+@pytest.mark.parametrize("name", ["prose", "noise"])
 def test_small_texts(name, level):
     round_trip(text_of(name), level=level)
 
 
+@pytest.mark.parametrize("name", ["log", "table", "json", "UTF-16", "addresses", "ids"])
+def test_column_blocks(name):
+    round_trip(text_of(name))
+
+
+def test_part_of_a_column_block():
+    packed, lines = packed_of("ids"), text_of("ids").splitlines(keepends=True)
+    found = fail_each_allocation(lambda: [*udooc_cli.search(io.BytesIO(packed), b"abc", threads=1)])
+    assert [line.text for line in found] == [line for line in lines if b"abc" in line]
+    block, indexes = VALID["directory"][0], bytes(4)
+    opened = (block.body, block.strings, block.size)
+    assert fail_each_allocation(lambda: _native.column_cells(opened, 44, indexes, 2)) == b"a\n"
+
+
 @pytest.mark.parametrize(("name", "level"), [("long log", 1), ("changing", 3), ("many words", 1)])
 def test_large_texts(name, level):
-    """These make lists grow, blocks split and tables go into columns."""
+    """These make lists grow, blocks split and tables go into strips."""
     round_trip(text_of(name), level=level)
 
 

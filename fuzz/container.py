@@ -9,12 +9,14 @@ import io
 import sys
 import warnings
 from contextlib import suppress
+from itertools import islice
 
 import atheris
 
 with atheris.instrument_imports(include=["udooc_cli"]):
     from udooc_cli.api.file import UdzFile
     from udooc_cli.api.memory import Decompressor, decompress
+    from udooc_cli.api.searching import search
     from udooc_cli.archive.checking import is_intact, repair
     from udooc_cli.archive.sources import FileSource
     from udooc_cli.container.headers import END, HEADER_SIZE, MARKER, parse_header
@@ -28,7 +30,7 @@ with atheris.instrument_imports(include=["udooc_cli"]):
     from udooc_cli.damage.recover import Recovery
     from udooc_cli.errors import UdzError
     from udooc_cli.kernels import _native
-    from udooc_cli.kinds import frames, phrases, salvage, stored  # noqa: F401
+    from udooc_cli.kinds import columns, frames, phrases, salvage, stored, zstd  # noqa: F401
     from udooc_cli.threads.pool import Pool
 
 MAX_OUTPUT = 1 << 20
@@ -66,7 +68,7 @@ def with_valid_checksums(file, *, sections):
 
 
 def with_parity(file):
-    """If it ends with an end record of version 2, that then announces a parity record."""
+    """If it ends with an end record of version 2 or later, that then announces a parity record."""
     with suppress(UdzError):
         end = parse_header(file[-HEADER_SIZE:][::-1])
         if end and end.kind == END and end.version > 1 and end.record_size <= len(file):
@@ -105,6 +107,11 @@ def read_the_end(file):
         return reader.read(100)
 
 
+def find_lines(file):
+    """A search trusts a column block's flags, so only its failures are of interest."""
+    return list(islice(search(io.BytesIO(file), b"bead", threads=1), 9))
+
+
 def recover(file):
     pieces = []
     recovery = Recovery(FileSource(io.BytesIO(file)), MAX_OUTPUT)
@@ -138,6 +145,7 @@ def test_one_input(data):
     readers = (read_whole, read_in_pieces, read_the_end, recover)
     whole, first_stream, end, recovered = (result_of(read, file) for read in readers)
     if whole is not None:
+        result_of(find_lines, file)
         assert first_stream is None or whole.startswith(first_stream)
         assert end in (None, whole[-100:])
         assert recovered in (None, whole)

@@ -11,11 +11,14 @@ from types import SimpleNamespace
 
 from udooc_cli import compress
 from udooc_cli.encoder.phrases import learn_phrases
+from udooc_cli.encoder.tuning import COLUMN_EFFORTS
 from udooc_cli.kernels import _native
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
 field_files = import_module("support.field_files")
+column_cases = import_module("support.column_cases")
+records = import_module("support.records")
 ENCODE, NAMED_UW, IN_COLUMNS = 240, 2, 1
 # The first byte of an input, whose bits container.py names.
 CONTAINER_SWITCHES = (0, 1, 3, 12, 16, 48)
@@ -45,6 +48,22 @@ def field_inputs():
             if size < 1 << 16 and len(table) + len(payload) < 11_000:
                 head = struct.pack("<BBHHH", len(uw) - 3, padding, len(table), size, state)
                 yield head + table + payload
+
+
+def column_inputs():
+    """Texts to encode under each syntax, the blocks that they become, and the crafted blocks."""
+    texts = [make(n) for make in (records.log, records.table, records.json_lines) for n in (9, 60)]
+    texts += [records.awkward_records(random.Random(seed))[:3000] for seed in range(24)]
+    texts += [b'a,"b""\n",c\r\n1,,"2"\n\n' * 40, records.table(20).decode().encode("utf-16")]
+    blocks = [(each.body, each.strings, each.size) for each, _ in column_cases.VALID.values()]
+    for text, kind in product(texts, range(5)):
+        yield bytes([ENCODE, 8, kind, 0, 23, 2, 0x21, 0xF4]) + text
+        if not _native.needs_escapes(text):
+            syntax, effort = (kind, ord(",") * (kind == 1), kind // 3), COLUMN_EFFORTS[9].for_c
+            _, body, strings, *_ = _native.encode_columns(text, 0, syntax, effort, 1 << 20, 0)
+            blocks.append((body, strings, len(text)))
+    for body, strings, size in blocks:
+        yield struct.pack("<2xHHBB", len(body), size - 1, 0x21, 0xF4) + body + strings
 
 
 def container_inputs():
@@ -85,6 +104,7 @@ def cut_inputs():
 for name, inputs in {
     "cut": cut_inputs(),
     "kernels": kernel_inputs(),
+    "columns": column_inputs(),
     "fields": field_inputs(),
     "container": container_inputs(),
     "patterns": pattern_inputs(),
