@@ -29,6 +29,7 @@ from support.column_cases import VALID
 from support.texts import noise, prose
 from udooc_cli.cli.main import _dispatch
 from udooc_cli.cli.messages import Failure
+from udooc_cli.encoder.groups import seed_groups
 from udooc_cli.kernels import _native
 
 EXTENSION = ctypes.CDLL(_native.__file__)
@@ -158,6 +159,17 @@ def test_large_texts(name, level):
     round_trip(text_of(name), level=level)
 
 
+def test_pairs_counted_on_a_sample():
+    text = prose(40_000)
+
+    def merge():
+        grammar = seed_groups(text, 1)
+        _native.merge(grammar, 100, 0)
+        return _native.sequence_length(grammar)
+
+    assert fail_each_allocation(merge) < len(text)
+
+
 @pytest.mark.parametrize("name", ["log", "ids-json", "level-9", "wide", "long-frame"])
 def test_field_blocks(name):
     packed, text = field_files.packed(name), field_files.text(name)
@@ -224,6 +236,13 @@ def test_a_range_of_time():
     assert len(fail_each_allocation(search)) == 60
 
 
+def test_merging_logs(file):
+    log = b"".join(b"2026-03-05 14:%02d:00 ok\n" % minute for minute in range(60))
+    file.write_bytes(udooc_cli.compress(log))
+    merged = fail_each_allocation(lambda: udz("cat", "--merge", "-T1", file.name, file.name))
+    assert merged[:2] == (0, b"".join(2 * line for line in io.BytesIO(log)))
+
+
 @pytest.mark.parametrize("text", [b"a,b\n" + b"1,2\n" * 99, b'{"b": 2}\n' * 99])
 def test_cutting(text):
     cells = fail_each_allocation(lambda: udooc_cli.cut(io.BytesIO(text), "b", threads=1).read())
@@ -247,7 +266,7 @@ def test_repair(file, name, share):
 
 @pytest.mark.parametrize("name", ["prose", "long log"])
 def test_recover(file, name):
-    file.write_bytes(with_run_inverted(udooc_cli.compress(text_of(name), parity=0), 100))
+    file.write_bytes(with_run_inverted(udooc_cli.compress(text_of(name), parity=0, uw="001"), 100))
     _, _, out = fail_each_allocation(lambda: udz("recover", file.name, "-o", "out"))
     assert len(out) > len(text_of(name)) // 2
 
@@ -266,4 +285,4 @@ def test_every_allocation_in_the_source_was_failed():
         for number, line in enumerate(path.read_text(encoding="utf-8").split("\n"), 1)
         if allocation.search(line)
     }
-    assert in_source and sorted(in_source - reached) == []
+    assert in_source and in_source <= reached, " ".join(sorted(in_source - reached))

@@ -324,6 +324,7 @@ def in_phrases(in_strips=0, uw_bits=2, length=4, after=b""):
 _TEXT = b"to be\n"
 _FRAME = raw_frame(_TEXT)
 _SKIPPABLE = b"\x50\x2a\x4d\x18\0\0\0\0"
+_LONG_PHRASES = struct.pack("<BBII5I", 0, 2, 0, 20_000, *[13_421_773] * 5) + bytes(20_000)
 _ABA = block(layout([b"aba"]), 1, 3)
 
 VALID_FILES = {name: (each.file(data), data) for name, (each, data) in VALID.items()} | {
@@ -358,6 +359,10 @@ INVALID_FILES = {name: (each.file(), rule) for name, (each, rule) in INVALID.ite
     "body-empty": (_ABA.file(body_size=0), "column table: body_size"),
     "body-is-all": (_ABA.file(packed_strings=b""), "column table: body_size"),
     "strings-huge": (_ABA.file(strings_size=77), "column table: strings_size"),
+    "strings-over-64-mib": (
+        _ABA.but(size=1 << 24).file(b"", _LONG_PHRASES, packing=2, strings_size=5 * 13_421_773),
+        "column table: strings_size",
+    ),
     "strings-size-wrong": (_ABA.file(strings_size=5), "packing: the strings"),
     "packing": (_ABA.file(packing=3), "column table: packing"),
     "flags": (_ABA.file(flags=4), "column table: packing"),

@@ -3,7 +3,7 @@
 import struct
 import sys
 
-from .basics import Invalid, Reader, ceiling, integers, require, width
+from .basics import MIB, Invalid, Reader, ceiling, integers, require, width
 from .columns import decode_body
 from .records import SPAN, Record
 from .spans import spans_of
@@ -47,7 +47,8 @@ def decode_column_block(record: Record) -> bytes:
     newlines, body_size, strings_size, packing, flags, _ = struct.unpack("<IIIBBB", record.table)
     require(newlines <= size, "column table: there are more newlines than bytes")
     require(1 <= body_size < len(payload), "column table: body_size is out of range")
-    require(1 <= strings_size <= 4 * size + 64, "column table: strings_size is out of range")
+    most = min(4 * size + 64, 64 * MIB)
+    require(1 <= strings_size <= most, "column table: strings_size is out of range")
     require(packing <= IN_PHRASES and flags <= 3, "column table: packing or flags is unknown")
     strings = unpack_strings(payload[body_size:], packing, strings_size)
     require(len(strings) == strings_size, "packing: the strings do not have strings_size bytes")
