@@ -5,6 +5,7 @@ from __future__ import annotations
 import struct
 
 from udooc_cli.container.headers import SPAN_SIZE, Header
+from udooc_cli.container.versions import MAX_BLOCK_SIZE
 from udooc_cli.errors import FormatError
 from udooc_cli.kernels import _native
 from udooc_cli.kinds.contents import WholeContents
@@ -23,7 +24,7 @@ PHRASE_HEAD = struct.Struct("<BBII")
 
 
 def most_string_bytes(data_size: int) -> int:
-    return 4 * data_size + 64
+    return min(4 * data_size + 64, MAX_BLOCK_SIZE)
 
 
 class ColumnContents(WholeContents):
