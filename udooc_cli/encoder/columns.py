@@ -127,7 +127,7 @@ class ColumnText:
             len(text) >= 8 * least or len(text) > tuning.PHRASE_STRING_BYTES * strings.count(0)
         ):
             yardstick = Yardstick(text, self._settings.level)
-            if yardstick.estimate() > len(text) * tuning.PHRASE_STRINGS_RATIO and (
+            if yardstick.near_ratio() > tuning.PHRASE_STRINGS_RATIO and (
                 packed := _in_phrases(text, self._settings)
             ):
                 if self._effort.close == 1 and yardstick.is_clearly_beaten(len(packed)):

@@ -65,7 +65,8 @@ class Yardstick:
         """The size of `frame`. From a sample it errs high, by up to about a fifth. What repeats
         from afar is counted apart, since a sample cannot show it."""
         size = len(self.data)
-        piece = max(size // tuning.YARDSTICK_SHARE, tuning.YARDSTICK_BYTES) // _SAMPLE_PIECES
+        least = tuning.YARDSTICK_BYTES // (1 if self.level >= DEFAULT_LEVEL else 2)
+        piece = max(size // tuning.YARDSTICK_SHARE, least) // _SAMPLE_PIECES
         if level in self._frames or 2 * _SAMPLE_PIECES * piece >= size:
             return len(self.frame(level))
         if not self._sample:
@@ -77,6 +78,15 @@ class Yardstick:
         if DEFAULT_LEVEL in self._frames:
             self._scale = len(self.frame()) / self._sample_size(DEFAULT_LEVEL)
         return self._scale * self._sample_size(level)
+
+    def near_ratio(self) -> float:
+        """The share that is left of the data if nothing is copied from afar."""
+        size = self.estimate()
+        return (
+            self._sample_size(DEFAULT_LEVEL) / len(self._sample)
+            if self._sample
+            else size / len(self.data)
+        )
 
     def is_beaten(self, size: float, margin: float) -> bool:
         """Whether `size` is below this share of what zstd makes at its default level."""

@@ -28,6 +28,7 @@ _LINE_GLANCE, _LONG_LINE = 1 << 16, 1 << 14
 # A table with this many columns may have a few of its own, and then one for each of many samples.
 _WIDE_TABLE, _OWN_CELLS = 32, 10
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
+_DIGITS_ALONE = bytes.maketrans(_NOT_DIGITS, b" " * len(_NOT_DIGITS))
 
 
 class Plan:
@@ -73,6 +74,9 @@ def make_plan(
     step = len(lines) // _COUNTED_LINES * 2 + 2
     # In pairs of neighbours.
     lines = [line for at in range(0, len(lines) - 1, step) for line in lines[at : at + 2]]
+    if 2 * sum(line.lstrip(b" ,")[:2] == b'{"' for line in lines) > len(lines):
+        plan.syntaxes = [(RUNNING_TEXT, 0, 0)]
+        return plan
     tables = [_table_signs(lines, delimiter) for delimiter in _DELIMITERS]
     # Tabs are seldom there by chance, so they outrank any other delimiter.
     regular = [each for each in tables if each[0] > 0.9 and each[1] > 1]
@@ -81,19 +85,28 @@ def make_plan(
     if len(regular) == 1 and width > 3 and not _are_bracketed(lines):
         plan.syntaxes = [(TABLE, delimiter, 0)]
     else:
-        is_json = 2 * sum(line.lstrip(b" ,")[:2] == b'{"' for line in lines) > len(lines)
         candidates = [(TABLE, each, 0) for agreeing, _, each in tables if agreeing > 0.4]
-        candidates = (
-            [(RUNNING_TEXT, 0, 0)] if is_json else candidates + _other_syntaxes(sample, lines)
-        )
+        candidates += _other_syntaxes(sample, lines)
         size = len(sample) // _SAMPLE_PIECES + 1
         pieces = (memoryview(sample)[at : at + size] for at in range(0, len(sample), size))
         plan.has_prose = bool(candidates) and any(map(is_prose, pieces))
-        _try_syntaxes(plan, sample, spelling, candidates, effort)
-    if plan.syntaxes[:1] == [(TABLE, delimiter, 0)] and width >= _WIDE_TABLE:
-        rows = sample.count(b"\n") / data_share
-        plan.syntaxes += [(TABLE, delimiter, _OWN_CELLS)] * (rows < 4 * width)
+        if len(candidates) == 1 and _digit_share(sample) > tuning.SURE_DIGIT_SHARE:
+            plan.syntaxes = candidates
+        else:
+            _try_syntaxes(plan, sample, spelling, candidates, effort)
+    is_wide = width >= _WIDE_TABLE and sample.count(b"\n") / data_share < 4 * width
+    if is_wide and plan.syntaxes[:1] == [(TABLE, delimiter, 0)]:
+        # Cells that are records themselves would each get a set of columns that are far too short.
+        cells = lines[len(lines) // 2].split(bytes([delimiter]))
+        many_parts = [len(cell.translate(_DIGITS_ALONE).split()) > 6 for cell in cells]
+        are_records = 2 * sum(many_parts) > len(cells)
+        plan.syntaxes[: int(are_records)] = [(TABLE, delimiter, _OWN_CELLS)]
     return plan
+
+
+def _digit_share(sample: bytes) -> float:
+    part = sample[:: len(sample) // 4096 | 1]
+    return len(part.translate(None, _NOT_DIGITS)) / len(part)
 
 
 def _whole_lines(
@@ -139,8 +152,8 @@ def _are_bracketed(lines: list[bytes]) -> bool:
 def _other_syntaxes(sample: bytes, lines: list[bytes]) -> list[Syntax]:
     syntaxes = []
     part = sample[:: len(sample) // 4096 | 1]
-    signs = len(part.translate(None, _NOT_DIGITS)) + 2 * sum(map(part.count, b'"=<'))
-    if tuning.LEAST_VALUE_SIGNS * len(part) < signs:
+    signs = _digit_share(sample) + 2 * sum(map(part.count, b'"=<')) / len(part)
+    if signs > tuning.LEAST_VALUE_SIGNS:
         syntaxes.append((RUNNING_TEXT, 0, 0))
     widths = [len(line.split()) for line in lines]
     commonest = sorted(set(widths), key=widths.count)[-3:]

@@ -51,6 +51,8 @@ PLAN_SAMPLE_BYTES = 16384
 PLAN_SAMPLE_LINES = 24
 # The share of digits, with twice that of quotes and the like, below which text has no values.
 LEAST_VALUE_SIGNS = 0.02
+# The share of digits above which the only plausible syntax is used with no trial.
+SURE_DIGIT_SHARE = 0.12
 # A factor on the price of tables and whole lines, which are quicker than running text.
 TABLE_FACTOR = 0.92
 # Columns are tried first, or at all, if their price on the sample is below these shares of plain
@@ -77,6 +79,8 @@ class ColumnEffort:
     nesting      How many times over a column's distinct values may be split into columns again.
     trial_share  That is tried on one value in so many.
     slack        The percentage within which a way that sampled worse is still priced in full.
+    priced       The most integers of a sequence that its price is worked out from.
+    distinct     The percentage of distinct numbers from which no dictionary is tried.
     plan_share   The syntaxes are tried on one byte in so many.
     close        A syntax within this factor of the cheapest there is coded in full as well.
     contest      The second coder is tried if the first comes to more than this share of zstd -3.
@@ -91,16 +95,17 @@ class ColumnEffort:
         self.least_phrase_strings = least_strings
 
 
-NO = float("inf")
+NO, ALL = float("inf"), 1 << 30
 # fmt: off
 COLUMN_EFFORTS = {
-    #                parents    finalists  trial_share  plan_share  contest  least_phrase_strings
-    #                     samples  nesting     slack          close       zstd_level
-    1: ColumnEffort((6,   48,   1, 1,      64, 0),      256,  1,    1.5,  2,  NO),
-    3: ColumnEffort((12,  96,   1, 1,      32, 5),      128,  1,    1.0,  3,  NO),
-    6: ColumnEffort((24,  192,  2, 2,      16, 15),     64,   1,    0.85, 7,  400_000),
-    7: ColumnEffort((64,  384,  3, 3,      4,  30),     16,   1.1,  0.6,  15, 50_000),
-    9: ColumnEffort((256, 768,  6, 3,      1,  60),     4,    1.5,  0.3,  19, 10_000),
+    #                parents    finalists  slack     distinct   close     zstd_level
+    #                     samples  nesting     priced     plan_share  contest  least_phrase_strings
+    #                                 trial_share
+    1: ColumnEffort((2,   24,   1, 1, 64,  0,  1024, 60),  256, 1,    1.5, 2,  NO),
+    3: ColumnEffort((8,   64,   1, 1, 32,  5,  2048, 90),  128, 1,    1.0, 3,  NO),
+    6: ColumnEffort((16,  128,  1, 2, 16,  10, 4096, 94),  64,  1,    0.9, 7,  400_000),
+    7: ColumnEffort((64,  384,  3, 3, 4,   30, ALL,  100), 16,  1.1,  0.6, 15, 50_000),
+    9: ColumnEffort((256, 768,  6, 3, 1,   60, ALL,  100), 4,   1.5,  0.3, 19, 10_000),
 }
 # fmt: on
 # The other levels would hardly differ from these.

@@ -116,7 +116,7 @@ static bool is_valid_order(const Order *order) {
            order->spelling <= ESCAPED_UTF16_BE && syntax.kind < SYNTAX_COUNT &&
            (syntax.kind != TABLE || has_delimiter) && syntax.detail <= 64 &&
            (syntax.kind < WHOLE_LINES || syntax.detail) && order->effort.trial_share &&
-           order->effort.finalists;
+           order->effort.finalists && order->effort.priced >= 64;
 }
 
 static PyObject *bytes_of(Made made) {
@@ -147,11 +147,11 @@ static PyObject *run_encoder(PyObject *args, bool is_trial) {
     unsigned spelling, kind;
     unsigned long long key;
     Py_ssize_t most_values;
-    if (!PyArg_ParseTuple(args, "O&I(IbI)(IIIIIIII)nK", to_buffer, &text, &spelling, &kind,
+    if (!PyArg_ParseTuple(args, "O&I(IbI)(IIIIIIIIII)nK", to_buffer, &text, &spelling, &kind,
                           &order.syntax.delimiter, &order.syntax.detail, &effort->parents,
                           &effort->samples, &effort->finalists, &effort->nesting,
-                          &effort->trial_share, &effort->margin, &effort->own_uses,
-                          &effort->shared_uses, &most_values, &key))
+                          &effort->trial_share, &effort->margin, &effort->priced, &effort->distinct,
+                          &effort->own_uses, &effort->shared_uses, &most_values, &key))
         return NULL;
     order.text = text.data;
     order.bytes = text.bytes;

@@ -57,6 +57,7 @@ static void set_up(Crc *crc, uint32_t polynomial) {
     /* A carry-less product of reflected halves comes out 33 places further on. */
     for (unsigned half = 0; half < 2; half++) {
         crc->fold_16[half] = power_of_x(crc, 8 * 16 + 64 - 64 * half - 33);
+        crc->fold_256[half] = power_of_x(crc, 8 * 256 + 64 - 64 * half - 33);
         crc->fold_64[half] = power_of_x(crc, 8 * 64 + 64 - 64 * half - 33);
     }
 }
@@ -88,6 +89,28 @@ TARGET_AVX2 ALWAYS_INLINE __m128i fold(__m128i lane, const uint32_t factors[2], 
                          _mm_clmulepi64_si128(lane, both, 0x11));
 }
 
+#define TARGET_WIDE_FOLDING __attribute__((target("avx512f,vpclmulqdq")))
+
+TARGET_WIDE_FOLDING ALWAYS_INLINE __m512i fold_four(__m512i lanes, const uint32_t factors[2],
+                                                    __m512i next) {
+    __m512i both = _mm512_broadcast_i32x4(_mm_set_epi64x(factors[1], factors[0]));
+    return _mm512_xor_si512(_mm512_xor_si512(next, _mm512_clmulepi64_epi128(lanes, both, 0x00)),
+                            _mm512_clmulepi64_epi128(lanes, both, 0x11));
+}
+
+/* Folds `lanes`, and the multiple of 256 bytes that they begin, into four lanes again. */
+TARGET_WIDE_FOLDING static void fold_widely(const Crc *crc, __m128i lanes[4], const uint8_t *data,
+                                            size_t bytes) {
+    __m512i wide[4] = {_mm512_loadu_si512(lanes), _mm512_loadu_si512(data + 64),
+                       _mm512_loadu_si512(data + 128), _mm512_loadu_si512(data + 192)};
+    for (size_t at = 256; at < bytes; at += 256)
+        for (unsigned i = 0; i < 4; i++)
+            wide[i] = fold_four(wide[i], crc->fold_256, _mm512_loadu_si512(data + at + 64 * i));
+    for (unsigned i = 1; i < 4; i++)
+        wide[0] = fold_four(wide[0], crc->fold_64, wide[i]);
+    _mm512_storeu_si512(lanes, wide[0]);
+}
+
 /* Folds 64 or more bytes into 16 that leave the same remainder. Four lanes are folded side by
  * side, to hide the latency of the multiplication. */
 TARGET_AVX2 static uint32_t update_by_folding(const Crc *crc, uint32_t state, const uint8_t *data,
@@ -96,7 +119,10 @@ TARGET_AVX2 static uint32_t update_by_folding(const Crc *crc, uint32_t state, co
     __m128i lanes[4], next;
     memcpy(lanes, data, 64);
     lanes[0] = _mm_xor_si128(lanes[0], _mm_cvtsi32_si128((int)state));
-    for (data += 64, bytes -= 64; bytes >= 64; data += 64, bytes -= 64)
+    size_t done = 64;
+    if (bytes >= 512 && cpu_level >= CPU_AVX512 && __builtin_cpu_supports("vpclmulqdq"))
+        fold_widely(crc, lanes, data, done = bytes / 256 * 256);
+    for (data += done, bytes -= done; bytes >= 64; data += 64, bytes -= 64)
         for (unsigned i = 0; i < 4; i++) {
             memcpy(&next, data + 16 * i, 16);
             lanes[i] = fold(lanes[i], crc->fold_64, next);

@@ -8,7 +8,7 @@ typedef struct {
     uint32_t polynomial;
     uint32_t squares[64]; /* x to each power of two */
     uint32_t after_bytes[8][256];
-    uint32_t fold_16[2], fold_64[2];
+    uint32_t fold_16[2], fold_64[2], fold_256[2];
 } Crc;
 
 /* CRC-32C guards what is stored, CRC-32 what it decodes to. They must differ: a wrong repair that

@@ -1,6 +1,7 @@
 #include "columns/codes.h"
 
 CodeTable code_tables[LONGEST_UW_BITS + 1];
+uint32_t four_digits[10000];
 
 static void fill_table(CodeTable *table, unsigned uw_bits) {
     UniqueWord uw = zeros_then_one(uw_bits);
@@ -20,7 +21,10 @@ static void fill_table(CodeTable *table, unsigned uw_bits) {
 }
 
 void codes_init(void) {
+    if (code_tables[MIN_UW_BITS].size)
+        return;
     for (unsigned uw_bits = MIN_UW_BITS; uw_bits <= LONGEST_UW_BITS; uw_bits++)
-        if (!code_tables[uw_bits].size)
-            fill_table(&code_tables[uw_bits], uw_bits);
+        fill_table(&code_tables[uw_bits], uw_bits);
+    for (uint32_t value = 1; value < 10000; value++)
+        four_digits[value] = four_digits[value / 10] >> 8 | value % 10 << 24;
 }

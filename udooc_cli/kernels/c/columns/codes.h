@@ -25,8 +25,11 @@ typedef struct {
     Ranker ranker;
 } CodeTable;
 
-/* By the length of the UW. They are constant once codes_init has run. */
+/* These tables are constant once codes_init has run. The first is by the length of the UW. */
 extern CodeTable code_tables[LONGEST_UW_BITS + 1];
+
+/* The digits of each number below 10,000, one to a byte with the first in the lowest. */
+extern uint32_t four_digits[10000];
 
 /* Call it before any block is coded, from one thread at a time. Later calls do nothing. */
 void codes_init(void);

@@ -3,6 +3,7 @@
 #ifndef UDZ_COLUMNS_PARENTS_H
 #define UDZ_COLUMNS_PARENTS_H
 
+#include "columns/arena.h"
 #include "columns/format.h"
 
 /* What is known of a column that has been coded. */
@@ -28,20 +29,22 @@ ALWAYS_INLINE uint32_t key_table_size(const Parent *parent, size_t count) {
     return parent->distinct ? MIN(parent->distinct, key_limit(count)) : key_limit(count);
 }
 
-/* The last of `rows` from `from` on that is at most `row`, or else `from`. It gallops, so a short
- * column beside a long one costs only its own length. */
-ALWAYS_INLINE size_t gallop(const uint32_t *rows, size_t count, size_t from, uint32_t row) {
-    size_t step = 1;
-    for (; from + step < count && rows[from + step] <= row; step *= 2)
-        from += step;
-    for (step /= 2; step; step /= 2)
-        from += from + step < count && rows[from + step] <= row ? step : 0;
-    return from;
-}
+/* How the values of a column in the form PARTS are dealt out to the columns of its slots. */
+typedef struct {
+    const uint32_t *order, *rows; /* each value's template and row */
+    const uint32_t *first_slots;  /* of each template, and at last the number of slots */
+    const uint32_t *slot_columns, *counts;
+    size_t value_count, template_count, column_count;
+} Dealing;
+
+/* The rows of each of those columns, in kept memory. Columns that always come together share them.
+ */
+const uint32_t **find_rows(const Dealing *dealing, Arena *kept, Arena *scratch);
 
 /* For each of a column's `count` values, the parent's key or number beside it. Columns of one
  * length stand value beside value, and then neither's rows are read. */
-void keys_beside(const Parent *parent, const uint32_t *rows, size_t count, uint32_t *keys);
-void numbers_beside(const Parent *parent, const uint32_t *rows, size_t count, uint64_t *numbers);
+const uint32_t *keys_beside(const Parent *parent, const uint32_t *rows, size_t count,
+                            Arena *scratch);
+uint64_t *numbers_beside(const Parent *parent, const uint32_t *rows, size_t count, Arena *scratch);
 
 #endif

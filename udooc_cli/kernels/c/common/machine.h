@@ -26,6 +26,16 @@ extern CpuLevel cpu_level;
 /* What UDZ_CPU calls each level. */
 extern const char *const cpu_level_names[CPU_AVX512 + 1];
 
+/* Defines `name`, which runs `name_loop` in the copy that suits the processor. */
+#define FOR_EACH_CPU(name, parameters, arguments)                                                  \
+    TARGET_AVX2 static void name##_avx2 parameters { name##_loop arguments; }                      \
+    static void name parameters {                                                                  \
+        if (cpu_level >= CPU_AVX2)                                                                 \
+            name##_avx2 arguments;                                                                 \
+        else                                                                                       \
+            name##_loop arguments;                                                                 \
+    }
+
 #if HAVE_X86_PATHS
 /* AVX2 has no instruction that packs chosen lanes side by side. For each set of eight lanes, this
  * lists its members: as a shuffle that widens bytes to 16 bits, or as lanes to permute. */

@@ -24,20 +24,25 @@ static const uint32_t *rows_of(Decoder *decoder, Column *column);
 
 /* One pass serves all the columns of a layout. */
 static void find_slot_rows(Decoder *decoder, Layout *layout) {
-    const uint32_t *rows = rows_of(decoder, layout->whole), *order = layout->order.known.ids;
+    const uint32_t *own_rows = rows_of(decoder, layout->whole);
     ArenaMark mark = decoder->scratch.top;
-    uint32_t **next = TAKE(&decoder->scratch, uint32_t *, layout->column_count);
-    for (size_t i = 0; i < layout->column_count; i++) {
-        Parent *known = &layout->columns[i].known;
-        known->rows = next[i] = TAKE(&decoder->kept, uint32_t, known->count);
-    }
-    for (size_t i = 0; i < layout->order.known.count; i++) {
-        const Template *template = &layout->templates[order[i]];
-        const Slot *end = layout->slots + template[1].first_slot;
-        uint32_t row = rows[i];
-        for (const Slot *slot = layout->slots + template->first_slot; slot < end; slot++)
-            *next[slot->column]++ = row;
-    }
+    uint32_t *first_slots = TAKE(&decoder->scratch, uint32_t, layout->template_count + 1);
+    uint32_t *counts = TAKE(&decoder->scratch, uint32_t, layout->column_count);
+    for (size_t i = 0; i <= layout->template_count; i++)
+        first_slots[i] = layout->templates[i].first_slot;
+    for (size_t i = 0; i < layout->column_count; i++)
+        counts[i] = (uint32_t)layout->columns[i].known.count;
+    Dealing dealing = {layout->order.known.ids,
+                       own_rows,
+                       first_slots,
+                       layout->slot_columns,
+                       counts,
+                       layout->order.known.count,
+                       layout->template_count,
+                       layout->column_count};
+    const uint32_t **rows = find_rows(&dealing, &decoder->kept, &decoder->scratch);
+    for (size_t i = 0; i < layout->column_count; i++)
+        layout->columns[i].known.rows = rows[i];
     release_to(&decoder->scratch, mark);
 }
 
@@ -148,14 +153,19 @@ void read_layout(Decoder *decoder, Column *whole, Layout *layout) {
     Template *templates = layout->templates =
         TAKE_ZEROED(&decoder->kept, Template, template_count + 1);
     uint32_t slot_count = read_templates(decoder, layout);
-    for (size_t i = 0; i < count; i++)
-        templates[order[i]].uses++;
+    /* By runs, since adding to one counter again and again is slow. */
+    for (size_t i = 0, start = 0; i < count; start = i) {
+        while (++i < count && order[i] == order[start])
+            ;
+        templates[order[start]].uses += (uint32_t)(i - start);
+    }
     if (slot_count == 0)
         return;
     layout->column_count = read_at_most(decoder, slot_count - 1) + 1;
     require(decoder, layout->column_count <= decoder->columns_left, BAD_COUNT);
     decoder->columns_left -= layout->column_count;
-    const uint32_t *columns = read_ids(decoder, NULL, slot_count, layout->column_count);
+    const uint32_t *columns = layout->slot_columns =
+        read_ids(decoder, NULL, slot_count, layout->column_count);
     layout->columns = TAKE_ZEROED(&decoder->kept, Column, layout->column_count);
     for (const Template *template = templates; template < templates + template_count; template++)
         for (uint32_t i = template->first_slot; i < template[1].first_slot; i++) {

@@ -45,6 +45,7 @@ struct Layout {
     const uint8_t *text;
     Template *templates;
     Slot *slots;
+    const uint32_t *slot_columns; /* as in `slots` */
     Column *columns;
     uint32_t template_count, column_count;
 };

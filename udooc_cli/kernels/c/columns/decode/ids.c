@@ -11,52 +11,71 @@ typedef struct {
     const uint32_t *keys;
     uint32_t *memory, *ids;
     uint32_t count, distinct;
+    bool mostly_hits;
 } Following;
 
-/* Nothing here branches on a code, since hits and misses follow no pattern. Returns whether all
- * the ids are valid. */
-ALWAYS_INLINE bool follow(Following *following, Guess guess, Naming naming) {
+/* Returns whether all the ids are valid. Unless they are `mostly_hits`, hits and misses follow no
+ * pattern, and so nothing branches on which a code is. */
+ALWAYS_INLINE bool follow(Following *following, Guess guess, Naming naming, bool mostly_hits) {
     const uint64_t *sure = following->sure, *unsure = following->unsure;
-    const uint32_t *keys = following->keys, count = following->count,
-                   distinct = following->distinct;
+    const uint32_t *keys = following->keys;
+    const size_t count = following->count, distinct = following->distinct;
     uint32_t *restrict memory = following->memory, *restrict ids = following->ids;
-    uint32_t seen = 0, id = 0, lag = 1;
+    uint64_t seen = 0, id = 0;
+    size_t lag = 1;
     bool was_hit = false;
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t key = guess == GUESS_BY_KEY ? keys[i] : id;
-        uint32_t guessed = guess == GUESS_NONE   ? NO_ID
+    for (size_t i = 0; i < count; i++) {
+        size_t key = guess == GUESS_BY_KEY ? keys[i] : (size_t)id;
+        uint64_t guessed = guess == GUESS_NONE   ? NO_ID
                            : guess == GUESS_LAST ? id
                            : guess == GUESS_ECHO ? (ids - lag)[i]
                                                  : memory[key];
-        bool is_sure = guess == GUESS_ECHO ? was_hit : guess < GUESS_ECHO || guessed != NO_ID;
-        uint64_t code = *(is_sure ? sure : unsure);
-        sure += is_sure;
-        unsure += !is_sure;
-        uint32_t back = (uint32_t)MIN(code, (uint64_t)1 << 31) - FIRST_OLD;
-        uint32_t old = naming == FROM_OLDEST   ? back
-                       : naming == FROM_NEWEST ? seen - 1 - back
-                                               : (ids - 1)[back < i ? i - back : 0];
-        uint32_t hit_mask = 0u - (code == HIT), new_mask = 0u - (code == NEW_ID);
-        id = (guessed & hit_mask) | (seen & new_mask) | (old & ~(hit_mask | new_mask));
-        seen -= new_mask;
-        if (UNLIKELY(id >= seen || seen > distinct))
-            return false;
-        ids[i] = id;
+        uint64_t code;
         if (guess == GUESS_ECHO) {
+            code = *(was_hit ? sure : unsure);
+            sure += was_hit;
+            unsure += !was_hit;
             was_hit = code == HIT;
-            lag = code >= FIRST_OLD ? i - memory[id] : lag;
-            memory[id] = i;
-        } else if (guess > GUESS_ECHO)
-            memory[key] = id;
+        } else if (guess > GUESS_ECHO && UNLIKELY(guessed == NO_ID))
+            code = *unsure++;
+        else
+            code = *sure++;
+        if (mostly_hits && !UNLIKELY(code != HIT || guessed >= seen)) {
+            ids[i] = (uint32_t)(id = guessed);
+            if (guess == GUESS_ECHO)
+                memory[id] = (uint32_t)i;
+            continue;
+        }
+        if (UNLIKELY(code == NEW_ID)) {
+            if (seen == distinct)
+                return false;
+            id = seen++;
+        } else {
+            uint64_t back = code - FIRST_OLD;
+            id = naming == FROM_OLDEST   ? back
+                 : naming == FROM_NEWEST ? (back < seen ? seen - 1 - back : NO_ID)
+                                         : (ids - 1)[i - MIN(back, i)];
+            if (guess != GUESS_NONE)
+                id ^= (id ^ guessed) & (0 - (uint64_t)(code == HIT));
+            if (UNLIKELY(id >= seen))
+                return false;
+            if (guess == GUESS_ECHO)
+                lag ^= (lag ^ (i - memory[id])) & (0 - (size_t)!was_hit);
+        }
+        ids[i] = (uint32_t)id;
+        if (guess >= GUESS_ECHO)
+            memory[guess == GUESS_ECHO ? id : key] = (uint32_t)(guess == GUESS_ECHO ? i : id);
     }
     following->sure = sure;
     return seen == distinct;
 }
 
 ALWAYS_INLINE bool follow_guess(Following *following, Guess guess, Naming naming) {
-    return naming == FROM_OLDEST   ? follow(following, guess, FROM_OLDEST)
-           : naming == FROM_NEWEST ? follow(following, guess, FROM_NEWEST)
-                                   : follow(following, guess, BY_DISTANCE);
+    if (guess != GUESS_NONE && following->mostly_hits)
+        return follow(following, guess, naming, true);
+    return naming == FROM_OLDEST   ? follow(following, guess, FROM_OLDEST, false)
+           : naming == FROM_NEWEST ? follow(following, guess, FROM_NEWEST, false)
+                                   : follow(following, guess, BY_DISTANCE, false);
 }
 
 static bool follow_any(Following *following, Guess guess, Naming naming) {
@@ -73,8 +92,9 @@ uint32_t *read_ids(Decoder *decoder, Column *column, size_t count, uint32_t dist
     uint32_t *ids = TAKE(&decoder->kept, uint32_t, count + 1) + 1;
     ids[-1] = NO_ID;
     if (distinct == 1 || distinct == count) {
-        for (size_t i = 0; i < count; i++)
-            ids[i] = distinct == 1 ? 0 : (uint32_t)i;
+        memset(ids, 0, count * sizeof *ids);
+        for (size_t i = 0; distinct > 1 && i < count; i++)
+            ids[i] = (uint32_t)i;
         return ids;
     }
     Guess guess = (Guess)read_bits(decoder, 3);
@@ -86,14 +106,15 @@ uint32_t *read_ids(Decoder *decoder, Column *column, size_t count, uint32_t dist
     ArenaMark mark = decoder->scratch.top;
     /* Either sequence may be read too far before that is noticed, but not past this room. */
     uint64_t *codes = TAKE(&decoder->scratch, uint64_t, count + sure_count + SEQUENCE_SLACK);
+    uint64_t start = decoder->at.bits.position;
     read_sequence(decoder, codes, sure_count);
     read_sequence(decoder, codes + sure_count, count - sure_count);
-    Following following = {codes, codes + sure_count, NULL, NULL, ids, (uint32_t)count, distinct};
+    Following following = {
+        codes, codes + sure_count, NULL,     NULL,
+        ids,   (uint32_t)count,    distinct, decoder->at.bits.position - start < count};
     if (parent) {
         require(decoder, has_keys(parent), BAD_PARENT);
-        uint32_t *keys = TAKE(&decoder->scratch, uint32_t, count);
-        keys_beside(parent, column->known.rows, count, keys);
-        following.keys = keys;
+        following.keys = keys_beside(parent, column->known.rows, count, &decoder->scratch);
     }
     if (guess >= GUESS_ECHO) {
         size_t size = parent ? key_table_size(parent, count) : distinct;

@@ -139,7 +139,15 @@ ALWAYS_INLINE void read_ranked(Decoder *decoder, uint64_t *restrict values, size
             values[i] = least[ranks[i]];
     else if (widest <= 56) {
         BitReader bits = decoder->at.bits;
-        for (size_t i = 0; i < count; i++) {
+        /* So many can be read with no check of the end. */
+        size_t left = bits.bytes - MIN(bits.position / 8 + 9, bits.bytes), i = 0;
+        for (size_t safe = MIN(8 * left / widest, count); i < safe; i++) {
+            unsigned width = low_bits[ranks[i]];
+            uint64_t ahead = load_le64(bits.data + bits.position / 8) >> bits.position % 8;
+            values[i] = least[ranks[i]] + (ahead & low_mask(width));
+            bits.position += width;
+        }
+        for (; i < count; i++) {
             refill(&bits);
             values[i] = least[ranks[i]] + (bits.ahead & low_mask(low_bits[ranks[i]]));
             bits.position += low_bits[ranks[i]];

@@ -14,14 +14,14 @@ static void parse_decimal(Decoder *decoder, Shape *shape, const uint8_t *text, u
     shape->before.size = mark;
     mark += DECIMAL_MARK_BYTES;
     shape->after = (Cell){whole.at + mark, whole.size - mark};
-    shape->scale = (uint8_t)(text[mark - 3] - DECIMAL_ZERO);
-    shape->least_decimals = (uint8_t)(text[mark - 2] - DECIMAL_ZERO);
-    shape->width = (uint8_t)(text[mark - 1] - DECIMAL_ZERO);
+    shape->decimal.scale = (uint8_t)(text[mark - 3] - DECIMAL_ZERO);
+    shape->decimal.least_decimals = (uint8_t)(text[mark - 2] - DECIMAL_ZERO);
+    shape->decimal.width = (uint8_t)(text[mark - 1] - DECIMAL_ZERO);
     require(decoder,
-            shape->scale <= MAX_SCALE && shape->least_decimals <= shape->scale &&
-                shape->width <= MAX_SHAPE_BYTES,
+            shape->decimal.scale <= MAX_SCALE &&
+                shape->decimal.least_decimals <= shape->decimal.scale &&
+                shape->decimal.width <= MAX_SHAPE_BYTES,
             BAD_SHAPE);
-    shape->is_bare = whole.size == DECIMAL_MARK_BYTES && !shape->scale && !shape->width;
 }
 
 static void parse_mask(Decoder *decoder, Shape *shape, const uint8_t *text) {
@@ -60,41 +60,40 @@ void read_shape(Decoder *decoder, Shape *shape) {
         parse_mask(decoder, shape, text);
 }
 
-/* Eight decimal digits, as values from 0 to 9 with the first in the lowest byte. Each step halves
- * all the lanes at once, dividing by a multiplication. */
+/* Eight decimal digits, as values from 0 to 9 with the first in the lowest byte. */
 ALWAYS_INLINE uint64_t eight_digits(uint32_t value) {
-    uint64_t fours = value / 10000 | (uint64_t)(value % 10000) << 32;
-    uint64_t hundreds = fours * 10486 >> 20 & 0x0000007F0000007F;
-    uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
-    uint64_t tens = twos * 103 >> 10 & 0x000F000F000F000F;
-    return tens | (twos - 10 * tens) << 8;
+    return four_digits[value / 10000] | (uint64_t)four_digits[value % 10000] << 32;
 }
 
 ALWAYS_INLINE unsigned zeros_before(uint64_t digits) { return trailing_zeros(digits) / 8; }
 
-/* Up to eight digits, of which fewer than eight are decimals, fit one word. */
-ALWAYS_INLINE uint8_t *print_short(uint8_t *out, const Shape *shape, uint32_t value) {
+/* Up to eight digits, of which fewer than eight are decimals, fit one word. If they `follow` other
+ * digits, which is 1 or 0, then their leading zeros are printed. */
+ALWAYS_INLINE uint8_t *print_short(uint8_t *out, Decimal decimal, uint32_t value, uint64_t follow) {
     uint64_t digits = eight_digits(value);
-    unsigned point = 8 - shape->scale,
-             first = zeros_before(digits | (uint64_t)1 << 8 * (point - 1));
+    unsigned point = 8 - decimal.scale;
+    unsigned first = zeros_before(digits | follow | (uint64_t)1 << 8 * (point - 1));
     store_le64(out, (digits | ASCII_ZEROS) >> 8 * first);
     out += point - first;
+    if (decimal.scale == 0)
+        return out;
     unsigned last = 8 - leading_zeros(digits | 1) / 8;
-    unsigned decimals = MAX(last, point + shape->least_decimals) - point;
+    unsigned decimals = MAX(last, point + decimal.least_decimals) - point;
     *out = '.';
     store_le64(out + 1, (digits | ASCII_ZEROS) >> (8 * point & 63));
     return out + decimals + (decimals > 0);
 }
 
-static uint8_t *print_long(uint8_t *out, const Shape *shape, uint64_t value) {
+ALWAYS_INLINE uint8_t *print_long(uint8_t *out, Decimal decimal, uint64_t value) {
     uint8_t text[24 + STRIDE_BYTES];
-    uint64_t top = eight_digits((uint32_t)(value / 10000000000000000));
+    uint64_t top =
+        value < 10000000000000000 ? 0 : eight_digits((uint32_t)(value / 10000000000000000));
     uint64_t middle = eight_digits((uint32_t)(value / 100000000 % 100000000));
     uint64_t bottom = eight_digits((uint32_t)(value % 100000000));
     store_le64(text, top | ASCII_ZEROS);
     store_le64(text + 8, middle | ASCII_ZEROS);
     store_le64(text + 16, bottom | ASCII_ZEROS);
-    unsigned point = 24 - shape->scale;
+    unsigned point = 24 - decimal.scale;
     unsigned first = top      ? zeros_before(top)
                      : middle ? 8 + zeros_before(middle)
                               : 16 + zeros_before(bottom | (uint64_t)1 << 63);
@@ -102,7 +101,7 @@ static uint8_t *print_long(uint8_t *out, const Shape *shape, uint64_t value) {
                     : middle ? 16 - leading_zeros(middle) / 8
                              : 8 - leading_zeros(top | 1) / 8;
     first = MIN(first, point - 1);
-    unsigned decimals = MAX(last, point + shape->least_decimals) - point;
+    unsigned decimals = MAX(last, point + decimal.least_decimals) - point;
     memcpy(out, text + first, 24);
     out += point - first;
     *out = '.';
@@ -110,25 +109,26 @@ static uint8_t *print_long(uint8_t *out, const Shape *shape, uint64_t value) {
     return out + decimals + (decimals > 0);
 }
 
-ALWAYS_INLINE uint8_t *print_decimal(uint8_t *out, const uint8_t *strings, const Shape *shape,
-                                     uint64_t number) {
+ALWAYS_INLINE uint8_t *print_bare(uint8_t *out, Decimal decimal, uint64_t number) {
     uint64_t value = magnitude(number);
-    if (shape->is_bare && value < 100000000) {
-        uint64_t digits = eight_digits((uint32_t)value);
-        unsigned first = zeros_before(digits | (uint64_t)1 << 56);
-        *out = '-';
-        out += number >> 63;
-        store_le64(out, (digits | ASCII_ZEROS) >> 8 * first);
-        return out + 8 - first;
-    }
-    copy_stride(out, strings + shape->before.at);
-    uint8_t *start = out += shape->before.size;
     *out = '-';
     out += number >> 63;
-    out = value < 100000000 && shape->scale < 8 ? print_short(out, shape, (uint32_t)value)
-                                                : print_long(out, shape, value);
-    if ((size_t)(out - start) < shape->width) {
-        size_t padding = shape->width - (size_t)(out - start);
+    if (UNLIKELY(decimal.scale >= 8 || value >= 10000000000000000))
+        return print_long(out, decimal, value);
+    if (value < 100000000)
+        return print_short(out, decimal, (uint32_t)value, 0);
+    uint64_t digits = eight_digits((uint32_t)(value / 100000000));
+    store_le64(out, (digits | ASCII_ZEROS) >> 8 * zeros_before(digits));
+    return print_short(out + 8 - zeros_before(digits), decimal, (uint32_t)(value % 100000000), 1);
+}
+
+ALWAYS_INLINE uint8_t *print_decimal(uint8_t *out, const uint8_t *strings, const Shape *shape,
+                                     uint64_t number) {
+    copy_stride(out, strings + shape->before.at);
+    uint8_t *start = out + shape->before.size;
+    out = print_bare(start, shape->decimal, number);
+    if ((size_t)(out - start) < shape->decimal.width) {
+        size_t padding = shape->decimal.width - (size_t)(out - start);
         copy_stride(start + padding, start);
         memset(start, ' ', padding);
         out += padding;
@@ -147,11 +147,32 @@ TARGET_AVX2 static inline void pick_digits_avx2(uint8_t *out, const Shape *shape
 }
 #endif
 
-ALWAYS_INLINE uint8_t *print_mask(uint8_t *out, const Shape *shape, uint64_t value, bool avx2) {
-    /* From the last digit on, a carry at 6 becomes one at 10. */
-    for (unsigned i = 0; i < shape->sixes; i++)
-        value += value / (6 * shape->six_units[i]) * 4 * shape->six_units[i];
-    uint64_t high = eight_digits((uint32_t)(value / 100000000)) | ASCII_ZEROS;
+/* What the last mask's number came to. The next is usually in the same minute. */
+typedef struct {
+    const Shape *shape;
+    uint64_t start, length, added; /* to all the numbers in this range, to make them decimal */
+    uint64_t high_value, high_digits;
+} Recent;
+
+ALWAYS_INLINE uint8_t *print_mask(Decoder *decoder, uint8_t *out, const Shape *shape,
+                                  uint64_t value, Recent *recent, bool avx2) {
+    if (UNLIKELY(shape != recent->shape || value - recent->start >= recent->length)) {
+        require(decoder, value < shape->limit, BAD_SHAPE);
+        /* From the last digit on, a carry at 6 becomes one at 10. */
+        uint64_t decimal = value, length = shape->sixes ? 6 * shape->six_units[0] : shape->limit;
+        for (unsigned i = 0; i < shape->sixes; i++)
+            decimal += decimal / (6 * shape->six_units[i]) * 4 * shape->six_units[i];
+        recent->shape = shape;
+        recent->start = value - value % length;
+        recent->length = length;
+        recent->added = decimal - value;
+    }
+    value += recent->added;
+    if (value / 100000000 != recent->high_value) {
+        recent->high_value = value / 100000000;
+        recent->high_digits = eight_digits((uint32_t)recent->high_value);
+    }
+    uint64_t high = recent->high_digits | ASCII_ZEROS;
     uint64_t low = eight_digits((uint32_t)(value % 100000000)) | ASCII_ZEROS;
 #if HAVE_X86_PATHS
     if (avx2) {
@@ -173,6 +194,7 @@ ALWAYS_INLINE size_t print_all(Decoder *decoder, Printing printing, Cell *restri
     const uint8_t *strings = decoder->strings;
     Cell *literals = TAKE(&decoder->scratch, Cell, printing.shape_count);
     uint8_t *out = text;
+    Recent recent = {0};
     for (size_t i = 0; i < printing.shape_count; i++)
         if (printing.shapes[i].kind == LITERAL) {
             literals[i] = (Cell){(uint32_t)(out - text), printing.shapes[i].before.size};
@@ -180,20 +202,28 @@ ALWAYS_INLINE size_t print_all(Decoder *decoder, Printing printing, Cell *restri
             copy_text(out, strings + printing.shapes[i].before.at, literals[i].size);
             out += literals[i].size;
         }
-    for (size_t i = 0; i < printing.count; i++) {
-        const Shape *shape = &printing.shapes[printing.shape_ids[i]];
-        uint8_t *start = out;
-        if (shape->kind == DECIMAL)
-            out = print_decimal(out, strings, shape, printing.numbers[i]);
-        else if (shape->kind == MASK) {
-            require(decoder, printing.numbers[i] < shape->limit, BAD_SHAPE);
-            out = print_mask(out, shape, printing.numbers[i], avx2);
-        } else {
-            words[i] = literals[printing.shape_ids[i]];
-            continue;
-        }
-        words[i] = (Cell){(uint32_t)(start - text), (uint32_t)(out - start)};
-        require(decoder, (size_t)(out - text) <= room, BAD_TEXT_SIZE);
+    const uint8_t *limit = text + room;
+    const uint32_t *ids = printing.shape_ids;
+    /* By runs of one shape, whose fields then stay in registers. */
+    for (size_t i = 0; i < printing.count;) {
+        const uint32_t id = ids[i];
+        const Shape *shape = &printing.shapes[id];
+        const Decimal decimal = shape->decimal;
+#define PRINT_RUN(printer)                                                                         \
+    do {                                                                                           \
+        uint8_t *start = out;                                                                      \
+        out = printer;                                                                             \
+        words[i] = (Cell){(uint32_t)(start - text), (uint32_t)(out - start)};                      \
+        require(decoder, out <= limit, BAD_TEXT_SIZE);                                             \
+    } while (++i < printing.count && ids[i] == id)
+        if (shape->kind == LITERAL)
+            words[i++] = literals[id];
+        else if (shape->kind == MASK)
+            PRINT_RUN(print_mask(decoder, out, shape, printing.numbers[i], &recent, avx2));
+        else if (!shape->before.size && !shape->after.size && !decimal.width)
+            PRINT_RUN(print_bare(out, decimal, printing.numbers[i]));
+        else
+            PRINT_RUN(print_decimal(out, strings, shape, printing.numbers[i]));
     }
     return (size_t)(out - text);
 }
@@ -211,7 +241,7 @@ size_t print_words(Decoder *decoder, Column *column, Printing printing, size_t m
             literal_bytes += shape->before.size;
         else
             longest = MAX(longest, shape->before.size + shape->after.size +
-                                       (shape->kind == MASK ? 0 : MAX(shape->width, 26)));
+                                       (shape->kind == MASK ? 0 : MAX(shape->decimal.width, 26)));
     Cell *words = TAKE(&decoder->kept, Cell, printing.count);
     size_t room = MIN(literal_bytes + longest * printing.count, most);
     uint8_t *text = take_bytes(&decoder->kept, room + MAX_PRINTED_BYTES + TEXT_SLACK);

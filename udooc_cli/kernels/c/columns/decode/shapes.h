@@ -7,10 +7,13 @@
 typedef enum { LITERAL, DECIMAL, MASK } ShapeKind;
 
 typedef struct {
+    unsigned scale, least_decimals, width;
+} Decimal;
+
+typedef struct {
     ShapeKind kind;
     Cell before, after; /* the text around a decimal; `before` is all of any other shape */
-    unsigned scale, least_decimals, width;
-    bool is_bare;                        /* a whole number, with nothing else */
+    Decimal decimal;
     uint64_t limit;                      /* what a mask's integer is below */
     uint64_t six_units[MAX_MASK_DIGITS]; /* what a 1 is worth in each digit that stops at 5 */
     unsigned sixes;
@@ -23,6 +26,7 @@ typedef struct {
 
 typedef struct {
     const Shape *shapes;
+    const uint8_t *has_number; /* by shape */
     const uint32_t *shape_ids;
     const uint64_t *numbers;
     size_t count, shape_count;

@@ -3,8 +3,6 @@
  * form that might suit them. */
 #include "columns/encode/interner.h"
 
-/* If nearly all of so many numbers differ, the rest are not looked up. */
-#define PROBED_VALUES 2048u
 #define LATER_PROBES 512u
 /* Fewer values, or bytes, do not repay a trial. */
 #define LEAST_TRIED_VALUES 32u
@@ -166,7 +164,10 @@ static WordForm choose_word_form(Encoder *encoder, const Values *words, const Nu
     size_t first = (count - wanted) / 2;
     Values sample = {words->text, words->cells + first, words->rows + first, wanted};
     Syntax syntaxes[MAX_CANDIDATES];
-    size_t syntax_count = encoder->depth <= encoder->effort.nesting && encoder->depth < MAX_DEPTH
+    /* Trials within trials multiply. */
+    unsigned nesting = MIN(encoder->effort.nesting,
+                           encoder->is_trial && !is_thorough(encoder) ? 1 : MAX_DEPTH - 1);
+    size_t syntax_count = encoder->depth <= nesting
                               ? plausible_syntaxes(&sample, numbers.style.noisy_from, syntaxes)
                               : 0;
     bool may_pack = bytes >= 6 * count && find_packing(&sample, &rival.packing);
@@ -233,47 +234,68 @@ static Numbers spread(Encoder *encoder, const Numbers *listed, const Parent *kno
 /* Numbers that recur can be a dictionary of numbers, or simply numbers. */
 static void write_recurring_numbers(Encoder *encoder, Numbers *listed, Coded *column) {
     size_t count = column->known.count;
-    IdPlan ids = plan_ids(encoder, column);
-    NumberPlan list = plan_numbers(encoder, listed, NO_PRICE);
-    Price by_dictionary = ids.price + list.price;
     column->known.numbers = listed->numbers;
-    if (by_dictionary > BITS(count) / 16) {
-        ArenaMark mark = encoder->kept.top;
-        Numbers all = spread(encoder, listed, &column->known);
-        NumberPlan plan = plan_numbers(encoder, &all, by_dictionary);
-        bool is_cheaper = plan.price + BITS(count) / 32 < by_dictionary;
-        if (is_cheaper)
-            write_as_numbers(encoder, &all, plan, column);
+    /* Where few numbers recur, their list would cost nearly what they all do. */
+    bool may_list = 8 * (size_t)column->known.distinct < 7 * count || is_thorough(encoder);
+    IdPlan ids = may_list ? plan_ids(encoder, column) : (IdPlan){.price = NO_PRICE};
+    ArenaMark mark = encoder->kept.top;
+    Numbers all = {0};
+    NumberPlan direct = {.price = NO_PRICE}, list = direct;
+    bool is_list_short = 16 * (size_t)column->known.distinct < count;
+    if (!is_list_short || ids.price > BITS(count) / 16) {
+        all = spread(encoder, listed, &column->known);
+        direct = plan_numbers(encoder, &all, NO_PRICE);
+        direct.price += BITS(count) / 32;
+    }
+    if (direct.price >= ids.price + BITS(column->known.distinct) / 4)
+        list = plan_numbers(encoder, listed, direct.price);
+    if (direct.price < ids.price + list.price) {
+        write_as_numbers(encoder, &all, direct, column);
         release_to(&encoder->kept, mark);
-        if (is_cheaper)
-            return;
+        return;
     }
     write_dictionary_head(encoder, column, ids);
     write_numbers(encoder, listed, list, column);
     note_forms(encoder, DICTIONARY, NUMBERS, ids.guess, list.origin);
+    release_to(&encoder->kept, mark);
 }
 
-/* Whether hardly any of the first values recur, there or later. */
-static bool are_mostly_distinct(const Values *values, const Words *first) {
-    if (16 * first->count <= 15 * PROBED_VALUES)
+/* Whether at least `percent` of the values are distinct, to judge by the first ones. Those may
+ * recur much later, so a few later ones are looked up too. */
+static bool are_distinct(const Values *values, size_t probed, const Words *first,
+                         unsigned percent) {
+    if (100 * first->count < percent * probed)
         return false;
-    size_t found = 0, rest = values->count - PROBED_VALUES;
+    size_t found = 0, rest = values->count - probed;
     for (size_t i = 0; i < LATER_PROBES; i++)
-        found +=
-            has_word(first, values->text, values->cells[PROBED_VALUES + i * rest / LATER_PROBES]);
-    return 2 * found * rest < LATER_PROBES * PROBED_VALUES;
+        found += has_word(first, values->text, values->cells[probed + i * rest / LATER_PROBES]);
+    return percent < 100 ? 2 * found * rest < LATER_PROBES * probed * (percent < 90 ? 4 : 1)
+                         : !found;
+}
+
+static void write_without_dictionary(Encoder *encoder, const Values *values, const WordForm *form) {
+    write_in_form(encoder, values, form);
+    note_forms(encoder, form->form, form->form, GUESS_NONE, FROM_BASE);
 }
 
 static void choose_and_write(Encoder *encoder, const Values *values, Coded *column) {
-    size_t count = values->count, probed = count < 2 * PROBED_VALUES ? count : PROBED_VALUES;
+    size_t count = values->count, probed = MIN(encoder->effort.priced / 2, count);
+    probed = count < 2 * probed ? count : probed;
     NumberStyle style = {0};
     uint32_t *ids = TAKE(&encoder->kept, uint32_t, count);
     Words distinct = new_words(encoder, count);
     intern_range(&distinct, values, 0, probed, ids);
-    if (probed < count && !is_thorough(encoder) && are_mostly_distinct(values, &distinct) &&
-        look_like_numbers(values, &style) && !style.is_doubtful &&
-        write_distinct_numbers(encoder, values, style, column))
-        return;
+    if (probed < count && are_distinct(values, probed, &distinct, encoder->effort.distinct)) {
+        bool is_numeric = look_like_numbers(values, &style);
+        if (is_numeric && !style.is_doubtful &&
+            write_distinct_numbers(encoder, values, style, column))
+            return;
+        if (!is_numeric && are_distinct(values, probed, &distinct, 100)) {
+            WordForm form = choose_word_form(encoder, values, NULL);
+            write_without_dictionary(encoder, values, &form);
+            return;
+        }
+    }
     intern_range(&distinct, values, probed, count, ids);
     column->known.distinct = column->key_count = distinct.count;
     column->known.ids = ids;
@@ -299,12 +321,14 @@ static void choose_and_write(Encoder *encoder, const Values *values, Coded *colu
     }
     if (form.form == NUMBERS)
         form = choose_word_form(encoder, &words, NULL);
+    if (!column->known.distinct) {
+        write_without_dictionary(encoder, values, &form);
+        return;
+    }
     IdPlan plan = plan_ids(encoder, column);
-    if (column->known.distinct)
-        write_dictionary_head(encoder, column, plan);
+    write_dictionary_head(encoder, column, plan);
     write_in_form(encoder, &words, &form);
-    note_forms(encoder, column->known.distinct ? DICTIONARY : form.form, form.form, plan.guess,
-               FROM_BASE);
+    note_forms(encoder, DICTIONARY, form.form, plan.guess, FROM_BASE);
 }
 
 void write_column(Encoder *encoder, const Values *values, Coded *column) {

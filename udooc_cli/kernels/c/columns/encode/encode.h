@@ -36,7 +36,8 @@ typedef struct {
 
 /* How hard a level works. encoder/tuning.py says what each number trades. */
 typedef struct {
-    unsigned parents, samples, finalists, nesting, trial_share, margin, own_uses, shared_uses;
+    unsigned parents, samples, finalists, nesting, trial_share, margin, priced, distinct, own_uses,
+        shared_uses;
 } Effort;
 
 /* How one of the root's columns was coded, for people to read. */

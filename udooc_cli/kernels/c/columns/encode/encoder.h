@@ -14,16 +14,6 @@ typedef int64_t Price;
 #define NO_PRICE (INT64_MAX / 1024)
 #define NOWHERE UINT32_MAX
 
-/* Runs a loop that was written once, in the copy that suits the processor. */
-#define FOR_EACH_CPU(name, parameters, arguments)                                                  \
-    TARGET_AVX2 static void name##_avx2 parameters { name##_loop arguments; }                      \
-    static void name parameters {                                                                  \
-        if (cpu_level >= CPU_AVX2)                                                                 \
-            name##_avx2 arguments;                                                                 \
-        else                                                                                       \
-            name##_loop arguments;                                                                 \
-    }
-
 /* A bit stream that grows. */
 typedef struct {
     uint8_t *data;
@@ -122,6 +112,10 @@ ALWAYS_INLINE void write_count(Encoder *encoder, uint64_t value) {
 /* sequences.c */
 Price sequence_price(Encoder *encoder, const uint64_t *values, size_t count);
 void write_sequence(Encoder *encoder, Output *output, const uint64_t *values, size_t count);
+/* A sequence of `count` zeros, but for `others` at these rising positions. It goes into the tree.
+ */
+void write_sparse_sequence(Encoder *encoder, const uint64_t *others, const uint32_t *positions,
+                           size_t other_count, size_t count);
 
 /* sampling.c. The samples are of two strata: where a column's value changes, and where it stays. */
 #define MAX_SAMPLES 768u
@@ -171,16 +165,26 @@ Price parent_toll(const Encoder *encoder, uint32_t back, Price price);
 void write_parent(Encoder *encoder, uint32_t back, Coded *child);
 
 /* ids.c */
+
+/* A column's codes. Most of the sure ones are hits, so only their misses are listed. */
+typedef struct {
+    uint64_t *misses, *unsure;
+    uint32_t *positions; /* of the misses among the sure codes */
+    size_t miss_count, unsure_count;
+} Codes;
+
 typedef struct {
     Guess guess;
     Naming naming;
     uint32_t back;
     Price price;
+    Codes codes; /* in scratch memory, if they were made to find the price */
 } IdPlan;
 
 /* Sets `before` and `key_count`, in kept memory. */
 void link_ids(Encoder *encoder, Coded *column);
-/* A column with no rows has no parent. */
+/* A column with no rows has no parent. What it takes of scratch memory is the caller's to release.
+ */
 IdPlan plan_ids(Encoder *encoder, const Coded *column);
 void write_ids(Encoder *encoder, Coded *column, IdPlan plan);
 

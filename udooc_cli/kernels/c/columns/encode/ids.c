@@ -23,89 +23,122 @@ void link_ids(Encoder *encoder, Coded *column) {
     release_to(&encoder->scratch, mark);
 }
 
-/* The sure codes fill the array from its start, and the unsure ones from its end. */
-typedef struct {
-    uint64_t *codes;
-    size_t sure;
-} Codes;
+/* Marks, in a list of the indexes at which the guess is wrong, a code that is unsure. */
+#define UNSURE (1u << 31)
 
-ALWAYS_INLINE size_t fill_codes(const Coded *column, Guess guess, Naming naming,
-                                const uint32_t *keys, uint32_t *restrict memory,
-                                uint64_t *restrict codes) {
+ALWAYS_INLINE size_t list_wrong_keyed(const Parent *known, const uint32_t *keys,
+                                      uint32_t *restrict memory, uint32_t *restrict wrong) {
+    const uint32_t *ids = known->ids;
+    size_t found = 0;
+    for (uint32_t i = 0, last = 0, count = (uint32_t)known->count; i < count; i++) {
+        uint32_t *remembered = &memory[keys ? keys[i] : last], guessed = *remembered;
+        *remembered = last = ids[i];
+        wrong[found] = i | (guessed & UNSURE);
+        found += guessed != last;
+    }
+    return found;
+}
+
+/* Here the code after a miss is unsure, and is listed even if it is a hit. */
+#define UNSURE_HIT (1u << 30)
+
+static size_t list_wrong_echoes(const Coded *column, uint32_t *restrict wrong) {
     const uint32_t *ids = column->known.ids, *before = column->before;
-    const uint32_t count = (uint32_t)column->known.count;
-    uint32_t seen = 0, last = 0, lag = 1, sure = 0;
-    bool was_hit = false;
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t id = ids[i], key = guess == GUESS_BY_KEY ? keys[i] : last;
-        uint32_t guessed = guess == GUESS_NONE || (guess <= GUESS_ECHO && i == 0) ? NOWHERE
-                           : guess == GUESS_LAST                                  ? last
-                           : guess == GUESS_ECHO                                  ? ids[i - lag]
-                                                                                  : memory[key];
+    size_t found = 1;
+    wrong[0] = UNSURE;
+    for (uint32_t i = 1, lag = 1, was_hit = 0, count = (uint32_t)column->known.count; i < count;
+         i++) {
+        uint32_t is_hit = ids[i] == ids[i - lag];
+        wrong[found] = i | (was_hit ? 0 : UNSURE) | (is_hit ? UNSURE_HIT : 0);
+        found += !(is_hit & was_hit);
+        was_hit = is_hit;
+        if (!is_hit && before[i] != NOWHERE)
+            lag = i - before[i];
+    }
+    return found;
+}
+
+static size_t list_wrong(Encoder *encoder, const Coded *column, IdPlan plan,
+                         uint32_t *restrict wrong) {
+    const Parent *known = &column->known;
+    if (plan.guess == GUESS_ECHO)
+        return list_wrong_echoes(column, wrong);
+    if (plan.guess < GUESS_ECHO) {
+        const uint32_t *ids = known->ids, always = plan.guess == GUESS_NONE;
+        size_t found = 1;
+        wrong[0] = 0;
+        for (uint32_t i = 1, count = (uint32_t)known->count; i < count; i++) {
+            wrong[found] = i;
+            found += always | (ids[i] != ids[i - 1]);
+        }
+        return found;
+    }
+    ArenaMark mark = encoder->scratch.top;
+    const Parent *parent =
+        plan.guess == GUESS_BY_KEY ? &parent_at(encoder, plan.back)->known : NULL;
+    size_t size = parent ? key_table_size(parent, known->count) : known->distinct;
+    uint32_t *memory = memset(TAKE(&encoder->scratch, uint32_t, size), 255, 4 * size);
+    const uint32_t *keys =
+        parent ? keys_beside(parent, known->rows, known->count, &encoder->scratch) : NULL;
+    size_t found = keys ? list_wrong_keyed(known, keys, memory, wrong)
+                        : list_wrong_keyed(known, NULL, memory, wrong);
+    release_to(&encoder->scratch, mark);
+    return found;
+}
+
+ALWAYS_INLINE void name_wrong(const Coded *column, Naming naming, size_t count, Codes *codes) {
+    const uint32_t *ids = column->known.ids, *before = column->before;
+    uint64_t *restrict misses = codes->misses, *restrict unsure = codes->unsure;
+    uint32_t *positions = codes->positions, seen = 0, unsure_count = 0;
+    for (uint32_t k = 0; k < count; k++) {
+        uint32_t entry = positions[k], at = entry & (UNSURE_HIT - 1), id = ids[at];
         uint32_t old = naming == FROM_OLDEST   ? id
                        : naming == FROM_NEWEST ? seen - 1 - id
-                                               : i - 1 - before[i];
-        uint32_t is_new = id == seen;
-        uint32_t code = (NEW_ID + ((old + 1) & (is_new - 1))) & (0u - (id != guessed));
-        bool is_sure = guess == GUESS_ECHO ? was_hit : guess < GUESS_ECHO || guessed != NOWHERE;
-        codes[sure + ((count - 1 - i) & (is_sure - 1u))] = code;
-        sure += is_sure;
+                                               : at - 1 - before[at];
+        uint32_t is_new = id == seen, code = NEW_ID + ((old + 1) & (is_new - 1));
+        misses[k - unsure_count] = unsure[unsure_count] = entry & UNSURE_HIT ? HIT : code;
+        positions[k - unsure_count] = at - unsure_count;
+        unsure_count += entry / UNSURE;
         seen += is_new;
-        if (guess == GUESS_ECHO) {
-            uint32_t old_mask = 0u - (code >= FIRST_OLD);
-            was_hit = code == HIT;
-            lag = ((i - before[i]) & old_mask) | (lag & ~old_mask);
-        } else if (guess > GUESS_ECHO)
-            memory[key] = id;
-        last = id;
     }
-    return sure;
+    codes->miss_count = count - unsure_count;
+    codes->unsure_count = unsure_count;
 }
 
-ALWAYS_INLINE size_t fill_named(const Coded *column, Guess guess, Naming naming,
-                                const uint32_t *keys, uint32_t *memory, uint64_t *codes) {
-    return naming == FROM_OLDEST   ? fill_codes(column, guess, FROM_OLDEST, keys, memory, codes)
-           : naming == FROM_NEWEST ? fill_codes(column, guess, FROM_NEWEST, keys, memory, codes)
-                                   : fill_codes(column, guess, BY_DISTANCE, keys, memory, codes);
-}
-
-/* In scratch memory. */
+/* In scratch memory. One tight pass finds where the guess is wrong, and only there is more done. */
 static Codes make_codes(Encoder *encoder, const Coded *column, IdPlan plan) {
-    size_t count = column->known.count, size = column->known.distinct;
-    uint64_t *codes = TAKE(&encoder->scratch, uint64_t, count);
-    ArenaMark mark = encoder->scratch.top;
-    uint32_t *keys = NULL, *memory = NULL;
-    if (plan.guess == GUESS_BY_KEY) {
-        const Parent *parent = &parent_at(encoder, plan.back)->known;
-        keys = TAKE(&encoder->scratch, uint32_t, count);
-        keys_beside(parent, column->known.rows, count, keys);
-        size = key_table_size(parent, count);
-    }
-    if (plan.guess > GUESS_ECHO)
-        memory = memset(TAKE(&encoder->scratch, uint32_t, size), 255, 4 * size);
-    Naming naming = plan.naming;
-    size_t sure =
-        plan.guess == GUESS_NONE   ? fill_named(column, GUESS_NONE, naming, keys, memory, codes)
-        : plan.guess == GUESS_LAST ? fill_named(column, GUESS_LAST, naming, keys, memory, codes)
-        : plan.guess == GUESS_ECHO ? fill_named(column, GUESS_ECHO, naming, keys, memory, codes)
-        : plan.guess == GUESS_BY_OWN
-            ? fill_named(column, GUESS_BY_OWN, naming, keys, memory, codes)
-            : fill_named(column, GUESS_BY_KEY, naming, keys, memory, codes);
-    release_to(&encoder->scratch, mark);
-    return (Codes){codes, sure};
+    uint32_t *wrong = TAKE(&encoder->scratch, uint32_t, column->known.count + 1);
+    size_t count = list_wrong(encoder, column, plan, wrong);
+    Codes codes = {TAKE(&encoder->scratch, uint64_t, count),
+                   TAKE(&encoder->scratch, uint64_t, plan.guess < GUESS_ECHO ? 1 : count), wrong, 0,
+                   0};
+    if (plan.naming == FROM_OLDEST)
+        name_wrong(column, FROM_OLDEST, count, &codes);
+    else if (plan.naming == FROM_NEWEST)
+        name_wrong(column, FROM_NEWEST, count, &codes);
+    else
+        name_wrong(column, BY_DISTANCE, count, &codes);
+    return codes;
 }
 
 static void try_plan(Encoder *encoder, const Coded *column, IdPlan plan, IdPlan *best) {
     ArenaMark mark = encoder->scratch.top;
     Codes made = make_codes(encoder, column, plan);
-    plan.price = sequence_price(encoder, made.codes, made.sure) +
-                 sequence_price(encoder, made.codes + made.sure, column->known.count - made.sure);
+    size_t sure = column->known.count - made.unsure_count;
+    Price hits = uses_price(encoder, made.miss_count, sure) +
+                 uses_price(encoder, sure - made.miss_count, sure);
+    plan.price = hits + hits / 20 + sequence_price(encoder, made.misses, made.miss_count) +
+                 sequence_price(encoder, made.unsure, made.unsure_count);
     plan.price += plan.guess == GUESS_BY_KEY ? parent_toll(encoder, plan.back, plan.price)
                   : plan.guess >= GUESS_ECHO ? BITS(16)
                                              : 0;
+    plan.codes = made;
     if (plan.price < best->price)
         *best = plan;
-    release_to(&encoder->scratch, mark);
+    if (best->codes.positions != made.positions || is_thorough(encoder)) {
+        best->codes = is_thorough(encoder) ? (Codes){0} : best->codes;
+        release_to(&encoder->scratch, mark);
+    }
 }
 
 /* What one pass over a column shows, before any guess is tried. */
@@ -230,13 +263,12 @@ static bool is_close(const Encoder *encoder, Price estimate, Price best) {
 IdPlan plan_ids(Encoder *encoder, const Coded *column) {
     if (!column->before)
         return (IdPlan){0};
-    ArenaMark mark = encoder->scratch.top;
     Survey survey = make_survey(encoder, column);
     Naming naming = survey.naming;
     /* These two are priced on all the counts already. */
-    IdPlan best = {GUESS_LAST, naming, 0, survey.last_price};
+    IdPlan best = {GUESS_LAST, naming, .price = survey.last_price};
     if (survey.none_price < best.price)
-        best = (IdPlan){GUESS_NONE, FROM_OLDEST, 0, survey.none_price};
+        best = (IdPlan){GUESS_NONE, FROM_OLDEST, .price = survey.none_price};
     best.price += best.price / 20 + BITS(16);
     if (best.price > BITS(64)) {
         Samples samples;
@@ -248,20 +280,20 @@ IdPlan plan_ids(Encoder *encoder, const Coded *column) {
             nominate_parents(encoder, &column->known, &samples, judge_keys, &survey, bar, nominees);
         Price least = MIN(own, count ? nominees[0].price : NO_PRICE);
         for (size_t i = 0; i < count && is_close(encoder, nominees[i].price, least + BITS(8)); i++)
-            try_plan(encoder, column, (IdPlan){GUESS_BY_KEY, naming, nominees[i].back, 0}, &best);
+            try_plan(encoder, column, (IdPlan){.guess = GUESS_BY_KEY, naming, nominees[i].back},
+                     &best);
         /* An echo holds its place through a common id, so it may do far better than the sample. */
         if (own < bar && is_close(encoder, own / 2, best.price))
-            try_plan(encoder, column, (IdPlan){GUESS_ECHO, naming, 0, 0}, &best);
+            try_plan(encoder, column, (IdPlan){.guess = GUESS_ECHO, naming}, &best);
         if (own < bar && is_close(encoder, own, best.price))
-            try_plan(encoder, column, (IdPlan){GUESS_BY_OWN, naming, 0, 0}, &best);
+            try_plan(encoder, column, (IdPlan){.guess = GUESS_BY_OWN, naming}, &best);
         /* A good guess leaves other values to be named than the survey saw. */
         bool is_in_doubt = best.guess >= GUESS_ECHO && encoder->effort.finalists > 1;
         Naming last = is_thorough(encoder) ? BY_DISTANCE : FROM_OLDEST, tried = best.naming;
         for (Naming other = FROM_OLDEST; other <= last && !encoder->is_trial; other++)
             if (other != tried && (is_in_doubt || is_thorough(encoder)))
-                try_plan(encoder, column, (IdPlan){best.guess, other, best.back, 0}, &best);
+                try_plan(encoder, column, (IdPlan){.guess = best.guess, other, best.back}, &best);
     }
-    release_to(&encoder->scratch, mark);
     return best;
 }
 
@@ -269,20 +301,14 @@ void write_ids(Encoder *encoder, Coded *column, IdPlan plan) {
     if (!column->before)
         return;
     ArenaMark mark = encoder->scratch.top;
-    Codes made = make_codes(encoder, column, plan);
-    uint64_t *unsure = made.codes + made.sure;
-    size_t unsure_count = column->known.count - made.sure;
-    for (size_t i = 0; i < unsure_count / 2; i++) {
-        uint64_t code = unsure[i];
-        unsure[i] = unsure[unsure_count - 1 - i];
-        unsure[unsure_count - 1 - i] = code;
-    }
+    Codes made = plan.codes.positions ? plan.codes : make_codes(encoder, column, plan);
     write_flag(encoder, plan.guess | plan.naming << 3, 5);
     if (plan.guess == GUESS_BY_KEY)
         write_parent(encoder, plan.back, column);
     if (plan.guess >= GUESS_ECHO)
-        write_count(encoder, unsure_count);
-    write_sequence(encoder, &encoder->outputs[TREE], made.codes, made.sure);
-    write_sequence(encoder, &encoder->outputs[TREE], unsure, unsure_count);
+        write_count(encoder, made.unsure_count);
+    write_sparse_sequence(encoder, made.misses, made.positions, made.miss_count,
+                          column->known.count - made.unsure_count);
+    write_sequence(encoder, &encoder->outputs[TREE], made.unsure, made.unsure_count);
     release_to(&encoder->scratch, mark);
 }

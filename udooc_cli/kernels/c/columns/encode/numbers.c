@@ -30,9 +30,10 @@ static Present find_present(Encoder *encoder, const Numbers *all) {
     return (Present){all, numbers, found, earlier};
 }
 
-#define KEEP_PRESENT(array, present)                                                               \
-    for (size_t i_ = 0; (present)->earlier && i_ < (present)->all->shaped.known.count; i_++)       \
-    (array)[(present)->earlier[i_]] = (array)[i_]
+/* Copies the entries that stand beside a number, and drops those beside a literal. */
+#define KEEP_PRESENT(to, from, present)                                                            \
+    for (size_t i_ = 0, end_ = (present)->all->shaped.known.count; i_ < end_; i_++)                \
+    (to)[(present)->earlier[i_]] = (from)[i_]
 
 typedef struct {
     uint64_t *steps;
@@ -73,9 +74,12 @@ static void subtract_by_key(Encoder *encoder, const Present *present, const Pare
                             uint64_t *restrict steps) {
     const Parent *known = &present->all->shaped.known;
     const uint64_t *numbers = present->numbers;
-    uint32_t *keys = TAKE(&encoder->scratch, uint32_t, known->count);
-    keys_beside(parent, known->rows, known->count, keys);
-    KEEP_PRESENT(keys, present);
+    const uint32_t *keys = keys_beside(parent, known->rows, known->count, &encoder->scratch);
+    if (present->earlier) {
+        uint32_t *kept = TAKE(&encoder->scratch, uint32_t, known->count);
+        KEEP_PRESENT(kept, keys, present);
+        keys = kept;
+    }
     uint32_t *after =
         TAKE_ZEROED(&encoder->scratch, uint32_t, key_table_size(parent, known->count));
     after[keys[0]] = 1;
@@ -94,9 +98,9 @@ static Steps make_steps(Encoder *encoder, const Present *present, Origin origin,
     uint64_t *restrict steps = TAKE(&encoder->scratch, uint64_t, count);
     ArenaMark mark = encoder->scratch.top;
     if (origin >= FROM_PARENT) {
-        uint64_t *beside = TAKE(&encoder->scratch, uint64_t, known->count);
-        numbers_beside(parent, known->rows, known->count, beside);
-        KEEP_PRESENT(beside, present);
+        uint64_t *beside = numbers_beside(parent, known->rows, known->count, &encoder->scratch);
+        if (present->earlier)
+            KEEP_PRESENT(beside, beside, present);
         for (size_t i = 0; i < count; i++)
             beside[i] = numbers[i] - beside[i];
         numbers = beside;

@@ -28,8 +28,7 @@ ALWAYS_INLINE void add_fixed(Record *record, uint32_t end) {
 }
 
 ALWAYS_INLINE bool joins_letters(const uint8_t *edge) {
-    bool after = is_letter(edge[0]), before = is_letter(edge[-1]);
-    return after & before;
+    return is_letter(edge[0]) && is_letter(edge[-1]);
 }
 
 ALWAYS_INLINE void add_value(Record *record, uint32_t start, uint32_t end, uint8_t sort) {
@@ -38,8 +37,9 @@ ALWAYS_INLINE void add_value(Record *record, uint32_t start, uint32_t end, uint8
     *record->skeleton++ = sort;
     *record->values++ = (Cell){start, end - start};
     record->fixed = end;
-    record->divides_letters |= joins_letters(record->text + start);
-    record->divides_letters |= joins_letters(record->text + end);
+    if (UNLIKELY(joins_letters(record->text + end) ||
+                 (is_letter((record->text + start)[-1]) && is_letter(record->text[start]))))
+        record->divides_letters = true;
 }
 
 ALWAYS_INLINE bool ends_record(const Scanner *scanner, uint8_t byte) {

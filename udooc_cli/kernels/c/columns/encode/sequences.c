@@ -5,6 +5,8 @@
  * so where one integer is most of the sequence, its runs are counted instead. */
 #include "columns/encode/rankings.h"
 
+/* A long sequence is priced on so many pieces of it. */
+#define PRICED_PIECES 64u
 /* A longer sequence always repays a ranking. */
 #define LONGEST_SHORT 400u
 
@@ -85,9 +87,19 @@ static Histogram make_histogram(Encoder *encoder, const uint64_t *values, size_t
 
 Price sequence_price(Encoder *encoder, const uint64_t *values, size_t count) {
     ArenaMark mark = encoder->scratch.top;
-    Price price = count ? make_histogram(encoder, values, count).price : 0;
+    size_t priced = MIN(count, encoder->effort.priced / PRICED_PIECES * PRICED_PIECES);
+    if (2 * priced < count) {
+        uint64_t *some = TAKE(&encoder->scratch, uint64_t, priced);
+        for (size_t i = 0, piece = priced / PRICED_PIECES; i < PRICED_PIECES; i++)
+            memcpy(some + i * piece, values + i * count / PRICED_PIECES, piece * sizeof *some);
+        values = some;
+    } else
+        priced = count;
+    Histogram histogram = count ? make_histogram(encoder, values, priced) : (Histogram){0};
     release_to(&encoder->scratch, mark);
-    return price;
+    Price entries = BITS(ENTRY_BITS * histogram.size);
+    return (histogram.price - entries) * (Price)count / (Price)MAX(priced, 1) +
+           entries * (priced < count ? 2 : 1);
 }
 
 /* The bits that the integers take one by one, under the best number of low bits. */
@@ -121,6 +133,18 @@ void write_short(Encoder *encoder, Output *output, const uint64_t *values, size_
 static void write_at_depth(Encoder *encoder, Output *output, const uint64_t *values, size_t count,
                            unsigned depth);
 
+/* Where one integer has so many in a hundred, its runs always pay. */
+#define USUAL_PERCENT 85
+
+static void write_as_runs(Encoder *encoder, Output *output, uint64_t usual, const uint64_t *runs,
+                          const uint64_t *others, size_t count, unsigned depth) {
+    write_bits(encoder, output, RUNS, 2);
+    write_integer(encoder, output, usual, 0);
+    write_integer(encoder, output, count, 0);
+    write_at_depth(encoder, output, runs, count, depth + 1);
+    write_at_depth(encoder, output, others, count, depth + 1);
+}
+
 /* Writes the runs of the commonest integer, if that pays. */
 static bool write_runs(Encoder *encoder, Output *output, const uint64_t *values, size_t count,
                        const Histogram *histogram, unsigned depth, bool at_any_price) {
@@ -144,16 +168,12 @@ static bool write_runs(Encoder *encoder, Output *output, const uint64_t *values,
         runs[i] = at - run;
         run = at + 1;
     }
-    if (!at_any_price && 100 * top.key < 85 * count &&
+    if (!at_any_price && 100 * top.key < USUAL_PERCENT * count &&
         sequence_price(encoder, runs, unusual) + sequence_price(encoder, others, unusual) +
                 BITS(RANKING_BITS) >
             histogram->price - histogram->entropy / 32)
         return false;
-    write_bits(encoder, output, RUNS, 2);
-    write_integer(encoder, output, usual, 0);
-    write_integer(encoder, output, unusual, 0);
-    write_at_depth(encoder, output, runs, unusual, depth + 1);
-    write_at_depth(encoder, output, others, unusual, depth + 1);
+    write_as_runs(encoder, output, usual, runs, others, unusual, depth);
     return true;
 }
 
@@ -205,4 +225,22 @@ static void write_at_depth(Encoder *encoder, Output *output, const uint64_t *val
 
 void write_sequence(Encoder *encoder, Output *output, const uint64_t *values, size_t count) {
     write_at_depth(encoder, output, values, count, 0);
+}
+
+void write_sparse_sequence(Encoder *encoder, const uint64_t *others, const uint32_t *positions,
+                           size_t other_count, size_t count) {
+    Output *output = &encoder->outputs[TREE];
+    if (other_count == count) {
+        write_sequence(encoder, output, others, count);
+    } else if (other_count && count > 64 && 100 * (count - other_count) >= USUAL_PERCENT * count) {
+        uint64_t *runs = TAKE(&encoder->scratch, uint64_t, other_count);
+        for (size_t i = 0; i < other_count; i++)
+            runs[i] = positions[i] - (i ? positions[i - 1] + 1 : 0);
+        write_as_runs(encoder, output, 0, runs, others, other_count, 0);
+    } else {
+        uint64_t *values = TAKE_ZEROED(&encoder->scratch, uint64_t, count);
+        for (size_t i = 0; i < other_count; i++)
+            values[positions[i]] = others[i];
+        write_sequence(encoder, output, values, count);
+    }
 }

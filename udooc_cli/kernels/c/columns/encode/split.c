@@ -7,6 +7,7 @@
 #include "columns/encode/syntax.h"
 
 #define LABEL_BYTES 48u
+#define FOLLOWERS 512u
 
 typedef struct {
     Skeletons skeletons;
@@ -31,6 +32,7 @@ static Split scan_all(Encoder *encoder, const Splitting *splitting, Scanned *sca
     uint8_t *text = take_bytes(scratch, splitting->bytes + room + TEXT_SLACK);
     Words skeletons = new_words(encoder, 64);
     uint32_t *order = TAKE(scratch, uint32_t, most_records), at = 0, used = 0, id = 0;
+    uint32_t followers[FOLLOWERS] = {0};
     size_t count = 0;
     while (at < splitting->bytes &&
            count + (size_t)(scanner.values - values) < splitting->most_values) {
@@ -38,11 +40,14 @@ static Split scan_all(Encoder *encoder, const Splitting *splitting, Scanned *sca
         scanner.skeleton = text + used;
         at = scan_record(&scanner, at, &is_as_before);
         Cell skeleton = {used, (uint32_t)(scanner.skeleton - text) - used};
-        if (!is_as_before &&
-            !(count && skeletons.words[id].size == skeleton.size &&
-              same_text(text + skeletons.words[id].at, text + used, skeleton.size))) {
-            uint32_t known = skeletons.count;
-            id = intern(&skeletons, text, skeleton);
+        if (!is_as_before) {
+            /* The skeleton that followed the last one before is tried first, which needs no hash.
+             */
+            uint32_t *follower = &followers[id % FOLLOWERS], known = skeletons.count;
+            id = *follower;
+            if (id >= known || skeletons.words[id].size != skeleton.size ||
+                !same_text(text + skeletons.words[id].at, text + used, skeleton.size))
+                *follower = id = intern(&skeletons, text, skeleton);
             used += id == known ? skeleton.size : 0;
         }
         order[count++] = id;
@@ -110,21 +115,25 @@ static Values *deal_values(Encoder *encoder, const Scanned *scanned, const Value
     uint32_t column_count = scanned->column_count;
     const uint32_t *first_slots = scanned->first_slots, *slot_columns = scanned->slot_columns;
     Values *columns = TAKE(&encoder->kept, Values, column_count);
-    Cell *restrict cells = TAKE(&encoder->kept, Cell, scanned->value_count);
-    uint32_t *restrict rows = TAKE(&encoder->kept, uint32_t, scanned->value_count);
-    uint32_t *restrict next = TAKE(&encoder->scratch, uint32_t, column_count);
-    for (size_t i = 0, at = 0; i < column_count; at += columns[i++].count) {
-        columns[i] = (Values){records->text, cells + at, rows + at, scanned->counts[i]};
-        next[i] = (uint32_t)at;
-    }
+    Cell *cells = TAKE(&encoder->kept, Cell, scanned->value_count);
+    Dealing dealing = {scanned->order,
+                       records->rows,
+                       first_slots,
+                       slot_columns,
+                       scanned->counts,
+                       records->count,
+                       scanned->skeletons.count,
+                       column_count};
+    const uint32_t **rows = find_rows(&dealing, &encoder->kept, &encoder->scratch);
+    Cell **next = TAKE(&encoder->scratch, Cell *, column_count);
+    for (size_t i = 0, at = 0; i < column_count; at += columns[i++].count)
+        columns[i] = (Values){records->text, next[i] = cells + at, rows[i], scanned->counts[i]};
     const Cell *value = scanned->values;
     for (size_t i = 0; i < records->count; i++) {
-        uint32_t id = scanned->order[i], row = records->rows[i];
-        for (uint32_t slot = first_slots[id], end = first_slots[id + 1]; slot < end; slot++) {
-            uint32_t at = next[slot_columns[slot]]++;
-            cells[at] = *value++;
-            rows[at] = row;
-        }
+        const uint32_t *slots = first_slots + scanned->order[i];
+        for (const uint32_t *column = slot_columns + slots[0], *end = slot_columns + slots[1];
+             column < end;)
+            *next[*column++]++ = *value++;
     }
     return columns;
 }

@@ -15,13 +15,12 @@ size_t block_end(const uint8_t *data, size_t bytes) {
     return last_line_end ? last_line_end : bytes;
 }
 
-#define STRIDE 16u
-#define KEY_BYTES 48u
+#define STRIDE 32u
+#define KEY_BYTES 72u
 #define SLOT_BITS 14u
 
 ALWAYS_INLINE uint64_t key_at(const uint8_t *data) {
-    return (load_le64(data) + 3 * load_le64(data + 14) + 5 * load_le64(data + 27) +
-            7 * load_le64(data + KEY_BYTES - 8)) *
+    return (load_le64(data) + 3 * load_le64(data + 32) + 5 * load_le64(data + KEY_BYTES - 8)) *
            0x9E3779B97F4A7C15u;
 }
 

@@ -10,7 +10,7 @@ size_t block_end(const uint8_t *data, size_t bytes);
 
 /* About what share of the data, out of REPEAT_SITES, was last seen more than `near` bytes before.
  */
-#define REPEAT_SITES 128u
+#define REPEAT_SITES 64u
 unsigned far_repeats(const uint8_t *data, size_t bytes, size_t near);
 
 #endif
