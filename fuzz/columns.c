@@ -47,15 +47,15 @@ static void check_cells(const ColumnBlock *block, const uint8_t *head, const uin
 }
 
 /* Whether the filter passes each of a few needles from `text`. */
-static bool passes_filter(const ColumnBlock *block, const uint8_t *head, const uint8_t *text,
-                          size_t bytes) {
+static bool passes_filter(const ColumnBlock *block, bool has_points, const uint8_t *head,
+                          const uint8_t *text, size_t bytes) {
     bool passes = true;
     for (unsigned i = 0; i < 8; i++) {
         uint8_t places[3 * LONGEST_NEEDLE];
         Needles needles;
         bool may_hold;
         if (needle_from(text, bytes, load_le16(head + 6) + 1237 * i, places, &needles))
-            passes &= filter_columns(block, &needles, &may_hold) == DONE && may_hold;
+            passes &= filter_columns(block, has_points, &needles, &may_hold) == DONE && may_hold;
     }
     return passes;
 }
@@ -72,7 +72,7 @@ static void decode(const uint8_t *head, const uint8_t *data, size_t bytes) {
         require(outcomes[0] != DONE || !memcmp(outs[level], outs[0], size));
     }
     check_cells(&block, head, NULL);
-    passes_filter(&block, head, (const uint8_t *)"a bead 0fade", 12);
+    passes_filter(&block, head[0] & 1, head, (const uint8_t *)"a bead 0fade", 12);
     for (CpuLevel level = CPU_PORTABLE; level <= CPU_AVX512; level++)
         free(outs[level]);
     free(body);
@@ -89,6 +89,8 @@ static Order order_in(const uint8_t *head) {
                               .nesting = head[5] % 4,
                               .trial_share = 1u << head[5] / 4 % 4,
                               .margin = head[5] / 4,
+                              .priced = 64u << head[3] / 32,
+                              .distinct = 100 - head[2] / 5,
                               .own_uses = 1u << head[1] / 4 % 8,
                               .shared_uses = 1u << head[1] / 32},
                    .hash_key = head[7]};
@@ -101,7 +103,8 @@ static void check_block(const ColumnBlock *block, const Encoded *encoded, const 
     require(decode_columns(block, out) == DONE && !memcmp(out, data, bytes));
     free(out);
     if (encoded->keeps_letters)
-        require(!needs_escapes(data, bytes) && passes_filter(block, head, data, bytes));
+        require(!needs_escapes(data, bytes) &&
+                passes_filter(block, encoded->has_points, head, data, bytes));
     if (encoded->is_rfc_4180 && data[bytes - 1] == '\n')
         check_cells(block, head, data);
 }

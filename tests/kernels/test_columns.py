@@ -111,5 +111,5 @@ def test_mutations_fare_alike(cpu):
         opened = (changed.body, changed.strings, changed.size)
         # These trust a block's promises, and so need only survive it.
         outcome(_native.column_cells, opened, ord(","), struct.pack("<3I", 5, 1, 1), 8)
-        outcome(_native.columns_may_hold, opened, b"\2\0bb\0aa")
+        outcome(_native.columns_may_hold, opened, True, b"\2\0bb\0aa")
     assert accepted > 200

@@ -365,7 +365,7 @@ INVALID_FILES = {name: (each.file(), rule) for name, (each, rule) in INVALID.ite
     ),
     "strings-size-wrong": (_ABA.file(strings_size=5), "packing: the strings"),
     "packing": (_ABA.file(packing=3), "column table: packing"),
-    "flags": (_ABA.file(flags=4), "column table: packing"),
+    "flags": (_ABA.file(flags=8), "column table: packing"),
     "strings-bomb": (_ABA.file(b"", bomb(1000), packing=1), "zstd: the text"),
     "phrases-strips": (_ABA.file(b"", in_phrases(in_strips=2), packing=2), "packing: in_strips"),
     "phrases-uw": (_ABA.file(b"", in_phrases(uw_bits=17), packing=2), "packing: in_strips"),

@@ -13,6 +13,8 @@ else:
     import _signal as signal
 
 _COMPLETION_FLAGS = ("--install-completion", "--show-completion")
+# Just over a usual block. Lower costs time in page faults, and higher lets the heap fragment.
+_LARGE_BUFFER_SIZE = 4098 << 10
 
 
 def udz() -> int:
@@ -65,6 +67,14 @@ def _occupy_closed_descriptors() -> None:
         sys.stdout = open(1, "w", closefd=False)  # noqa: SIM115
 
 
+def _prepare_to_code() -> None:
+    """Left to itself, glibc keeps ever larger buffers in its heaps, which then creep upwards."""
+    from udooc_cli.kernels import _native
+
+    _native.return_buffers_from(_LARGE_BUFFER_SIZE)
+    _end_loading()
+
+
 def _end_loading() -> None:
     """Modules last as long as the process, so looking for garbage in them only slows start-up."""
     import gc
@@ -86,7 +96,7 @@ def _dispatch(arguments: list[str]) -> int:
         if first not in table.QUICK_COMMANDS:
             return _run_filter(arguments)
         command = table.load(first)
-        _end_loading()
+        _prepare_to_code()
         return command.run(*parse(command, arguments[1:]))
     except HelpWanted:
         return _run_typer([first, "--help"] if first in table.QUICK_COMMANDS else ["--help"])
@@ -106,7 +116,7 @@ def _run_filter(arguments: list[str]) -> int:
     reads = chosen.keys() & {"decompress", "test", "list"}
     if paths and "--" not in arguments and not (reads and find_compressed(paths[0]) != paths[0]):
         refuse_mistyped_command(paths[0])
-    _end_loading()
+    _prepare_to_code()
     return COMMAND.run(paths, chosen)
 
 

@@ -7,8 +7,6 @@ wrong guess costs time, and not size.
 
 from __future__ import annotations
 
-from functools import partial
-
 from udooc_cli.container.records import Draft
 from udooc_cli.encoder import tuning
 from udooc_cli.encoder.check import checked
@@ -53,12 +51,12 @@ def planned_drafts(data: memoryview, settings: Settings) -> list[Planned]:
         return _cheapest(data, settings)
     if settings.group and not all(noise for _, noise in split_at_noise(data)):
         return [(coded_draft(data, settings) or stored_draft(data), None)]
-    return _around_noise(data, partial(_in_phrases, settings=settings))
+    return _around_noise(data, lambda stretch: _in_phrases(stretch, settings))
 
 
 def _cheapest(data: memoryview, settings: Settings) -> list[Planned]:
     yardstick = Yardstick(data, settings.level)
-    own = _around_noise(data, partial(_in_own_kinds, settings=settings, yardstick=yardstick))
+    own = _around_noise(data, lambda stretch: _in_own_kinds(stretch, settings, yardstick))
     size = size_of(own)
     if yardstick.is_clearly_beaten(size):
         return own
@@ -80,9 +78,9 @@ def _around_noise(data: memoryview, code: Callable[[memoryview], list[Planned]])
 def _in_own_kinds(data: memoryview, settings: Settings, yardstick: Yardstick) -> list[Planned]:
     """The coder that the plan favours, and then the other if the first falls short."""
     text, effort = ColumnText(data, settings), tuning.COLUMN_EFFORTS[settings.level]
-    coders = [text.blocks] * bool(text.plan.syntaxes)
+    coders: list[Callable[[], list[Planned]]] = [text.blocks] * bool(text.plan.syntaxes)
     if not text.is_binary:
-        coders.insert(len(coders) * text.plan.favours_columns, partial(_in_phrases, data, settings))
+        coders.insert(len(coders) * text.plan.favours_columns, lambda: _in_phrases(data, settings))
     rivals: list[list[Planned]] = []
     for coder in coders:
         rivals += filter(None, [coder()])

@@ -91,11 +91,10 @@ class ColumnText:
         """Of all the data, or its beginning."""
         text, found = self._escaped(data), Findings(self.plan)
         most = max(int(self._settings.block_size / _BYTES_PER_VALUE), _LEAST_VALUE_LIMIT)
-        used, body, strings, breaks, found.notes, found.labels, keeps_letters, is_table = (
-            _native.encode_columns(
-                text, self._spelling, syntax, self._effort.for_c, most, hash_key()
-            )
+        used, body, strings, breaks, found.notes, found.labels, *facts = _native.encode_columns(
+            text, self._spelling, syntax, self._effort.for_c, most, hash_key()
         )
+        keeps_letters, has_points, is_table = facts
         # Part of an escaped text has no known size.
         if used < len(text) and self._is_escaped:
             raise _TooLong(len(data) * used // len(text) * 7 // 8)
@@ -112,6 +111,7 @@ class ColumnText:
         if len(payload) > len(data) or len(strings) > kind.most_string_bytes(len(data)):
             raise OverflowError
         flags = kind.KEEPS_LETTERS * keeps_letters + kind.ENDS_LINE * (data[-1] == ord("\n"))
+        flags += kind.NO_POINTS * (not has_points)
         newlines, delimiter = _native.newlines_in(data), syntax[1] * is_table
         table = kind.TABLE.pack(newlines, len(body), len(strings), packing, flags, delimiter)
         header = Header(COLUMNS, mask, "", 0, len(data), len(table), len(payload))

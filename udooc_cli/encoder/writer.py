@@ -6,8 +6,6 @@ takes effect in one assignment, which holds neither. An interrupted step is simp
 
 from __future__ import annotations
 
-from functools import partial
-
 from udooc_cli.container.packer import Packer
 from udooc_cli.encoder.blocks import MEMORY_PER_BYTE, encode_blocks
 from udooc_cli.encoder.outlet import CallbackOutlet, Outlet
@@ -170,7 +168,7 @@ class Writer:
     ) -> None:
         """Each block comes with the buffer that is free again once it is coded."""
         settings, size = self._settings, sum(len(block) for block, _ in blocks)
-        jobs = [(Job(partial(encode_blocks, block, settings)), buffer) for block, buffer in blocks]
+        jobs = [(_coding(block, settings), buffer) for block, buffer in blocks]
         state = [*self._jobs, *jobs], self._submitted + size, successor, filled
         self._jobs, self._submitted, self._buffer, self._filled = state
         for job, _ in jobs if size > _QUICK_SIZE else ():
@@ -199,6 +197,10 @@ class Writer:
         for draft in drafts:
             if draft.fault:
                 self._on_fault(draft.fault)
+
+
+def _coding(block: memoryview, settings: Settings) -> Job[list[Draft]]:
+    return Job(lambda: encode_blocks(block, settings))
 
 
 def _needs_no_waiting(job: Job[list[Draft]]) -> bool:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # The newlines, the sizes of the body and of the unpacked strings, their packing, flags, delimiter.
 TABLE = struct.Struct("<IIIBBB")
 UNPACKED, IN_ZSTD, IN_PHRASES = range(3)
-KEEPS_LETTERS, ENDS_LINE = 1, 2
+KEEPS_LETTERS, ENDS_LINE, NO_POINTS = 1, 2, 4
 # Before strings in phrases: whether the table is in strips, the UW's length, and two sizes.
 PHRASE_HEAD = struct.Struct("<BBII")
 
@@ -40,7 +40,7 @@ class ColumnContents(WholeContents):
             or not 0 < self._string_size <= most_string_bytes(header.data_size)
         ):
             raise FormatError("its table states sizes that are past the limits")
-        if self._packing > IN_PHRASES or self._flags > KEEPS_LETTERS | ENDS_LINE:
+        if self._packing > IN_PHRASES or self._flags > KEEPS_LETTERS | ENDS_LINE | NO_POINTS:
             raise FormatError("its table has unknown flags")
         # What a filter unpacked, for the decoding that may follow it.
         self._filtered: tuple[memoryview, bytes | memoryview, int] | None = None
@@ -53,11 +53,11 @@ class ColumnContents(WholeContents):
             raise FormatError(str(error)) from None
 
     def may_hold(self, payload: memoryview, needles: bytes) -> bool:
-        if self._flags != KEEPS_LETTERS | ENDS_LINE:
+        if not (self._flags & KEEPS_LETTERS and self._flags & ENDS_LINE):
             return True
         block = self._opened(payload)
         try:
-            may_hold = _native.columns_may_hold(block, needles)
+            may_hold = _native.columns_may_hold(block, not self._flags & NO_POINTS, needles)
         except ValueError as error:
             raise FormatError(str(error)) from None
         self._filtered = block if may_hold else None

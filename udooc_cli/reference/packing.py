@@ -49,7 +49,7 @@ def decode_column_block(record: Record) -> bytes:
     require(1 <= body_size < len(payload), "column table: body_size is out of range")
     most = min(4 * size + 64, 64 * MIB)
     require(1 <= strings_size <= most, "column table: strings_size is out of range")
-    require(packing <= IN_PHRASES and flags <= 3, "column table: packing or flags is unknown")
+    require(packing <= IN_PHRASES and flags <= 7, "column table: packing or flags is unknown")
     strings = unpack_strings(payload[body_size:], packing, strings_size)
     require(len(strings) == strings_size, "packing: the strings do not have strings_size bytes")
     return decode_body(payload[:body_size], strings, size)

@@ -8,7 +8,6 @@ import time
 from udooc_cli.cli.files.inputs import PIPE_SIZE, is_ready
 from udooc_cli.cli.messages import say
 from udooc_cli.container.foreign import CONVERTIBLE, SIGNATURE_SIZE, foreign_format
-from udooc_cli.kernels import _native
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,8 +28,6 @@ if TYPE_CHECKING:
 
 # How long an idle pipe is waited on before finished blocks are looked for.
 _PATIENCE_SECONDS = 0.02
-# Lower costs time in page faults; higher, a third more memory on records.
-_LARGE_BUFFER_SIZE = 4 << 20
 
 
 def compress(
@@ -46,8 +43,6 @@ def compress(
     `read`, if given, supplies the source's decoded text in place of its bytes.
     """
     from udooc_cli.encoder.writer import Writer
-
-    _native.return_buffers_from(_LARGE_BUFFER_SIZE)
 
     def emit(record: bytes) -> None:
         write(record)

@@ -18,7 +18,7 @@ def column_cells(
     None if it must be cut as text, as it must if a row has only one cell, or more than `width`.
     """
 
-def columns_may_hold(block: _Block, needles: bytes, /) -> bool:
+def columns_may_hold(block: _Block, has_points: bool, needles: bytes, /) -> bool:
     """False if no needle can be in a block that keeps its letters."""
 
 def encode_columns(
@@ -29,11 +29,11 @@ def encode_columns(
     most_values: int,
     key: int,
     /,
-) -> tuple[int, bytes, bytes, bytes, bytes, bytes, bool, bool]:
+) -> tuple[int, bytes, bytes, bytes, bytes, bytes, bool, bool, bool]:
     """It stops after the record that passes `most_values`.
 
     Returns how much text that was; the body, strings, breaks, notes and labels; and whether it
-    keeps its letters, and whether each template is a row by RFC 4180.
+    keeps its letters, prints any decimal point, and has a row by RFC 4180 in each template.
     """
 
 def price_columns(

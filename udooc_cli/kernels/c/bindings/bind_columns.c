@@ -99,11 +99,12 @@ static PyObject *column_cells(PyObject *module, PyObject *args) {
 static PyObject *columns_may_hold(PyObject *module, PyObject *args) {
     Opened opened;
     Needles needles;
-    if (!PyArg_ParseTuple(args, "O&O&", to_block, &opened, to_needles, &needles))
+    int has_points;
+    if (!PyArg_ParseTuple(args, "O&pO&", to_block, &opened, &has_points, to_needles, &needles))
         return NULL;
     bool may_hold;
     Status status;
-    WITHOUT_GIL(status = filter_columns(&opened.block, &needles, &may_hold));
+    WITHOUT_GIL(status = filter_columns(&opened.block, has_points, &needles, &may_hold));
     close_block(&opened);
     return status == DONE ? PyBool_FromLong(may_hold) : raise_status(status);
 }
@@ -131,10 +132,10 @@ static PyObject *sections_of(const Encoded *encoded) {
     while (count < 5 && (parts[count] = bytes_of(made[count])))
         count++;
     if (count == 5)
-        result =
-            Py_BuildValue("nOOOOOOO", (Py_ssize_t)encoded->text_bytes, parts[0], parts[1], parts[2],
-                          parts[3], parts[4], encoded->keeps_letters ? Py_True : Py_False,
-                          encoded->is_rfc_4180 ? Py_True : Py_False);
+        result = Py_BuildValue(
+            "nOOOOOOOO", (Py_ssize_t)encoded->text_bytes, parts[0], parts[1], parts[2], parts[3],
+            parts[4], encoded->keeps_letters ? Py_True : Py_False,
+            encoded->has_points ? Py_True : Py_False, encoded->is_rfc_4180 ? Py_True : Py_False);
     while (count)
         Py_DECREF(parts[--count]);
     return result;

@@ -1,6 +1,8 @@
 #include "columns/arena.h"
 #include "common/machine.h"
 
+#include <stdatomic.h>
+
 /* Under AddressSanitizer each array is an allocation of its own, so that an overrun shows. */
 #if defined(__SANITIZE_ADDRESS__)
 #define SHARES_CHUNKS 0
@@ -11,7 +13,8 @@
 #endif
 
 #define FIRST_CHUNK_BYTES ((size_t)256 << 10)
-#define LARGE_CHUNK_BYTES ((size_t)4 << 20)
+/* A little more than a usual block. */
+#define LARGE_CHUNK_BYTES ((size_t)4100 << 10)
 
 struct Chunk {
     Chunk *below;
@@ -24,9 +27,17 @@ void give_up(Escape *escape, Status status) {
     longjmp(escape->entry, 1);
 }
 
+/* Where large buffers go back to the system when they are freed, each block would fault its memory
+ * in anew. So a few chunks are kept for the next. They are of one size, and cannot fragment. */
+#define KEPT_CHUNKS 6u
+static _Atomic(Chunk *) kept_chunks[KEPT_CHUNKS];
+
 static void free_chunks(Chunk *chunk) {
     for (Chunk *below; chunk; chunk = below) {
         below = chunk->below;
+        bool may_keep = SHARES_CHUNKS && returns_buffers && chunk->capacity == LARGE_CHUNK_BYTES;
+        for (size_t i = 0; may_keep && chunk && i < KEPT_CHUNKS; i++)
+            chunk = atomic_exchange(&kept_chunks[i], chunk);
         free(chunk);
     }
 }
@@ -42,7 +53,10 @@ static Chunk *next_chunk(Arena *arena, size_t bytes) {
     arena->spare = NULL;
     size_t usual = arena->top.chunk ? LARGE_CHUNK_BYTES : FIRST_CHUNK_BYTES;
     size_t capacity = SHARES_CHUNKS ? MAX(bytes, usual) : bytes;
-    Chunk *chunk = allocate(sizeof *chunk + capacity);
+    Chunk *chunk = NULL;
+    for (size_t i = 0; capacity == LARGE_CHUNK_BYTES && !chunk && i < KEPT_CHUNKS; i++)
+        chunk = atomic_exchange(&kept_chunks[i], NULL);
+    chunk = chunk ? chunk : allocate(sizeof *chunk + capacity);
     if (!chunk)
         give_up(arena->escape, NO_MEMORY);
     chunk->capacity = capacity;

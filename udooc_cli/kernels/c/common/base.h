@@ -3,7 +3,7 @@
  *
  * This folder holds the tools that both kinds of block use in both directions: bit streams,
  * prefix codes, the channels of a table, sorting, and the choice of instruction set. No kernel
- * calls Python or keeps anything between calls, so any of them can run on several threads
+ * calls Python or keeps any data between calls, so any of them can run on several threads
  * without the GIL. A kernel reports failure by returning a Status, and the bindings turn that
  * into an exception. */
 #ifndef UDZ_COMMON_BASE_H

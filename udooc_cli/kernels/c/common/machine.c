@@ -70,10 +70,13 @@ void advise_large(void *memory, size_t bytes) {
 #endif
 }
 
+bool returns_buffers;
+
 void return_buffers_from(int bytes) {
+    returns_buffers = true;
 #if defined(__GLIBC__)
     mallopt(M_MMAP_THRESHOLD, bytes);
-    mallopt(M_TRIM_THRESHOLD, 2 * bytes);
+    mallopt(M_TRIM_THRESHOLD, 4 * bytes);
 #else
     (void)bytes;
 #endif

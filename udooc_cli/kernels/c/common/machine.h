@@ -51,6 +51,7 @@ void advise_large(void *memory, size_t bytes);
 /* From now on, a buffer of so many bytes goes back to the system when it is freed. Left alone,
  * glibc serves ever larger ones from heaps, which then grow well past what is in use. */
 void return_buffers_from(int bytes);
+extern bool returns_buffers;
 
 /* malloc and calloc, with that advice. Never NULL for want of a size. */
 void *allocate(size_t bytes);

@@ -99,6 +99,7 @@ static void encode_ordered(Encoder *encoder, const Order *order, Encoded *encode
                          text_price(encoder, strings->data, bits_in(strings) / 8) / LOG_ONE;
     encoded->text_bytes = split.bytes;
     encoded->keeps_letters = !encoder->tally.divides_letters && order->spelling == AS_IT_IS;
+    encoded->has_points = encoder->tally.has_points;
     encoded->is_rfc_4180 = split.is_rfc_4180;
     encoded->body = take_made(&encoder->head);
     encoded->strings = take_made(strings);

@@ -61,6 +61,7 @@ typedef struct {
     Made notes, labels;
     int64_t price;      /* in bits, with the strings at a guess; only in a trial */
     bool keeps_letters; /* no run of letters is divided */
+    bool has_points;    /* some number may be printed with a decimal point */
     bool is_rfc_4180;   /* it was split as a table, and each template is one row by those rules */
 } Encoded;
 

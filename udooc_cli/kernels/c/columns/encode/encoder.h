@@ -43,7 +43,7 @@ typedef enum { TREE, LISTS, LIST_SIZES, TEXT, BREAKS, OUTPUT_COUNT } OutputName;
 
 typedef struct {
     size_t values, columns;
-    bool divides_letters;
+    bool divides_letters, has_points;
 } Tally;
 
 typedef struct {

@@ -269,6 +269,11 @@ void write_numbers(Encoder *encoder, Numbers *numbers, NumberPlan plan, Coded *c
     write_flag(encoder, NUMBERS, 3);
     write_count(encoder, numbers->shapes.count - 1);
     write_strings(encoder, &numbers->shapes);
+    for (size_t i = 0; i < numbers->shapes.count; i++) {
+        Cell shape = numbers->shapes.cells[i];
+        const uint8_t *mark = memchr(numbers->shapes.text + shape.at, SLOT_MARK, shape.size);
+        encoder->tally.has_points |= mark && mark[1] != DECIMAL_ZERO;
+    }
     write_ids(encoder, &numbers->shaped, plan.shapes);
     column->generation = MAX(column->generation, numbers->shaped.generation);
     ArenaMark mark = encoder->scratch.top;

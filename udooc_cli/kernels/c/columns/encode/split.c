@@ -94,10 +94,10 @@ static size_t place_all(Encoder *encoder, const Splitting *splitting, Scanned *s
  * slots, would be too long, the root is scanned again to a lower limit. */
 static Split scan_and_place(Encoder *encoder, Splitting splitting, Scanned *scanned) {
     ArenaMark kept = encoder->kept.top, scratch = encoder->scratch.top;
-    size_t most = splitting.rows ? SIZE_MAX : MAX(splitting.most_values / 4, 2 * RECORD_VALUES);
+    size_t most = splitting.rows ? SIZE_MAX : MAX(splitting.most_values / 4, 4 * RECORD_VALUES);
     for (;;) {
         Split split = scan_all(encoder, &splitting, scanned);
-        size_t longest = MAX(scanned->skeletons.slot_count, split.records);
+        size_t longest = MAX(2 * scanned->skeletons.slot_count, split.records);
         if (longest <= most) {
             size_t longest_column = place_all(encoder, &splitting, scanned);
             longest = MAX(longest, longest_column);

@@ -14,6 +14,25 @@ static bool fits_only(NeedlePlace place, bool (*is_member)(uint8_t)) {
 static bool is_letter_byte(uint8_t byte) { return is_letter(byte); }
 static bool is_mark_byte(uint8_t byte) { return byte < FIRST_ORDINARY_BYTE; }
 
+/* Numbers make these, so they need not be in the strings. A point is looked for apart. */
+static bool may_be_printed(NeedlePlace place) {
+    for (const char *printed = "0123456789- ."; *printed; printed++)
+        if (fits(place, (uint8_t)*printed))
+            return true;
+    return false;
+}
+
+/* A needle with no letters may still have a sign that the block lacks. */
+static Needle any_sign(const Needle *needle, bool has_points) {
+    for (size_t at = 0; at < needle->length; at++) {
+        NeedlePlace place = place_of(needle, at);
+        bool is_point = place.mask == 0 && place.low == '.' && place.high == '.';
+        if (is_point ? !has_points : !may_be_printed(place))
+            return (Needle){needle->places + 3 * at, 1};
+    }
+    return (Needle){NULL, 0};
+}
+
 /* Fills `runs`, with the longest again where there are too few. False if the needle has a byte
  * that only an escaped block can hold, and so cannot be in this one. */
 static bool find_runs(const Needle *needle, Needle runs[RUNS_TRIED]) {
@@ -78,13 +97,16 @@ static bool may_spell(void *argument, const uint8_t *bytes, size_t count) {
     return false;
 }
 
-Status filter_columns(const ColumnBlock *block, const Needles *needles, bool *may_hold) {
+Status filter_columns(const ColumnBlock *block, bool has_points, const Needles *needles,
+                      bool *may_hold) {
     Search search = {.set_count = 1};
     *may_hold = true;
     for (const Needle *needle = needles->each; needle < needles->each + needles->count; needle++) {
         Needle runs[RUNS_TRIED];
         if (!find_runs(needle, runs))
             continue;
+        if (runs[0].length == 0)
+            runs[0] = runs[1] = runs[2] = any_sign(needle, has_points);
         if (runs[0].length == 0)
             return DONE;
         for (unsigned i = 0; i < RUNS_TRIED; i++) {
