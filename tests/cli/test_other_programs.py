@@ -183,7 +183,9 @@ def test_the_filter_imports_nothing_slow(tmp_path, book, packed, flags):
     )
     modules = imported(result)
     assert "udooc_cli.cli.jobs.batch" in modules
-    assert not modules & {"typing", "re", "enum", "dataclasses", "pathlib"}
+    assert not modules & {"typing", "re", "dataclasses", "pathlib"}
+    # Compressing holds its result against zstd, whose module needs enum. Reading prose does not.
+    assert "-d" not in flags or not modules & {"enum", "udooc_cli.kernels.zstd"}
 
 
 @pytest.mark.parametrize(

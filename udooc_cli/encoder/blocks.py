@@ -98,8 +98,8 @@ def _in_phrases(data: memoryview, settings: Settings) -> list[Planned]:
     """Where the words change along the data, each piece gets a block, perhaps of columns."""
     if not (seeds := seeds_of(data, settings)):
         return [(stored_draft(data), None)]
-    # The fastest level has no time to look for changes.
-    pieces = seeds.pieces() if settings.level > 1 else []
+    # The fastest levels have no time to look for changes.
+    pieces = [] if tuning.COLUMN_EFFORTS[settings.level].is_hasty else seeds.pieces()
     if len(pieces) < 2:
         return [(phrase_draft(data, settings, seeds), None)]
     return [block for piece, at in pieces for block in _piece_blocks(piece, settings, seeds, at)]

@@ -134,7 +134,7 @@ class ColumnText:
                     return kind.IN_PHRASES, packed
                 rivals.append((kind.IN_PHRASES, packed))
         offsets = [offset for (offset,) in struct.iter_unpack("<I", breaks)]
-        rivals.append((kind.IN_ZSTD, zstd_frame(text, self._effort.zstd_level, offsets)))
+        rivals.append((kind.IN_ZSTD, zstd_frame(text, self._effort.string_level, offsets)))
         return min(rivals, key=lambda rival: len(rival[1]))
 
     def _escaped(self, data: memoryview) -> memoryview:

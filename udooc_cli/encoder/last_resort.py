@@ -52,6 +52,7 @@ class Yardstick:
 
     def __init__(self, data: memoryview, level: int) -> None:
         self.data, self.level = data, tuning.COLUMN_EFFORTS[level].zstd_level
+        self._is_hasty = tuning.COLUMN_EFFORTS[level].is_hasty
         self._frames: dict[int, bytes] = {}
         self._sample_sizes: dict[int, int] = {}
         self._sample, self._scale = b"", 1.0
@@ -65,7 +66,7 @@ class Yardstick:
         """The size of `frame`. From a sample it errs high, by up to about a fifth. What repeats
         from afar is counted apart, since a sample cannot show it."""
         size = len(self.data)
-        least = tuning.YARDSTICK_BYTES // (1 if self.level >= DEFAULT_LEVEL else 2)
+        least = tuning.YARDSTICK_BYTES // (2 if self._is_hasty else 1)
         piece = max(size // tuning.YARDSTICK_SHARE, least) // _SAMPLE_PIECES
         if level in self._frames or 2 * _SAMPLE_PIECES * piece >= size:
             return len(self.frame(level))
@@ -90,6 +91,8 @@ class Yardstick:
 
     def is_beaten(self, size: float, margin: float) -> bool:
         """Whether `size` is below this share of what zstd makes at its default level."""
+        if self._is_hasty and size < len(self.data) * tuning.HASTY_SHARE:
+            return True
         is_sure = size < self.estimate() * min(margin, tuning.USUAL_MARGIN)
         return is_sure or size < len(self.frame()) * margin
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 RUNNING_TEXT, TABLE, SPACED, WHOLE_LINES = range(4)
 
+_RUNNING = (RUNNING_TEXT, 0, 0)
 _DELIMITERS = b"\t,;|"
 _SAMPLE_PIECES = 4
 _COUNTED_LINES = 128
@@ -75,7 +76,7 @@ def make_plan(
     # In pairs of neighbours.
     lines = [line for at in range(0, len(lines) - 1, step) for line in lines[at : at + 2]]
     if 2 * sum(line.lstrip(b" ,")[:2] == b'{"' for line in lines) > len(lines):
-        plan.syntaxes = [(RUNNING_TEXT, 0, 0)]
+        plan.syntaxes = [_RUNNING]
         return plan
     tables = [_table_signs(lines, delimiter) for delimiter in _DELIMITERS]
     # Tabs are seldom there by chance, so they outrank any other delimiter.
@@ -90,8 +91,9 @@ def make_plan(
         size = len(sample) // _SAMPLE_PIECES + 1
         pieces = (memoryview(sample)[at : at + size] for at in range(0, len(sample), size))
         plan.has_prose = bool(candidates) and any(map(is_prose, pieces))
-        if len(candidates) == 1 and _digit_share(sample) > tuning.SURE_DIGIT_SHARE:
-            plan.syntaxes = candidates
+        is_plain = len(candidates) == 1 or (effort.is_hasty and candidates[:1] == [_RUNNING])
+        if is_plain and _digit_share(sample) > tuning.SURE_DIGIT_SHARE:
+            plan.syntaxes = candidates[:1]
         else:
             _try_syntaxes(plan, sample, spelling, candidates, effort)
     is_wide = width >= _WIDE_TABLE and sample.count(b"\n") / data_share < 4 * width
@@ -154,7 +156,7 @@ def _other_syntaxes(sample: bytes, lines: list[bytes]) -> list[Syntax]:
     part = sample[:: len(sample) // 4096 | 1]
     signs = _digit_share(sample) + 2 * sum(map(part.count, b'"=<')) / len(part)
     if signs > tuning.LEAST_VALUE_SIGNS:
-        syntaxes.append((RUNNING_TEXT, 0, 0))
+        syntaxes.append(_RUNNING)
     widths = [len(line.split()) for line in lines]
     commonest = sorted(set(widths), key=widths.count)[-3:]
     if 4 * sum(map(widths.count, commonest)) > 3 * len(lines):

@@ -29,7 +29,7 @@ class Effort:
 EFFORTS = {
     #         samples fall  worth last reparses
     1: Effort(True,   4,    2.0,  4,   0),
-    2: Effort(True,   4,    1.0,  4,   0),
+    2: Effort(True,   4,    2.0,  4,   0),
     3: Effort(True,   4,    1.0,  3,   0),
     4: Effort(True,   3,    0.6,  2,   0),
     5: Effort(True,   3,    0.3,  2,   0),
@@ -84,7 +84,8 @@ class ColumnEffort:
     plan_share   The syntaxes are tried on one byte in so many.
     close        A syntax within this factor of the cheapest there is coded in full as well.
     contest      The second coder is tried if the first comes to more than this share of zstd -3.
-    zstd_level   For a block's strings, and for a block that is left to zstd.
+                 Over 1, the level is *hasty*, and also skips some trials and yardsticks.
+    zstd_level   For a block that is left to zstd. A column block's strings get the level below.
     least_phrase_strings  Bytes of strings from which they are tried as phrases.
     """
 
@@ -92,7 +93,8 @@ class ColumnEffort:
         self.for_c = (*for_c, OWN_COLUMN_USES, SHARED_COLUMN_USES)
         plan_share, self.close, self.contest, zstd_level, least_strings = for_python
         self.plan_share, self.zstd_level = int(plan_share), int(zstd_level)
-        self.least_phrase_strings = least_strings
+        self.is_hasty = self.contest > 1
+        self.string_level, self.least_phrase_strings = self.zstd_level - 1, least_strings
 
 
 NO, ALL = float("inf"), 1 << 30
@@ -101,10 +103,10 @@ COLUMN_EFFORTS = {
     #                parents    finalists  slack     distinct   close     zstd_level
     #                     samples  nesting     priced     plan_share  contest  least_phrase_strings
     #                                 trial_share
-    1: ColumnEffort((2,   24,   1, 1, 64,  0,  1024, 60),  256, 1,    1.5, 2,  NO),
-    3: ColumnEffort((8,   64,   1, 1, 32,  5,  2048, 90),  128, 1,    1.0, 3,  NO),
+    1: ColumnEffort((2,   24,   1, 1, 64,  0,  1024, 60),  256, 1,    1.5, 3,  NO),
+    3: ColumnEffort((8,   64,   1, 1, 32,  5,  2048, 90),  128, 1,    1.0, 4,  NO),
     6: ColumnEffort((16,  128,  1, 2, 16,  10, 4096, 94),  64,  1,    0.9, 7,  400_000),
-    7: ColumnEffort((64,  384,  3, 3, 4,   30, ALL,  100), 16,  1.1,  0.6, 15, 50_000),
+    7: ColumnEffort((64,  384,  3, 3, 4,   30, ALL,  100), 16,  1.1,  0.6, 16, 50_000),
     9: ColumnEffort((256, 768,  6, 3, 1,   60, ALL,  100), 4,   1.5,  0.3, 19, 10_000),
 }
 # fmt: on
@@ -113,6 +115,9 @@ COLUMN_EFFORTS |= {level: COLUMN_EFFORTS[like] for level, like in ((2, 1), (4, 3
 
 # --- The yardstick and the last resort (last_resort.py, blocks.py) ---
 
+# A hasty level takes no yardstick to a block that it shrinks below this share, which bounds
+# what zstd could have saved.
+HASTY_SHARE = 0.05
 # zstd's size is estimated from one byte in so many, but from at least so many bytes.
 YARDSTICK_SHARE = 48
 YARDSTICK_BYTES = 1 << 16

@@ -99,6 +99,14 @@ static void unescape(Decoder *decoder, const uint8_t *text, uint8_t *out, size_t
     size_t unit_bytes = decoder->spelling == ESCAPED_BYTES ? 1 : 2, made = 0, at = 0;
     size_t low = decoder->spelling == ESCAPED_UTF16_BE, digits = 2 * unit_bytes - 1;
     for (; at < decoder->text_bytes && unit_bytes <= bytes - made; made += unit_bytes) {
+        /* Bytes are copied up to the next escape, or to the last one, which is left to the rest. */
+        if (unit_bytes == 1 && text[at] != ESCAPE_MARK) {
+            size_t run = MIN(decoder->text_bytes - at, bytes - made) - 1;
+            const uint8_t *mark = memchr(text + at, ESCAPE_MARK, run);
+            run = mark ? (size_t)(mark - text) - at : run;
+            memcpy(out + made, text + at, run);
+            at += run, made += run;
+        }
         uint32_t unit = text[at++];
         if (UNLIKELY(unit == ESCAPE_MARK)) {
             unit = 0;

@@ -17,6 +17,10 @@ size_t escape_text(const uint8_t *data, size_t bytes, Spelling spelling, uint8_t
     size_t unit_bytes = spelling == ESCAPED_BYTES ? 1 : 2, low = spelling == ESCAPED_UTF16_BE;
     size_t made = 0;
     for (size_t at = 0; at + unit_bytes <= bytes; at += unit_bytes) {
+        for (; unit_bytes == 1 && at % 64 == 0 && at + 64 < bytes &&
+               least_byte(data + at, 64) >= FIRST_ORDINARY_BYTE;
+             at += 64, made += 64)
+            memcpy(out + made, data + at, 64);
         unsigned unit = data[at + low] | (unit_bytes == 2 ? data[at + 1 - low] << 8 : 0);
         bool is_ordinary = unit >= FIRST_ORDINARY_BYTE && unit < 256;
         out[made++] = is_ordinary ? (uint8_t)unit : ESCAPE_MARK;
