@@ -9,7 +9,7 @@ from udooc_cli.errors import (
     UdzError,
 )
 
-__version__ = "2.1.0"
+__version__ = "3.0.0"
 __all__ = [
     "Compressor",
     "DamageError",

@@ -161,6 +161,12 @@ def test_the_time_in_gzips_header_gives_the_year(ask):
     assert ask(gzip.compress(log.encode(), mtime=1710600000), "2026-09-01", **HOUR) == log
 
 
+def test_a_header_with_the_time_of_the_first_line_is_doubted(ask):
+    log = syslog("Mar 15 14:10:07", "Mar 17 09:00:00", "Mar 21 09:00:00")
+    with pytest.warns(UserWarning, match="may be that of its first line"):
+        ask(gzip.compress(log.encode(), mtime=1710511800), "2024-03-21", **HOUR)
+
+
 @pytest.mark.parametrize("block_size", [50, 3000, 1 << 20])
 @pytest.mark.parametrize("row", ['{t},7,"{m}"\n', '7,"{m}",{t}\r\n'])
 def test_a_quoted_newline_does_not_end_a_row(ask, row, block_size):

@@ -14,6 +14,7 @@ from udooc_cli.query.times.finding import SAMPLE_SIZE, Sample, find_format
 from udooc_cli.query.times.pieces import pieces_of
 from udooc_cli.query.times.places import name_rank
 from udooc_cli.query.times.stamps import (
+    DAY,
     EITHER_FIRST,
     REMEDY,
     SHORT_YEAR,
@@ -23,6 +24,7 @@ from udooc_cli.query.times.stamps import (
     Piece,
     TimesError,
     Years,
+    in_utc,
     shown,
 )
 from udooc_cli.query.times.tables import SWAP_RETURN_AND_NEWLINE, Table, has_only_returns
@@ -42,6 +44,10 @@ if TYPE_CHECKING:
 _THOROUGH_SAMPLES = 16
 # Lines are in no order if the time goes back by days at one line in so many.
 _LINES_PER_SETBACK = 10
+_TIME_OF_START = (
+    "its times have no year, and were counted back from the file's time, which may be that of its "
+    "first line and not of its last"
+)
 
 
 class _ReturnsEndLines(Exception):
@@ -109,6 +115,8 @@ class Survey:
         self.first_stamp = (stamps := self.years.copy().stamps_of(first))[: STAMP.size]
         self.doubts = Doubts(beginning.table, wanted, log.file_time, warn)
         self.doubts.judge_sample(first, stamps, doubt)
+        if self.years.all_passes and _begins_at(first, log.file_time()):
+            self.doubts.tell(_TIME_OF_START, "if so, unpack it and set its time with touch -d")
 
     def _is_done(self) -> bool:
         return not self._lacks_years and bool(
@@ -140,6 +148,12 @@ class Survey:
         self.years.all_passes = years.passes if self.first.traits & YEARLESS else 0
         if self.probes:
             self.probes.format = self.format
+
+
+def _begins_at(first: Piece, file_time: float) -> bool:
+    """Whether its first line could be of that time, as when a program logs straight into gzip."""
+    _, seconds = in_utc(Years(lambda: file_time).stamps_of(first)[: STAMP.size])[0]
+    return abs(seconds - file_time) < DAY
 
 
 def _first_times(
