@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from support.texts import ROOT, SAMPLES
+from support.texts import ROOT
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -26,12 +26,23 @@ def test_links_lead_somewhere(page):
     assert page.name == "README.md" or f"(docs/{page.name})" in README
 
 
-def test_the_readmes_repair_is_true(tmp_path):
-    (transcript,) = re.findall(r"```console\n(.*?)```", README, re.DOTALL)
-    commands = re.findall(r"^\$ (.*)\n", transcript, re.MULTILINE)
-    shutil.copytree(SAMPLES, tmp_path / "samples")
+def test_the_readmes_commands_work_in_order_in_one_folder(tmp_path):
+    """All but those that install udz or run these tests."""
+    shutil.copytree(ROOT / "demo", tmp_path / "demo")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    script = "exec 2>&1\n" + "\n".join(commands)
     options = {"cwd": tmp_path, "env": os.environ | {"PATH": path, "LC_ALL": "C"}, "text": True}
-    result = subprocess.run(["sh", "-c", script], stdout=subprocess.PIPE, **options)
-    assert result.stdout == re.sub(r"(?m)^\$ .*\n", "", transcript)
+    kinds = []
+    for kind, block in re.findall(r"```(sh|console)\n(.*?)```", README, re.DOTALL):
+        if block.startswith(("pip ", "make ")):
+            continue
+        kinds.append(kind)
+        if kind == "sh":
+            done = subprocess.run(["sh", "-ec", block], capture_output=True, **options)
+            assert done.returncode == 0, done.stderr
+            assert done.stdout.count("disk is full") == 2  # by its word, and by its time
+        else:
+            script = "\n".join(["exec 2>&1", *re.findall(r"(?m)^\$ (.*)", block)])
+            done = subprocess.run(["sh", "-c", script], stdout=subprocess.PIPE, **options)
+            assert done.stdout == re.sub(r"(?m)^\$ .*\n", "", block)
+    assert kinds == ["sh", "console"]
+    assert (tmp_path / "copy.log").read_bytes() == (tmp_path / "shop.log").read_bytes()
