@@ -51,12 +51,12 @@ def planned_drafts(data: memoryview, settings: Settings) -> list[Planned]:
         return _cheapest(data, settings)
     if settings.group and not all(noise for _, noise in split_at_noise(data)):
         return [(coded_draft(data, settings) or stored_draft(data), None)]
-    return _around_noise(data, lambda stretch: _in_phrases(stretch, settings))
+    return _around_noise(data, lambda part: _in_phrases(part, settings))
 
 
 def _cheapest(data: memoryview, settings: Settings) -> list[Planned]:
     yardstick = Yardstick(data, settings.level)
-    own = _around_noise(data, lambda stretch: _in_own_kinds(stretch, settings, yardstick))
+    own = _around_noise(data, lambda part: _in_own_kinds(part, settings, yardstick))
     size = size_of(own)
     if yardstick.is_clearly_beaten(size):
         return own
@@ -70,8 +70,8 @@ def _cheapest(data: memoryview, settings: Settings) -> list[Planned]:
 
 def _around_noise(data: memoryview, code: Callable[[memoryview], list[Planned]]) -> list[Planned]:
     blocks: list[Planned] = []
-    for stretch, noise in split_at_noise(data):
-        blocks += [(stored_draft(stretch), None)] if noise else code(stretch)
+    for part, noise in split_at_noise(data):
+        blocks += [(stored_draft(part), None)] if noise else code(part)
     return blocks
 
 

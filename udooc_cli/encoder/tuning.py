@@ -1,4 +1,4 @@
-"""Every number that steers the encoder. None of them can make a file unreadable.
+"""The main numbers that steer the encoder. None of them can make a file unreadable.
 
 The first part of a comment says what a number is, and the second what it trades. The C gets this
 module as an argument, and reads the names that kernels/c/grammar/tuning.h lists. To see what each

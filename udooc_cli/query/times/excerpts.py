@@ -67,7 +67,7 @@ def _selected(
     checks_order = wanted.is_sorted
     if survey.text and survey.probes:
         try:
-            return _Stretch(survey.text, survey, survey.probes, wanted).checked(numbered)
+            return _SortedPart(survey.text, survey, survey.probes, wanted).checked(numbered)
         except Disorder as disorder:
             warn(f"{disorder}, so all of it is read")
             checks_order = False
@@ -118,7 +118,7 @@ def _from_whole(
     selector.require_true_years()
 
 
-class _Stretch:
+class _SortedPart:
     """The part of a sorted log in which the range must lie."""
 
     def __init__(self, text: Seekable, survey: Survey, probes: Probes, wanted: TimeRange) -> None:
