@@ -10,6 +10,7 @@ from datetime import datetime
 import pytest
 
 from cli.harness import BIN, failed, read_exactly, succeeded
+from support.damage import blocks_of, payload_start
 from support.texts import ROOT, SAMPLES
 from times.logs import entries, lines_between, text_between, text_of
 from udooc_cli import compress
@@ -99,7 +100,9 @@ def test_cat_says_that_a_file_is_truncated(udz, tmp_path):
 
 def test_cat_goes_on_past_damage_and_says_what_it_left_out(udz):
     packed = bytearray(compress(text_of(LOG), 1, block_size=30_000, parity=0))
-    packed[len(packed) // 2 : len(packed) // 2 + 500] = bytes(500)
+    blocks = blocks_of(bytes(packed))
+    at = payload_start(blocks[len(blocks) // 2])
+    packed[at : at + 500] = bytes(500)
     result = udz("cat", "--since", "2000-01-01", input=bytes(packed))
     failed(result, "left out: the lines at output bytes")
     assert result.stdout.startswith(LOG[0].text) and result.stdout.endswith(LOG[-1].text)

@@ -41,20 +41,17 @@ class Plan:
     def __init__(self) -> None:
         self.prices: dict[Syntax | None, float] = {}
         self.syntaxes: list[Syntax] = []
+        # The best syntax's price, as a share of plain text's. It is 0 if no trial was needed.
+        self.share_of_text = 0.0
         self.has_prose = False  # beside whatever else, so that it may be better divided
 
     @property
     def favours_columns(self) -> bool:
-        return self._expects_less_than(tuning.COLUMNS_FIRST_FACTOR)
+        return bool(self.syntaxes) and self.share_of_text < tuning.COLUMNS_FIRST_FACTOR
 
     @property
     def is_sure_of_columns(self) -> bool:
-        return self._expects_less_than(tuning.SURE_COLUMNS_FACTOR)
-
-    def _expects_less_than(self, share_of_text: float) -> bool:
-        if not self.syntaxes or not self.prices:
-            return bool(self.syntaxes)
-        return self.prices[self.syntaxes[0]] < self.prices[None] * share_of_text
+        return bool(self.syntaxes) and self.share_of_text < tuning.SURE_COLUMNS_FACTOR
 
 
 def make_plan(
@@ -200,3 +197,5 @@ def _try_syntaxes(
     ranked = sorted((each for each in scores if scores[each] < bar), key=scores.__getitem__)
     close = [each for each in ranked[1:] if scores[each] < scores[ranked[0]] * effort.close]
     plan.syntaxes = ranked[:1] + close
+    if ranked:
+        plan.share_of_text = plan.prices[ranked[0]] / plan.prices[None]

@@ -104,14 +104,15 @@ COLUMN_EFFORTS = {
     #                     samples  nesting     priced     plan_share  contest  least_phrase_strings
     #                                 trial_share
     1: ColumnEffort((2,   24,   1, 1, 64,  0,  1024, 60),  256, 1,    1.5, 3,  NO),
-    3: ColumnEffort((8,   64,   1, 1, 32,  5,  2048, 90),  128, 1,    1.0, 4,  NO),
+    3: ColumnEffort((8,   64,   1, 1, 32,  5,  2048, 90),  128, 1,    1.0, 5,  NO),
+    4: ColumnEffort((12,  96,   1, 1, 32,  5,  2048, 90),  128, 1,    1.0, 6,  NO),
     6: ColumnEffort((16,  128,  1, 2, 16,  10, 4096, 94),  64,  1,    0.9, 7,  400_000),
     7: ColumnEffort((64,  384,  3, 3, 4,   30, ALL,  100), 16,  1.1,  0.6, 16, 50_000),
     9: ColumnEffort((256, 768,  6, 3, 1,   60, ALL,  100), 4,   1.5,  0.3, 19, 10_000),
 }
 # fmt: on
 # The other levels would hardly differ from these.
-COLUMN_EFFORTS |= {level: COLUMN_EFFORTS[like] for level, like in ((2, 1), (4, 3), (5, 6), (8, 7))}
+COLUMN_EFFORTS |= {level: COLUMN_EFFORTS[like] for level, like in ((2, 1), (5, 6), (8, 7))}
 
 # --- The yardstick and the last resort (last_resort.py, blocks.py) ---
 
