@@ -116,6 +116,20 @@ def recurring_list(_):
     return json.dumps({f"zone-{n}": {"enum": sizes} for n in range(30)}, indent=1).encode()
 
 
+def recurring_traces(chance):
+    """Each repeats often in its turn, so a sample sees more that is new than the whole has."""
+    words = names(chance, 40)
+    frames = [
+        f"\tat org.{'.'.join(chance.sample(words, 4))}({word}.java:{chance.randrange(2000)})"
+        for word in words
+    ]
+    traces, lines = [chance.choices(frames, k=45) for _ in range(3)], []
+    for second in range(300):
+        lines += [f"09:{second // 60:02}:{second % 60:02} SEVERE request failed"]
+        lines += traces[second // 2 % 3]
+    return as_text(lines)
+
+
 TEXTS = {
     "a sparse matrix": sparse_matrix,
     "metrics": metrics,
@@ -127,6 +141,7 @@ TEXTS = {
     "an outline": outline,
     "a wide table": wide_table,
     "a list that recurs": recurring_list,
+    "traces that recur": recurring_traces,
     "base64": lambda chance: base64.encodebytes(chance.randbytes(300_000)),
     "prose": lambda _: prose(1_100_000),
     "a log": lambda _: records.log(15_000),

@@ -63,7 +63,7 @@ class Yardstick:
         return self._frames[level]
 
     def estimate(self, level: int = DEFAULT_LEVEL) -> float:
-        """The size of `frame`. From a sample it errs high, by up to about a fifth. What repeats
+        """The size of `frame`. From a sample it errs high, mostly by under a fifth. What repeats
         from afar is counted apart, since a sample cannot show it."""
         size = len(self.data)
         least = tuning.YARDSTICK_BYTES // (2 if self._is_hasty else 1)
@@ -93,7 +93,8 @@ class Yardstick:
         """Whether `size` is below this share of what zstd makes at its default level."""
         if self._is_hasty and size < len(self.data) * tuning.HASTY_SHARE:
             return True
-        is_sure = size < self.estimate() * min(margin, tuning.USUAL_MARGIN)
+        safe = min(tuning.USUAL_MARGIN, self.near_ratio() * tuning.MARGIN_PER_RATIO)
+        is_sure = size < self.estimate() * min(margin, safe)
         return is_sure or size < len(self.frame()) * margin
 
     def is_clearly_beaten(self, size: int) -> bool:
