@@ -141,7 +141,6 @@ TEXTS = {
     "an outline": outline,
     "a wide table": wide_table,
     "a list that recurs": recurring_list,
-    "traces that recur": recurring_traces,
     "base64": lambda chance: base64.encodebytes(chance.randbytes(300_000)),
     "prose": lambda _: prose(1_100_000),
     "a log": lambda _: records.log(15_000),
@@ -190,6 +189,13 @@ def zstd_bound(data):
 @pytest.mark.parametrize("name", [*TEXTS, *OTHERS, *(n for n in PUBLIC if PUBLIC[n].is_file())])
 def test_nothing_is_much_larger_than_with_zstd(name):
     assert size_of(name) <= zstd_bound(data_of(name))
+
+
+@pytest.mark.parametrize("level", [3, 6])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sample_that_overrates_zstds_size_is_not_trusted(seed, level):
+    data = recurring_traces(random.Random(seed))
+    assert coded_size(data, level) <= zstd_bound(data)
 
 
 def test_nothing_small_is_much_larger_than_with_zstd():

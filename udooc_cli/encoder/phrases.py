@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 # From these levels on, a small block has its rare words and then its phrases spelled anew. That is
 # slow, so the pieces of a large block do without.
-_WORD_RESPELLING_LEVEL, _PHRASE_RESPELLING_LEVEL = 4, 6
+_WORD_RESPELLING_LEVEL, _PHRASE_RESPELLING_LEVEL = 4, 5
 # Seedings are compared with the effort of this level.
 _TRIAL_LEVEL = 3
 _LEAST_TRIAL_SIZE, _THOROUGH_TRIAL_SIZE = 1 << 14, 1 << 19

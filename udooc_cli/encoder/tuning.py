@@ -29,16 +29,16 @@ class Effort:
 EFFORTS = {
     #         samples fall  worth last reparses
     1: Effort(True,   4,    2.0,  4,   0),
-    2: Effort(True,   4,    2.0,  4,   0),
     3: Effort(True,   4,    1.0,  3,   0),
     4: Effort(True,   3,    0.6,  2,   0),
-    5: Effort(True,   3,    0.3,  2,   0),
     6: Effort(True,   3,    0.1,  2,   0),
     7: Effort(False,  3,    0.05, 2,   1),
-    8: Effort(False,  2,    0.02, 2,   2),
     9: Effort(False,  1.6,  0.01, 2,   3),
 }
 # fmt: on
+# The other levels would hardly differ from these, and would sometimes do worse than the one below.
+_LIKE = {2: 1, 5: 6, 8: 7}
+EFFORTS |= {level: EFFORTS[like] for level, like in _LIKE.items()}
 
 # --- Column blocks (syntaxes.py, columns.py, and kernels/c/columns/encode) ---
 
@@ -111,8 +111,7 @@ COLUMN_EFFORTS = {
     9: ColumnEffort((256, 768,  6, 3, 1,   60, ALL,  100), 4,   1.5,  0.3, 19, 10_000),
 }
 # fmt: on
-# The other levels would hardly differ from these.
-COLUMN_EFFORTS |= {level: COLUMN_EFFORTS[like] for level, like in ((2, 1), (5, 6), (8, 7))}
+COLUMN_EFFORTS |= {level: COLUMN_EFFORTS[like] for level, like in _LIKE.items()}
 
 # --- The yardstick and the last resort (last_resort.py, blocks.py) ---
 
