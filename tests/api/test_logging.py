@@ -84,6 +84,18 @@ def test_exit_neither_waits_for_the_timer_nor_loses_its_data(python, path):
     assert readable_so_far(path.read_bytes()) == b"last words\n"
 
 
+def test_no_timer_is_left_to_be_stopped_while_it_holds_the_lock(python):
+    left = python("""
+        import atexit, sys, time
+        # Registered first, so it runs after udz's own work at exit.
+        atexit.register(lambda: time.sleep(0.2) or print(len(sys._current_frames())))
+        import udooc_cli
+        log = udooc_cli.open("data.udz", "at", flush_after=1000)
+        print("last words", file=log, flush=True)
+    """)
+    assert left == "1\n"
+
+
 def test_a_child_that_takes_over_has_a_timer_of_its_own(python, path):
     python("""
         import os, time, udooc_cli

@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import os
 import threading
+import time
 import weakref
 from contextlib import ExitStack
 from typing import IO, TYPE_CHECKING
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 
 # The rest of `flush_after` is left for coding the block.
 _SHARE_WAITED = 0.9
+# At exit, a timer that was woken is looked at so often, and for so long at most.
+_POLL_SECONDS, _LONGEST_EXIT_WAIT = 0.001, 2.0
 
 
 class Output:
@@ -65,6 +68,7 @@ class TimedOutput(Output):
         super().__init__(file, settings, pool)
         self._seconds = min(seconds * _SHARE_WAITED, threading.TIMEOUT_MAX)
         self._timer: list[int] = []
+        self._timers_begun = self._timers_ended = 0
         self._alarm = threading.Lock()  # released to end the timer's wait early
         self._alarm.acquire()
         self.write = self._write_in_time
@@ -73,6 +77,7 @@ class TimedOutput(Output):
     def _write_in_time(self, data: bytes | memoryview) -> None:
         if not self._timer and self._seconds and not self.is_over:
             start_thread(self._flush_later, self._timer)
+            self._timers_begun += len(self._timer)
         self._writer.write(data)
         if not self._timer:
             super().flush()
@@ -83,9 +88,12 @@ class TimedOutput(Output):
 
     def release(self) -> None:
         self._timer, self.write = [], self._writer.write
+        self._wake_timer()
+        super().release()
+
+    def _wake_timer(self) -> None:
         if self._alarm.locked():
             self._alarm.release()
-        super().release()
 
     def _flush_later(self) -> None:
         self._alarm.acquire(timeout=self._seconds)
@@ -94,6 +102,8 @@ class TimedOutput(Output):
         except Exception:
             # A failed output fails the owner's next call. Other work is tried again by it.
             return
+        finally:
+            self._timers_ended += 1
 
     def _flush_now(self) -> None:
         if self._timer:
@@ -101,13 +111,23 @@ class TimedOutput(Output):
             super().flush()
 
     def flush_at_exit(self) -> None:
-        """Before the interpreter stops the timer's thread, perhaps in the middle of its turn."""
+        """Before the interpreter stops the timer's thread, perhaps in the middle of its turn.
+
+        That thread must also end first. If it were stopped with the lock, closing would hang.
+        """
         self._seconds = 0
-        self.call_lock.run(self._flush_now)
+        try:
+            self.call_lock.run(self._flush_now)
+        finally:
+            self._wake_timer()
+            deadline = time.monotonic() + _LONGEST_EXIT_WAIT
+            while self._timers_ended < self._timers_begun and time.monotonic() < deadline:
+                time.sleep(_POLL_SECONDS)
 
     def forget_timer(self) -> None:
         """In a child process, which has no such thread."""
         self.call_lock, self._timer = CallLock(), []
+        self._timers_begun = self._timers_ended = 0
 
 
 _timed_outputs: weakref.WeakSet[TimedOutput] = weakref.WeakSet()
