@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # The rest of `flush_after` is left for coding the block.
 _SHARE_WAITED = 0.9
-# At exit, a timer that was woken is looked at so often, and for so long at most.
+# At exit, how often to check whether the timer's thread has ended, and when to stop waiting.
 _POLL_SECONDS, _LONGEST_EXIT_WAIT = 0.001, 2.0
 
 

@@ -124,8 +124,9 @@ YARDSTICK_BYTES = 1 << 16
 # udz's own coders usually come below this share of that estimate. If they do not, zstd -3 is run
 # on the whole block. Lower is safer, and slower.
 USUAL_MARGIN = 0.8
-# A sample that shrinks to very little is mostly paying for first sights, which the whole block pays
-# for only once. So that share is also at most this multiple of what is left of the sample.
+# In very repetitive text, most of a compressed sample is the first copy of each passage. The whole
+# block pays for that only once, so the estimate is far too high. The margin is therefore at most
+# this multiple of the sample's ratio: if zstd leaves 3% of the sample, the margin is 0.36.
 MARGIN_PER_RATIO = 12
 # A level's own level of zstd is not run if they come below the first share of that estimate, or
 # below the second share of an estimate at that level.
